@@ -1,0 +1,48 @@
+//! The `bicausal` command: a thin layer over the library.
+
+mod arguments;
+mod commands;
+mod reading;
+mod terminal;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use arguments::{Arguments, Command};
+use terminal::{Terminal, say};
+
+fn run(Arguments { command, common }: Arguments) -> bicausal::Result<String> {
+    let terminal = Terminal::new(common);
+    match command {
+        Command::Fit(command) => commands::fit(command, &terminal),
+        Command::Exact(command) => commands::exact(command, &terminal),
+        Command::Sample(command) => commands::sample(command, &terminal),
+        Command::Transport(command) => commands::transport(command, &terminal),
+        Command::Evaluate(command) => commands::evaluate(command, &terminal),
+        Command::Downscale(command) => commands::downscale(command, &terminal),
+    }
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    // The library turns a panic of polars on a damaged file into an error, which says it better.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic.location().is_some_and(|place| place.file().contains("polars-")) {
+            report(panic);
+        }
+    }));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.common.threads.map_or(0, usize::from)).stack_size(8 << 20);
+    let (message, status) = match pool.build_global().map(|()| run(arguments)) {
+        Ok(Ok(output)) => match writeln!(std::io::stdout(), "{output}") {
+            Ok(()) => return ExitCode::SUCCESS,
+            Err(error) => (format!("cannot write to standard output: {error}"), 1),
+        },
+        Ok(Err(error)) => (error.to_string(), if error.is_bad_input() { 2 } else { 1 }),
+        Err(error) => (format!("cannot start threads: {error}; choose fewer with --threads"), 1),
+    };
+    say(&format!("error: {message}"));
+    ExitCode::from(status)
+}
