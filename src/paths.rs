@@ -171,11 +171,6 @@ impl Paths {
         self.with_values(values)
     }
 
-    /// At most the first `count` paths.
-    pub(crate) fn head(&self, count: usize) -> Result<Self> {
-        if count >= self.count() { Ok(self.clone()) } else { self.select(0..count) }
-    }
-
     /// Other paths with these steps and names.
     pub(crate) fn with_values(&self, values: Vec<f64>) -> Result<Self> {
         Self::new(values, self.steps, self.dim())?.with_names(&self.names)

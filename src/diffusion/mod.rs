@@ -73,7 +73,9 @@ impl Diffusion {
         let held = if settings.early_stopping { (count / 7).clamp(2, 256) } else { 0 };
         let (held_out, training) = (data.block(0, 0, width, held), data.block(0, held, width, count - held));
         let mut denoiser = gaussian(&training)?;
-        denoiser.network = training::train(&denoiser, &training.transposed(), &held_out.transposed(), settings, seed, control)?;
+        denoiser.network = rayon::scope(|_| {
+            training::train(&denoiser, &training.transposed(), &held_out.transposed(), settings, seed, control)
+        })?;
         Ok(Self { scaling, denoiser: if denoiser.network.is_some() { denoiser } else { gaussian(&data)? } })
     }
 

@@ -6,6 +6,8 @@ mod coupling_flow;
 mod head;
 mod linear;
 mod scaling;
+#[cfg(test)]
+mod tests;
 mod triangular;
 
 use std::sync::Arc;

@@ -75,11 +75,11 @@ fn find_start(
     given: Option<bool>,
 ) -> Result<(Option<Vec<String>>, usize)> {
     let words = |fields: &[String]| fields.iter().take(64).filter(|field| is_word(field)).count();
-    let (width, usual_words) = (
-        commonest(sample.iter().map(Vec::len)),
-        commonest(sample.iter().map(|fields| words(fields)))
-            .min(sample.iter().rev().take(2).map(|f| words(f)).max().unwrap_or(0)),
-    );
+    // In a short file the sample takes in the header, whose words say nothing about the rows.
+    let filled = |fields: &&Vec<String>| fields.iter().take(64).any(|field| !is_word(field) && !is_missing(field));
+    let counts: Vec<usize> = sample.iter().filter(filled).map(|fields| words(fields)).collect();
+    let usual_words = commonest(counts.iter().copied()).min(counts.iter().rev().take(2).copied().max().unwrap_or(0));
+    let width = commonest(sample.iter().map(Vec::len));
     let is_data = |record: &Record<'_>| {
         let fields = record.fields(separator);
         let numbers = fields.iter().take(64).filter(|field| any_number(field).is_some() && !is_missing(field));

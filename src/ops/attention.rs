@@ -73,7 +73,7 @@ impl Fused for Job {
 
 kernel! {
     /// The softmax of `scale` times each column, in place.
-    fn softmax(zero; matrix: &'a mut [T], length: usize, scale: f64) {
+    fn softmax(zero * 2; matrix: &'a mut [T], length: usize, scale: f64) {
         for at in (0..length).step_by(V::LANES) {
             let (mut most, mut sum) = (zero.splat(f64::NEG_INFINITY), zero);
             for row in matrix.chunks(length) {
@@ -93,7 +93,7 @@ kernel! {
 }
 
 kernel! {
-    fn softmax_backward(zero; gradient: &'a mut [T], weights: &'a [T], length: usize, scale: f64) {
+    fn softmax_backward(zero * 2; gradient: &'a mut [T], weights: &'a [T], length: usize, scale: f64) {
         for at in (0..length).step_by(V::LANES) {
             let mut mean = zero;
             for (gradient, weights) in gradient.chunks(length).zip(weights.chunks(length)) {

@@ -13,7 +13,7 @@ use crate::error::Result;
 pub(crate) const INPUT_BOUND: f64 = 8.0;
 
 /// Samples go through all layers this many at a time, so that activations stay in cache.
-const TILE: usize = 256;
+const TILE: usize = 288;
 
 /// Collects, for each sample, the squared norm of its own gradient with respect to the weights.
 /// A layer's gradient for one sample is an outer product, so its norm costs almost nothing.
@@ -87,9 +87,12 @@ impl Fused for Dense {
     fn forward<T: Real>(&self, [input, weights, _]: [&[T]; 3], keep: bool) -> (Vec<T>, Vec<T>) {
         let ((layers, length), samples) = (self.layers(), self.samples);
         let mut output = zeros(self.sizes[layers.len()] * samples, true);
-        let mut kept = zeros(length * if keep { samples } else { samples.min(TILE) }, true);
+        let mut kept = Vec::with_capacity(length * if keep { samples } else { samples.min(TILE) });
         for (start, count) in self.tiles() {
-            let record = &mut kept[if keep { start * length } else { 0 }..][..length * count];
+            // Clearing each tile's record just before it is filled finds it still in cache.
+            let at = if keep { start * length } else { 0 };
+            kept.resize(at + length * count, T::default());
+            let record = &mut kept[at..];
             let (values, slopes) = record.split_at_mut(self.sizes[0] * count);
             for (k, row) in input.chunks(samples).enumerate() {
                 clamp(&row[start..start + count], &mut values[k * count..][..count], &mut slopes[k * count..][..count]);
@@ -152,7 +155,7 @@ impl Fused for Dense {
 }
 
 kernel! {
-    fn clamp(zero; input: &'a [T], values: &'a mut [T], slopes: &'a mut [T]) {
+    fn clamp(zero * 4; input: &'a [T], values: &'a mut [T], slopes: &'a mut [T]) {
         for at in (0..input.len()).step_by(V::LANES) {
             let x = zero.load(&input[at..]);
             x.limit(INPUT_BOUND).store(&mut values[at..]);
@@ -163,7 +166,7 @@ kernel! {
 
 kernel! {
     /// Adds each row's bias and applies GELU, in place.
-    fn activate(zero; values: &'a mut [T], slopes: &'a mut [T], bias: &'a [T], keep: bool) {
+    fn activate(zero * 4; values: &'a mut [T], slopes: &'a mut [T], bias: &'a [T], keep: bool) {
         let count = values.len() / bias.len();
         for ((values, slopes), bias) in values.chunks_mut(count).zip(slopes.chunks_mut(count)).zip(bias) {
             let bias = zero.splat(bias.to_f64());
@@ -183,7 +186,7 @@ kernel! {
 }
 
 kernel! {
-    fn scale(zero; values: &'a mut [T], factors: &'a [T]) {
+    fn scale(zero * 4; values: &'a mut [T], factors: &'a [T]) {
         for (values, factors) in values.chunks_mut(V::LANES).zip(factors.chunks(V::LANES)) {
             (zero.load(values) * zero.load(factors)).store(values);
         }
@@ -191,7 +194,7 @@ kernel! {
 }
 
 kernel! {
-    fn row_sums(zero; sums: &'a mut [T], matrix: &'a [T]) {
+    fn row_sums(zero * 4; sums: &'a mut [T], matrix: &'a [T]) {
         for (row, sum) in matrix.chunks(matrix.len() / sums.len()).zip(sums) {
             let mut total = zero;
             for part in row.chunks(V::LANES) {

@@ -15,7 +15,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-use std::sync::OnceLock;
+use std::sync::{Once, OnceLock};
 
 use candle_core::backprop::GradStore;
 use candle_core::{CpuStorage, CustomOp3, DType, Device, Layout, Shape, Storage, Tensor};
@@ -111,7 +111,15 @@ struct Adapter<F> {
     kept: OnceLock<CpuStorage>,
 }
 
+/// Glibc gives freed memory back to the system, and takes a page fault for each page when it is
+/// wanted again, until it has once freed a large block. Training frees megabytes at every step.
+fn keep_freed_memory() {
+    static DONE: Once = Once::new();
+    DONE.call_once(|| drop(std::hint::black_box(Vec::<u8>::with_capacity(31 << 20))));
+}
+
 fn apply<F: Fused>(operation: F, inputs: &[&Tensor], shape: (usize, usize)) -> Result<Tensor> {
+    keep_freed_memory();
     // Unused places are filled with the first input, out of the graph.
     let filled = |k: usize| inputs.get(k).map_or_else(|| inputs[0].detach(), |&input| input.clone()).contiguous();
     let (first, second, third) = (filled(0)?, filled(1)?, filled(2)?);

@@ -40,7 +40,7 @@ impl Fused for Job {
 }
 
 kernel! {
-    fn evaluate(zero; job: Job, inputs: [&'a [T]; 2], output: &'a mut [T], factors: &'a mut [T], slopes: &'a mut [T]) {
+    fn evaluate(zero * 2; job: Job, inputs: [&'a [T]; 2], output: &'a mut [T], factors: &'a mut [T], slopes: &'a mut [T]) {
         let ([x, levels], columns) = (inputs, factors.len());
         for row in x.chunks(columns) {
             for (sums, values) in factors.chunks_mut(V::LANES).zip(row.chunks(V::LANES)) {
@@ -68,7 +68,7 @@ kernel! {
 
 kernel! {
     /// With n = r·x and g the gradient at n, the gradient at x is r(g − n · mean over channels of g·n).
-    fn differentiate(zero; job: Job, pass: Pass<'a, T>, gradient: &'a mut [T], level_gradient: &'a mut [T]) {
+    fn differentiate(zero * 2; job: Job, pass: Pass<'a, T>, gradient: &'a mut [T], level_gradient: &'a mut [T]) {
         let (columns, length) = (job.paths * job.length, job.length);
         let ((factors, slopes), [x, levels, _]) = (pass.kept.split_at(columns), pass.inputs);
         let mut overlap = vec![T::default(); columns];

@@ -65,7 +65,7 @@ impl Fused for Rotations {
 }
 
 kernel! {
-    fn turn(zero; angles: &'a [T], rows: [&'a mut [T]; 2]) {
+    fn turn(zero * 2; angles: &'a [T], rows: [&'a mut [T]; 2]) {
         for at in (0..angles.len()).step_by(V::LANES) {
             let (sine, cosine) = zero.load(&angles[at..]).sin_cos();
             let (a, b) = (zero.load(&rows[0][at..]), zero.load(&rows[1][at..]));
@@ -76,7 +76,7 @@ kernel! {
 }
 
 kernel! {
-    fn turn_back(zero; angles: &'a [T], values: [&'a mut [T]; 2], gradients: [&'a mut [T]; 2], angle_gradient: &'a mut [T]) {
+    fn turn_back(zero * 2; angles: &'a [T], values: [&'a mut [T]; 2], gradients: [&'a mut [T]; 2], angle_gradient: &'a mut [T]) {
         for at in (0..angles.len()).step_by(V::LANES) {
             let (sine, cosine) = zero.load(&angles[at..]).sin_cos();
             let (a, b) = (zero.load(&values[0][at..]), zero.load(&values[1][at..]));

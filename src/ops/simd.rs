@@ -13,7 +13,7 @@ use pulp::{Arch, Simd, WithSimd};
 
 /// `f32` or `f64`.
 pub(crate) trait Real: WithDType + Default {
-    fn run<K: Kernel<Self>>(kernel: K);
+    fn run<K: Kernel<Self>, const N: usize>(kernel: K);
     fn multiply(out: MatMut<'_, Self>, accumulate: Accum, left: MatRef<'_, Self>, right: MatRef<'_, Self>);
 }
 
@@ -21,10 +21,10 @@ pub(crate) trait Kernel<T> {
     fn run<V: Vector<Scalar = T>>(self, zero: V);
 }
 
-/// Defines `fn name<T: Real>(arguments)`, whose body sees a [`Vector`] type `V` and its zero.
+/// Defines `fn name<T: Real>(arguments)`, whose body sees a [`Vector`] type `V` of so many registers, and its zero.
 /// The body must call no closure, since one that is not inlined loses the chosen instructions.
 macro_rules! kernel {
-    ($(#[$doc:meta])* fn $name:ident($zero:ident; $($argument:ident: $type:ty),* $(,)?) $body:block) => {
+    ($(#[$doc:meta])* fn $name:ident($zero:ident * $registers:literal; $($argument:ident: $type:ty),* $(,)?) $body:block) => {
         $(#[$doc])*
         fn $name<'a, T: $crate::ops::simd::Real>($($argument: $type),*) {
             struct Call<'a, T> { $($argument: $type),* }
@@ -35,7 +35,7 @@ macro_rules! kernel {
                     $body
                 }
             }
-            T::run(Call { $($argument),* })
+            T::run::<_, $registers>(Call { $($argument),* })
         }
     };
 }
@@ -107,19 +107,35 @@ pub(crate) trait Vector:
     }
 }
 
+/// N registers that take each instruction in turn. The long formulas here wait on their own
+/// results, so independent registers side by side run several times as fast as one.
 #[derive(Clone, Copy)]
-struct Wide<S: Simd>(S, S::f32s);
+struct Wide<S: Simd, const N: usize>(S, [S::f32s; N]);
+
+/// An array with the expression's value for each register `k`.
+macro_rules! each {
+    ($k:ident => $value:expr) => {{
+        let $k = 0;
+        let mut all = [$value; N];
+        let mut $k = 1;
+        while $k < N {
+            all[$k] = $value;
+            $k += 1;
+        }
+        all
+    }};
+}
 
 macro_rules! operator {
     ($trait:ident, $method:ident, $instruction:ident) => {
-        impl<S: Simd> $trait for Wide<S> {
+        impl<S: Simd, const N: usize> $trait for Wide<S, N> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Wide(self.0, self.0.$instruction(self.1, other.1))
+                Wide(self.0, each!(k => self.0.$instruction(self.1[k], other.1[k])))
             }
         }
-        impl<S: Simd> $trait<f64> for Wide<S> {
+        impl<S: Simd, const N: usize> $trait<f64> for Wide<S, N> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: f64) -> Self {
@@ -133,21 +149,21 @@ operator!(Sub, sub, sub_f32s);
 operator!(Mul, mul, mul_f32s);
 operator!(Div, div, div_f32s);
 
-impl<S: Simd> Neg for Wide<S> {
+impl<S: Simd, const N: usize> Neg for Wide<S, N> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
-        Wide(self.0, self.0.neg_f32s(self.1))
+        Wide(self.0, each!(k => self.0.neg_f32s(self.1[k])))
     }
 }
 
 /// Adding 1.5 · 2²³ rounds a small `f32` to an integer and leaves it in the low bits.
 const ROUNDER: f64 = 12_582_912.0;
 
-impl<S: Simd> Wide<S> {
+impl<S: Simd, const N: usize> Wide<S, N> {
     /// Horner's rule, highest power first.
     #[inline(always)]
-    fn polynomial<const N: usize>(self, coefficients: [f64; N]) -> Self {
+    fn polynomial<const TERMS: usize>(self, coefficients: [f64; TERMS]) -> Self {
         let mut sum = self.splat(coefficients[0]);
         for &coefficient in &coefficients[1..] {
             sum = sum.fma(self, self.splat(coefficient));
@@ -156,76 +172,82 @@ impl<S: Simd> Wide<S> {
     }
 
     #[inline(always)]
-    fn bits(self) -> S::u32s {
-        self.0.transmute_u32s_f32s(self.1)
+    fn bits(self, k: usize) -> S::u32s {
+        self.0.transmute_u32s_f32s(self.1[k])
     }
 
     #[inline(always)]
-    fn with_bits(self, bits: S::u32s) -> Self {
-        Wide(self.0, self.0.transmute_f32s_u32s(bits))
+    fn with_bits(self, bits: [S::u32s; N]) -> Self {
+        Wide(self.0, each!(k => self.0.transmute_f32s_u32s(bits[k])))
     }
 }
 
-impl<S: Simd> Vector for Wide<S> {
+impl<S: Simd, const N: usize> Vector for Wide<S, N> {
     type Scalar = f32;
-    type Mask = S::m32s;
-    const LANES: usize = S::F32_LANES;
+    type Mask = [S::m32s; N];
+    const LANES: usize = N * S::F32_LANES;
 
     #[inline(always)]
     fn splat(self, value: f64) -> Self {
-        Wide(self.0, self.0.splat_f32s(value as f32))
+        Wide(self.0, [self.0.splat_f32s(value as f32); N])
     }
 
     #[inline(always)]
     fn load(self, from: &[f32]) -> Self {
-        match S::as_simd_f32s(from).0.first() {
-            Some(&register) => Wide(self.0, register),
-            None => Wide(self.0, self.0.partial_load_f32s(from)),
+        match S::as_simd_f32s(from).0.first_chunk() {
+            Some(&registers) => Wide(self.0, registers),
+            None => Wide(self.0, each!(k => self.0.partial_load_f32s(&from[from.len().min(k * S::F32_LANES)..]))),
         }
     }
 
     #[inline(always)]
     fn store(self, to: &mut [f32]) {
-        if to.len() >= Self::LANES {
-            S::as_mut_simd_f32s(to).0[0] = self.1;
+        if let Some(registers) = S::as_mut_simd_f32s(to).0.first_chunk_mut() {
+            *registers = self.1;
         } else {
-            self.0.partial_store_f32s(to, self.1);
+            for (to, register) in to.chunks_mut(S::F32_LANES).zip(self.1) {
+                self.0.partial_store_f32s(to, register);
+            }
         }
     }
 
     #[inline(always)]
     fn total(self) -> f64 {
-        self.0.reduce_sum_f32s(self.1).into()
+        let mut sum = self.1[0];
+        for &register in &self.1[1..] {
+            sum = self.0.add_f32s(sum, register);
+        }
+        self.0.reduce_sum_f32s(sum).into()
     }
 
     #[inline(always)]
-    fn less(self, other: Self) -> S::m32s {
-        self.0.less_than_f32s(self.1, other.1)
+    fn less(self, other: Self) -> Self::Mask {
+        each!(k => self.0.less_than_f32s(self.1[k], other.1[k]))
     }
 
     #[inline(always)]
-    fn select(mask: S::m32s, yes: Self, no: Self) -> Self {
-        Wide(yes.0, yes.0.select_f32s(mask, yes.1, no.1))
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
+        Wide(yes.0, each!(k => yes.0.select_f32s(mask[k], yes.1[k], no.1[k])))
     }
 
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        Wide(self.0, self.0.max_f32s(self.1, other.1))
+        Wide(self.0, each!(k => self.0.max_f32s(self.1[k], other.1[k])))
     }
 
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        Wide(self.0, self.0.min_f32s(self.1, other.1))
+        Wide(self.0, each!(k => self.0.min_f32s(self.1[k], other.1[k])))
     }
 
     #[inline(always)]
     fn fma(self, factor: Self, term: Self) -> Self {
-        Wide(self.0, self.0.mul_add_e_f32s(self.1, factor.1, term.1))
+        Wide(self.0, each!(k => self.0.mul_add_e_f32s(self.1[k], factor.1[k], term.1[k])))
     }
 
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Wide(self.0, self.0.sqrt_f32s(self.1))
+        Wide(self.0, each!(k => self.0.sqrt_f32s(self.1[k])))
     }
 
     /// exp x = 2ᵏ · exp r with |r| ≤ ln 2 / 2. The argument is kept within ±30, so that products
@@ -236,19 +258,19 @@ impl<S: Simd> Vector for Wide<S> {
         let rounded = x.fma(x.splat(std::f64::consts::LOG2_E), x.splat(ROUNDER));
         let rest = (rounded - ROUNDER).fma(x.splat(-std::f64::consts::LN_2), x);
         let series = rest.polynomial([1.0 / 720.0, 1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0]);
-        let exponent = simd.wrapping_dyn_shl_u32s(rounded.bits(), simd.splat_u32s(23));
-        x.with_bits(simd.add_u32s(series.bits(), exponent))
+        let exponent = each!(k => simd.wrapping_dyn_shl_u32s(rounded.bits(k), simd.splat_u32s(23)));
+        x.with_bits(each!(k => simd.add_u32s(series.bits(k), exponent[k])))
     }
 
     /// ln x = k ln 2 + 2 artanh((m − 1) / (m + 1)) with m within a factor √2 of 1.
     #[inline(always)]
     fn ln(self) -> Self {
         let (simd, root_half) = (self.0, std::f32::consts::FRAC_1_SQRT_2.to_bits());
-        let moved = simd.add_u32s(self.bits(), simd.splat_u32s(1.0_f32.to_bits() - root_half));
-        let biased = simd.wrapping_dyn_shr_u32s(moved, simd.splat_u32s(23));
-        let power = self.with_bits(simd.add_u32s(biased, self.splat(ROUNDER).bits())) - (ROUNDER + 127.0);
-        let fraction = simd.and_u32s(moved, simd.splat_u32s((1 << 23) - 1));
-        let mantissa = self.with_bits(simd.add_u32s(fraction, simd.splat_u32s(root_half)));
+        let moved = each!(k => simd.add_u32s(self.bits(k), simd.splat_u32s(1.0_f32.to_bits() - root_half)));
+        let biased = each!(k => simd.wrapping_dyn_shr_u32s(moved[k], simd.splat_u32s(23)));
+        let power = self.with_bits(each!(k => simd.add_u32s(biased[k], self.splat(ROUNDER).bits(0)))) - (ROUNDER + 127.0);
+        let fraction = each!(k => simd.and_u32s(moved[k], simd.splat_u32s((1 << 23) - 1)));
+        let mantissa = self.with_bits(each!(k => simd.add_u32s(fraction[k], simd.splat_u32s(root_half))));
         let ratio = (mantissa - 1.0) / (mantissa + 1.0);
         let series = (ratio * ratio).polynomial([2.0 / 9.0, 2.0 / 7.0, 2.0 / 5.0, 2.0 / 3.0, 2.0]);
         // The last term lets a NaN through.
@@ -322,16 +344,16 @@ impl Vector for f64 {
 }
 
 impl Real for f32 {
-    fn run<K: Kernel<f32>>(kernel: K) {
-        struct Dispatch<K>(K);
-        impl<K: Kernel<f32>> WithSimd for Dispatch<K> {
+    fn run<K: Kernel<f32>, const N: usize>(kernel: K) {
+        struct Dispatch<K, const N: usize>(K);
+        impl<K: Kernel<f32>, const N: usize> WithSimd for Dispatch<K, N> {
             type Output = ();
             #[inline(always)]
             fn with_simd<S: Simd>(self, simd: S) {
-                self.0.run(Wide(simd, simd.splat_f32s(0.0)));
+                self.0.run(Wide(simd, [simd.splat_f32s(0.0); N]));
             }
         }
-        Arch::new().dispatch(Dispatch(kernel));
+        Arch::new().dispatch(Dispatch::<K, N>(kernel));
     }
 
     fn multiply(out: MatMut<'_, f32>, accumulate: Accum, left: MatRef<'_, f32>, right: MatRef<'_, f32>) {
@@ -340,7 +362,7 @@ impl Real for f32 {
 }
 
 impl Real for f64 {
-    fn run<K: Kernel<f64>>(kernel: K) {
+    fn run<K: Kernel<f64>, const N: usize>(kernel: K) {
         kernel.run(0.0);
     }
 

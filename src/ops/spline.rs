@@ -193,7 +193,7 @@ fn affine<V: Vector>(spline: Spline, zero: V, parameters: &[V::Scalar], columns:
 }
 
 kernel! {
-    fn evaluate(zero; job: Job, input: &'a [T], parameters: &'a [T], output: &'a mut [T]) {
+    fn evaluate(zero * 2; job: Job, input: &'a [T], parameters: &'a [T], output: &'a mut [T]) {
         let (rows, mut shares) = (input.len() / job.samples, vec![zero; 2 * job.spline.bins]);
         for row in 0..rows {
             for at in (0..job.samples).step_by(V::LANES) {
@@ -230,7 +230,7 @@ kernel! {
 
 kernel! {
     /// The inverse is differentiated implicitly: x = f⁻¹(y; p) has ∂x/∂y = 1/f′ and ∂x/∂p = −∂ₚf / f′.
-    fn differentiate(zero; job: Job, pass: Pass<'a, T>, input_gradient: &'a mut [T], gradient: &'a mut [T]) {
+    fn differentiate(zero * 2; job: Job, pass: Pass<'a, T>, input_gradient: &'a mut [T], gradient: &'a mut [T]) {
         let (bins, parameters, rows) = (job.spline.bins, pass.inputs[1], input_gradient.len() / job.samples);
         let mut shares = vec![zero; 2 * bins];
         for row in 0..rows {

@@ -60,6 +60,11 @@ impl Series {
         Self::new(Mark::Points, label, points)
     }
 
+    /// The area under a line, filled.
+    pub fn area(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self::new(Mark::Area, label, points)
+    }
+
     /// A line through values at x = 0, 1, 2, ….
     pub fn steps(label: &str, values: &[f64]) -> Self {
         Self::line(label, values.iter().enumerate().map(|(step, &value)| (step as f64, value)))
@@ -74,7 +79,7 @@ impl Series {
         }
         let corners =
             heights.iter().enumerate().flat_map(|(k, &height)| [k, k + 1].map(|edge| (low + edge as f64 * width, height)));
-        Self::new(Mark::Area, label, corners)
+        Self::area(label, corners)
     }
 
     /// Draws only the outline of a histogram.

@@ -132,14 +132,39 @@ impl Synthetic {
         self.regimes.iter().map(|noise| noise.density(value)).sum::<f64>() / self.regimes.len() as f64
     }
 
-    /// The expected squared cost, over all steps, when both sides take the same regime and the
-    /// same quantile of their noise. The quantiles are integrated by the midpoint rule.
-    pub fn synchronous_cost(&self, other: &Self) -> Result<f64> {
+    /// Fills one path, with each value's noise from `noise`.
+    fn fill(&self, rng: &mut Rng, path: &mut [f64], noise: fn(&Noise, &mut Rng) -> f64) {
+        for (i, drift) in self.drifts.iter().enumerate() {
+            let regime = &self.regimes[if self.regimes.len() > 1 { rng.index(2) } else { 0 }];
+            let mut value = 0.0;
+            for step in 0..self.steps {
+                value = self.start.filter(|_| step == 0).unwrap_or_else(|| drift + self.phi * value + noise(regime, rng));
+                path[step * self.dim() + i] = value;
+            }
+        }
+    }
+
+    fn check_family(&self, other: &Self) -> Result<()> {
         crate::paths::same_shape("this process", (self.steps, self.dim()), "the other", (other.steps, other.dim()))?;
         require!(
             (self.phi, self.regimes.len(), self.start.is_some()) == (other.phi, other.regimes.len(), other.start.is_some()),
             "the two processes differ in φ, regimes or kind of start; give two of one family"
         );
+        Ok(())
+    }
+
+    /// Pairs in which both sides take the same regime and the same quantile of their noise.
+    pub fn synchronous_pairs(&self, other: &Self, count: usize, seed: u64) -> Result<crate::Pairs> {
+        self.check_family(other)?;
+        let by_quantile = |noise: &Noise, rng: &mut Rng| noise.quantile(rng.uniform().max(1e-16));
+        let side = |process: &Self| simulate(process, count, seed, |rng, path| process.fill(rng, path, by_quantile));
+        crate::Pairs::new(side(self)?, side(other)?)
+    }
+
+    /// The expected squared cost of [`Synthetic::synchronous_pairs`] over all steps. The quantiles
+    /// are integrated by the midpoint rule.
+    pub fn synchronous_cost(&self, other: &Self) -> Result<f64> {
+        self.check_family(other)?;
         let mut total = 0.0;
         for (own, theirs) in self.regimes.iter().zip(&other.regimes) {
             let gap = |k: u32| own.quantile((f64::from(k) + 0.5) / 2e4) - theirs.quantile((f64::from(k) + 0.5) / 2e4);
@@ -167,15 +192,6 @@ impl Process for Synthetic {
     }
 
     fn sample(&self, count: usize, seed: u64) -> Result<Paths> {
-        simulate(self, count, seed, |rng, path| {
-            for (i, drift) in self.drifts.iter().enumerate() {
-                let noise = &self.regimes[if self.regimes.len() > 1 { rng.index(2) } else { 0 }];
-                let mut value = 0.0;
-                for step in 0..self.steps {
-                    value = self.start.filter(|_| step == 0).unwrap_or_else(|| drift + self.phi * value + noise.draw(rng));
-                    path[step * self.dim() + i] = value;
-                }
-            }
-        })
+        simulate(self, count, seed, |rng, path| self.fill(rng, path, Noise::draw))
     }
 }

@@ -6,7 +6,8 @@
 //! coefficient on f(past) · hₖ(uₙ), for the normalised Hermite polynomial hₖ, into
 //! E[gₙ f hₖ₋₁] / √k. The variance is the sum of the squared coefficients.
 
-use candle_core::{Tensor, Var};
+use candle_core::{DType, Tensor, Var};
+use rayon::prelude::*;
 
 use super::Task;
 use super::evaluate::cost_slopes;
@@ -14,38 +15,63 @@ use crate::coupling::{Coupling, Noise, Tape, Tracks};
 use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::network::recent;
-use crate::ops::{entries, stack};
+use crate::ops::{entries, stack, tensor};
 use crate::rng::Rng;
 use crate::stats::dot;
 
 const ORDERS: usize = 8;
 
-pub(super) fn sampling_error(task: &Task<'_>, coupling: &Coupling) -> Result<f64> {
-    let count = ((1 << 19) / task.pools[0].width()).clamp(128, 16_384) & !1;
-    let noise = Noise::new(coupling, count, &mut Rng::new(task.settings.seed, "influence", 0))?;
+/// A batch of the coupling's paths, with each side's latents and the total cost's slope in them.
+struct Slopes {
+    tracks: Tracks,
+    latents: Tracks,
+    gradients: Tracks,
+    /// The unit of the gradients.
+    size: f64,
+}
+
+fn slopes(task: &Task<'_>, coupling: &Coupling, count: usize, index: usize) -> Result<Slopes> {
+    let noise = Noise::new(coupling, count, &mut Rng::new(task.settings.seed, "influence", index))?;
     let tracks = coupling.roll(&noise)?;
-    let (slopes, size) = cost_slopes(&task.problem.cost, coupling, &coupling.pairs(&tracks)?)?;
-    let side = |side: usize| -> Result<f64> {
-        if task.problem.kernels[side].is_some() {
-            return Ok(0.0);
-        }
-        let (mut tape, mut latents) = (Tape::new(coupling.sides[side].memory()), Vec::new());
+    let (direct, size) = cost_slopes(&task.problem.cost, coupling, &coupling.pairs(&tracks)?)?;
+    let (mut latents, mut gradients) = (Tracks::default(), Tracks::default());
+    for side in (0..2).filter(|&side| task.problem.kernels[side].is_none()) {
+        let (mut tape, leaves) = (Tape::new(coupling.sides[side].memory()), &mut latents[side]);
         for (step, [own, extra]) in noise.0.iter().enumerate() {
             let partner =
                 || coupling.copula.partner(&coupling.sides, [&tracks[0][..step], &tracks[1][..step]], own, extra, false);
-            latents.push(Var::from_tensor(&if side == 0 { own.clone() } else { partner()? })?.into_inner());
-            tape.push(side, coupling.sides[side].generate(&tape.tracks[side], &latents[step])?)?;
+            leaves.push(Var::from_tensor(&if side == 0 { own.clone() } else { partner()? })?.into_inner());
+            tape.push(side, coupling.sides[side].generate(&tape.tracks[side], &leaves[step])?)?;
         }
-        let gradients = tape.backward(slopes.clone(), latents.len(), |step| vec![(step, latents[step].clone())])?;
-        let lags = coupling.sides[0].memory().max(coupling.sides[1].memory()).min(8 / coupling.dim()).max(1);
-        let steps = gradients
-            .into_iter()
-            .enumerate()
-            .map(|(step, gradient)| step_variance(&tracks, step, lags, &latents[step], gradient));
-        Ok(steps.sum::<Result<f64>>()?.max(0.0) / task.pools[side].count() as f64)
+        let all = tape.backward(direct.clone(), leaves.len(), |step| vec![(step, leaves[step].clone())])?;
+        gradients[side] = all.into_iter().map(|own| tensor(own, coupling.dim(), count, DType::F64)).collect::<Result<_>>()?;
+    }
+    Ok(Slopes { tracks, latents, gradients, size })
+}
+
+pub(super) fn sampling_error(task: &Task<'_>, coupling: &Coupling) -> Result<f64> {
+    let (width, dim) = (task.pools[0].width(), coupling.dim());
+    let count = ((1 << 14) / width).clamp(16, 1024) & !1;
+    let parts =
+        (0..((1 << 19) / width).clamp(128, 16_384) / count).into_par_iter().map(|index| slopes(task, coupling, count, index));
+    let parts: Vec<Slopes> = parts.collect::<Result<_>>()?;
+    let size = parts.iter().map(|part| part.size).fold(0.0, f64::max);
+    let join = |of: &dyn Fn(&Slopes) -> candle_core::Result<Tensor>| {
+        Tensor::cat(&parts.iter().map(of).collect::<Result<Vec<_>, _>>()?, 1)
     };
-    let (source, target) = rayon::join(|| side(0), || side(1));
-    Ok(size * (source? + target?).sqrt())
+    let track = |side: usize| {
+        (0..coupling.steps()).map(|step| join(&|part| Ok(part.tracks[side][step].clone()))).collect::<Result<_, _>>()
+    };
+    let (tracks, lags) = ([track(0)?, track(1)?], coupling.sides[0].memory().max(coupling.sides[1].memory()).min(8 / dim).max(1));
+    let mut total = 0.0;
+    for side in (0..2).filter(|&side| task.problem.kernels[side].is_none()) {
+        let one = |step: usize| {
+            let gradient = entries(&join(&|part| &part.gradients[side][step] * (part.size / size))?)?;
+            step_variance(&tracks, step, lags, &join(&|part| Ok(part.latents[side][step].detach()))?, gradient)
+        };
+        total += (0..coupling.steps()).map(one).sum::<Result<f64>>()?.max(0.0) / task.pools[side].count() as f64;
+    }
+    Ok(size * total.sqrt())
 }
 
 /// Var ψₙ. The functions f are linear in both sides' recent states. Each squared coefficient is a

@@ -40,6 +40,11 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution> {
 
 /// As [`solve`], with progress reports, a stop signal or checkpoints.
 pub fn solve_with(problem: &Problem, settings: &Settings, control: &Control) -> Result<Solution> {
+    // Inside the thread pool, work is split without putting the calling thread to sleep each time.
+    rayon::scope(|_| run(problem, settings, control))
+}
+
+fn run(problem: &Problem, settings: &Settings, control: &Control) -> Result<Solution> {
     let start = Instant::now();
     settings.check()?;
     let pools = pools(problem, settings)?;

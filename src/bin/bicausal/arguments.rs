@@ -121,7 +121,7 @@ pub struct Fit {
     /// How many past steps each side's kernels see
     #[arg(long, value_name = "auto|K|all", default_value = "auto", value_parser = memory)]
     pub memory: Memory,
-    /// Updates [default: 4000 for Algorithm 1, 800 for the default solver's copula]
+    /// Updates [default: 2000 for Algorithm 1, 800 for the default solver's copula]
     #[arg(long, value_name = "N")]
     pub iterations: Option<usize>,
     /// Algorithm 1's first step size

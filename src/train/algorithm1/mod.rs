@@ -253,7 +253,7 @@ impl Algorithm1 {
 
     /// One whole iteration, on fresh batches.
     pub fn step(&mut self) -> Result<Gradient> {
-        let gradient = self.estimate(self.descent.iteration)?;
+        let gradient = rayon::scope(|_| self.estimate(self.descent.iteration))?;
         self.update(&gradient)?;
         Ok(gradient)
     }
