@@ -146,6 +146,10 @@ impl Grid {
             at(k),
             quote(texts[k])
         );
+        // A spreadsheet counts days from the end of 1899.
+        if key(&self.columns[column].name).starts_with("date") && values.iter().all(|days| (15_000.0..80_000.0).contains(days)) {
+            return Ok(Times { values: values.iter().map(|days| (days - 25_569.0) * DAY).collect(), dated: true });
+        }
         Ok(Times { values, dated: false })
     }
 }

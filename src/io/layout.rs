@@ -9,6 +9,11 @@ const PATH_KEYS: [&str; 2] = ["path", "pathid"];
 const TIME_KEYS: [&str; 7] = ["step", "datetime", "timestamp", "timehour", "date", "time", "t"];
 const INDEX_KEYS: [&str; 9] = ["", "index", "unnamed:0", "indexlevel0", "...1", "id", "row", "scenario", "#"];
 
+/// Whether a column of this name holds the paths' names or their steps.
+pub(super) fn is_key(name: &str) -> bool {
+    PATH_KEYS.iter().chain(&TIME_KEYS).any(|known| *known == key(name))
+}
+
 /// The columns that are not values, and those that are.
 pub(super) struct Roles {
     pub group: Option<usize>,

@@ -59,8 +59,10 @@ pub(super) fn split(text: &str) -> Result<Vec<Record<'_>>> {
 }
 
 impl<'a> Record<'a> {
+    /// A spreadsheet's error in the first cell starts no comment.
     pub fn is_comment(&self) -> bool {
-        self.text.trim_start().starts_with('#') && !self.text.trim_start().starts_with("#N/A")
+        let errors = ["N/A", "DIV/0!", "VALUE!", "REF!", "NUM!", "NAME?", "NULL!"];
+        self.text.trim_start().strip_prefix('#').is_some_and(|rest| !errors.iter().any(|error| rest.starts_with(error)))
     }
 
     /// The trimmed fields, still with their quotes. A space as the separator means any run of blanks.

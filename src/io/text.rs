@@ -94,13 +94,29 @@ fn find_start(
                 .is_some_and(|field| is_word(field) && usual_words == 0 && decimals + 1 == width && fields[1..].is_sorted());
         !record.is_comment() && filled && words(&fields) < fields.len() && (words(&fields) <= usual_words || mostly_decimals)
     };
-    let start = records
+    let mut start = records
         .iter()
         .take(1000)
         .position(is_data)
         .ok_or_else(|| input!("it has no rows of numbers; give a table of paths, or check --separator"))?;
+    // Of two full rows above the data, the lower may be data with a stray word, or a row of units.
+    let mut end = start;
+    if let [.., upper, lower] = records[..start]
+        && !upper.is_comment()
+        && !lower.is_comment()
+    {
+        let (upper, lower) = (upper.fields(separator), lower.fields(separator));
+        let has_key = |fields: &[String]| fields.iter().any(|field| super::layout::is_key(field));
+        if upper.len() == width && !has_key(&lower) {
+            if lower.len() == width && lower.iter().any(|field| !is_word(field) && !is_missing(field)) {
+                (start, end) = (start - 1, start - 1);
+            } else if has_key(&upper) || lower.windows(2).any(|pair| pair[0] == pair[1]) {
+                end = start - 1;
+            }
+        }
+    }
     let first = records[start].fields(separator);
-    let above = records[..start].iter().rev().find(|record| !record.is_comment()).or(records[..start].last()).map(|record| {
+    let above = records[..end].iter().rev().find(|record| !record.is_comment()).or(records[..end].last()).map(|record| {
         let text = if record.is_comment() { record.text.trim_start().trim_start_matches('#') } else { record.text };
         (Record { text, ..*record }.fields(separator), record.is_comment())
     });
