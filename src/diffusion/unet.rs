@@ -68,8 +68,14 @@ impl UNet {
                 Keep | Activate | Attend(_) => (0, 0.0),
             };
             if taps > 0 {
-                let matrix = (0..width * before * taps).map(|_| gain * rng.normal() / ((before * taps) as f64).sqrt());
-                kernels.push(Weights::new(matrix.chain(vec![0.0; width]).collect(), DType::F32)?);
+                // A Gaussian start leaves nothing linear to learn. So the first layer starts with large
+                // weights on each position's own values, and with biases, where GELU bends.
+                let is_own = |at: usize| k == 0 && at % taps == taps / 2 && at / taps % before < outputs;
+                let spread =
+                    |at: usize| if is_own(at) { 2.0 / (outputs as f64).sqrt() } else { gain / ((before * taps) as f64).sqrt() };
+                let mut values: Vec<f64> = (0..width * before * taps).map(|at| spread(at) * rng.normal()).collect();
+                values.extend(if k == 0 { rng.normals(width) } else { vec![0.0; width] });
+                kernels.push(Weights::new(values, DType::F32)?);
             }
             (before, modulated) = (width, modulated + if matches!(layer, Activate) { 2 * width } else { 0 });
         }
