@@ -176,11 +176,12 @@ impl Algorithm1 {
     /// on the reference batch.
     pub fn scores(&self, batches: &Batches) -> Result<Scores> {
         self.check(&batches.generated)?;
-        let (live, leaves) = tracked(&self.current)?;
-        let sum = |batch: &Batch, joint: bool| scores::log_density(&live, &batch.tracks, &self.random_steps, joint);
-        let (joint, marginal) =
-            rayon::join(|| (!self.is_pathwise()).then(|| sum(&batches.generated, true)), || sum(&batches.reference, false));
-        Ok(Scores { joint: joint.transpose()?, marginal: marginal?, steps: self.random_steps.clone(), leaves })
+        Ok(Scores {
+            model: tracked(&self.current)?,
+            generated: (!self.is_pathwise()).then(|| batches.generated.tracks.clone()),
+            reference: batches.reference.tracks.clone(),
+            steps: self.random_steps.clone(),
+        })
     }
 
     /// Step 3. Fits l̂ₙ(y, y′) = ŵᵀ(1, y, y′) to the auxiliary batch's remaining costs, at the states
@@ -193,8 +194,12 @@ impl Algorithm1 {
             ControlVariates::ScoreWeighted => {
                 let ((mut live, _), norms) = (tracked(&self.current)?, ScoreNorms::default());
                 live.networks().into_iter().for_each(|network| network.norms = Some(norms.clone()));
-                scores::log_density(&live, &auxiliary.tracks, &self.random_steps, true)?.sum_all()?.backward()?;
-                norms.take()
+                let mut all = Vec::new();
+                for row in scores::log_densities(&live, &auxiliary.tracks, &self.random_steps, true) {
+                    row?.sum_all()?.backward()?;
+                    all.extend(norms.take());
+                }
+                all
             }
         };
         Baseline::fit(auxiliary, &self.remaining_costs(auxiliary)?, &self.random_steps, &weights)
@@ -205,15 +210,15 @@ impl Algorithm1 {
         let (batch, count) = (&batches.generated, batches.generated.pairs.count());
         self.check(batch)?;
         require!(
-            (costs.0.len(), costs.0[0].len(), scores.marginal.elem_count())
-                == (self.problem.steps(), count, count * self.random_steps.len()),
+            (costs.0.len(), costs.0[0].len(), scores.count(), &scores.steps)
+                == (self.problem.steps(), count, count, &self.random_steps),
             "the costs or scores are of another shape than the batches; compute all from one sample"
         );
         let value = || {
-            let Some(joint) = &scores.joint else {
+            if scores.generated.is_none() {
                 let slopes = |pairs: &Pairs| cost_slopes(&self.problem.cost, &self.current, pairs);
                 return Ok(pathwise_gradient(&self.current, &batch.noise, slopes)?.0);
-            };
+            }
             let mut advantages = Vec::new();
             for &step in &self.random_steps {
                 let mut own = costs.0[step].clone();
@@ -224,13 +229,13 @@ impl Algorithm1 {
                 }
                 advantages.extend(own.iter().map(|advantage| advantage / count as f64));
             }
-            scores.weighted_sum(joint, advantages)
+            Ok::<Vec<f64>, Error>(scores.weighted_sum(true, &advantages)?.0)
         };
-        let penalty = || scores.weighted_sum(&scores.marginal, vec![-1.0 / count as f64; scores.marginal.elem_count()]);
+        let penalty = || scores.weighted_sum(false, &vec![-1.0 / count as f64; count * self.random_steps.len()]);
         let (value, penalty) = rayon::join(value, penalty);
-        let (value, penalty) = (value?, penalty?);
+        let (value, (penalty, log_likelihood)) = (value?, penalty?);
         let total = value.iter().zip(&penalty).map(|(value, penalty)| value + self.beta * penalty).collect();
-        let negative_log_likelihood = -crate::ops::entries(&scores.marginal)?.iter().sum::<f64>() / count as f64;
+        let negative_log_likelihood = -log_likelihood / count as f64;
         Ok(Gradient { value, penalty, total, cost: mean(&costs.0[0]), negative_log_likelihood })
     }
 
@@ -247,8 +252,8 @@ impl Algorithm1 {
     /// Steps 1 to 4.
     pub fn estimate(&self, draw_number: usize) -> Result<Gradient> {
         let batches = self.sample(draw_number)?;
-        let (scores, baseline) = rayon::join(|| self.scores(&batches), || self.control_variates(&batches.auxiliary));
-        self.gradient(&batches, &self.remaining_costs(&batches.generated)?, &scores?, &baseline?)
+        let (costs, scores) = (self.remaining_costs(&batches.generated)?, self.scores(&batches)?);
+        self.gradient(&batches, &costs, &scores, &self.control_variates(&batches.auxiliary)?)
     }
 
     /// One whole iteration, on fresh batches.
