@@ -81,11 +81,7 @@ pub fn solution_page(title: &str, problem: &Problem, solution: &Solution) -> Res
     let (count, seed) = (((1 << 21) / (problem.steps() * dim)).clamp(64, 20_000), derive(solution.seed, "report", 0));
     let solver =
         solution.settings().beta.map_or_else(|| "the default solver".to_owned(), |beta| format!("Algorithm 1 at β = {beta}"));
-    page.paragraph(&format!(
-        "The {} cost, summed over {} steps and {dim} coordinates, by {solver}.",
-        problem.cost,
-        problem.steps()
-    ));
+    page.paragraph(&format!("The {} cost, summed over {} steps of dimension {dim}, by {solver}.", problem.cost, problem.steps()));
     solution.warnings.iter().for_each(|warning| page.warning(&format!("Warning: {warning}")));
     page.heading("cost", "Cost");
     let mut summary = Table::new(["figure", "value"]);
@@ -97,7 +93,10 @@ pub fn solution_page(title: &str, problem: &Problem, solution: &Solution) -> Res
     ))?;
 
     page.heading("marginals", "Marginals");
-    page.paragraph(&format!("The model should follow the data. Shown: {} of {dim} coordinates.", dim.min(4)));
+    page.paragraph(&format!(
+        "The model should follow the data.{}",
+        if dim > 4 { " The first four coordinates are shown." } else { "" }
+    ));
     let (pairs, mut correlations) = (solution.coupling().sample(count, seed)?, Vec::new());
     for (side, generated) in [pairs.source(), pairs.target()].into_iter().enumerate() {
         let process = &*problem.sides[side];

@@ -27,7 +27,7 @@ pub(crate) fn note<T>(bytes: usize, left: MatRef<'_, T>, right: MatRef<'_, T>) {
 }
 
 /// Runs `work`, and returns a function that repeats only its matrix products, on warm buffers.
-pub fn matrix_products(work: impl FnOnce()) -> impl FnMut() {
+pub fn matrix_products(work: &mut dyn FnMut()) -> impl FnMut() + use<> {
     *RECORD.lock().unwrap_or_else(PoisonError::into_inner) = Some(Vec::new());
     work();
     let products = RECORD.lock().unwrap_or_else(PoisonError::into_inner).take().unwrap_or_default();

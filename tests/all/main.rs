@@ -1,0 +1,17 @@
+//! The tests of the public API and the command line. They are one program, so that it is linked once.
+#![cfg(feature = "cli")]
+
+mod algorithm1;
+mod awkward_data;
+mod command_line;
+mod common;
+mod default_solver;
+mod downscaling;
+mod exact;
+mod faults;
+mod figures;
+mod files;
+mod linear_program;
+mod metrics;
+mod relaxation;
+mod saved_models;
