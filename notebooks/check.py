@@ -1,0 +1,88 @@
+"""Runs notebooks headless in the Rust kernel. `notebooks/run` sets up what this needs."""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, DeadKernelError
+
+HERE = Path(__file__).resolve().parent
+MAX_BYTES = 1_500_000
+
+
+def failure(notebook: nbformat.NotebookNode) -> str | None:
+    """Runs a notebook in place, and says what went wrong, if anything did."""
+    client = NotebookClient(
+        notebook,
+        kernel_name="rust",
+        timeout=3600,
+        startup_timeout=600,
+        record_timing=False,
+        coalesce_streams=True,
+        resources={"metadata": {"path": str(HERE)}},
+    )
+    try:
+        client.execute()
+    except (CellExecutionError, DeadKernelError) as error:
+        # The compiler's message is in the cell's outputs, not in the exception.
+        outputs = [o for cell in notebook.cells for o in cell.get("outputs", [])]
+        lines = [line for output in outputs for line in output.get("traceback", [])]
+        return "\n".join([str(error), *lines])
+    # A panic, or an error passed up with `?`, shows only on the cell's standard error.
+    for number, cell in enumerate(notebook.cells, start=1):
+        for output in cell.get("outputs", []):
+            if output.get("name") != "stderr":
+                continue
+            lines = output["text"].splitlines()
+            if any(line.strip() and "Compiling" not in line for line in lines):
+                return f"cell {number} wrote to standard error:\n{output['text']}"
+        if "outputs" in cell:
+            cell.outputs = [o for o in cell.outputs if o.get("name") != "stderr"]
+    text = nbformat.writes(notebook)
+    for folder in (str(HERE.parent), os.environ["EVCXR_TMPDIR"]):
+        if folder in text:
+            return f"its outputs name the folder {folder}"
+    if len(text.encode()) > MAX_BYTES:
+        return f"it is larger than {MAX_BYTES} bytes"
+    return None
+
+
+def self_test() -> bool:
+    """Whether each kind of broken cell is caught, and a sound one is not."""
+    cells = {
+        "a sound cell": ("assert_eq!(1 + 1, 2);", False),
+        "a compile error": ('let broken: u8 = "text";', True),
+        "a panic": ("assert_eq!(1 + 1, 3);", True),
+        "an error": ('let number: u8 = "text".parse()?;', True),
+    }
+    passed = True
+    for name, (source, broken) in cells.items():
+        cell = nbformat.v4.new_code_cell(source)
+        caught = failure(nbformat.v4.new_notebook(cells=[cell])) is not None
+        print(f"{name}: {'fails' if caught else 'passes'}", flush=True)
+        passed &= caught == broken
+    return passed
+
+
+def check(paths: list[Path], update: bool) -> bool:
+    """Whether every notebook runs clean."""
+    passed = True
+    for path in paths:
+        start, notebook = time.monotonic(), nbformat.read(path, as_version=4)
+        problem = failure(notebook)
+        seconds = time.monotonic() - start
+        print(f"{path.name}: {problem or 'ok'} ({seconds:.0f} s)", flush=True)
+        if problem is None and update:
+            nbformat.write(notebook, path)
+        passed &= problem is None
+    return passed
+
+
+if __name__ == "__main__":
+    mode, *names = sys.argv[1:]
+    chosen = [Path(name) for name in names] or sorted(HERE.glob("*.ipynb"))
+    ok = self_test() if mode == "--self-test" else check(chosen, mode == "--update")
+    sys.exit(0 if ok else 1)
