@@ -42,6 +42,10 @@ def failure(notebook: nbformat.NotebookNode) -> str | None:
         if "outputs" in cell:
             cell.outputs = [o for o in cell.outputs if o.get("name") != "stderr"]
     text = nbformat.writes(notebook)
+    if "Figure { columns" in text:
+        return "a figure is shown as text; use `?` once in an earlier cell"
+    if "image/svg+xml" not in text and len(notebook.cells) > 1:
+        return "it has no figure"
     for folder in (str(HERE.parent), os.environ["EVCXR_TMPDIR"]):
         if folder in text:
             return f"its outputs name the folder {folder}"
