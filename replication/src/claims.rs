@@ -19,7 +19,7 @@ pub const DEVIATIONS: [&str; 8] = [
     "Costs and prices come from many more than 2,000 generated paths, whose standard error on the martingale would be 2.2%. The cost is not divided by d in training.",
     "Each printed metric is computed as printed, and again as the authors' code computes it: pooled over coordinates and sides, with a root, or summed over time.",
     "Downscaling runs at φ = 0.5, as in the text, and at φ = 0.9, which the paper's cDfn row fits. Outside the paper profile it scores fewer paths, from a faster sampler.",
-    "Outside the paper profile the U-Net learns only what a Gaussian fit leaves over, and is dropped if that does not help on held-out paths. These data are Gaussian, so it mostly is.",
+    "Outside the paper profile the U-Net learns only what a Gaussian fit leaves over, and is dropped if that does not help on held-out paths. These data are Gaussian, so Table 5 then measures the fit, the coupling and the sampler.",
     "The paper gives no formula for the guidance. Here it is the density of the constraint under a Gaussian approximation, which is exact for Gaussian data.",
 ];
 
@@ -74,8 +74,10 @@ impl Evidence<'_> {
     }
 }
 
-fn paper(table: &str, setting: &str, metric: &str) -> Result<f64> {
-    let value = tables::printed(table, setting, metric).and_then(|(centre, _)| centre.parse().ok());
+/// The printed mean and standard deviation.
+fn paper(table: &str, setting: &str, metric: &str) -> Result<[f64; 2]> {
+    let value =
+        tables::printed(table, setting, metric).and_then(|(centre, spread)| Some([centre.parse().ok()?, spread.parse().ok()?]));
     value.ok_or_else(|| Error::Input(format!("data/paper-values.csv has no {metric} for {setting} in table {table}; add it")))
 }
 
@@ -94,13 +96,15 @@ fn changed(deviation: usize, judgement: Judgement) -> Judgement {
 }
 
 fn marginals(found: &Evidence<'_>, table: &'static str, setting: &str) -> Result<Judgement> {
-    let (printed, limit) = (found.cell(table, setting, "KS_avg", STABILISED)?, 3.0 * paper(table, setting, "KS_avg")?);
+    let (printed, [centre, spread]) = (found.cell(table, setting, "KS_avg", STABILISED)?, paper(table, setting, "KS_avg")?);
     let (pooled, floor) =
         (found.cell(table, setting, "KS_avg, pooled", STABILISED)?, found.cell(table, setting, "KS_avg", PERFECT)?);
-    let [a, b, c, d] = [printed, floor, pooled, limit].map(|value| digits(value, 2));
-    let reason =
-        format!("KS_avg is {a} as printed, where a perfect solver scores {b}, and {c} pooled. Three times the paper's is {d}.");
-    if printed <= limit { judged(true, reason) } else { Ok(changed(5, judged(pooled <= limit, reason)?)) }
+    let [a, b, c, d] = [printed, floor, pooled, centre].map(|value| digits(value, 2));
+    let reason = format!(
+        "The paper's KS_avg is {d}. By the printed formula it is {a}, where a perfect solver scores {b}; it must be within three of the \
+         paper's standard deviations. Pooled it is {c}; it must be under three times the paper's."
+    );
+    if printed <= centre + 3.0 * spread { judged(true, reason) } else { Ok(changed(5, judged(pooled <= 3.0 * centre, reason)?)) }
 }
 
 fn correlations(found: &Evidence<'_>) -> Result<Judgement> {

@@ -34,7 +34,7 @@ pub const ALL: [(&str, &str, Drawing); 14] = [
     ("4", "Marginals of the martingale", Drawing::Marginals(MARTINGALE)),
     ("5", "Adjacent correlations of the martingale", Drawing::Correlations(&[("martingale", MARTINGALE)])),
     ("6", "The price's relative error against β", Drawing::ErrorAgainstBeta),
-    ("7", "Marginals after downscaling", Drawing::DownscaledMarginals),
+    ("7", "Marginals after downscaling, all smoothed alike", Drawing::DownscaledMarginals),
     ("8", "Adjacent correlations after downscaling", Drawing::DownscaledCorrelations),
     ("d1", "Marginals, unimodal, d = 2, N = 3", Drawing::Marginals(Case::Unimodal(2, 3))),
     ("d2", "Marginals, bimodal, d = 2, N = 3", Drawing::Marginals(Case::Bimodal(2, 3))),
@@ -78,6 +78,15 @@ fn density(label: &str, stored: &[f64]) -> Series {
     let (low, width) = (stored[0], (stored[1] - stored[0]) / (stored.len() - 2) as f64);
     let points = stored[2..].iter().enumerate().map(|(k, &height)| (low + (k as f64 + 0.5) * width, height));
     if label == "truth" { Series::area(label, points) } else { Series::line(label, points) }
+}
+
+/// A stored histogram of few paths, with each bin averaged with its neighbours in the ratio 1 : 4 : 6 : 4 : 1.
+fn smoothed(stored: &[f64]) -> Vec<f64> {
+    let padded = [&[0.0; 2][..], &stored[2..], &[0.0; 2]].concat();
+    let heights = padded
+        .windows(5)
+        .map(|near| near.iter().zip([1.0, 4.0, 6.0, 4.0, 1.0]).map(|(height, weight)| height * weight / 16.0).sum());
+    stored[..2].iter().copied().chain(heights).collect()
 }
 
 fn marginals(case: Case, profile: &Profile, records: &Records) -> Result<Figure> {
@@ -143,7 +152,7 @@ fn downscaled_marginals(profile: &Profile, records: &Records) -> Result<Figure> 
     for (phi, i, step) in PHIS.into_iter().flat_map(|phi| (0..2).flat_map(move |i| SHOWN_STEPS.map(|step| (phi, i, step)))) {
         let runs = first_seed(profile.downscaling(phi, false));
         let one = |&(name, label, colour): &(&str, &str, usize)| {
-            Ok(density(label, &records.curve(&runs, &format!("{name}/{step}/{i}"))?).colour(colour))
+            Ok(density(label, &smoothed(&records.curve(&runs, &format!("{name}/{step}/{i}"))?)).colour(colour))
         };
         let series = [("truth", "truth", 0)].iter().chain(&METHODS).map(one).collect::<Result<Vec<Series>>>()?;
         panels.push(Panel::new(&format!("φ = {phi}, n = {step}"), &format!("channel {}", i + 1), "density").with_all(series));

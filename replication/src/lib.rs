@@ -14,3 +14,7 @@ pub mod records;
 pub mod report;
 pub mod schedule;
 pub mod tables;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;

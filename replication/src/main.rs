@@ -67,7 +67,10 @@ fn run(arguments: Arguments) -> Result<()> {
         let missing = Vec::from_iter(all.into_iter().skip(part - 1).step_by(parts).filter(|run| records.get(run).is_none()));
         eprintln!("{} runs to do", missing.len());
         if arguments.estimate || profile.size == Size::Paper {
-            eprintln!("Their training takes about {:.1} hours on one core of this machine.", schedule::core_hours(&missing)?);
+            eprintln!(
+                "Their training takes about {:.1} hours on one core of this machine.",
+                schedule::core_hours(&missing)?.abs()
+            );
         }
         if arguments.estimate {
             return Ok(());

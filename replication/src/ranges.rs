@@ -1,8 +1,8 @@
 //! The range that each number of a table must lie in. They are stored in `snapshots/ranges.tsv`.
 //!
 //! A range is symmetric in the cube root, where a distance between samples is close to normal. One
-//! run may lie 8.5 standard deviations of ten seeds from their mean: by Student's t with 9 degrees
-//! of freedom that fails 2 times in 100,000, so all of the cells together fail less than once in 100.
+//! run may lie 9 standard deviations of ten seeds from their mean: by Student's t with 9 degrees
+//! of freedom that fails 13 times in a million, so the 510 cells together fail less than once in 100.
 
 use bicausal::{Error, Result};
 
@@ -12,6 +12,7 @@ use crate::records::Records;
 use crate::tables::{self, Cell, DEFAULT, Grid, PERFECT, PRINTED, RELAXED};
 
 const STORED: &str = include_str!("../../snapshots/ranges.tsv");
+const REACH: f64 = 9.0;
 const HEADER: &str = "table\tsetting\tmetric\tsolver\trun_low\trun_high\tmean_low\tmean_high\tsource\n";
 
 /// A valid p-value is uniform, so its statistic has a range instead.
@@ -61,29 +62,34 @@ fn anchor(grid: &Grid, cell: &Cell, records: &Records) -> Result<Option<(f64, &'
     })
 }
 
+/// The mean ± `reach` standard deviations of the values' `power`-th roots, taken back to the values.
+fn interval(values: &[f64], power: i32, reach: f64) -> (f64, f64) {
+    let roots = Vec::from_iter(values.iter().map(|&value| if power == 3 { value.cbrt() } else { value }));
+    let (centre, spread) = (mean(&roots), deviation(&roots));
+    ((centre - reach * spread).powi(power), (centre + reach * spread).powi(power))
+}
+
 /// A proposal for the stored file, from ten seeds. Each range takes in the cell's anchor too.
 pub fn suggest(profile: &Profile, records: &Records) -> Result<String> {
     let mut text = HEADER.to_owned();
     for grid in tables::IDS.map(|id| Grid::new(id, profile)) {
         for cell in checked(&grid) {
-            let (roots, anchor) =
-                (Vec::from_iter(cell.values(records)?.iter().map(|value| value.cbrt())), anchor(&grid, cell, records)?);
-            let signed = cell.metric == "follows input";
-            // A correlation is normal as it is, and may have either sign.
-            let (own, power) = if signed { (cell.values(records)?, 1) } else { (roots, 3) };
-            let (centre, spread, known) =
-                (mean(&own), deviation(&own), anchor.map(|(value, _)| if signed { value } else { value.cbrt() }));
-            let limits = [8.5, 8.5 * (2.0_f64 / 11.0).sqrt()].map(|reach| {
-                let (low, high) = (
-                    (centre - reach * spread).min(known.unwrap_or(centre)),
-                    (centre + reach * spread).max(known.unwrap_or(centre)),
-                );
+            let (values, anchor) = (cell.values(records)?, anchor(&grid, cell, records)?);
+            // A correlation is normal as it is, and has either sign. A price's error is normal unless it is near zero.
+            let (powers, least): (&[i32], f64) = match cell.metric {
+                "follows input" => (&[1], -1.0),
+                "RE (%)" => (&[1, 3], 0.0),
+                _ => (&[3], 0.0),
+            };
+            let limits = [REACH, REACH * (2.0_f64 / 11.0).sqrt()].map(|reach| {
+                let all =
+                    powers.iter().map(|&power| interval(&values, power, reach)).chain(anchor.map(|(value, _)| (value, value)));
+                let (low, high) = all.fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), (c, d)| (a.min(c), b.max(d)));
                 // The margins cover the printed digits, and rounding error on other processors.
-                let (low, high) = (low.powi(power) - 1e-4 * low.powi(power).abs() - 1e-9, high.powi(power) * 1.0001 + 1e-9);
-                format!("{:.5e}\t{high:.5e}", if signed { low } else { low.max(0.0) })
+                format!("{:.5e}\t{:.5e}", (low - 1e-4 * low.abs() - 1e-9).max(least), high + 1e-4 * high.abs() + 1e-9)
             });
             let source = match anchor {
-                Some((_, source)) if spread < 1e-12 => source.to_owned(),
+                Some((_, source)) if deviation(&values) < 1e-12 => source.to_owned(),
                 Some((_, source)) => format!("{source} and the spread over seeds"),
                 None => "the spread over seeds".to_owned(),
             };
