@@ -6,6 +6,20 @@
 //!
 //! A [`Problem`] is two processes and a [`Cost`]. A process is a set of [`Paths`] or a simulator.
 //! [`solve`] returns a [`Solution`], whose [`Coupling`] samples pairs and transports paths.
+//!
+//! ```
+//! use bicausal::process::{Process, Synthetic};
+//! use bicausal::{Cost, Problem, Settings};
+//! let (source, target) = Synthetic::martingale(1, 5)?;
+//! let problem = Problem::new(source.sample(1000, 1)?, target.sample(1000, 2)?, Cost::squared())?;
+//! let solution = bicausal::solve(&problem, &Settings::default())?;
+//! let partners = solution.coupling().transport(&source.sample(10, 3)?, 0)?;
+//! assert_eq!(partners.shape(), (10, 6, 1));
+//! # Ok::<(), bicausal::Error>(())
+//! ```
+//!
+//! For exact answers see [`exact`], for prices [`hedging`], and for fine paths from coarse ones
+//! [`downscale`]. The features `io` and `plot` add files and figures.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]

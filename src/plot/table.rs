@@ -36,6 +36,7 @@ fn escape_latex(text: &str) -> String {
         'ρ' => maths("\\rho"),
         '±' => maths("\\pm"),
         '≤' => maths("\\le"),
+        '≥' => maths("\\ge"),
         '²' => maths("^2"),
         '−' => maths("-"),
         _ => None,
