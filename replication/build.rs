@@ -9,13 +9,19 @@ const UNRELATED: [&str; 6] = ["bin", "io", "plot", "report.rs", "tests.rs", "tra
 
 fn absorb(path: &Path, hasher: &mut DefaultHasher) -> Result<()> {
     if path.is_dir() {
-        let mut entries = path.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+        let mut entries = path
+            .read_dir()?
+            .map(|entry| Ok(entry?.path()))
+            .collect::<Result<Vec<_>>>()?;
         entries.retain(|entry| !UNRELATED.iter().any(|name| entry.ends_with(name)));
         entries.sort();
         return entries.iter().try_for_each(|entry| absorb(entry, hasher));
     }
     let text = std::fs::read_to_string(path)?;
-    text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with("//")).for_each(|line| line.hash(hasher));
+    text.lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with("//"))
+        .for_each(|line| line.hash(hasher));
     Ok(())
 }
 

@@ -63,24 +63,40 @@ impl Control {
 
     /// For work that has nothing to keep when stopped.
     pub(crate) fn check(&self) -> Result<()> {
-        if self.is_stopped() { Err(Error::Interrupted) } else { Ok(()) }
+        if self.is_stopped() {
+            Err(Error::Interrupted)
+        } else {
+            Ok(())
+        }
     }
 
     /// The same hooks, with the checkpoint of a sub-task beside this one.
     pub(crate) fn part(&self, name: &str) -> Self {
         let beside = |path: &Path| path.with_added_extension(name);
-        Self { checkpoint: self.checkpoint.as_deref().map(beside), ..self.clone() }
+        Self {
+            checkpoint: self.checkpoint.as_deref().map(beside),
+            ..self.clone()
+        }
     }
 
     /// The saved state of the run that `fingerprint` identifies, if there is one.
-    pub(crate) fn resume<State: DeserializeOwned>(&self, fingerprint: u64) -> Result<Option<State>> {
-        let Some(path) = self.checkpoint.as_deref().filter(|path| path.exists()) else { return Ok(None) };
+    pub(crate) fn resume<State: DeserializeOwned>(
+        &self,
+        fingerprint: u64,
+    ) -> Result<Option<State>> {
+        let Some(path) = self.checkpoint.as_deref().filter(|path| path.exists()) else {
+            return Ok(None);
+        };
         let (saved, state): (u64, serde_json::Value) = store::load(path, "checkpoint")?;
-        (saved == fingerprint).then(|| store::from_tree(state, path)).transpose()
+        (saved == fingerprint)
+            .then(|| store::from_tree(state, path))
+            .transpose()
     }
 
     pub(crate) fn save(&self, fingerprint: u64, state: &impl Serialize) -> Result<()> {
-        self.checkpoint.as_deref().map_or(Ok(()), |path| store::save(path, "checkpoint", &(fingerprint, state), &[]))
+        self.checkpoint.as_deref().map_or(Ok(()), |path| {
+            store::save(path, "checkpoint", &(fingerprint, state), &[])
+        })
     }
 
     pub(crate) fn finish(&self) {

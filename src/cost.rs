@@ -61,7 +61,11 @@ pub(crate) fn power_of(gap: f64, power: f64) -> f64 {
 
 impl Cost {
     fn of(form: Form) -> Self {
-        Self { form, first_step: 0, sign: 1.0 }
+        Self {
+            form,
+            first_step: 0,
+            sign: 1.0,
+        }
     }
 
     /// Σᵢ (yᵢ − y′ᵢ)².
@@ -76,12 +80,17 @@ impl Cost {
 
     /// Σᵢ |yᵢ − y′ᵢ|ᵖ, for 0 < p ≤ 16.
     pub fn power(power: f64) -> Result<Self> {
-        require!(power > 0.0 && power <= 16.0, "the cost's power is {power}; choose one above 0 and at most 16");
+        require!(
+            power > 0.0 && power <= 16.0,
+            "the cost's power is {power}; choose one above 0 and at most 16"
+        );
         Ok(Self::of(Form::Power(power)))
     }
 
     /// Any function of the step and both states, smooth or not.
-    pub fn from_fn(function: impl Fn(usize, &[f64], &[f64]) -> f64 + Send + Sync + 'static) -> Self {
+    pub fn from_fn(
+        function: impl Fn(usize, &[f64], &[f64]) -> f64 + Send + Sync + 'static,
+    ) -> Self {
         Self::custom(Function(function))
     }
 
@@ -92,12 +101,18 @@ impl Cost {
 
     /// The same cost, but zero before `step`.
     pub fn starting_at(self, step: usize) -> Self {
-        Self { first_step: step, ..self }
+        Self {
+            first_step: step,
+            ..self
+        }
     }
 
     /// Minus this cost, so that minimising it maximises the original.
     pub fn negated(self) -> Self {
-        Self { sign: -self.sign, ..self }
+        Self {
+            sign: -self.sign,
+            ..self
+        }
     }
 
     /// cₙ(y, y′).
@@ -105,7 +120,14 @@ impl Cost {
     pub fn value(&self, step: usize, source: &[f64], target: &[f64]) -> f64 {
         match &self.form {
             _ if step < self.first_step => 0.0,
-            Form::Power(power) => self.sign * source.iter().zip(target).map(|(a, b)| power_of(a - b, *power)).sum::<f64>(),
+            Form::Power(power) => {
+                self.sign
+                    * source
+                        .iter()
+                        .zip(target)
+                        .map(|(a, b)| power_of(a - b, *power))
+                        .sum::<f64>()
+            }
             Form::Custom(cost) => self.sign * cost.value(step, source, target),
         }
     }
@@ -113,7 +135,11 @@ impl Cost {
     /// The total cost of each pair of paths.
     pub fn of_pairs(&self, pairs: &Pairs) -> Result<Vec<f64>> {
         let (source, target) = (pairs.source(), pairs.target());
-        let total = |k: usize| (0..source.steps()).map(|n| self.checked(n, source.state(k, n), target.state(k, n))).sum();
+        let total = |k: usize| {
+            (0..source.steps())
+                .map(|n| self.checked(n, source.state(k, n), target.state(k, n)))
+                .sum()
+        };
         (0..pairs.count()).map(total).collect()
     }
 
@@ -128,18 +154,34 @@ impl Cost {
     }
 
     /// As [`StageCost::gradient`]. A power below 1 has an unbounded slope, and counts as having none.
-    pub(crate) fn gradient(&self, step: usize, source: &[f64], target: &[f64], gradient: &mut [f64]) -> bool {
+    pub(crate) fn gradient(
+        &self,
+        step: usize,
+        source: &[f64],
+        target: &[f64],
+        gradient: &mut [f64],
+    ) -> bool {
         let known = match &self.form {
             Form::Custom(cost) => cost.gradient(step, source, target, gradient),
             Form::Power(power) => {
                 for (i, (a, b)) in source.iter().zip(target).enumerate() {
-                    gradient[i] = if a == b { 0.0 } else { power * power_of(a - b, *power) / (a - b) };
+                    gradient[i] = if a == b {
+                        0.0
+                    } else {
+                        power * power_of(a - b, *power) / (a - b)
+                    };
                     gradient[source.len() + i] = -gradient[i];
                 }
                 *power >= 1.0
             }
         };
-        gradient.iter_mut().for_each(|slope| *slope = if step < self.first_step { 0.0 } else { *slope * self.sign });
+        gradient.iter_mut().for_each(|slope| {
+            *slope = if step < self.first_step {
+                0.0
+            } else {
+                *slope * self.sign
+            }
+        });
         known
     }
 
@@ -165,11 +207,17 @@ impl FromStr for Cost {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        match (text, text.strip_prefix("power:").and_then(|power| power.parse().ok())) {
+        match (
+            text,
+            text.strip_prefix("power:")
+                .and_then(|power| power.parse().ok()),
+        ) {
             ("squared", _) => Ok(Self::squared()),
             ("absolute", _) => Ok(Self::absolute()),
             (_, Some(power)) => Self::power(power),
-            _ => Err(input!("the cost {text:?} is unknown; choose squared, absolute or power:P, such as power:1.5")),
+            _ => Err(input!(
+                "the cost {text:?} is unknown; choose squared, absolute or power:P, such as power:1.5"
+            )),
         }
     }
 }
@@ -183,7 +231,11 @@ impl fmt::Display for Cost {
             Form::Power(power) => write!(f, "power:{power}")?,
             Form::Custom(_) => f.write_str("custom")?,
         }
-        if self.first_step > 0 { write!(f, " from step {}", self.first_step) } else { Ok(()) }
+        if self.first_step > 0 {
+            write!(f, " from step {}", self.first_step)
+        } else {
+            Ok(())
+        }
     }
 }
 

@@ -58,12 +58,24 @@ impl Descent {
             )));
         }
         self.iteration += 1;
-        let (k, shrink) = (self.iteration as f64, clip.map_or(1.0, |clip| (clip / norm).min(1.0)));
+        let (k, shrink) = (
+            self.iteration as f64,
+            clip.map_or(1.0, |clip| (clip / norm).min(1.0)),
+        );
         if optimiser == Optimiser::Sgd {
             crate::stats::add_scaled(&mut self.weights, -size * shrink, gradient);
         } else {
-            let (size, [means, squares]) = (size * (1.0 - 0.999_f64.powf(k)).sqrt() / (1.0 - 0.9_f64.powf(k)), &mut self.moments);
-            for (((weight, mean), square), slope) in self.weights.iter_mut().zip(means).zip(squares).zip(gradient) {
+            let (size, [means, squares]) = (
+                size * (1.0 - 0.999_f64.powf(k)).sqrt() / (1.0 - 0.9_f64.powf(k)),
+                &mut self.moments,
+            );
+            for (((weight, mean), square), slope) in self
+                .weights
+                .iter_mut()
+                .zip(means)
+                .zip(squares)
+                .zip(gradient)
+            {
                 *mean = 0.9 * *mean + 0.1 * shrink * slope;
                 *square = 0.999 * *square + 0.001 * (shrink * slope).powi(2);
                 // The usual 1e-8 would make the result depend on the cost's units.
@@ -72,7 +84,10 @@ impl Descent {
         }
         // The average forgets its start as if it had been bias-corrected.
         let share = averaging.map_or(1.0, |decay| (1.0 - decay) / (1.0 - decay.powf(k)));
-        self.average.iter_mut().zip(&self.weights).for_each(|(average, weight)| *average += share * (weight - *average));
+        self.average
+            .iter_mut()
+            .zip(&self.weights)
+            .for_each(|(average, weight)| *average += share * (weight - *average));
         Ok(())
     }
 
@@ -80,11 +95,17 @@ impl Descent {
     pub fn record(&mut self, total: usize, cost: f64, negative_log_likelihood: Option<f64>) {
         let within = (self.iteration - 1) % total.div_ceil(HISTORY_POINTS);
         let blend = |old: f64, new: f64| old + (new - old) / (within + 1) as f64;
-        let mut point = HistoryPoint { iteration: self.iteration, cost, negative_log_likelihood };
+        let mut point = HistoryPoint {
+            iteration: self.iteration,
+            cost,
+            negative_log_likelihood,
+        };
         if let Some(old) = self.history.pop_if(|_| within > 0) {
             point.cost = blend(old.cost, cost);
-            point.negative_log_likelihood =
-                old.negative_log_likelihood.zip(negative_log_likelihood).map(|(old, new)| blend(old, new));
+            point.negative_log_likelihood = old
+                .negative_log_likelihood
+                .zip(negative_log_likelihood)
+                .map(|(old, new)| blend(old, new));
         }
         self.history.push(point);
     }

@@ -78,7 +78,12 @@ impl Default for Request {
 impl Request {
     /// One member, by the default sampler.
     pub fn new(method: Method, seed: u64) -> Self {
-        Self { method, members: 1, sampler: Sampler::default(), seed }
+        Self {
+            method,
+            members: 1,
+            sampler: Sampler::default(),
+            seed,
+        }
     }
 }
 
@@ -96,7 +101,12 @@ pub struct Downscaler {
     fingerprint: Option<u64>,
 }
 
-fn fingerprint(fine: &Paths, coarse: &Paths, coarsening: &Coarsening, settings: &DownscaleSettings) -> u64 {
+fn fingerprint(
+    fine: &Paths,
+    coarse: &Paths,
+    coarsening: &Coarsening,
+    settings: &DownscaleSettings,
+) -> u64 {
     Digest(0)
         .bytes(format!("{settings:?} {coarsening:?} {:?}", fine.names()).as_bytes())
         .numbers(fine.values())
@@ -106,7 +116,12 @@ fn fingerprint(fine: &Paths, coarse: &Paths, coarsening: &Coarsening, settings: 
 
 impl Downscaler {
     /// Learns from fine paths and from coarse ones. The two sets need not be paired, or equally many.
-    pub fn fit(fine: &Paths, coarse: &Paths, coarsening: Coarsening, settings: &DownscaleSettings) -> Result<Self> {
+    pub fn fit(
+        fine: &Paths,
+        coarse: &Paths,
+        coarsening: Coarsening,
+        settings: &DownscaleSettings,
+    ) -> Result<Self> {
         Self::fit_with(fine, coarse, coarsening, settings, &Control::default())
     }
 
@@ -124,8 +139,8 @@ impl Downscaler {
             fine.dim(),
             coarse.dim()
         );
-        let [mut own, mut other] =
-            [fine, coarse].map(|paths| Vec::from_iter(paths.names().iter().map(|name| name.to_lowercase())));
+        let [mut own, mut other] = [fine, coarse]
+            .map(|paths| Vec::from_iter(paths.names().iter().map(|name| name.to_lowercase())));
         let same_order = own == other;
         own.sort();
         other.sort();
@@ -138,16 +153,44 @@ impl Downscaler {
         let coarsened = coarsening.apply(fine)?;
         coarse.check_like("the coarse sample", &coarsened, "the coarsened fine sample")?;
         settings.coupling.check()?;
-        let diffusion = Diffusion::fit_with(fine, &settings.diffusion, settings.coupling.seed, &control.part("diffusion"))?;
-        let solution = solve_with(&Problem::new(coarse.clone(), coarsened, Cost::squared())?, &settings.coupling, control)?;
+        let diffusion = Diffusion::fit_with(
+            fine,
+            &settings.diffusion,
+            settings.coupling.seed,
+            &control.part("diffusion"),
+        )?;
+        let solution = solve_with(
+            &Problem::new(coarse.clone(), coarsened, Cost::squared())?,
+            &settings.coupling,
+            control,
+        )?;
         // The coupling's cost is of no interest here, only its fit.
-        let about_fit = solution.warnings.iter().filter(|warning| !warning.starts_with("the cost"));
+        let about_fit = solution
+            .warnings
+            .iter()
+            .filter(|warning| !warning.starts_with("the cost"));
         Ok(Self {
             warnings: about_fit
-                .map(|warning| warning.replace(" source ", " coarse sample ").replace(" target ", " fine sample "))
+                .map(|warning| {
+                    warning
+                        .replace(" source ", " coarse sample ")
+                        .replace(" target ", " fine sample ")
+                })
                 .collect(),
-            ranges: (0..coarse.dim()).map(|i| range(coarse.values().iter().skip(i).step_by(coarse.dim()).copied())).collect(),
-            fingerprint: (!control.is_stopped()).then(|| fingerprint(fine, coarse, &coarsening, settings)),
+            ranges: (0..coarse.dim())
+                .map(|i| {
+                    range(
+                        coarse
+                            .values()
+                            .iter()
+                            .skip(i)
+                            .step_by(coarse.dim())
+                            .copied(),
+                    )
+                })
+                .collect(),
+            fingerprint: (!control.is_stopped())
+                .then(|| fingerprint(fine, coarse, &coarsening, settings)),
             coupling: solution.coupling().clone(),
             settings: settings.clone(),
             diffusion,
@@ -156,7 +199,13 @@ impl Downscaler {
     }
 
     /// Whether [`Downscaler::fit`] on these arguments would only make this model again.
-    pub fn was_fitted_to(&self, fine: &Paths, coarse: &Paths, coarsening: &Coarsening, settings: &DownscaleSettings) -> bool {
+    pub fn was_fitted_to(
+        &self,
+        fine: &Paths,
+        coarse: &Paths,
+        coarsening: &Coarsening,
+        settings: &DownscaleSettings,
+    ) -> bool {
         self.fingerprint == Some(fingerprint(fine, coarse, coarsening, settings))
     }
 
@@ -182,20 +231,29 @@ impl Downscaler {
 
     /// Adds to [`Downscaler::notes`].
     pub fn with_note(self, key: &str, text: &str) -> Self {
-        Self { coupling: self.coupling.with_note(key, text), ..self }
+        Self {
+            coupling: self.coupling.with_note(key, text),
+            ..self
+        }
     }
 
     /// Reasons to trust the output for these coarse paths less, in plain words.
     pub fn warnings(&self, coarse: &Paths) -> Vec<String> {
         let beyond = |path: &&[f64]| {
-            path.iter().zip(self.ranges.iter().cycle()).any(|(value, &(low, high))| !(low..=high).contains(value))
+            path.iter()
+                .zip(self.ranges.iter().cycle())
+                .any(|(value, &(low, high))| !(low..=high).contains(value))
         };
         let count = coarse.iter().filter(beyond).count();
         let range = format!(
             "{count} of {} coarse paths have values beyond the training range; their output is extrapolated.",
             coarse.count()
         );
-        self.warnings.iter().cloned().chain((count > 0).then_some(range)).collect()
+        self.warnings
+            .iter()
+            .cloned()
+            .chain((count > 0).then_some(range))
+            .collect()
     }
 
     /// The coarse paths that the output of `request` meets exactly; for the unconditional method,
@@ -208,7 +266,8 @@ impl Downscaler {
             (self.coupling.steps(), self.coupling.dim()),
         )?;
         if request.method == Method::Transport {
-            self.coupling.transport(coarse, derive(request.seed, "debias", 0))
+            self.coupling
+                .transport(coarse, derive(request.seed, "debias", 0))
         } else {
             Ok(coarse.clone())
         }
@@ -216,22 +275,38 @@ impl Downscaler {
 
     /// Fine paths for each coarse one, in order.
     pub fn apply(&self, coarse: &Paths, request: &Request) -> Result<Paths> {
-        self.diffusion
-            .collect(coarse.count().saturating_mul(request.members.max(1)), |take| self.apply_in_batches(coarse, request, take))
+        self.diffusion.collect(
+            coarse.count().saturating_mul(request.members.max(1)),
+            |take| self.apply_in_batches(coarse, request, take),
+        )
     }
 
     /// The paths of [`Downscaler::apply`], handed over a batch at a time, in constant memory.
-    pub fn apply_in_batches(&self, coarse: &Paths, request: &Request, take: impl FnMut(Paths) -> Result<()>) -> Result<()> {
+    pub fn apply_in_batches(
+        &self,
+        coarse: &Paths,
+        request: &Request,
+        take: impl FnMut(Paths) -> Result<()>,
+    ) -> Result<()> {
         within("the number of members", request.members, 1, 1 << 20)?;
         let conditions = self.conditions(coarse, request)?;
-        let given = (request.method != Method::Unconditional).then_some((&self.coarsening, &conditions));
-        self.diffusion.stream(coarse.count() * request.members, given, request.sampler, request.seed, take)
+        let given =
+            (request.method != Method::Unconditional).then_some((&self.coarsening, &conditions));
+        self.diffusion.stream(
+            coarse.count() * request.members,
+            given,
+            request.sampler,
+            request.seed,
+            take,
+        )
     }
 
     /// Writes one safetensors file, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let extra =
-            [("settings", store::to_json(&self.settings)?.to_string()), ("seed", self.settings.coupling.seed.to_string())];
+        let extra = [
+            ("settings", store::to_json(&self.settings)?.to_string()),
+            ("seed", self.settings.coupling.seed.to_string()),
+        ];
         store::save(path.as_ref(), "downscaler", self, &extra)
     }
 

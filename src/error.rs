@@ -68,12 +68,18 @@ pub(crate) use {input, require};
 
 /// Checks that a count lies in a closed range.
 pub(crate) fn within(name: &str, value: usize, low: usize, high: usize) -> Result<()> {
-    require!((low..=high).contains(&value), "{name} is {value}; choose a value from {low} to {high}");
+    require!(
+        (low..=high).contains(&value),
+        "{name} is {value}; choose a value from {low} to {high}"
+    );
     Ok(())
 }
 
 /// Checks that a number is finite and above zero.
 pub(crate) fn positive(name: &str, value: f64) -> Result<()> {
-    require!(value.is_finite() && value > 0.0, "{name} is {value}; choose a finite number above 0");
+    require!(
+        value.is_finite() && value > 0.0,
+        "{name} is {value}; choose a finite number above 0"
+    );
     Ok(())
 }

@@ -52,20 +52,48 @@ pub fn price_interval(problem: &Problem, settings: &Settings) -> Result<PriceInt
 }
 
 /// As [`price_interval`], with progress reports, a stop signal or checkpoints.
-pub fn price_interval_with(problem: &Problem, settings: &Settings, control: &Control) -> Result<PriceInterval> {
+pub fn price_interval_with(
+    problem: &Problem,
+    settings: &Settings,
+    control: &Control,
+) -> Result<PriceInterval> {
     let end = |problem: &Problem, sign: f64, name: &str| {
         let solution = solve_with(problem, settings, &control.part(name))?;
-        Ok::<Price, crate::Error>(Price { value: sign * solution.cost, standard_error: solution.standard_error(), solution })
+        Ok::<Price, crate::Error>(Price {
+            value: sign * solution.cost,
+            standard_error: solution.standard_error(),
+            solution,
+        })
     };
-    let negated = Problem { cost: problem.cost.clone().negated(), ..problem.clone() };
-    Ok(PriceInterval { lower: end(problem, 1.0, "lower")?, upper: end(&negated, -1.0, "upper")? })
+    let negated = Problem {
+        cost: problem.cost.clone().negated(),
+        ..problem.clone()
+    };
+    Ok(PriceInterval {
+        lower: end(problem, 1.0, "lower")?,
+        upper: end(&negated, -1.0, "upper")?,
+    })
 }
 
 impl fmt::Display for PriceInterval {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "subhedging price  {} ± {}", show(self.lower.value), show(self.lower.standard_error))?;
-        writeln!(f, "independent       {}", show(self.lower.solution.independent_cost))?;
-        write!(f, "upper price       {} ± {}", show(self.upper.value), show(self.upper.standard_error))?;
+        writeln!(
+            f,
+            "subhedging price  {} ± {}",
+            show(self.lower.value),
+            show(self.lower.standard_error)
+        )?;
+        writeln!(
+            f,
+            "independent       {}",
+            show(self.lower.solution.independent_cost)
+        )?;
+        write!(
+            f,
+            "upper price       {} ± {}",
+            show(self.upper.value),
+            show(self.upper.standard_error)
+        )?;
         let (lower, upper) = (&self.lower.solution.warnings, &self.upper.solution.warnings);
         lower
             .iter()

@@ -24,15 +24,29 @@ pub(crate) struct Matrix {
 impl Matrix {
     pub fn new(rows: usize, columns: usize, values: Vec<f64>) -> Self {
         debug_assert_eq!(values.len(), rows * columns);
-        Self { rows, columns, values }
+        Self {
+            rows,
+            columns,
+            values,
+        }
     }
 
     pub fn zeros(rows: usize, columns: usize) -> Self {
         Self::new(rows, columns, vec![0.0; rows * columns])
     }
 
-    pub fn from_fn(rows: usize, columns: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Self {
-        Self::new(rows, columns, (0..rows * columns).map(|k| entry(k / columns, k % columns)).collect())
+    pub fn from_fn(
+        rows: usize,
+        columns: usize,
+        mut entry: impl FnMut(usize, usize) -> f64,
+    ) -> Self {
+        Self::new(
+            rows,
+            columns,
+            (0..rows * columns)
+                .map(|k| entry(k / columns, k % columns))
+                .collect(),
+        )
     }
 
     pub fn identity(size: usize) -> Self {
@@ -56,12 +70,21 @@ impl Matrix {
     }
 
     pub fn scaled(&self, factor: f64) -> Self {
-        Self::new(self.rows, self.columns, self.values.iter().map(|v| v * factor).collect())
+        Self::new(
+            self.rows,
+            self.columns,
+            self.values.iter().map(|v| v * factor).collect(),
+        )
     }
 
     pub fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Self {
         let mut out = Self::zeros(left.nrows(), right.ncols());
-        multiply(view_mut(&mut out.values, out.rows, out.columns), false, left, right);
+        multiply(
+            view_mut(&mut out.values, out.rows, out.columns),
+            false,
+            left,
+            right,
+        );
         out
     }
 
@@ -91,14 +114,22 @@ impl Matrix {
     pub fn solve_lower(&self, b: &mut [f64]) {
         for i in 0..b.len() {
             let rest = b[i] - dot(&self.row(i)[..i], &b[..i]);
-            b[i] = if self[(i, i)] > 0.0 { rest / self[(i, i)] } else { 0.0 };
+            b[i] = if self[(i, i)] > 0.0 {
+                rest / self[(i, i)]
+            } else {
+                0.0
+            };
         }
     }
 
     /// Solves Lᵀ x = b in place on the leading `b.len()` variables; determined variables get 0.
     pub fn solve_upper(&self, b: &mut [f64]) {
         for i in (0..b.len()).rev() {
-            b[i] = if self[(i, i)] > 0.0 { b[i] / self[(i, i)] } else { 0.0 };
+            b[i] = if self[(i, i)] > 0.0 {
+                b[i] / self[(i, i)]
+            } else {
+                0.0
+            };
             let (earlier, solved) = b.split_at_mut(i);
             crate::stats::add_scaled(earlier, -solved[0], self.row(i));
         }
@@ -112,25 +143,37 @@ impl Matrix {
 
     /// The orthogonal O that maximises trace(Oᵀ self), and that maximum: the nuclear norm.
     pub fn polar(&self) -> Result<(Self, f64)> {
-        let size = self.values.iter().fold(0.0_f64, |most, v| most.max(v.abs()));
+        let size = self
+            .values
+            .iter()
+            .fold(0.0_f64, |most, v| most.max(v.abs()));
         if size == 0.0 {
             return Ok((Self::identity(self.rows), 0.0));
         }
-        let svd = self.scaled(1.0 / size).view().svd().map_err(|_| unconverged("singular value"))?;
+        let svd = self
+            .scaled(1.0 / size)
+            .view()
+            .svd()
+            .map_err(|_| unconverged("singular value"))?;
         let norm: f64 = svd.S().column_vector().iter().sum();
         Ok((Self::product(svd.U(), svd.V().transpose()), size * norm))
     }
 
     /// The eigenvalues of a symmetric matrix, rising, and its eigenvectors as columns.
     pub fn eigen(&self) -> Result<(Vec<f64>, Self)> {
-        let eigen = self.view().self_adjoint_eigen(Side::Lower).map_err(|_| unconverged("eigenvalue"))?;
+        let eigen = self
+            .view()
+            .self_adjoint_eigen(Side::Lower)
+            .map_err(|_| unconverged("eigenvalue"))?;
         let vectors = Self::from_fn(self.rows, self.rows, |i, j| eigen.U()[(i, j)]);
         Ok((eigen.S().column_vector().iter().copied().collect(), vectors))
     }
 }
 
 fn unconverged(kind: &str) -> Error {
-    Error::Numerical(format!("a {kind} decomposition did not converge; rescale the input"))
+    Error::Numerical(format!(
+        "a {kind} decomposition did not converge; rescale the input"
+    ))
 }
 
 impl Index<(usize, usize)> for Matrix {

@@ -31,7 +31,9 @@ impl Weights {
 
 impl Serialize for Weights {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        entries(&self.0).map_err(serde::ser::Error::custom)?.serialize(serializer)
+        entries(&self.0)
+            .map_err(serde::ser::Error::custom)?
+            .serialize(serializer)
     }
 }
 
@@ -39,7 +41,8 @@ impl<'de> Deserialize<'de> for Weights {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let values = Vec::<f64>::deserialize(deserializer)?;
         let single = values.iter().all(|&value| f64::from(value as f32) == value);
-        Self::new(values, if single { DType::F32 } else { DType::F64 }).map_err(serde::de::Error::custom)
+        Self::new(values, if single { DType::F32 } else { DType::F64 })
+            .map_err(serde::de::Error::custom)
     }
 }
 
@@ -66,7 +69,12 @@ impl Mlp {
         }
         values.resize(values.len() + width * bias.len(), 0.0);
         values.extend(bias);
-        Ok(Self { sizes, weights: Weights::new(values, DType::F32)?, plain: false, norms: None })
+        Ok(Self {
+            sizes,
+            weights: Weights::new(values, DType::F32)?,
+            plain: false,
+            norms: None,
+        })
     }
 
     /// The parts are stacked to make the input.
@@ -84,8 +92,16 @@ impl Mlp {
 /// Entry `k` of the sinusoidal embedding of `position`. The frequencies fall geometrically, from
 /// one that tells neighbours apart to one that turns about once over `span`.
 pub(crate) fn wave(k: usize, size: usize, position: f64, span: f64) -> f64 {
-    let angle = 1.5 * position * span.max(4.0).powf(-((k / 2) as f64) / (size / 2 - 1) as f64);
-    if k.is_multiple_of(2) { angle.sin() } else { angle.cos() }
+    let angle = 1.5
+        * position
+        * span
+            .max(4.0)
+            .powf(-((k / 2) as f64) / (size / 2 - 1) as f64);
+    if k.is_multiple_of(2) {
+        angle.sin()
+    } else {
+        angle.cos()
+    }
 }
 
 /// A matrix whose columns come in runs of `count`, one run for each of `steps`.
@@ -96,7 +112,9 @@ pub(crate) fn by_step(
     dtype: DType,
     entry: impl Fn(usize, usize) -> f64,
 ) -> Result<Tensor> {
-    let entries = (0..rows).flat_map(|row| steps.iter().map(move |&step| (row, step))).map(|(row, step)| entry(row, step));
+    let entries = (0..rows)
+        .flat_map(|row| steps.iter().map(move |&step| (row, step)))
+        .map(|(row, step)| entry(row, step));
     let shape = (rows, steps.len() * count);
     fn repeat<T: Copy>(entries: impl Iterator<Item = T>, count: usize, size: usize) -> Vec<T> {
         let mut values = Vec::with_capacity(size);
@@ -104,19 +122,39 @@ pub(crate) fn by_step(
         values
     }
     Ok(match dtype {
-        DType::F64 => Tensor::from_vec(repeat(entries, count, shape.0 * shape.1), shape, &Device::Cpu)?,
-        _ => Tensor::from_vec(repeat(entries.map(|value| value as f32), count, shape.0 * shape.1), shape, &Device::Cpu)?,
+        DType::F64 => Tensor::from_vec(
+            repeat(entries, count, shape.0 * shape.1),
+            shape,
+            &Device::Cpu,
+        )?,
+        _ => Tensor::from_vec(
+            repeat(entries.map(|value| value as f32), count, shape.0 * shape.1),
+            shape,
+            &Device::Cpu,
+        )?,
     })
 }
 
 /// The time embedding eₙ, laid out as in [`by_step`].
-pub(crate) fn time_embedding(size: usize, steps: &[usize], horizon: usize, count: usize, dtype: DType) -> Result<Tensor> {
-    by_step(size, steps, count, dtype, |k, step| wave(k, size, step as f64, horizon as f64))
+pub(crate) fn time_embedding(
+    size: usize,
+    steps: &[usize],
+    horizon: usize,
+    count: usize,
+    dtype: DType,
+) -> Result<Tensor> {
+    by_step(size, steps, count, dtype, |k, step| {
+        wave(k, size, step as f64, horizon as f64)
+    })
 }
 
 /// The last `memory` states, newest first. Those before step 0 are zeros shaped as `like`.
 pub(crate) fn recent(past: &[Tensor], memory: usize, like: &Tensor) -> Result<Vec<Tensor>> {
     (1..=memory)
-        .map(|lag| past.len().checked_sub(lag).map_or_else(|| Ok(like.zeros_like()?), |step| Ok(past[step].clone())))
+        .map(|lag| {
+            past.len()
+                .checked_sub(lag)
+                .map_or_else(|| Ok(like.zeros_like()?), |step| Ok(past[step].clone()))
+        })
         .collect()
 }

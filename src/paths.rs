@@ -63,7 +63,11 @@ impl Paths {
             ));
         }
         let names = (0..dim).map(|i| format!("x{i}")).collect();
-        Ok(Self { values: Arc::new(values), steps, names })
+        Ok(Self {
+            values: Arc::new(values),
+            steps,
+            names,
+        })
     }
 
     /// Scalar paths, one a row.
@@ -75,7 +79,11 @@ impl Paths {
                 rows[odd].as_ref().len()
             ));
         }
-        Self::new(rows.iter().flat_map(|row| row.as_ref()).copied().collect(), steps, 1)
+        Self::new(
+            rows.iter().flat_map(|row| row.as_ref()).copied().collect(),
+            steps,
+            1,
+        )
     }
 
     /// Refuses an empty shape or one past the limits, before anything is allocated.
@@ -86,9 +94,15 @@ impl Paths {
         );
         let refuse = |what: String| Err(Error::TooLarge(what));
         if steps > Self::MAX_STEPS {
-            refuse(format!("{steps} steps is past the limit of {}; cut the paths into shorter windows", Self::MAX_STEPS))
+            refuse(format!(
+                "{steps} steps is past the limit of {}; cut the paths into shorter windows",
+                Self::MAX_STEPS
+            ))
         } else if dim > Self::MAX_DIM {
-            refuse(format!("{dim} coordinates is past the limit of {}; select fewer columns", Self::MAX_DIM))
+            refuse(format!(
+                "{dim} coordinates is past the limit of {}; select fewer columns",
+                Self::MAX_DIM
+            ))
         } else if paths.saturating_mul(steps * dim) > Self::MAX_VALUES {
             refuse(format!(
                 "{paths} paths of {steps} steps and {dim} coordinates is past the limit of {} values in memory; use fewer paths",
@@ -101,7 +115,12 @@ impl Paths {
 
     /// Names the coordinates, for tables and figures. They start as `x0`, `x1`, ….
     pub fn with_names<Name: AsRef<str>>(mut self, names: &[Name]) -> Result<Self> {
-        require!(names.len() == self.dim(), "{} names for {} coordinates; give one each", names.len(), self.dim());
+        require!(
+            names.len() == self.dim(),
+            "{} names for {} coordinates; give one each",
+            names.len(),
+            self.dim()
+        );
         self.names = names.iter().map(|name| name.as_ref().to_owned()).collect();
         Ok(self)
     }
@@ -158,14 +177,19 @@ impl Paths {
 
     /// One coordinate at one step, over all paths. Like slice indexing, it panics out of range.
     pub fn marginal(&self, step: usize, coordinate: usize) -> Vec<f64> {
-        (0..self.count()).map(|path| self.state(path, step)[coordinate]).collect()
+        (0..self.count())
+            .map(|path| self.state(path, step)[coordinate])
+            .collect()
     }
 
     /// The paths with these indices, in this order; an index may repeat.
     pub fn select(&self, indices: impl IntoIterator<Item = usize>) -> Result<Self> {
         let (count, mut values) = (self.count(), Vec::new());
         for index in indices {
-            require!(index < count, "there is no path {index}; choose one below {count}");
+            require!(
+                index < count,
+                "there is no path {index}; choose one below {count}"
+            );
             values.extend_from_slice(self.path(index));
         }
         self.with_values(values)
@@ -184,9 +208,16 @@ impl Paths {
             self.shape(),
             other.shape()
         );
-        let states = self.values.chunks(self.dim()).zip(other.values.chunks(other.dim()));
-        let values = states.flat_map(|(a, b)| a.iter().chain(b)).copied().collect();
-        Self::new(values, self.steps, self.dim() + other.dim())?.with_names(&[&self.names[..], &other.names[..]].concat())
+        let states = self
+            .values
+            .chunks(self.dim())
+            .zip(other.values.chunks(other.dim()));
+        let values = states
+            .flat_map(|(a, b)| a.iter().chain(b))
+            .copied()
+            .collect();
+        Self::new(values, self.steps, self.dim() + other.dim())?
+            .with_names(&[&self.names[..], &other.names[..]].concat())
     }
 
     /// Re-expresses each path relative to its first state.
@@ -197,7 +228,11 @@ impl Paths {
             Rebase::Difference => |value, first| value - first,
             Rebase::Log => |value, first| (value / first).ln(),
         };
-        if let Some(at) = self.values.iter().position(|&v| how == Rebase::Log && v <= 0.0) {
+        if let Some(at) = self
+            .values
+            .iter()
+            .position(|&v| how == Rebase::Log && v <= 0.0)
+        {
             return Err(input!(
                 "path {}, step {} of {:?} is {}, which has no logarithm; rebase by difference instead",
                 at / width,
@@ -206,29 +241,52 @@ impl Paths {
                 self.values[at]
             ));
         }
-        let values = self.iter().flat_map(|path| path.iter().enumerate().map(move |(k, &v)| relative(v, path[k % dim])));
+        let values = self.iter().flat_map(|path| {
+            path.iter()
+                .enumerate()
+                .map(move |(k, &v)| relative(v, path[k % dim]))
+        });
         self.with_values(values.collect())
     }
 
     /// Rounds every value to the nearest multiple of `grid`; halves go up.
     pub fn rounded(&self, grid: f64) -> Result<Self> {
         crate::error::positive("the grid", grid)?;
-        let finest = self.values.iter().fold(0.0_f64, |most, value| most.max(value.abs())) * 1e-15;
+        let finest = self
+            .values
+            .iter()
+            .fold(0.0_f64, |most, value| most.max(value.abs()))
+            * 1e-15;
         require!(
             grid >= finest,
             "the grid {grid:e} is finer than these values' precision; choose {finest:e} or more, or no grid"
         );
-        self.with_values(self.values.iter().map(|value| (value / grid + 0.5).floor() * grid).collect())
+        self.with_values(
+            self.values
+                .iter()
+                .map(|value| (value / grid + 0.5).floor() * grid)
+                .collect(),
+        )
     }
 
     /// Checks that `other` has the same steps and coordinates; the two names go into the message.
     pub(crate) fn check_like(&self, name: &str, other: &Self, other_name: &str) -> Result<()> {
-        same_shape(name, (self.steps, self.dim()), other_name, (other.steps, other.dim()))
+        same_shape(
+            name,
+            (self.steps, self.dim()),
+            other_name,
+            (other.steps, other.dim()),
+        )
     }
 }
 
 /// Checks that two (steps, dim) shapes agree.
-pub(crate) fn same_shape(name: &str, shape: (usize, usize), other_name: &str, other: (usize, usize)) -> Result<()> {
+pub(crate) fn same_shape(
+    name: &str,
+    shape: (usize, usize),
+    other_name: &str,
+    other: (usize, usize),
+) -> Result<()> {
     require!(
         shape.0 == other.0,
         "the horizons differ: {name} has {} steps and {other_name} has {}; cut both to the same number of steps",
@@ -246,7 +304,13 @@ pub(crate) fn same_shape(name: &str, shape: (usize, usize), other_name: &str, ot
 
 impl fmt::Display for Paths {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} paths of {} steps ({})", self.count(), self.steps, self.names.join(", "))?;
+        write!(
+            f,
+            "{} paths of {} steps ({})",
+            self.count(),
+            self.steps,
+            self.names.join(", ")
+        )?;
         for path in self.iter().take(4) {
             f.write_str("\n ")?;
             for state in path.chunks(self.dim()).take(8) {

@@ -20,12 +20,28 @@ pub(crate) const SIDES: [&str; 2] = ["source", "target"];
 
 impl Problem {
     /// The two sides may have different numbers of paths.
-    pub fn new(source: impl Process + 'static, target: impl Process + 'static, cost: Cost) -> Result<Self> {
-        same_shape("the source", (source.steps(), source.dim()), "the target", (target.steps(), target.dim()))?;
+    pub fn new(
+        source: impl Process + 'static,
+        target: impl Process + 'static,
+        cost: Cost,
+    ) -> Result<Self> {
+        same_shape(
+            "the source",
+            (source.steps(), source.dim()),
+            "the target",
+            (target.steps(), target.dim()),
+        )?;
         Paths::check_shape(1, source.steps(), source.dim())?;
         let (first, steps) = (cost.first_step(), source.steps());
-        require!(first < steps, "the cost starts at step {first} of paths with {steps} steps; start it earlier");
-        Ok(Self { sides: [Arc::new(source), Arc::new(target)], kernels: [None, None], cost })
+        require!(
+            first < steps,
+            "the cost starts at step {first} of paths with {steps} steps; start it earlier"
+        );
+        Ok(Self {
+            sides: [Arc::new(source), Arc::new(target)],
+            kernels: [None, None],
+            cost,
+        })
     }
 
     /// Has the default solver use this kernel for the source, instead of fitting one.

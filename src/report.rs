@@ -25,12 +25,19 @@ pub struct Page {
 impl Page {
     /// A page with this title.
     pub fn new(title: &str) -> Self {
-        Self { title: escape_html(title), body: String::new() }
+        Self {
+            title: escape_html(title),
+            body: String::new(),
+        }
     }
 
     /// Starts a section that `#anchor` links to.
     pub fn heading(&mut self, anchor: &str, text: &str) {
-        self.body += &format!("<h2 id=\"{}\">{}</h2>\n", escape_html(anchor), escape_html(text));
+        self.body += &format!(
+            "<h2 id=\"{}\">{}</h2>\n",
+            escape_html(anchor),
+            escape_html(text)
+        );
     }
 
     /// Adds a paragraph.
@@ -78,32 +85,61 @@ impl Page {
 /// The page of `bicausal fit --report`: the cost, how well each side fits, and how training went.
 pub fn solution_page(title: &str, problem: &Problem, solution: &Solution) -> Result<Page> {
     let (mut page, dim) = (Page::new(title), problem.dim());
-    let (count, seed) = (((1 << 21) / (problem.steps() * dim)).clamp(64, 20_000), derive(solution.seed, "report", 0));
-    let solver =
-        solution.settings().beta.map_or_else(|| "the default solver".to_owned(), |beta| format!("Algorithm 1 at β = {beta}"));
-    page.paragraph(&format!("The {} cost, summed over {} steps of dimension {dim}, by {solver}.", problem.cost, problem.steps()));
-    solution.warnings.iter().for_each(|warning| page.warning(&format!("Warning: {warning}")));
+    let (count, seed) = (
+        ((1 << 21) / (problem.steps() * dim)).clamp(64, 20_000),
+        derive(solution.seed, "report", 0),
+    );
+    let solver = solution.settings().beta.map_or_else(
+        || "the default solver".to_owned(),
+        |beta| format!("Algorithm 1 at β = {beta}"),
+    );
+    page.paragraph(&format!(
+        "The {} cost, summed over {} steps of dimension {dim}, by {solver}.",
+        problem.cost,
+        problem.steps()
+    ));
+    solution
+        .warnings
+        .iter()
+        .for_each(|warning| page.warning(&format!("Warning: {warning}")));
     page.heading("cost", "Cost");
     let mut summary = Table::new(["figure", "value"]);
-    solution.summary().into_iter().for_each(|(label, text)| summary.push([label, &text]));
+    solution
+        .summary()
+        .into_iter()
+        .for_each(|(label, text)| summary.push([label, &text]));
     page.table(&summary);
     page.figure(&Figure::new(
         2,
-        [plot::cost_bounds(solution), plot::cost_by_step(solution)].into_iter().flat_map(Figure::into_panels).collect(),
+        [plot::cost_bounds(solution), plot::cost_by_step(solution)]
+            .into_iter()
+            .flat_map(Figure::into_panels)
+            .collect(),
     ))?;
 
     page.heading("marginals", "Marginals");
     page.paragraph(&format!(
         "The model should follow the data.{}",
-        if dim > 4 { " The first four coordinates are shown." } else { "" }
+        if dim > 4 {
+            " The first four coordinates are shown."
+        } else {
+            ""
+        }
     ));
     let (pairs, mut correlations) = (solution.coupling().sample(count, seed)?, Vec::new());
     for (side, generated) in [pairs.source(), pairs.target()].into_iter().enumerate() {
         let process = &*problem.sides[side];
-        let data = process.data().map_or_else(|| draw(process, count, seed), |paths| Ok(paths.clone()))?;
+        let data = process
+            .data()
+            .map_or_else(|| draw(process, count, seed), |paths| Ok(paths.clone()))?;
         let samples = [("data", &data), ("model", generated)];
-        (0..dim.min(4)).try_for_each(|i| page.figure(&plot::marginals(&samples, i)?.titled(SIDES[side])))?;
-        correlations.extend(plot::correlations(&samples).titled(SIDES[side]).into_panels());
+        (0..dim.min(4))
+            .try_for_each(|i| page.figure(&plot::marginals(&samples, i)?.titled(SIDES[side])))?;
+        correlations.extend(
+            plot::correlations(&samples)
+                .titled(SIDES[side])
+                .into_panels(),
+        );
     }
     page.heading("correlations", "Adjacent correlations");
     page.figure(&Figure::new(2, correlations))?;

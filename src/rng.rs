@@ -19,25 +19,35 @@ impl Digest {
     }
 
     pub fn bytes(self, bytes: &[u8]) -> Self {
-        bytes.iter().fold(self, |digest, &byte| digest.word(byte.into()))
+        bytes
+            .iter()
+            .fold(self, |digest, &byte| digest.word(byte.into()))
     }
 
     pub fn numbers(self, numbers: &[f64]) -> Self {
-        numbers.iter().fold(self, |digest, number| digest.word(number.to_bits()))
+        numbers
+            .iter()
+            .fold(self, |digest, number| digest.word(number.to_bits()))
     }
 }
 
 /// The seed of one named use of `seed`. Work that is split by `index` gives the same result on
 /// any number of threads.
 pub(crate) fn derive(seed: u64, purpose: &str, index: usize) -> u64 {
-    Digest(0).word(seed).bytes(purpose.as_bytes()).word(index as u64).0
+    Digest(0)
+        .word(seed)
+        .bytes(purpose.as_bytes())
+        .word(index as u64)
+        .0
 }
 
 pub(crate) struct Rng(Xoshiro256PlusPlus);
 
 impl Rng {
     pub fn new(seed: u64, purpose: &str, index: usize) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(derive(seed, purpose, index)))
+        Self(Xoshiro256PlusPlus::seed_from_u64(derive(
+            seed, purpose, index,
+        )))
     }
 
     #[inline]

@@ -102,14 +102,20 @@ impl Schedule {
             Self::Constant => 1.0,
             Self::Polynomial(alpha) => (k.max(1) as f64).powf(-alpha),
             Self::Cosine => {
-                0.5 + 0.5 * (std::f64::consts::PI * (k.saturating_sub(1) as f64 / total.max(1) as f64).min(1.0)).cos()
+                0.5 + 0.5
+                    * (std::f64::consts::PI
+                        * (k.saturating_sub(1) as f64 / total.max(1) as f64).min(1.0))
+                    .cos()
             }
         }
     }
 
     pub(crate) fn check(self) -> Result<()> {
         if let Self::Polynomial(alpha) = self {
-            require!((0.0..=1.0).contains(&alpha), "the schedule's exponent is {alpha}; choose a value from 0 to 1");
+            require!(
+                (0.0..=1.0).contains(&alpha),
+                "the schedule's exponent is {alpha}; choose a value from 0 to 1"
+            );
         }
         Ok(())
     }
@@ -186,13 +192,26 @@ impl Algorithm1Settings {
     /// Adds the stabilisers of the authors' code: standardised advantages, the gradient's norm
     /// clipped at 1, and weights averaged at 0.995.
     pub fn stabilised(self) -> Self {
-        Self { standardise_advantages: true, clip: Some(1.0), averaging: Some(0.995), ..self }
+        Self {
+            standardise_advantages: true,
+            clip: Some(1.0),
+            averaging: Some(0.995),
+            ..self
+        }
     }
 
     /// The authors' sizes, step size and stabilisers. They train for 100,000 iterations.
     pub fn authors() -> Self {
-        Self { layers: 8, width: 128, bins: 16, batch: 128, step_size: 1e-4, schedule: Schedule::Constant, ..Self::default() }
-            .stabilised()
+        Self {
+            layers: 8,
+            width: 128,
+            bins: 16,
+            batch: 128,
+            step_size: 1e-4,
+            schedule: Schedule::Constant,
+            ..Self::default()
+        }
+        .stabilised()
     }
 
     fn check(&self) -> Result<()> {
@@ -208,9 +227,13 @@ impl Algorithm1Settings {
             (0.0..=0.9999).contains(&cap),
             "max_correlation is {cap}; choose a value from 0 to 0.9999, since at 1 there is no density"
         );
-        require!((0.0..1.0).contains(&decay), "averaging is {decay}; choose a decay of at least 0 and below 1");
         require!(
-            (self.backend, self.control_variates) != (Backend::Plain, ControlVariates::ScoreWeighted),
+            (0.0..1.0).contains(&decay),
+            "averaging is {decay}; choose a decay of at least 0 and below 1"
+        );
+        require!(
+            (self.backend, self.control_variates)
+                != (Backend::Plain, ControlVariates::ScoreWeighted),
             "the plain backend has no score-weighted control variates; choose a fused backend"
         );
         Ok(())
@@ -225,23 +248,35 @@ impl Settings {
 
     /// Sets β: a finite one for Algorithm 1, or infinity for the default solver.
     pub fn with_beta(self, beta: f64) -> Self {
-        Self { beta: (beta != f64::INFINITY).then_some(beta), ..self }
+        Self {
+            beta: (beta != f64::INFINITY).then_some(beta),
+            ..self
+        }
     }
 
     /// Sets the number of updates.
     pub fn with_iterations(self, iterations: usize) -> Self {
-        Self { iterations: Some(iterations), ..self }
+        Self {
+            iterations: Some(iterations),
+            ..self
+        }
     }
 
     pub(crate) fn updates(&self) -> usize {
-        self.iterations.unwrap_or(if self.beta.is_some() { 2000 } else { 800 })
+        self.iterations
+            .unwrap_or(if self.beta.is_some() { 2000 } else { 800 })
     }
 
     pub(crate) fn check(&self) -> Result<()> {
         self.beta.map_or(Ok(()), |beta| positive("beta", beta))?;
         within("iterations", self.updates(), 1, 100_000_000)?;
-        self.evaluation_paths.map_or(Ok(()), |paths| within("evaluation_paths", paths, 2, 1 << 32))?;
-        require!(self.memory != Memory::Steps(0), "the memory is 0; choose auto, all, or at least 1 step");
+        self.evaluation_paths.map_or(Ok(()), |paths| {
+            within("evaluation_paths", paths, 2, 1 << 32)
+        })?;
+        require!(
+            self.memory != Memory::Steps(0),
+            "the memory is 0; choose auto, all, or at least 1 step"
+        );
         require!(
             self.beta.is_none() || matches!(self.memory, Memory::Auto | Memory::Steps(1)),
             "Algorithm 1 remembers one step, not {:?}; leave the memory on auto, or beta on inf",

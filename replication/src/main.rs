@@ -12,7 +12,9 @@ use replication::{ranges, report, schedule};
 
 /// Regenerates the paper's tables and figures. A stopped command resumes where it was.
 #[derive(Parser)]
-#[command(after_help = "Example:\n  cargo run --release -p replication -- --profile full --only table-3")]
+#[command(
+    after_help = "Example:\n  cargo run --release -p replication -- --profile full --only table-3"
+)]
 struct Arguments {
     #[arg(long, value_enum, default_value = "quick")]
     profile: Size,
@@ -37,17 +39,28 @@ struct Arguments {
 }
 
 fn shard(text: &str) -> Result<(usize, usize), &'static str> {
-    let numbers = text.split_once('/').and_then(|(part, parts)| Some((part.parse().ok()?, parts.parse().ok()?)));
-    numbers.filter(|&(part, parts)| (1..=parts).contains(&part)).ok_or("write it as I/N, with I from 1 to N")
+    let numbers = text
+        .split_once('/')
+        .and_then(|(part, parts)| Some((part.parse().ok()?, parts.parse().ok()?)));
+    numbers
+        .filter(|&(part, parts)| (1..=parts).contains(&part))
+        .ok_or("write it as I/N, with I from 1 to N")
 }
 
 fn run(arguments: Arguments) -> Result<()> {
     let profile = Profile::new(arguments.profile);
-    let (folder, mut exhibits) =
-        (arguments.out.unwrap_or_else(|| PathBuf::from("out").join(profile.name())), exhibits::all(&profile));
+    let (folder, mut exhibits) = (
+        arguments
+            .out
+            .unwrap_or_else(|| PathBuf::from("out").join(profile.name())),
+        exhibits::all(&profile),
+    );
     let known = Vec::from_iter(exhibits.iter().map(|exhibit| exhibit.id.clone()));
     if let Some(id) = arguments.only.iter().find(|id| !known.contains(id)) {
-        return Err(Error::Input(format!("there is no exhibit {id:?}; choose from {}", known.join(", "))));
+        return Err(Error::Input(format!(
+            "there is no exhibit {id:?}; choose from {}",
+            known.join(", ")
+        )));
     }
     exhibits.retain(|exhibit| {
         if arguments.only.is_empty() {
@@ -62,9 +75,16 @@ fn run(arguments: Arguments) -> Result<()> {
         return Ok(());
     }
     if !arguments.redraw {
-        let ((part, parts), all) =
-            (arguments.shard.unwrap_or((1, 1)), schedule::distinct(exhibits.into_iter().flat_map(|exhibit| exhibit.runs)));
-        let missing = Vec::from_iter(all.into_iter().skip(part - 1).step_by(parts).filter(|run| records.get(run).is_none()));
+        let ((part, parts), all) = (
+            arguments.shard.unwrap_or((1, 1)),
+            schedule::distinct(exhibits.into_iter().flat_map(|exhibit| exhibit.runs)),
+        );
+        let missing = Vec::from_iter(
+            all.into_iter()
+                .skip(part - 1)
+                .step_by(parts)
+                .filter(|run| records.get(run).is_none()),
+        );
         eprintln!("{} runs to do", missing.len());
         if arguments.estimate || profile.size == Size::Paper {
             eprintln!(
@@ -81,7 +101,10 @@ fn run(arguments: Arguments) -> Result<()> {
             return Ok(());
         }
         Records::gather(&folder)?;
-    } else if !exhibits.iter().any(|exhibit| records.has_all(&exhibit.runs)) {
+    } else if !exhibits
+        .iter()
+        .any(|exhibit| records.has_all(&exhibit.runs))
+    {
         return Err(Error::Input(format!(
             "{} has no exhibit of the {} profile; check --out and --profile",
             folder.display(),
@@ -89,7 +112,10 @@ fn run(arguments: Arguments) -> Result<()> {
         )));
     }
     let count = report::write_all(&folder, &profile, &records)?;
-    println!("wrote {count} exhibits: open {}", folder.join("index.html").display());
+    println!(
+        "wrote {count} exhibits: open {}",
+        folder.join("index.html").display()
+    );
     Ok(())
 }
 

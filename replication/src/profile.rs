@@ -26,7 +26,10 @@ pub struct Profile {
 
 impl Profile {
     pub fn new(size: Size) -> Self {
-        Self { size, seeds: 0..if size == Size::Quick { 2 } else { 10 } }
+        Self {
+            size,
+            seeds: 0..if size == Size::Quick { 2 } else { 10 },
+        }
     }
 
     fn pick<T>(&self, quick: T, full: T, paper: T) -> T {
@@ -44,7 +47,12 @@ impl Profile {
     /// The sizes, in plain words.
     pub fn description(&self) -> String {
         let settings = self.algorithm1(50.0, true);
-        let Algorithm1Settings { layers, width, batch, .. } = settings.algorithm1;
+        let Algorithm1Settings {
+            layers,
+            width,
+            batch,
+            ..
+        } = settings.algorithm1;
         format!(
             "{}Algorithm 1 has {layers} layers of {width} units, and takes {} steps of {batch} paths{}.",
             self.pick(
@@ -59,12 +67,24 @@ impl Profile {
 
     /// One run for each seed, or a single one if nothing in it is random or it is an average already.
     pub fn runs(&self, job: &Job) -> Vec<Run> {
-        let once = matches!(job, Job::Relaxed(..) | Job::RelaxedValues | Job::Variances(_) | Job::Regrets(_));
-        self.seeds.clone().take(if once { 1 } else { usize::MAX }).map(|seed| Run { job: job.clone(), seed }).collect()
+        let once = matches!(
+            job,
+            Job::Relaxed(..) | Job::RelaxedValues | Job::Variances(_) | Job::Regrets(_)
+        );
+        self.seeds
+            .clone()
+            .take(if once { 1 } else { usize::MAX })
+            .map(|seed| Run {
+                job: job.clone(),
+                seed,
+            })
+            .collect()
     }
 
     pub fn algorithm1(&self, beta: f64, stabilised: bool) -> Settings {
-        let mut settings = Settings::default().with_beta(beta).with_iterations(self.pick(250, 1500, 100_000));
+        let mut settings = Settings::default()
+            .with_beta(beta)
+            .with_iterations(self.pick(250, 1500, 100_000));
         let mut small = Algorithm1Settings::default().stabilised();
         (small.batch, small.step_size) = (128, if self.size == Size::Quick { 1e-2 } else { 5e-3 });
         let own = &mut settings.algorithm1;
@@ -82,27 +102,47 @@ impl Profile {
         if matches!(case, Case::Bimodal(..)) {
             settings.iterations = settings.iterations.map(|steps| steps * self.pick(2, 3, 1));
         }
-        Job::Learned { case, settings, paths: None }
+        Job::Learned {
+            case,
+            settings,
+            paths: None,
+        }
     }
 
     /// Algorithm 1 with none of them, and with the score-weighted control variates of section 4.2.
     pub fn printed(&self, case: Case, beta: f64) -> Job {
         let mut settings = self.algorithm1(beta, false);
         settings.algorithm1.control_variates = bicausal::settings::ControlVariates::ScoreWeighted;
-        Job::Learned { case, settings, paths: None }
+        Job::Learned {
+            case,
+            settings,
+            paths: None,
+        }
     }
 
     pub fn default_solver(&self, case: Case) -> Job {
         if self.size == Size::Quick && !matches!(case, Case::Martingale(..)) {
-            return Job::Learned { case, settings: Settings::default().with_iterations(50), paths: Some(2000) };
+            return Job::Learned {
+                case,
+                settings: Settings::default().with_iterations(50),
+                paths: Some(2000),
+            };
         }
         let mut settings = Settings::default();
         settings.evaluation_paths = (self.size == Size::Quick).then_some(100_000);
-        Job::Learned { case, settings, paths: None }
+        Job::Learned {
+            case,
+            settings,
+            paths: None,
+        }
     }
 
     pub fn downscaling(&self, phi: f64, exact: bool) -> Job {
-        let mut diffusion = self.pick(DiffusionSettings::default(), DiffusionSettings::default(), DiffusionSettings::authors());
+        let mut diffusion = self.pick(
+            DiffusionSettings::default(),
+            DiffusionSettings::default(),
+            DiffusionSettings::authors(),
+        );
         diffusion.iterations = self.pick(30, diffusion.iterations, diffusion.iterations);
         let mut coupling = self.algorithm1(50.0, true);
         // Small networks soon overfit the 300 fine paths. The coupling's cost is not used.
@@ -111,7 +151,11 @@ impl Profile {
         Job::Downscaling(Downscaling {
             phi,
             counts: self.pick([600, 1, 600], [1200, 1, 1200], [6000, 10, 20_000]),
-            sampler: self.pick(Sampler::default(), Sampler::default(), Sampler::EulerMaruyama(256)),
+            sampler: self.pick(
+                Sampler::default(),
+                Sampler::default(),
+                Sampler::EulerMaruyama(256),
+            ),
             learned: (!exact).then_some((coupling, diffusion)),
         })
     }

@@ -37,10 +37,16 @@ pub struct Records(BTreeMap<String, Record>);
 /// Writes a file whole or not at all, and makes its folder.
 pub fn write(path: &Path, text: &str) -> Result<()> {
     let draft = path.with_added_extension(format!("{}.part", std::process::id()));
-    let written = std::fs::create_dir_all(path.parent().unwrap_or(path)).and_then(|()| std::fs::write(&draft, text));
+    let written = std::fs::create_dir_all(path.parent().unwrap_or(path))
+        .and_then(|()| std::fs::write(&draft, text));
     written
         .and_then(|()| std::fs::rename(&draft, path))
-        .map_err(|error| Error::Input(format!("cannot write {}: {error}; choose another --out", path.display())))
+        .map_err(|error| {
+            Error::Input(format!(
+                "cannot write {}: {error}; choose another --out",
+                path.display()
+            ))
+        })
 }
 
 impl Record {
@@ -51,7 +57,10 @@ impl Record {
     pub fn save(&self, folder: &Path) -> Result<()> {
         let mut hasher = DefaultHasher::new();
         (key(&self.run), &self.code).hash(&mut hasher);
-        write(&folder.join(format!("cache/{:016x}.jsonl", hasher.finish())), &self.line())
+        write(
+            &folder.join(format!("cache/{:016x}.jsonl", hasher.finish())),
+            &self.line(),
+        )
     }
 }
 
@@ -59,14 +68,30 @@ impl Records {
     /// The folder's records of this code's version or, with `any_version`, of whichever there is.
     /// One that cannot be read counts as not done.
     pub fn load(folder: &Path, any_version: bool) -> Self {
-        let mut files = Vec::from_iter(folder.join("cache").read_dir().into_iter().flatten().flatten().map(|entry| entry.path()));
+        let mut files = Vec::from_iter(
+            folder
+                .join("cache")
+                .read_dir()
+                .into_iter()
+                .flatten()
+                .flatten()
+                .map(|entry| entry.path()),
+        );
         files.retain(|file| file.extension().is_some_and(|form| form == "jsonl"));
         files.sort();
         files.push(folder.join("records.jsonl"));
         let mut records = Self::default();
-        for text in files.iter().filter_map(|file| std::fs::read_to_string(file).ok()) {
-            for record in text.lines().filter_map(|line| serde_json::from_str::<Record>(line).ok()) {
-                let fresh = records.get(&record.run).is_some_and(|known| known.code == CODE_VERSION);
+        for text in files
+            .iter()
+            .filter_map(|file| std::fs::read_to_string(file).ok())
+        {
+            for record in text
+                .lines()
+                .filter_map(|line| serde_json::from_str::<Record>(line).ok())
+            {
+                let fresh = records
+                    .get(&record.run)
+                    .is_some_and(|known| known.code == CODE_VERSION);
                 if !fresh && (any_version || record.code == CODE_VERSION) {
                     records.insert(record);
                 }
@@ -77,7 +102,10 @@ impl Records {
 
     /// Writes `records.jsonl`. Older records stay in it until their run is done again.
     pub fn gather(folder: &Path) -> Result<()> {
-        write(&folder.join("records.jsonl"), &String::from_iter(Self::load(folder, true).0.values().map(Record::line)))
+        write(
+            &folder.join("records.jsonl"),
+            &String::from_iter(Self::load(folder, true).0.values().map(Record::line)),
+        )
     }
 
     pub fn insert(&mut self, record: Record) {
@@ -96,15 +124,19 @@ impl Records {
     pub fn values(&self, runs: &[Run], name: &str) -> Result<Vec<f64>> {
         runs.iter()
             .map(|run| {
-                self.get(run).and_then(|record| record.findings.values.get(name).copied()).ok_or_else(|| missing(run, name))
+                self.get(run)
+                    .and_then(|record| record.findings.values.get(name).copied())
+                    .ok_or_else(|| missing(run, name))
             })
             .collect()
     }
 
     /// A curve of the first run.
     pub fn curve(&self, runs: &[Run], name: &str) -> Result<Vec<f64>> {
-        let curve =
-            self.get(&runs[0]).and_then(|record| record.findings.curves.get(name)).ok_or_else(|| missing(&runs[0], name))?;
+        let curve = self
+            .get(&runs[0])
+            .and_then(|record| record.findings.curves.get(name))
+            .ok_or_else(|| missing(&runs[0], name))?;
         Ok(curve.iter().map(|&value| f64::from(value)).collect())
     }
 }

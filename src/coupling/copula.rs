@@ -17,7 +17,13 @@ use crate::rng::Rng;
 pub trait Copula: Send + Sync {
     /// Writes the other side's latent. For standard normal `given` and `noise` it must be standard
     /// normal, whatever the pasts are; otherwise the coupling has wrong marginals.
-    fn partner(&self, context: &CopulaContext<'_>, given: &[f64], noise: &[f64], partner: &mut [f64]);
+    fn partner(
+        &self,
+        context: &CopulaContext<'_>,
+        given: &[f64],
+        noise: &[f64],
+        partner: &mut [f64],
+    );
 }
 
 /// What a [`Copula`] may see.
@@ -53,27 +59,57 @@ impl Dependence {
         noise: &Tensor,
         reverse: bool,
     ) -> Result<Tensor> {
-        let ((dim, count), step, horizon) = (given.dims2()?, pasts[0].len(), sides[0].scaling.steps());
+        let ((dim, count), step, horizon) =
+            (given.dims2()?, pasts[0].len(), sides[0].scaling.steps());
         match self {
             Self::Diagonal(copula) => {
-                let before = [recent(pasts[0], 1, given)?.remove(0), recent(pasts[1], 1, given)?.remove(0)];
+                let before = [
+                    recent(pasts[0], 1, given)?.remove(0),
+                    recent(pasts[1], 1, given)?.remove(0),
+                ];
                 let rho = copula.correlations(&[step], horizon, before)?;
                 Ok(((&rho * given)? + (rho.sqr()?.affine(-1.0, 1.0)?.sqrt()? * noise)?)?)
             }
-            Self::Rotation(copula) => copula.turn(step, copula.angles(pasts, given)?.as_ref(), given, noise, reverse),
+            Self::Rotation(copula) => copula.turn(
+                step,
+                copula.angles(pasts, given)?.as_ref(),
+                given,
+                noise,
+                reverse,
+            ),
             Self::Custom(copula) => {
-                let pasts = [sides[0].scaling.restore(pasts[0])?, sides[1].scaling.restore(pasts[1])?];
-                let (known, noise, mut partners) = (entries(&given.t()?)?, entries(&noise.t()?)?, vec![0.0; dim * count]);
+                let pasts = [
+                    sides[0].scaling.restore(pasts[0])?,
+                    sides[1].scaling.restore(pasts[1])?,
+                ];
+                let (known, noise, mut partners) = (
+                    entries(&given.t()?)?,
+                    entries(&noise.t()?)?,
+                    vec![0.0; dim * count],
+                );
                 for (k, partner) in partners.chunks_mut(dim).enumerate() {
-                    let [source_past, target_past] = [0, 1].map(|side| &pasts[side][k * step * dim..][..step * dim]);
-                    let context = CopulaContext { step, source_past, target_past, reverse };
-                    copula.partner(&context, &known[k * dim..][..dim], &noise[k * dim..][..dim], partner);
+                    let [source_past, target_past] =
+                        [0, 1].map(|side| &pasts[side][k * step * dim..][..step * dim]);
+                    let context = CopulaContext {
+                        step,
+                        source_past,
+                        target_past,
+                        reverse,
+                    };
+                    copula.partner(
+                        &context,
+                        &known[k * dim..][..dim],
+                        &noise[k * dim..][..dim],
+                        partner,
+                    );
                 }
                 require!(
                     partners.iter().all(|v| v.is_finite()),
                     "the copula gave a latent that is not finite at step {step}; mend it"
                 );
-                Ok(tensor(partners, count, dim, given.dtype())?.t()?.contiguous()?)
+                Ok(tensor(partners, count, dim, given.dtype())?
+                    .t()?
+                    .contiguous()?)
             }
         }
     }
@@ -88,8 +124,19 @@ pub(crate) struct Diagonal {
 
 impl Diagonal {
     /// ρ, for columns that hold the given steps one after another.
-    pub fn correlations(&self, steps: &[usize], horizon: usize, [source, target]: [Tensor; 2]) -> Result<Tensor> {
-        let time = time_embedding(EMBEDDING, steps, horizon, source.dim(1)? / steps.len(), source.dtype())?;
+    pub fn correlations(
+        &self,
+        steps: &[usize],
+        horizon: usize,
+        [source, target]: [Tensor; 2],
+    ) -> Result<Tensor> {
+        let time = time_embedding(
+            EMBEDDING,
+            steps,
+            horizon,
+            source.dim(1)? / steps.len(),
+            source.dtype(),
+        )?;
         Ok((self.network.apply(&[source, target, time])?.tanh()? * self.cap)?)
     }
 
@@ -118,39 +165,86 @@ impl Rotation {
         let dim = starts[0].rows;
         // In high dimension only near coordinates are rotated, so that the network stays small.
         let among = (0..dim).flat_map(|i| (i + 1..dim.min(i + 1 + 400 / dim)).map(move |j| (i, j)));
-        Self { starts, memory, planes: among.chain((0..dim).map(|i| (i, dim + i))).collect(), network: None }
+        Self {
+            starts,
+            memory,
+            planes: among.chain((0..dim).map(|i| (i, dim + i))).collect(),
+            network: None,
+        }
     }
 
     /// Adds a network that starts by mixing each coordinate with noise at this angle.
     pub fn with_network(&self, angle: f64, rng: &mut Rng) -> Result<Self> {
         let dim = self.starts[0].rows;
-        let bias = self.planes.iter().map(|&(_, j)| if j >= dim { angle } else { 0.0 }).collect();
-        Ok(Self { network: Some(Mlp::new(2 * self.memory * dim + EMBEDDING, 32, bias, rng)?), ..self.clone() })
+        let bias = self
+            .planes
+            .iter()
+            .map(|&(_, j)| if j >= dim { angle } else { 0.0 })
+            .collect();
+        Ok(Self {
+            network: Some(Mlp::new(2 * self.memory * dim + EMBEDDING, 32, bias, rng)?),
+            ..self.clone()
+        })
     }
 
     pub fn angles(&self, pasts: [&[Tensor]; 2], like: &Tensor) -> Result<Option<Tensor>> {
-        let Some(network) = &self.network else { return Ok(None) };
-        let time = time_embedding(EMBEDDING, &[pasts[0].len()], self.starts.len(), like.dim(1)?, like.dtype())?;
+        let Some(network) = &self.network else {
+            return Ok(None);
+        };
+        let time = time_embedding(
+            EMBEDDING,
+            &[pasts[0].len()],
+            self.starts.len(),
+            like.dim(1)?,
+            like.dtype(),
+        )?;
         network
-            .apply(&[recent(pasts[0], self.memory, like)?, recent(pasts[1], self.memory, like)?, vec![time]].concat())
+            .apply(
+                &[
+                    recent(pasts[0], self.memory, like)?,
+                    recent(pasts[1], self.memory, like)?,
+                    vec![time],
+                ]
+                .concat(),
+            )
             .map(Some)
     }
 
     /// The map from (U, ε) is orthogonal, so its inverse with fresh noise draws U given V.
-    pub fn turn(&self, step: usize, angles: Option<&Tensor>, given: &Tensor, noise: &Tensor, reverse: bool) -> Result<Tensor> {
+    pub fn turn(
+        &self,
+        step: usize,
+        angles: Option<&Tensor>,
+        given: &Tensor,
+        noise: &Tensor,
+        reverse: bool,
+    ) -> Result<Tensor> {
         let dim = given.dim(0)?;
         let start = tensor(
-            if reverse { self.starts[step].transposed() } else { self.starts[step].clone() }.values,
+            if reverse {
+                self.starts[step].transposed()
+            } else {
+                self.starts[step].clone()
+            }
+            .values,
             dim,
             dim,
             given.dtype(),
         )?;
         let mix = |latent: Tensor| match angles {
-            Some(angles) => {
-                Ok(rotate(&stack(&[latent, noise.clone()])?, angles, self.planes.clone(), reverse)?.narrow(0, 0, dim)?)
-            }
+            Some(angles) => Ok(rotate(
+                &stack(&[latent, noise.clone()])?,
+                angles,
+                self.planes.clone(),
+                reverse,
+            )?
+            .narrow(0, 0, dim)?),
             None => Ok(latent),
         };
-        if reverse { mix(linear(&start, given)?) } else { linear(&start, &mix(given.clone())?) }
+        if reverse {
+            mix(linear(&start, given)?)
+        } else {
+            linear(&start, &mix(given.clone())?)
+        }
     }
 }

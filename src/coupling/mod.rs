@@ -50,7 +50,12 @@ pub struct LogDensities {
 
 impl Coupling {
     pub(crate) fn new(sides: [Side; 2], copula: Dependence, settings: &Settings) -> Self {
-        Self { sides, copula, settings: settings.clone(), notes: BTreeMap::new() }
+        Self {
+            sides,
+            copula,
+            settings: settings.clone(),
+            notes: BTreeMap::new(),
+        }
     }
 
     /// The number of steps, step 0 included.
@@ -91,11 +96,18 @@ impl Coupling {
 
     /// The same two marginals, paired by a copula of your own.
     pub fn with_copula(&self, copula: impl Copula + 'static) -> Self {
-        Self { copula: Dependence::Custom(Arc::new(copula)), ..self.clone() }
+        Self {
+            copula: Dependence::Custom(Arc::new(copula)),
+            ..self.clone()
+        }
     }
 
     pub(crate) fn dtype(&self) -> DType {
-        if self.settings.algorithm1.backend == Backend::FusedDouble { DType::F64 } else { DType::F32 }
+        if self.settings.algorithm1.backend == Backend::FusedDouble {
+            DType::F64
+        } else {
+            DType::F32
+        }
     }
 
     /// The networks that training updates, in a fixed order.
@@ -122,7 +134,11 @@ impl Coupling {
     /// Chunk `index` of `count` pairs.
     pub(crate) fn sample_chunk(&self, count: usize, seed: u64, index: usize) -> Result<Pairs> {
         let size = self.chunk().min(count - index * self.chunk());
-        self.pairs(&self.roll(&Noise::new(self, size, &mut Rng::new(seed, "sample", index))?)?)
+        self.pairs(&self.roll(&Noise::new(
+            self,
+            size,
+            &mut Rng::new(seed, "sample", index),
+        )?)?)
     }
 
     /// Independent pairs of coupled paths.
@@ -135,13 +151,25 @@ impl Coupling {
             Ok(())
         })?;
         let [source, target] = values.map(|values| Paths::new(values, self.steps(), self.dim()));
-        Pairs::new(source?.with_names(self.source_names())?, target?.with_names(self.target_names())?)
+        Pairs::new(
+            source?.with_names(self.source_names())?,
+            target?.with_names(self.target_names())?,
+        )
     }
 
     /// The pairs of [`Coupling::sample`], handed over a batch at a time, in constant memory.
-    pub fn sample_in_batches(&self, count: usize, seed: u64, take: impl FnMut(Pairs) -> Result<()>) -> Result<()> {
+    pub fn sample_in_batches(
+        &self,
+        count: usize,
+        seed: u64,
+        take: impl FnMut(Pairs) -> Result<()>,
+    ) -> Result<()> {
         within("the number of paths", count, 1, 1 << 40)?;
-        in_order(count.div_ceil(self.chunk()), |index| self.sample_chunk(count, seed, index), take)
+        in_order(
+            count.div_ceil(self.chunk()),
+            |index| self.sample_chunk(count, seed, index),
+            take,
+        )
     }
 
     /// Draws a target path for each source path, in order. Up to any step, the output depends on
@@ -160,29 +188,53 @@ impl Coupling {
     pub fn share_outside(&self, paths: &Paths, deviations: f64, reverse: bool) -> Result<f64> {
         self.check(paths, usize::from(reverse))?;
         let scaling = &self.sides[usize::from(reverse)].scaling;
-        Ok(paths.iter().filter(|path| scaling.is_outside(path, deviations)).count() as f64 / paths.count() as f64)
+        Ok(paths
+            .iter()
+            .filter(|path| scaling.is_outside(path, deviations))
+            .count() as f64
+            / paths.count() as f64)
     }
 
     fn check(&self, paths: &Paths, side: usize) -> Result<()> {
-        same_shape("the input", (paths.steps(), paths.dim()), &format!("the model's {}", SIDES[side]), (self.steps(), self.dim()))
+        same_shape(
+            "the input",
+            (paths.steps(), paths.dim()),
+            &format!("the model's {}", SIDES[side]),
+            (self.steps(), self.dim()),
+        )
     }
 
     /// Chunk `index` of `paths`, in the units of that side's model.
     fn read(&self, paths: &Paths, side: usize, seed: u64, index: usize) -> Result<Vec<Tensor>> {
         let (scaling, start) = (&self.sides[side].scaling, index * self.chunk());
         let chunk = paths.select(start..paths.count().min(start + self.chunk()))?;
-        scaling.normalise(&scaling.spread(&chunk, &mut Rng::new(seed, "spread", index))?, self.dtype())
+        scaling.normalise(
+            &scaling.spread(&chunk, &mut Rng::new(seed, "spread", index))?,
+            self.dtype(),
+        )
     }
 
     fn carry(&self, paths: &Paths, seed: u64, from: usize) -> Result<Paths> {
         self.check(paths, from)?;
         let chunk = |index: usize| {
             let (given, mut made) = (self.read(paths, from, seed, index)?, Vec::new());
-            let noise = Noise::new(self, given[0].dim(1)?, &mut Rng::new(seed, "transport", index))?;
+            let noise = Noise::new(
+                self,
+                given[0].dim(1)?,
+                &mut Rng::new(seed, "transport", index),
+            )?;
             for (step, [fresh, extra]) in noise.0.iter().enumerate() {
-                let latent = self.sides[from].invert(&given[..step], &given[step], fresh)?.0;
-                let pasts = if from == 0 { [&given[..step], &made[..]] } else { [&made[..], &given[..step]] };
-                let partner = self.copula.partner(&self.sides, pasts, &latent, extra, from == 1)?;
+                let latent = self.sides[from]
+                    .invert(&given[..step], &given[step], fresh)?
+                    .0;
+                let pasts = if from == 0 {
+                    [&given[..step], &made[..]]
+                } else {
+                    [&made[..], &given[..step]]
+                };
+                let partner = self
+                    .copula
+                    .partner(&self.sides, pasts, &latent, extra, from == 1)?;
                 made.push(self.sides[1 - from].generate(&made, &partner)?);
             }
             self.sides[1 - from].scaling.restore(&made)
@@ -192,7 +244,8 @@ impl Coupling {
             values.extend(part);
             Ok(())
         })?;
-        Paths::new(values, self.steps(), self.dim())?.with_names(&self.sides[1 - from].scaling.names)
+        Paths::new(values, self.steps(), self.dim())?
+            .with_names(&self.sides[1 - from].scaling.names)
     }
 
     /// Exact log-densities, by the change of variables. A side with many tied values has no
@@ -201,33 +254,55 @@ impl Coupling {
         self.check(pairs.source(), 0)?;
         let (mut sums, mut done) = ([0, 1, 2].map(|_| vec![0.0; pairs.count()]), 0);
         for index in 0..pairs.count().div_ceil(self.chunk()) {
-            let tracks = [self.read(pairs.source(), 0, 0, index)?, self.read(pairs.target(), 1, 0, index)?];
+            let tracks = [
+                self.read(pairs.source(), 0, 0, index)?,
+                self.read(pairs.target(), 1, 0, index)?,
+            ];
             for step in 0..self.steps() {
                 for (side, track) in tracks.iter().enumerate() {
-                    let log_density = self.sides[side].invert(&track[..step], &track[step], &track[step].zeros_like()?)?.1;
+                    let log_density = self.sides[side]
+                        .invert(&track[..step], &track[step], &track[step].zeros_like()?)?
+                        .1;
                     crate::stats::add_scaled(&mut sums[side][done..], 1.0, &log_density);
                 }
                 if matches!(self.copula, Dependence::Diagonal(_)) {
                     let joint = self.log_kernels(&tracks, &[step], true)?;
-                    crate::stats::add_scaled(&mut sums[2][done..], 1.0, &crate::ops::entries(&joint[2])?);
+                    crate::stats::add_scaled(
+                        &mut sums[2][done..],
+                        1.0,
+                        &crate::ops::entries(&joint[2])?,
+                    );
                 }
             }
             done += self.chunk();
         }
         let [source, target, copula] = sums;
-        let joint = matches!(self.copula, Dependence::Diagonal(_))
-            .then(|| (0..copula.len()).map(|k| source[k] + target[k] + copula[k]).collect());
-        Ok(LogDensities { source, target, joint })
+        let joint = matches!(self.copula, Dependence::Diagonal(_)).then(|| {
+            (0..copula.len())
+                .map(|k| source[k] + target[k] + copula[k])
+                .collect()
+        });
+        Ok(LogDensities {
+            source,
+            target,
+            joint,
+        })
     }
 
     /// Writes one safetensors file, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let known = self.sides.iter().any(|side| matches!(side.flow, Flow::Known(_)));
+        let known = self
+            .sides
+            .iter()
+            .any(|side| matches!(side.flow, Flow::Known(_)));
         require!(
             !known && !matches!(self.copula, Dependence::Custom(_)),
             "a coupling with your own kernel or copula holds code and cannot be saved; save its samples instead"
         );
-        let extra = [("settings", store::to_json(&self.settings)?.to_string()), ("seed", self.settings.seed.to_string())];
+        let extra = [
+            ("settings", store::to_json(&self.settings)?.to_string()),
+            ("seed", self.settings.seed.to_string()),
+        ];
         store::save(path.as_ref(), "coupling", self, &extra)
     }
 
@@ -245,7 +320,10 @@ pub(crate) fn in_order<T: Send>(
 ) -> Result<()> {
     let round = 4 * rayon::current_num_threads();
     for start in (0..count).step_by(round) {
-        let parts: Vec<T> = (start..count.min(start + round)).into_par_iter().map(&make).collect::<Result<_>>()?;
+        let parts: Vec<T> = (start..count.min(start + round))
+            .into_par_iter()
+            .map(&make)
+            .collect::<Result<_>>()?;
         parts.into_iter().try_for_each(&mut take)?;
     }
     Ok(())

@@ -12,14 +12,24 @@ use crate::stats::add_scaled;
 pub struct Coarsening(Matrix);
 
 impl Coarsening {
-    fn blocks(fine_steps: usize, coarse_steps: usize, weight: impl Fn(usize, usize) -> f64) -> Result<Self> {
+    fn blocks(
+        fine_steps: usize,
+        coarse_steps: usize,
+        weight: impl Fn(usize, usize) -> f64,
+    ) -> Result<Self> {
         within("the number of fine steps", fine_steps, 1, super::MAX_WIDTH)?;
         require!(
             coarse_steps > 0 && fine_steps.is_multiple_of(coarse_steps),
             "the coarse horizon of {coarse_steps} steps does not divide the fine horizon of {fine_steps}; cut the paths so that each coarse step covers a whole block"
         );
         let block = fine_steps / coarse_steps;
-        Ok(Self(Matrix::from_fn(coarse_steps, fine_steps, |i, j| if j / block == i { weight(j % block, block) } else { 0.0 })))
+        Ok(Self(Matrix::from_fn(coarse_steps, fine_steps, |i, j| {
+            if j / block == i {
+                weight(j % block, block)
+            } else {
+                0.0
+            }
+        })))
     }
 
     /// The mean of each block of `fine_steps / coarse_steps` steps.
@@ -37,7 +47,8 @@ impl Coarsening {
         let steps = rows.first().map_or(0, Vec::len);
         within("the number of fine steps", steps, 1, super::MAX_WIDTH)?;
         require!(
-            rows.iter().all(|row| row.len() == steps && row.iter().all(|weight| weight.abs() < 1e60)),
+            rows.iter()
+                .all(|row| row.len() == steps && row.iter().all(|weight| weight.abs() < 1e60)),
             "a row is not {steps} finite weights; give one for each fine step"
         );
         let map = Self(Matrix::new(rows.len(), steps, rows.concat()));
@@ -64,7 +75,10 @@ impl Coarsening {
             fine.steps(),
             self.0.columns
         );
-        let values = fine.iter().flat_map(|path| self.of(path, fine.dim()).values).collect();
+        let values = fine
+            .iter()
+            .flat_map(|path| self.of(path, fine.dim()).values)
+            .collect();
         Paths::new(values, self.0.rows, fine.dim())?.with_names(fine.names())
     }
 
@@ -79,14 +93,20 @@ impl Coarsening {
     /// The map on whole paths of `dim` channels.
     pub(super) fn expanded(&self, dim: usize) -> Matrix {
         Matrix::from_fn(self.0.rows * dim, self.0.columns * dim, |i, j| {
-            if i % dim == j % dim { self.0[(i / dim, j / dim)] } else { 0.0 }
+            if i % dim == j % dim {
+                self.0[(i / dim, j / dim)]
+            } else {
+                0.0
+            }
         })
     }
 
     /// Cᵀ (C Cᵀ)⁻¹, which [`Self::project`] takes.
     pub(super) fn lift(&self) -> Matrix {
         let (factor, mut lift) = (self.factor(), self.0.transposed());
-        lift.values.chunks_mut(self.0.rows).for_each(|row| factor.solve_factored(row));
+        lift.values
+            .chunks_mut(self.0.rows)
+            .for_each(|row| factor.solve_factored(row));
         lift
     }
 

@@ -35,7 +35,11 @@ pub(super) struct Correction {
 impl Denoiser {
     /// λ / (λ + σ²): the share of each entry that the Gaussian start keeps.
     pub fn gains(&self, noise: f64) -> Vec<f64> {
-        self.variances.iter().map(|&v| if self.gaussian_start { v } else { 1.0 }).map(|v| v / (v + noise * noise)).collect()
+        self.variances
+            .iter()
+            .map(|&v| if self.gaussian_start { v } else { 1.0 })
+            .map(|v| v / (v + noise * noise))
+            .collect()
     }
 
     /// The typical error of the start, which is the unit of the network's output.
@@ -46,13 +50,24 @@ impl Denoiser {
     /// A batch as the network's (channels × paths · steps), row by row.
     pub fn to_series(&self, batch: &Matrix) -> Vec<f64> {
         let paths = Matrix::product(batch.view(), self.basis.view().transpose());
-        (0..self.dim).flat_map(|i| paths.values.iter().skip(i).step_by(self.dim).copied()).collect()
+        (0..self.dim)
+            .flat_map(|i| paths.values.iter().skip(i).step_by(self.dim).copied())
+            .collect()
     }
 
     fn series_in_basis(&self, series: &[f64]) -> Matrix {
-        let (each, mut paths) = (series.len() / self.dim, Matrix::zeros(series.len() / self.basis.rows, self.basis.rows));
+        let (each, mut paths) = (
+            series.len() / self.dim,
+            Matrix::zeros(series.len() / self.basis.rows, self.basis.rows),
+        );
         for (i, channel) in series.chunks(each).enumerate() {
-            paths.values.iter_mut().skip(i).step_by(self.dim).zip(channel).for_each(|(to, from)| *to = *from);
+            paths
+                .values
+                .iter_mut()
+                .skip(i)
+                .step_by(self.dim)
+                .zip(channel)
+                .for_each(|(to, from)| *to = *from);
         }
         paths.times(&self.basis)
     }
@@ -60,8 +75,11 @@ impl Denoiser {
     /// Splits a noisy batch into the start's estimates of the clean path and of ε.
     pub fn split(&self, noisy: &Matrix, noise: &[f64]) -> [Matrix; 2] {
         let (mut clean, mut rest) = (noisy.clone(), noisy.clone());
-        for ((clean, rest), &noise) in
-            clean.values.chunks_mut(noisy.columns).zip(rest.values.chunks_mut(noisy.columns)).zip(noise)
+        for ((clean, rest), &noise) in clean
+            .values
+            .chunks_mut(noisy.columns)
+            .zip(rest.values.chunks_mut(noisy.columns))
+            .zip(noise)
         {
             for ((clean, rest), gain) in clean.iter_mut().zip(rest).zip(self.gains(noise)) {
                 (*clean, *rest) = (*clean * gain, *rest * (1.0 - gain) / noise);
@@ -71,28 +89,62 @@ impl Denoiser {
     }
 
     /// Runs the network on those two estimates. With `track`, its input is part of the graph.
-    pub fn correct(&self, network: &UNet, estimates: &[Matrix; 2], noise: &[f64], track: bool) -> Result<Correction> {
-        let (steps, mut values) = (self.basis.rows / self.dim, estimates.each_ref().map(|batch| self.to_series(batch)).concat());
+    pub fn correct(
+        &self,
+        network: &UNet,
+        estimates: &[Matrix; 2],
+        noise: &[f64],
+        track: bool,
+    ) -> Result<Correction> {
+        let (steps, mut values) = (
+            self.basis.rows / self.dim,
+            estimates
+                .each_ref()
+                .map(|batch| self.to_series(batch))
+                .concat(),
+        );
         // A condition far outside the data must not overflow single precision.
-        values.iter_mut().for_each(|value| *value = value.clamp(-1e3, 1e3));
+        values
+            .iter_mut()
+            .for_each(|value| *value = value.clamp(-1e3, 1e3));
         for k in 0..POSITIONS {
             values.extend(
-                Vec::from_iter((0..steps).map(|step| wave(k, POSITIONS, 16.0 * step as f64 / steps as f64, 4.0)))
-                    .repeat(noise.len()),
+                Vec::from_iter(
+                    (0..steps)
+                        .map(|step| wave(k, POSITIONS, 16.0 * step as f64 / steps as f64, 4.0)),
+                )
+                .repeat(noise.len()),
             );
         }
-        let mut input = tensor(values, 2 * self.dim + POSITIONS, steps * noise.len(), DType::F32)?;
+        let mut input = tensor(
+            values,
+            2 * self.dim + POSITIONS,
+            steps * noise.len(),
+            DType::F32,
+        )?;
         if track {
             input = Var::from_tensor(&input)?.into_inner();
         }
-        Ok(Correction { output: network.apply(&input, noise)?, input })
+        Ok(Correction {
+            output: network.apply(&input, noise)?,
+            input,
+        })
     }
 
     /// x̂₀ at one noise level, and the network's part if there is one.
-    pub fn denoise(&self, noisy: &Matrix, noise: f64, track: bool) -> Result<(Matrix, Option<Correction>)> {
+    pub fn denoise(
+        &self,
+        noisy: &Matrix,
+        noise: f64,
+        track: bool,
+    ) -> Result<(Matrix, Option<Correction>)> {
         let levels = vec![noise; noisy.rows];
         let estimates = self.split(noisy, &levels);
-        let correction = self.network.as_ref().map(|network| self.correct(network, &estimates, &levels, track)).transpose()?;
+        let correction = self
+            .network
+            .as_ref()
+            .map(|network| self.correct(network, &estimates, &levels, track))
+            .transpose()?;
         let [mut clean, _] = estimates;
         if let Some(correction) = &correction {
             crate::stats::add_scaled(
@@ -105,7 +157,12 @@ impl Denoiser {
     }
 
     /// (∂x̂₀/∂x)ᵀ applied to each row of `direction`.
-    pub fn pull_back(&self, mut direction: Matrix, noise: f64, correction: Option<Correction>) -> Result<Matrix> {
+    pub fn pull_back(
+        &self,
+        mut direction: Matrix,
+        noise: f64,
+        correction: Option<Correction>,
+    ) -> Result<Matrix> {
         let (gains, mut through) = (self.gains(noise), None);
         if let Some(Correction { input, output }) = correction {
             // Each path's direction is brought near 1 for single precision.
@@ -114,11 +171,21 @@ impl Denoiser {
                 .chunks(direction.columns)
                 .map(|row| row.iter().fold(1e-100, |most: f64, v| most.max(v.abs())))
                 .collect();
-            let unit = Matrix::from_fn(direction.rows, direction.columns, |k, j| direction[(k, j)] / sizes[k]);
+            let unit = Matrix::from_fn(direction.rows, direction.columns, |k, j| {
+                direction[(k, j)] / sizes[k]
+            });
             let seed = tensor(self.to_series(&unit), self.dim, output.dim(1)?, DType::F32)?;
-            let slopes = crate::ops::pull_back(&[(output, seed)])?.get(&input).map(entries).transpose()?;
+            let slopes = crate::ops::pull_back(&[(output, seed)])?
+                .get(&input)
+                .map(entries)
+                .transpose()?;
             through = slopes.map(|slopes| {
-                ([0, 1].map(|k| self.series_in_basis(&slopes[k * unit.values.len()..][..unit.values.len()])), sizes)
+                (
+                    [0, 1].map(|k| {
+                        self.series_in_basis(&slopes[k * unit.values.len()..][..unit.values.len()])
+                    }),
+                    sizes,
+                )
             });
         }
         let unit = self.unit(noise);

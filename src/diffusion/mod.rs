@@ -39,7 +39,10 @@ fn gaussian_denoiser(factor: &Matrix, dim: usize, gaussian_start: bool) -> Resul
     let (variances, basis) = Matrix::product(factor.view(), factor.view().transpose()).eigen()?;
     Ok(Denoiser {
         dim,
-        variances: variances.iter().map(|variance| variance.max(1e-10)).collect(),
+        variances: variances
+            .iter()
+            .map(|variance| variance.max(1e-10))
+            .collect(),
         basis,
         gaussian_start,
         network: None,
@@ -53,10 +56,18 @@ impl Diffusion {
     }
 
     /// As [`Diffusion::fit`], with progress reports, a stop signal or checkpoints.
-    pub fn fit_with(paths: &Paths, settings: &DiffusionSettings, seed: u64, control: &Control) -> Result<Self> {
+    pub fn fit_with(
+        paths: &Paths,
+        settings: &DiffusionSettings,
+        seed: u64,
+        control: &Control,
+    ) -> Result<Self> {
         settings.check()?;
         let ((count, steps, dim), width) = (paths.shape(), paths.width());
-        require!(count >= 10, "{count} fine paths are too few to learn from; give at least 10, perhaps by a shorter window");
+        require!(
+            count >= 10,
+            "{count} fine paths are too few to learn from; give at least 10, perhaps by a shorter window"
+        );
         if width > MAX_WIDTH {
             return Err(Error::TooLarge(format!(
                 "{steps} steps of {dim} channels is past the limit of {MAX_WIDTH} values in a fine path; cut shorter windows"
@@ -66,24 +77,57 @@ impl Diffusion {
         let data = scaling.columns(paths, &Rng::new(seed, "diffusion", 0).permutation(count));
         // Few paths cannot give a full covariance, so it comes from an autoregression whose
         // coefficients may be shared by neighbouring steps.
-        let (memory, pooling) = Linear::choose(&data, dim, (24 / dim).max(1).min(steps - 1), &[0, 2, 8, 64]);
+        let (memory, pooling) =
+            Linear::choose(&data, dim, (24 / dim).max(1).min(steps - 1), &[0, 2, 8, 64]);
         let gaussian = |data: &Matrix| {
-            gaussian_denoiser(&Linear::fit(data, dim, memory, pooling).path_factor(), dim, settings.gaussian_start)
+            gaussian_denoiser(
+                &Linear::fit(data, dim, memory, pooling).path_factor(),
+                dim,
+                settings.gaussian_start,
+            )
         };
-        let held = if settings.early_stopping { (count / 7).clamp(2, 256) } else { 0 };
-        let (held_out, training) = (data.block(0, 0, width, held), data.block(0, held, width, count - held));
+        let held = if settings.early_stopping {
+            (count / 7).clamp(2, 256)
+        } else {
+            0
+        };
+        let (held_out, training) = (
+            data.block(0, 0, width, held),
+            data.block(0, held, width, count - held),
+        );
         let mut denoiser = gaussian(&training)?;
         denoiser.network = rayon::scope(|_| {
-            training::train(&denoiser, &training.transposed(), &held_out.transposed(), settings, seed, control)
+            training::train(
+                &denoiser,
+                &training.transposed(),
+                &held_out.transposed(),
+                settings,
+                seed,
+                control,
+            )
         })?;
-        Ok(Self { scaling, denoiser: if denoiser.network.is_some() { denoiser } else { gaussian(&data)? } })
+        Ok(Self {
+            scaling,
+            denoiser: if denoiser.network.is_some() {
+                denoiser
+            } else {
+                gaussian(&data)?
+            },
+        })
     }
 
     /// The model whose denoiser is exact for the law mean + factor · Z.
     pub(crate) fn exact(mean: &[f64], factor: &Matrix, dim: usize) -> Result<Self> {
-        let scales: Vec<f64> = (0..factor.rows).map(|i| dot(factor.row(i), factor.row(i)).sqrt()).collect();
-        let normalised = Matrix::from_fn(factor.rows, factor.rows, |i, j| factor[(i, j)] / scales[i].max(f64::MIN_POSITIVE));
-        Ok(Self { denoiser: gaussian_denoiser(&normalised, dim, true)?, scaling: Scaling::known(mean.to_vec(), scales, dim) })
+        let scales: Vec<f64> = (0..factor.rows)
+            .map(|i| dot(factor.row(i), factor.row(i)).sqrt())
+            .collect();
+        let normalised = Matrix::from_fn(factor.rows, factor.rows, |i, j| {
+            factor[(i, j)] / scales[i].max(f64::MIN_POSITIVE)
+        });
+        Ok(Self {
+            denoiser: gaussian_denoiser(&normalised, dim, true)?,
+            scaling: Scaling::known(mean.to_vec(), scales, dim),
+        })
     }
 
     /// Whether the U-Net is in use. It is not when the data supported nothing beyond the Gaussian fit.
@@ -107,8 +151,22 @@ impl Diffusion {
     }
 
     /// One path x for each coarse path y, with Cx = y to rounding error.
-    pub fn sample_given(&self, coarsening: &Coarsening, coarse: &Paths, sampler: Sampler, seed: u64) -> Result<Paths> {
-        self.collect(coarse.count(), |take| self.stream(coarse.count(), Some((coarsening, coarse)), sampler, seed, take))
+    pub fn sample_given(
+        &self,
+        coarsening: &Coarsening,
+        coarse: &Paths,
+        sampler: Sampler,
+        seed: u64,
+    ) -> Result<Paths> {
+        self.collect(coarse.count(), |take| {
+            self.stream(
+                coarse.count(),
+                Some((coarsening, coarse)),
+                sampler,
+                seed,
+                take,
+            )
+        })
     }
 
     /// Joins the batches that `stream` hands over.
@@ -137,11 +195,16 @@ impl Diffusion {
     ) -> Result<()> {
         within("the number of paths", count, 1, 1 << 40)?;
         let (dim, width) = (self.denoiser.dim, self.denoiser.variances.len());
-        let [means, scales] =
-            [Scaling::mean, Scaling::scale].map(|of| Vec::from_iter((0..width).map(|k| of(&self.scaling, k / dim, k % dim))));
+        let [means, scales] = [Scaling::mean, Scaling::scale]
+            .map(|of| Vec::from_iter((0..width).map(|k| of(&self.scaling, k / dim, k % dim))));
         let (mut constraint, mut offsets) = (None, Vec::new());
         if let Some((coarsening, coarse)) = given {
-            same_shape("the coarsening's input", (coarsening.horizons().0, dim), "the model", (self.steps(), dim))?;
+            same_shape(
+                "the coarsening's input",
+                (coarsening.horizons().0, dim),
+                "the model",
+                (self.steps(), dim),
+            )?;
             same_shape(
                 "the coarse sample",
                 (coarse.steps(), coarse.dim()),
@@ -150,19 +213,35 @@ impl Diffusion {
             )?;
             let whole = coarsening.expanded(dim);
             offsets = (0..whole.rows).map(|i| dot(whole.row(i), &means)).collect();
-            constraint = Some(Matrix::from_fn(whole.rows, width, |i, j| whole[(i, j)] * scales[j]));
+            constraint = Some(Matrix::from_fn(whole.rows, width, |i, j| {
+                whole[(i, j)] * scales[j]
+            }));
         }
-        let (reverse, lift) =
-            (Reverse::new(&self.denoiser, sampler, constraint.as_ref())?, given.map(|(coarsening, _)| coarsening.lift()));
+        let (reverse, lift) = (
+            Reverse::new(&self.denoiser, sampler, constraint.as_ref())?,
+            given.map(|(coarsening, _)| coarsening.lift()),
+        );
         let size = (2400 / self.steps()).clamp(8, 128);
         let batch = |index: usize| {
-            let condition =
-                |k: usize| given.map_or(&[][..], |(_, coarse)| coarse.path((index * size + k) / (count / coarse.count())));
-            let wanted = Matrix::from_fn(size.min(count - index * size), offsets.len(), |k, i| condition(k)[i] - offsets[i]);
-            let mut values = reverse.run(&wanted, &mut Rng::new(seed, "reverse", index))?.values;
+            let condition = |k: usize| {
+                given.map_or(&[][..], |(_, coarse)| {
+                    coarse.path((index * size + k) / (count / coarse.count()))
+                })
+            };
+            let wanted = Matrix::from_fn(size.min(count - index * size), offsets.len(), |k, i| {
+                condition(k)[i] - offsets[i]
+            });
+            let mut values = reverse
+                .run(&wanted, &mut Rng::new(seed, "reverse", index))?
+                .values;
             for (k, path) in values.chunks_mut(width).enumerate() {
-                path.iter_mut().zip(&means).zip(&scales).for_each(|((value, mean), scale)| *value = mean + scale * *value);
-                given.zip(lift.as_ref()).inspect(|((coarsening, _), lift)| coarsening.project(lift, path, condition(k)));
+                path.iter_mut()
+                    .zip(&means)
+                    .zip(&scales)
+                    .for_each(|((value, mean), scale)| *value = mean + scale * *value);
+                given.zip(lift.as_ref()).inspect(|((coarsening, _), lift)| {
+                    coarsening.project(lift, path, condition(k))
+                });
             }
             let broken = |_| {
                 Error::Numerical(
@@ -170,7 +249,9 @@ impl Diffusion {
                         .to_owned(),
                 )
             };
-            Paths::new(values, self.steps(), dim).map_err(broken)?.with_names(self.names())
+            Paths::new(values, self.steps(), dim)
+                .map_err(broken)?
+                .with_names(self.names())
         };
         in_order(count.div_ceil(size), batch, take)
     }

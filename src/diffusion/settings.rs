@@ -64,7 +64,9 @@ impl DiffusionSettings {
 
     pub(crate) fn check(&self) -> Result<()> {
         within("the number of levels", self.channels.len(), 1, 8)?;
-        self.channels.iter().try_for_each(|&channels| within("a level's channels", channels, 1, 512))?;
+        self.channels
+            .iter()
+            .try_for_each(|&channels| within("a level's channels", channels, 1, 512))?;
         within("blocks", self.blocks, 1, 16)?;
         within("iterations", self.iterations, 0, 100_000_000)?;
         within("batch", self.batch, 2, 4096)?;

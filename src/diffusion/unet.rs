@@ -42,16 +42,35 @@ pub(super) struct UNet {
 
 impl UNet {
     /// Its output starts at zero.
-    pub fn new(inputs: usize, outputs: usize, settings: &DiffusionSettings, rng: &mut Rng) -> Result<Self> {
+    pub fn new(
+        inputs: usize,
+        outputs: usize,
+        settings: &DiffusionSettings,
+        rng: &mut Rng,
+    ) -> Result<Self> {
         use Layer::{Activate, Attend, Convolve, Down, Keep, Merge, Up};
-        let (widths, last) = (&settings.channels, settings.channels[settings.channels.len() - 1]);
-        let block = |width: usize| [Keep, Activate, Convolve(3), Activate, Merge(3)].map(|layer| (layer, width));
+        let (widths, last) = (
+            &settings.channels,
+            settings.channels[settings.channels.len() - 1],
+        );
+        let block = |width: usize| {
+            [Keep, Activate, Convolve(3), Activate, Merge(3)].map(|layer| (layer, width))
+        };
         let mut plan = vec![(Convolve(3), widths[0])];
         for (level, &width) in widths.iter().enumerate() {
             plan.extend(block(width).repeat(settings.blocks));
-            plan.extend([(Keep, width), (Down, *widths.get(level + 1).unwrap_or(&last))]);
+            plan.extend([
+                (Keep, width),
+                (Down, *widths.get(level + 1).unwrap_or(&last)),
+            ]);
         }
-        plan.extend([(Keep, last), (Activate, last), (Convolve(1), 3 * last), (Attend(settings.heads), last), (Merge(1), last)]);
+        plan.extend([
+            (Keep, last),
+            (Activate, last),
+            (Convolve(1), 3 * last),
+            (Attend(settings.heads), last),
+            (Merge(1), last),
+        ]);
         plan.extend(block(last));
         for &width in widths.iter().rev() {
             plan.push((Up, width));
@@ -70,14 +89,34 @@ impl UNet {
             if taps > 0 {
                 // A Gaussian start leaves nothing linear to learn. So the first layer starts with large
                 // weights on each position's own values, and with biases, where GELU bends.
-                let is_own = |at: usize| k == 0 && at % taps == taps / 2 && at / taps % before < outputs;
-                let spread =
-                    |at: usize| if is_own(at) { 2.0 / (outputs as f64).sqrt() } else { gain / ((before * taps) as f64).sqrt() };
-                let mut values: Vec<f64> = (0..width * before * taps).map(|at| spread(at) * rng.normal()).collect();
-                values.extend(if k == 0 { rng.normals(width) } else { vec![0.0; width] });
+                let is_own =
+                    |at: usize| k == 0 && at % taps == taps / 2 && at / taps % before < outputs;
+                let spread = |at: usize| {
+                    if is_own(at) {
+                        2.0 / (outputs as f64).sqrt()
+                    } else {
+                        gain / ((before * taps) as f64).sqrt()
+                    }
+                };
+                let mut values: Vec<f64> = (0..width * before * taps)
+                    .map(|at| spread(at) * rng.normal())
+                    .collect();
+                values.extend(if k == 0 {
+                    rng.normals(width)
+                } else {
+                    vec![0.0; width]
+                });
                 kernels.push(Weights::new(values, DType::F32)?);
             }
-            (before, modulated) = (width, modulated + if matches!(layer, Activate) { 2 * width } else { 0 });
+            (before, modulated) = (
+                width,
+                modulated
+                    + if matches!(layer, Activate) {
+                        2 * width
+                    } else {
+                        0
+                    },
+            );
         }
         Ok(Self {
             layers: plan.into_iter().map(|(layer, _)| layer).collect(),
@@ -93,8 +132,11 @@ impl UNet {
     /// `input` is (channels × paths · length), and `noise` has each path's σ.
     pub fn apply(&self, input: &Tensor, noise: &[f64]) -> Result<Tensor> {
         let (paths, dtype) = (noise.len(), input.dtype());
-        let embedding = (0..EMBEDDING * paths).map(|k| wave(k / paths, EMBEDDING, noise[k % paths].ln(), 16.0));
-        let levels = self.levels.apply(&[tensor(embedding.collect(), EMBEDDING, paths, dtype)?])?;
+        let embedding =
+            (0..EMBEDDING * paths).map(|k| wave(k / paths, EMBEDDING, noise[k % paths].ln(), 16.0));
+        let levels = self
+            .levels
+            .apply(&[tensor(embedding.collect(), EMBEDDING, paths, dtype)?])?;
         let (mut x, mut kept, mut kernel, mut row) = (input.clone(), Vec::<Tensor>::new(), 0, 0);
         for &layer in &self.layers {
             let (channels, length) = (x.dim(0)?, x.dim(1)? / paths);
@@ -108,9 +150,14 @@ impl UNet {
                 transposed,
             };
             let form = match layer {
-                Layer::Convolve(taps) | Layer::Merge(taps) => {
-                    Convolution { taps, stride: 1, padding: taps / 2, length, output_length: length, transposed: false }
-                }
+                Layer::Convolve(taps) | Layer::Merge(taps) => Convolution {
+                    taps,
+                    stride: 1,
+                    padding: taps / 2,
+                    length,
+                    output_length: length,
+                    transposed: false,
+                },
                 Layer::Down => halving(length, false),
                 Layer::Up => halving(residual.as_ref().unwrap_or(&x).dim(1)? / paths, true),
                 Layer::Keep => {
@@ -118,7 +165,10 @@ impl UNet {
                     continue;
                 }
                 Layer::Activate => {
-                    (x, row) = (modulate(&x, &levels.narrow(0, row, 2 * channels)?)?, row + 2 * channels);
+                    (x, row) = (
+                        modulate(&x, &levels.narrow(0, row, 2 * channels)?)?,
+                        row + 2 * channels,
+                    );
                     continue;
                 }
                 Layer::Attend(heads) => {
@@ -126,7 +176,15 @@ impl UNet {
                     continue;
                 }
             };
-            (x, kernel) = (convolve(form, &x, &self.kernels[kernel].0.to_dtype(dtype)?, residual.as_ref())?, kernel + 1);
+            (x, kernel) = (
+                convolve(
+                    form,
+                    &x,
+                    &self.kernels[kernel].0.to_dtype(dtype)?,
+                    residual.as_ref(),
+                )?,
+                kernel + 1,
+            );
         }
         Ok(x)
     }
@@ -141,20 +199,48 @@ mod tests {
     #[test]
     fn every_layers_gradient_matches_finite_differences() {
         let mut rng = Rng::new(0, "test", 0);
-        let settings = DiffusionSettings { channels: vec![3, 4], heads: 2, ..Default::default() };
+        let settings = DiffusionSettings {
+            channels: vec![3, 4],
+            heads: 2,
+            ..Default::default()
+        };
         let mut network = UNet::new(2, 2, &settings, &mut rng).unwrap();
-        let mut values: Vec<Vec<f64>> =
-            network.weights().map(|w| rng.normals(w.0.elem_count()).iter().map(|v| 0.3 * v).collect()).collect();
+        let mut values: Vec<Vec<f64>> = network
+            .weights()
+            .map(|w| {
+                rng.normals(w.0.elem_count())
+                    .iter()
+                    .map(|v| 0.3 * v)
+                    .collect()
+            })
+            .collect();
         values.push(rng.normals(2 * 22));
         let seed = tensor(rng.normals(2 * 22), 2, 22, DType::F64).unwrap();
         let mut run = |values: &[Vec<f64>]| {
-            let mut all: Vec<Weights> = values.iter().map(|v| Weights::new(v.clone(), DType::F64).unwrap()).collect();
+            let mut all: Vec<Weights> = values
+                .iter()
+                .map(|v| Weights::new(v.clone(), DType::F64).unwrap())
+                .collect();
             let leaves: Vec<_> = all.iter_mut().map(|w| w.track().unwrap()).collect();
-            network.weights().zip(&all).for_each(|(own, new)| *own = new.clone());
-            let output = network.apply(&all.last().unwrap().0.reshape((2, 22)).unwrap(), &[0.3, 2.0]).unwrap();
+            network
+                .weights()
+                .zip(&all)
+                .for_each(|(own, new)| *own = new.clone());
+            let output = network
+                .apply(
+                    &all.last().unwrap().0.reshape((2, 22)).unwrap(),
+                    &[0.3, 2.0],
+                )
+                .unwrap();
             let gradients = pull_back(&[(output.clone(), seed.clone())]).unwrap();
-            let slopes: Vec<_> = leaves.iter().map(|leaf| entries(gradients.get(leaf).unwrap()).unwrap()).collect();
-            (dot(&entries(&output).unwrap(), &entries(&seed).unwrap()), slopes)
+            let slopes: Vec<_> = leaves
+                .iter()
+                .map(|leaf| entries(gradients.get(leaf).unwrap()).unwrap())
+                .collect();
+            (
+                dot(&entries(&output).unwrap(), &entries(&seed).unwrap()),
+                slopes,
+            )
         };
         for (k, slopes) in run(&values).1.iter().enumerate() {
             let direction = rng.normals(slopes.len());

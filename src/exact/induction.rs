@@ -52,7 +52,11 @@ pub(super) struct Workspace {
 /// assert!((backward_induction(&early, &late, &Cost::absolute())?.cost() - 1.1).abs() < 1e-12);
 /// # Ok::<(), bicausal::Error>(())
 /// ```
-pub fn backward_induction(source: &FiniteProcess, target: &FiniteProcess, cost: &Cost) -> Result<ExactSolution> {
+pub fn backward_induction(
+    source: &FiniteProcess,
+    target: &FiniteProcess,
+    cost: &Cost,
+) -> Result<ExactSolution> {
     backward_induction_with(source, target, cost, &Control::default())
 }
 
@@ -63,9 +67,16 @@ pub fn backward_induction_with(
     cost: &Cost,
     control: &Control,
 ) -> Result<ExactSolution> {
-    same_shape("the source", (source.steps(), source.dim()), "the target", (target.steps(), target.dim()))?;
+    same_shape(
+        "the source",
+        (source.steps(), source.dim()),
+        "the target",
+        (target.steps(), target.dim()),
+    )?;
     let (steps, trees) = (source.steps(), source.is_tree() && target.is_tree());
-    let monotone_end = cost.convex_power().filter(|_| source.dim() == 1 && cost.first_step() < steps);
+    let monotone_end = cost
+        .convex_power()
+        .filter(|_| source.dim() == 1 && cost.first_step() < steps);
     let mut solution = ExactSolution {
         sides: [source.clone(), target.clone()],
         stage_cost: cost.clone(),
@@ -76,27 +87,50 @@ pub fn backward_induction_with(
     let size = |step: usize| source.nodes(step) * target.nodes(step);
     let mut budget = 8 * SMALL_TABLE;
     let mut keeps = |step: usize| {
-        !trees || step == 0 || (size(step) <= SMALL_TABLE && budget.checked_sub(size(step)).map(|rest| budget = rest).is_some())
+        !trees
+            || step == 0
+            || (size(step) <= SMALL_TABLE
+                && budget
+                    .checked_sub(size(step))
+                    .map(|rest| budget = rest)
+                    .is_some())
     };
     let stored: Vec<usize> = (0..steps - 1).filter(|&step| keeps(step)).collect();
     solution.check_size(stored.iter().map(|&step| size(step) as f64).sum())?;
 
-    let (done, total) = (AtomicUsize::new(0), stored.iter().map(|&step| source.nodes(step)).sum());
+    let (done, total) = (
+        AtomicUsize::new(0),
+        stored.iter().map(|&step| source.nodes(step)).sum(),
+    );
     for &step in stored.iter().rev() {
         let mut table = vec![0.0; size(step)];
-        table.par_chunks_mut(target.nodes(step)).enumerate().with_max_len(1).try_for_each(|(i, row)| {
-            // Splitting rows too keeps both cores busy when the source has few nodes.
-            row.par_iter_mut().enumerate().try_for_each_init(Workspace::default, |workspace, (j, value)| {
-                *value = solution.compute(step, i, j, workspace)?;
-                control.check()
+        table
+            .par_chunks_mut(target.nodes(step))
+            .enumerate()
+            .with_max_len(1)
+            .try_for_each(|(i, row)| {
+                // Splitting rows too keeps both cores busy when the source has few nodes.
+                row.par_iter_mut().enumerate().try_for_each_init(
+                    Workspace::default,
+                    |workspace, (j, value)| {
+                        *value = solution.compute(step, i, j, workspace)?;
+                        control.check()
+                    },
+                )?;
+                control.report(
+                    "backward induction",
+                    done.fetch_add(1, Ordering::Relaxed) + 1,
+                    total,
+                );
+                Ok::<(), Error>(())
             })?;
-            control.report("backward induction", done.fetch_add(1, Ordering::Relaxed) + 1, total);
-            Ok::<(), Error>(())
-        })?;
         solution.tables[step] = table;
     }
     solution.cost = solution.continuation(0, 0, 0, &mut Workspace::default())?;
-    crate::error::require!(solution.cost.is_finite(), "the cost overflows; rescale the paths, or use a lower power");
+    crate::error::require!(
+        solution.cost.is_finite(),
+        "the cost overflows; rescale the paths, or use a lower power"
+    );
     Ok(solution)
 }
 
@@ -109,8 +143,18 @@ impl ExactSolution {
     /// Vₙ: the least expected cost from `step` on, that step included, at one pair of nodes.
     pub fn value(&self, step: usize, source_node: usize, target_node: usize) -> Result<f64> {
         within("the step", step, 0, self.tables.len() - 1)?;
-        within("the source's node", source_node, 0, self.sides[0].nodes(step) - 1)?;
-        within("the target's node", target_node, 0, self.sides[1].nodes(step) - 1)?;
+        within(
+            "the source's node",
+            source_node,
+            0,
+            self.sides[0].nodes(step) - 1,
+        )?;
+        within(
+            "the target's node",
+            target_node,
+            0,
+            self.sides[1].nodes(step) - 1,
+        )?;
         self.look_up(step, source_node, target_node, &mut Workspace::default())
     }
 
@@ -119,23 +163,33 @@ impl ExactSolution {
         let (mut work, mut cells, mut pairs, steps) = (0.0, 0.0_f64, 0.0, self.tables.len());
         for step in 0..steps {
             let [a, b] = self.sides.each_ref().map(|side| {
-                let sizes = (0..side.layers[step].parents()).map(|parent| side.layers[step].edges(parent).len() as f64);
+                let sizes = (0..side.layers[step].parents())
+                    .map(|parent| side.layers[step].edges(parent).len() as f64);
                 sizes.fold([0.0; 4], |[count, sum, squares, most], size| {
-                    [count + 1.0, sum + size, squares + size * size, f64::max(most, size)]
+                    [
+                        count + 1.0,
+                        sum + size,
+                        squares + size * size,
+                        f64::max(most, size),
+                    ]
                 })
             });
             pairs += a[0] * b[0];
             if step + 1 == steps && self.monotone_end.is_some() {
                 work += a[0] * b[1] + a[1] * b[0];
             } else {
-                work += a[1] * b[1] * (1.0 + self.sides[0].dim() as f64 / 4.0) + (a[2] * b[1] + a[1] * b[2]) / 50.0;
+                work += a[1] * b[1] * (1.0 + self.sides[0].dim() as f64 / 4.0)
+                    + (a[2] * b[1] + a[1] * b[2]) / 50.0;
                 cells = cells.max(a[3] * b[3]);
             }
         }
         if work <= MAX_WORK && cells <= MAX_CELLS && stored <= MAX_STORED {
             return Ok(());
         }
-        let [first, second] = self.sides.each_ref().map(|side| (0..steps).map(|step| side.nodes(step)).max().unwrap_or(0));
+        let [first, second] = self
+            .sides
+            .each_ref()
+            .map(|side| (0..steps).map(|step| side.nodes(step)).max().unwrap_or(0));
         Err(Error::TooLarge(format!(
             "this problem is too large to solve exactly: up to {first} × {second} nodes at one step, and {pairs:.1e} inner problems of up to {cells:.1e} entries; use a coarser grid, a memory of 1, or `fit`"
         )))
@@ -150,13 +204,23 @@ impl ExactSolution {
         }
     }
 
-    fn compute(&self, mut step: usize, mut i: usize, mut j: usize, workspace: &mut Workspace) -> Result<f64> {
+    fn compute(
+        &self,
+        mut step: usize,
+        mut i: usize,
+        mut j: usize,
+        workspace: &mut Workspace,
+    ) -> Result<f64> {
         let ([source, target], mut total) = (&self.sides, 0.0);
         // Where neither side branches there is nothing to solve, and no need to recurse.
         loop {
-            total += self.stage_cost.checked(step, source.state(step, i), target.state(step, j))?;
+            total += self
+                .stage_cost
+                .checked(step, source.state(step, i), target.state(step, j))?;
             step += 1;
-            let (Some(a), Some(b)) = (source.layers.get(step), target.layers.get(step)) else { return Ok(total) };
+            let (Some(a), Some(b)) = (source.layers.get(step), target.layers.get(step)) else {
+                return Ok(total);
+            };
             if a.edges(i).len() > 1 || b.edges(j).len() > 1 || !self.tables[step].is_empty() {
                 return Ok(total + self.continuation(step, i, j, workspace)?);
             }
@@ -165,19 +229,29 @@ impl ExactSolution {
     }
 
     /// The least mean of V at `step`, from the nodes `i` and `j` of the step before.
-    fn continuation(&self, step: usize, i: usize, j: usize, workspace: &mut Workspace) -> Result<f64> {
+    fn continuation(
+        &self,
+        step: usize,
+        i: usize,
+        j: usize,
+        workspace: &mut Workspace,
+    ) -> Result<f64> {
         let (a, b) = (&self.sides[0].layers[step], &self.sides[1].layers[step]);
         let (rows, columns) = (&a.children[a.edges(i)], &b.children[b.edges(j)]);
         let (supplies, demands) = (&a.probabilities[a.edges(i)], &b.probabilities[b.edges(j)]);
         if let Some(power) = self.monotone_end.filter(|_| step + 1 == self.tables.len()) {
             let mut total = 0.0;
-            monotone(supplies, demands, |k, l, mass| total += mass * power_of(a.states[rows[k]] - b.states[columns[l]], power));
+            monotone(supplies, demands, |k, l, mass| {
+                total += mass * power_of(a.states[rows[k]] - b.states[columns[l]], power)
+            });
             return Ok(total);
         }
         let (start, width) = (workspace.costs.len(), self.sides[1].nodes(step));
         for &row in rows {
             if let Some(table) = self.tables[step].get(row * width..(row + 1) * width) {
-                workspace.costs.extend(columns.iter().map(|&column| table[column]));
+                workspace
+                    .costs
+                    .extend(columns.iter().map(|&column| table[column]));
                 continue;
             }
             for &column in columns {
@@ -185,24 +259,43 @@ impl ExactSolution {
                 workspace.costs.push(value);
             }
         }
-        let value = workspace.simplex.solve(supplies, demands, &workspace.costs[start..]);
+        let value = workspace
+            .simplex
+            .solve(supplies, demands, &workspace.costs[start..]);
         workspace.costs.truncate(start);
         value
     }
 
     /// The optimal (source node, target node, probability) at `step`, from the nodes `i` and `j`.
-    pub(super) fn moves(&self, step: usize, i: usize, j: usize, workspace: &mut Workspace) -> Result<Vec<(usize, usize, f64)>> {
-        let (a, b, mut flows) = (&self.sides[0].layers[step], &self.sides[1].layers[step], Vec::new());
+    pub(super) fn moves(
+        &self,
+        step: usize,
+        i: usize,
+        j: usize,
+        workspace: &mut Workspace,
+    ) -> Result<Vec<(usize, usize, f64)>> {
+        let (a, b, mut flows) = (
+            &self.sides[0].layers[step],
+            &self.sides[1].layers[step],
+            Vec::new(),
+        );
         if self.monotone_end.is_some() && step + 1 == self.tables.len() {
-            monotone(&a.probabilities[a.edges(i)], &b.probabilities[b.edges(j)], |k, l, mass| flows.push((k, l, mass)));
+            monotone(
+                &a.probabilities[a.edges(i)],
+                &b.probabilities[b.edges(j)],
+                |k, l, mass| flows.push((k, l, mass)),
+            );
         } else {
             self.continuation(step, i, j, workspace)?;
             flows.extend(workspace.simplex.flows());
         }
         // Ties leave rounding dust, which is no part of the plan.
         let (from, to) = (a.offsets[i], b.offsets[j]);
-        let real =
-            flows.into_iter().filter(|&(k, l, mass)| mass > 1e-12 * a.probabilities[from + k].min(b.probabilities[to + l]));
-        Ok(real.map(|(k, l, mass)| (a.children[from + k], b.children[to + l], mass)).collect())
+        let real = flows.into_iter().filter(|&(k, l, mass)| {
+            mass > 1e-12 * a.probabilities[from + k].min(b.probabilities[to + l])
+        });
+        Ok(real
+            .map(|(k, l, mass)| (a.children[from + k], b.children[to + l], mass))
+            .collect())
     }
 }

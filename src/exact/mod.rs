@@ -45,6 +45,9 @@ fn check_parameters(parameters: &[f64], wanted: usize) -> crate::Result<()> {
         "{} numbers were given for {wanted} parameters; give one for each",
         parameters.len()
     );
-    crate::error::require!(parameters.iter().all(|value| value.is_finite()), "a parameter is not finite; give finite numbers");
+    crate::error::require!(
+        parameters.iter().all(|value| value.is_finite()),
+        "a parameter is not finite; give finite numbers"
+    );
     Ok(())
 }

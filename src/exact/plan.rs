@@ -40,28 +40,43 @@ pub struct Transition {
 impl ExactSolution {
     /// The optimal plan, found by a forward pass through the pairs of nodes that it reaches.
     pub fn plan(&self) -> Result<Plan> {
-        let ([source, target], mut layers, mut nodes) = (&self.sides, Vec::new(), Vec::<Vec<(usize, usize)>>::new());
+        let ([source, target], mut layers, mut nodes) =
+            (&self.sides, Vec::new(), Vec::<Vec<(usize, usize)>>::new());
         for step in 0..source.steps() {
             let parents = nodes.last().map_or(&[(0, 0)][..], |last| &last[..]);
             let moves: Vec<_> = parents
                 .par_iter()
-                .map_init(Workspace::default, |work, &(i, j)| self.moves(step, i, j, work))
+                .map_init(Workspace::default, |work, &(i, j)| {
+                    self.moves(step, i, j, work)
+                })
                 .collect::<Result<_>>()?;
-            let mut reached: Vec<(usize, usize)> = moves.iter().flatten().map(|&(i, j, _)| (i, j)).collect();
+            let mut reached: Vec<(usize, usize)> =
+                moves.iter().flatten().map(|&(i, j, _)| (i, j)).collect();
             reached.sort_unstable();
             reached.dedup();
             let number = |i: usize, j: usize| reached.partition_point(|&pair| pair < (i, j));
-            let edges = moves
+            let edges = moves.iter().enumerate().flat_map(|(parent, moves)| {
+                moves
+                    .iter()
+                    .map(move |&(i, j, mass)| (parent, number(i, j), mass))
+            });
+            let states = reached
                 .iter()
-                .enumerate()
-                .flat_map(|(parent, moves)| moves.iter().map(move |&(i, j, mass)| (parent, number(i, j), mass)));
-            let states =
-                reached.iter().flat_map(|&(i, j)| source.state(step, i).iter().chain(target.state(step, j))).copied().collect();
+                .flat_map(|&(i, j)| source.state(step, i).iter().chain(target.state(step, j)))
+                .copied()
+                .collect();
             layers.push(Layer::new(states, &Vec::from_iter(edges)));
             nodes.push(reached);
         }
-        let joint = FiniteProcess { layers: Arc::new(layers), names: [&source.names[..], &target.names[..]].concat() };
-        Ok(Plan { sides: self.sides.clone(), joint, nodes })
+        let joint = FiniteProcess {
+            layers: Arc::new(layers),
+            names: [&source.names[..], &target.names[..]].concat(),
+        };
+        Ok(Plan {
+            sides: self.sides.clone(),
+            joint,
+            nodes,
+        })
     }
 }
 
@@ -83,7 +98,9 @@ impl Plan {
             let write = |step: usize, node: usize, state: &mut [f64]| {
                 state.copy_from_slice(&self.joint.state(step, node)[k * dim..][..dim])
             };
-            self.joint.walk(own, count, seed, write)?.with_names(&own.names)
+            self.joint
+                .walk(own, count, seed, write)?
+                .with_names(&own.names)
         };
         Pairs::new(side(0)?, side(1)?)
     }
@@ -93,7 +110,12 @@ impl Plan {
     pub fn scenarios(&self) -> Result<FiniteCoupling> {
         let ((both, weights), dim) = (self.joint.scenarios()?, self.sides[0].dim());
         let side = |k: usize| {
-            let values = both.values().chunks(2 * dim).flat_map(|state| &state[k * dim..][..dim]).copied().collect();
+            let values = both
+                .values()
+                .chunks(2 * dim)
+                .flat_map(|state| &state[k * dim..][..dim])
+                .copied()
+                .collect();
             Paths::new(values, both.steps(), dim)?.with_names(&self.sides[k].names)
         };
         FiniteCoupling::new(Pairs::new(side(0)?, side(1)?)?, &weights)
@@ -103,11 +125,22 @@ impl Plan {
     pub fn transitions(&self) -> Vec<Transition> {
         let (masses, mut all) = (self.joint.node_probabilities(), Vec::new());
         for (step, layer) in self.joint.layers.iter().enumerate() {
-            for (parent, &mass) in step.checked_sub(1).map_or(&[1.0][..], |n| &masses[n]).iter().enumerate() {
+            for (parent, &mass) in step
+                .checked_sub(1)
+                .map_or(&[1.0][..], |n| &masses[n])
+                .iter()
+                .enumerate()
+            {
                 let from = step.checked_sub(1).map(|n| self.nodes[n][parent]);
                 all.extend(layer.edges(parent).map(|edge| {
                     let probability = layer.probabilities[edge];
-                    Transition { step, from, to: self.nodes[step][layer.children[edge]], probability, mass: mass * probability }
+                    Transition {
+                        step,
+                        from,
+                        to: self.nodes[step][layer.children[edge]],
+                        probability,
+                        mass: mass * probability,
+                    }
                 }));
             }
         }
@@ -117,6 +150,9 @@ impl Plan {
     /// The names of the source's coordinates, then the target's, and whether both sides are trees.
     #[cfg(feature = "io")]
     pub(crate) fn layout(&self) -> (&[String], bool) {
-        (&self.joint.names, self.sides.iter().all(FiniteProcess::is_tree))
+        (
+            &self.joint.names,
+            self.sides.iter().all(FiniteProcess::is_tree),
+        )
     }
 }

@@ -36,7 +36,12 @@ impl RelaxedGaussian {
     pub fn new(source: &Synthetic, target: &Synthetic, beta: f64, rho: f64) -> Result<Self> {
         positive("beta", beta)?;
         require!(rho.abs() <= 1.0, "ρ is {rho}; choose a value from -1 to 1");
-        crate::paths::same_shape("the source", (source.steps(), source.dim()), "the target", (target.steps(), target.dim()))?;
+        crate::paths::same_shape(
+            "the source",
+            (source.steps(), source.dim()),
+            "the target",
+            (target.steps(), target.dim()),
+        )?;
         within("the number of steps", source.steps(), 2, 101)?;
         let side = |process: &Synthetic| {
             let [mut mean, drift, phi, sigma] = process
@@ -44,13 +49,30 @@ impl RelaxedGaussian {
                 .ok_or_else(|| input!("this family needs scalar Gaussian processes with a fixed start; use a random walk"))?;
             let mut variance: f64 = 0.0;
             let next = |_| {
-                let precision = if variance > 0.0 { variance.sqrt().recip() } else { 0.0 };
+                let precision = if variance > 0.0 {
+                    variance.sqrt().recip()
+                } else {
+                    0.0
+                };
                 (mean, variance) = (drift + phi * mean, sigma * sigma + phi * phi * variance);
-                Truth { mean, phi, sigma, precision }
+                Truth {
+                    mean,
+                    phi,
+                    sigma,
+                    precision,
+                }
             };
             Ok::<Vec<Truth>, Error>((1..process.steps()).map(next).collect())
         };
-        Ok(Self { truths: side(source)?.into_iter().zip(side(target)?).map(Into::into).collect(), beta, rho })
+        Ok(Self {
+            truths: side(source)?
+                .into_iter()
+                .zip(side(target)?)
+                .map(Into::into)
+                .collect(),
+            beta,
+            rho,
+        })
     }
 
     /// The length of θ.
@@ -62,14 +84,24 @@ impl RelaxedGaussian {
     /// parameters, because Im f(θ + ih)/h is then the derivative to rounding error.
     fn parts(&self, parameters: &[Complex64]) -> (Complex64, Complex64) {
         let zero = Complex64::default();
-        let (mut means, mut variances, mut covariance, mut cost, mut penalty) = ([zero; 2], [zero; 2], zero, zero, zero);
+        let (mut means, mut variances, mut covariance, mut cost, mut penalty) =
+            ([zero; 2], [zero; 2], zero, zero, zero);
         for (truths, own) in self.truths.iter().zip(parameters.chunks(6)) {
             let [(b, s), (b_target, s_target)] = [0, 1].map(|k| {
-                let (truth, shift, slope, log_scale) = (truths[k], own[3 * k], own[3 * k + 1], own[3 * k + 2]);
-                let (b, s) = (slope * truth.sigma * truth.precision + truth.phi, log_scale.exp() * truth.sigma);
-                (means[k], variances[k]) = (shift * truth.sigma + b * means[k], b * b * variances[k] + s * s);
+                let (truth, shift, slope, log_scale) =
+                    (truths[k], own[3 * k], own[3 * k + 1], own[3 * k + 2]);
+                let (b, s) = (
+                    slope * truth.sigma * truth.precision + truth.phi,
+                    log_scale.exp() * truth.sigma,
+                );
+                (means[k], variances[k]) = (
+                    shift * truth.sigma + b * means[k],
+                    b * b * variances[k] + s * s,
+                );
                 penalty += log_scale
-                    + (shift * shift + slope * slope * f64::from(truth.precision > 0.0) + 1.0) * (log_scale * -2.0).exp() * 0.5
+                    + (shift * shift + slope * slope * f64::from(truth.precision > 0.0) + 1.0)
+                        * (log_scale * -2.0).exp()
+                        * 0.5
                     - 0.5;
                 (b, s)
             });
@@ -86,9 +118,15 @@ impl RelaxedGaussian {
         let (cost, penalty) = self.parts(&Vec::from_iter(parameters.iter().map(Complex64::from)));
         let total = cost.re + self.beta * penalty.re;
         if total.is_finite() {
-            Ok(Objective { cost: cost.re, penalty: penalty.re, total })
+            Ok(Objective {
+                cost: cost.re,
+                penalty: penalty.re,
+                total,
+            })
         } else {
-            Err(Error::Diverged("J_β overflows; lower the step size".to_owned()))
+            Err(Error::Diverged(
+                "J_β overflows; lower the step size".to_owned(),
+            ))
         }
     }
 
@@ -96,9 +134,10 @@ impl RelaxedGaussian {
     pub fn gradient(&self, parameters: &[f64]) -> Result<Vec<f64>> {
         self.objective(parameters)?;
         let slope = |k: usize| {
-            let (cost, penalty) = self.parts(&Vec::from_iter(
-                parameters.iter().enumerate().map(|(i, &value)| Complex64::new(value, 1e-30 * f64::from(i == k))),
-            ));
+            let (cost, penalty) =
+                self.parts(&Vec::from_iter(parameters.iter().enumerate().map(
+                    |(i, &value)| Complex64::new(value, 1e-30 * f64::from(i == k)),
+                )));
             1e30 * (cost.im + self.beta * penalty.im)
         };
         Ok((0..parameters.len()).map(slope).collect())
@@ -110,9 +149,19 @@ impl RelaxedGaussian {
         let mut rows = Vec::new();
         for k in 0..parameters.len() {
             let moved = |by: f64| {
-                self.gradient(&Vec::from_iter(parameters.iter().enumerate().map(|(i, value)| value + by * f64::from(i == k))))
+                self.gradient(&Vec::from_iter(
+                    parameters
+                        .iter()
+                        .enumerate()
+                        .map(|(i, value)| value + by * f64::from(i == k)),
+                ))
             };
-            rows.extend(moved(1e-5)?.iter().zip(moved(-1e-5)?).map(|(up, down)| (up - down) / 2e-5));
+            rows.extend(
+                moved(1e-5)?
+                    .iter()
+                    .zip(moved(-1e-5)?)
+                    .map(|(up, down)| (up - down) / 2e-5),
+            );
         }
         Matrix::new(parameters.len(), parameters.len(), rows).eigen()
     }
@@ -121,26 +170,47 @@ impl RelaxedGaussian {
     pub fn minimise(&self) -> Result<Vec<f64>> {
         let mut parameters = vec![0.0; self.parameter_count()];
         for _ in 0..500 {
-            let (gradient, (values, vectors), value) =
-                (self.gradient(&parameters)?, self.curvature(&parameters)?, self.objective(&parameters)?.total);
+            let (gradient, (values, vectors), value) = (
+                self.gradient(&parameters)?,
+                self.curvature(&parameters)?,
+                self.objective(&parameters)?.total,
+            );
             let mut direction = vec![0.0; parameters.len()];
-            for (vector, value) in vectors.transposed().values.chunks(parameters.len()).zip(values) {
-                add_scaled(&mut direction, -dot(vector, &gradient) / value.abs().max(1e-6 * self.beta), vector);
+            for (vector, value) in vectors
+                .transposed()
+                .values
+                .chunks(parameters.len())
+                .zip(values)
+            {
+                add_scaled(
+                    &mut direction,
+                    -dot(vector, &gradient) / value.abs().max(1e-6 * self.beta),
+                    vector,
+                );
             }
             if -dot(&direction, &gradient) <= 1e-14 * (value.abs() + self.beta) {
                 return Ok(parameters);
             }
             let trials = (0..60).map(|halvings| {
-                Vec::from_iter(parameters.iter().zip(&direction).map(|(at, by)| at + by * 0.5_f64.powi(halvings)))
+                Vec::from_iter(
+                    parameters
+                        .iter()
+                        .zip(&direction)
+                        .map(|(at, by)| at + by * 0.5_f64.powi(halvings)),
+                )
             });
-            let Some(next) =
-                trials.into_iter().find(|trial| self.objective(trial).is_ok_and(|objective| objective.total < value))
-            else {
+            let Some(next) = trials.into_iter().find(|trial| {
+                self.objective(trial)
+                    .is_ok_and(|objective| objective.total < value)
+            }) else {
                 break;
             };
             parameters = next;
         }
-        Err(Error::Numerical(format!("the relaxation at beta {} did not converge; try a larger beta", self.beta)))
+        Err(Error::Numerical(format!(
+            "the relaxation at beta {} did not converge; try a larger beta",
+            self.beta
+        )))
     }
 
     /// Algorithm 1's estimate of ∇J_β from `batch` generated and `batch` reference paths, with no
@@ -148,10 +218,20 @@ impl RelaxedGaussian {
     pub fn estimate(&self, parameters: &[f64], batch: usize, seed: u64) -> Result<Vec<f64>> {
         self.objective(parameters)?;
         within("batch", batch, 1, 1 << 30)?;
-        require!(self.rho.abs() < 1.0, "at ρ = {} the pair has no density, so no score; choose a smaller |ρ|", self.rho);
-        let (mut rng, rest, mut gradient) =
-            (Rng::new(seed, "estimate", 0), 1.0 - self.rho * self.rho, vec![0.0; parameters.len()]);
-        let (scales, mut scores) = (Vec::from_iter(parameters.chunks(3).map(|own| own[2].exp())), vec![0.0; parameters.len()]);
+        require!(
+            self.rho.abs() < 1.0,
+            "at ρ = {} the pair has no density, so no score; choose a smaller |ρ|",
+            self.rho
+        );
+        let (mut rng, rest, mut gradient) = (
+            Rng::new(seed, "estimate", 0),
+            1.0 - self.rho * self.rho,
+            vec![0.0; parameters.len()],
+        );
+        let (scales, mut scores) = (
+            Vec::from_iter(parameters.chunks(3).map(|own| own[2].exp())),
+            vec![0.0; parameters.len()],
+        );
         for _ in 0..batch {
             // Both kinds of path are held as gaps from the true means.
             let (mut generated, mut reference) = ([0.0; 2], [0.0; 2]);
@@ -160,14 +240,26 @@ impl RelaxedGaussian {
                 let latents = [first, self.rho * first + rest.sqrt() * rng.normal()];
                 for (k, truth) in truths.iter().enumerate() {
                     let (at, scale) = (6 * step + 3 * k, scales[2 * step + k]);
-                    let (before, pull) = (generated[k] * truth.precision, (latents[k] - self.rho * latents[1 - k]) / rest);
-                    scores[at..at + 3].copy_from_slice(&[pull / scale, pull * before / scale, pull * latents[k] - 1.0]);
+                    let (before, pull) = (
+                        generated[k] * truth.precision,
+                        (latents[k] - self.rho * latents[1 - k]) / rest,
+                    );
+                    scores[at..at + 3].copy_from_slice(&[
+                        pull / scale,
+                        pull * before / scale,
+                        pull * latents[k] - 1.0,
+                    ]);
                     generated[k] = truth.phi * generated[k]
-                        + truth.sigma * (parameters[at] + parameters[at + 1] * before + scale * latents[k]);
+                        + truth.sigma
+                            * (parameters[at] + parameters[at + 1] * before + scale * latents[k]);
 
                     let (before, noise) = (reference[k] * truth.precision, rng.normal());
                     let u = (noise - parameters[at] - parameters[at + 1] * before) / scale;
-                    add_scaled(&mut gradient[at..], -self.beta, &[u / scale, u * before / scale, u * u - 1.0]);
+                    add_scaled(
+                        &mut gradient[at..],
+                        -self.beta,
+                        &[u / scale, u * before / scale, u * u - 1.0],
+                    );
                     reference[k] = truth.phi * reference[k] + truth.sigma * noise;
                 }
                 // Each stage cost weighs the scores of its own step and of all earlier ones.
@@ -184,7 +276,10 @@ impl RelaxedGaussian {
     /// Runs Algorithm 1 with plain SGD from θ₁ = 0, one update for each step size, and returns
     /// J_β(θₖ) − J_β* for k = 1, …, K.
     pub fn descend(&self, step_sizes: &[f64], batch: usize, seed: u64) -> Result<Vec<f64>> {
-        let (least, mut parameters) = (self.objective(&self.minimise()?)?.total, vec![0.0; self.parameter_count()]);
+        let (least, mut parameters) = (
+            self.objective(&self.minimise()?)?.total,
+            vec![0.0; self.parameter_count()],
+        );
         let step = |(k, &size): (usize, &f64)| {
             positive("a step size", size)?;
             let (error, gradient) = (
@@ -203,7 +298,12 @@ impl RelaxedGaussian {
         let points = [vec![0.0; self.parameter_count()], self.minimise()?];
         let (mut curvatures, mut variance) = (Vec::new(), 0.0_f64);
         for point in &points {
-            curvatures.extend(self.curvature(point)?.0.into_iter().filter(|value| value.abs() > 1e-7 * self.beta));
+            curvatures.extend(
+                self.curvature(point)?
+                    .0
+                    .into_iter()
+                    .filter(|value| value.abs() > 1e-7 * self.beta),
+            );
             let (exact, mut sum) = (self.gradient(point)?, 0.0);
             for k in 0..4000 {
                 sum += self
@@ -216,7 +316,16 @@ impl RelaxedGaussian {
             variance = variance.max(sum / 1000.0);
         }
         let (least, most) = crate::stats::range(curvatures);
-        require!(least > 0.0, "J_β is not convex at the start for beta {}; choose a larger beta", self.beta);
-        Convergence::new(most, least, variance, self.objective(&points[0])?.total - self.objective(&points[1])?.total)
+        require!(
+            least > 0.0,
+            "J_β is not convex at the start for beta {}; choose a larger beta",
+            self.beta
+        );
+        Convergence::new(
+            most,
+            least,
+            variance,
+            self.objective(&points[0])?.total - self.objective(&points[1])?.total,
+        )
     }
 }

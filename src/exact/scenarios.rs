@@ -66,7 +66,12 @@ impl fmt::Display for Causality {
                 at.step, at.source_past, at.target_past, at.state, at.given_both, at.given_own
             ),
         };
-        write!(f, "{}\n{}", line("target", "source", &self.target_foresees), line("source", "target", &self.source_foresees))
+        write!(
+            f,
+            "{}\n{}",
+            line("target", "source", &self.target_foresees),
+            line("source", "target", &self.source_foresees)
+        )
     }
 }
 
@@ -74,7 +79,12 @@ impl fmt::Display for Causality {
 fn nodes(paths: &Paths, remember: bool) -> Vec<Vec<usize>> {
     let (everyone, mut all) = (Vec::from_iter(0..paths.count()), Vec::<Vec<usize>>::new());
     for step in 0..paths.steps() {
-        all.push(number_nodes(paths, &everyone, step, |path| all.last().filter(|_| remember).map_or(0, |last| last[path])).0);
+        all.push(
+            number_nodes(paths, &everyone, step, |path| {
+                all.last().filter(|_| remember).map_or(0, |last| last[path])
+            })
+            .0,
+        );
     }
     all
 }
@@ -84,7 +94,10 @@ type Key = (usize, usize);
 impl FiniteCoupling {
     /// One weight for each pair. They need not sum to 1.
     pub fn new(pairs: Pairs, weights: &[f64]) -> Result<Self> {
-        Ok(Self { weights: probabilities(Some(weights), pairs.count())?, pairs })
+        Ok(Self {
+            weights: probabilities(Some(weights), pairs.count())?,
+            pairs,
+        })
     }
 
     /// The pairs of paths.
@@ -112,13 +125,23 @@ impl FiniteCoupling {
     ) -> Option<(usize, f64, f64)> {
         let mut masses: BTreeMap<(bool, Key, Option<Key>), f64> = BTreeMap::new();
         let keys = |k: usize| {
-            [(false, coarse(k), Some(next(k))), (false, coarse(k), None), (true, fine(k), Some(next(k))), (true, fine(k), None)]
+            [
+                (false, coarse(k), Some(next(k))),
+                (false, coarse(k), None),
+                (true, fine(k), Some(next(k))),
+                (true, fine(k), None),
+            ]
         };
         for (k, weight) in self.weights.iter().enumerate() {
-            keys(k).into_iter().for_each(|key| *masses.entry(key).or_default() += weight);
+            keys(k)
+                .into_iter()
+                .for_each(|key| *masses.entry(key).or_default() += weight);
         }
-        let each = (0..self.weights.len()).filter(|&k| self.weights[k] > 0.0).map(|k| (k, keys(k).map(|key| masses[&key])));
-        each.map(|(k, [a, b, c, d])| (k, a / b, c / d)).find(|&(_, coarse, fine)| fine > coarse + TOLERANCE)
+        let each = (0..self.weights.len())
+            .filter(|&k| self.weights[k] > 0.0)
+            .map(|k| (k, keys(k).map(|key| masses[&key])));
+        each.map(|(k, [a, b, c, d])| (k, a / b, c / d))
+            .find(|&(_, coarse, fine)| fine > coarse + TOLERANCE)
     }
 
     /// Checks, in each direction, that a side's next step has the same law given both pasts as
@@ -128,9 +151,14 @@ impl FiniteCoupling {
         let ids = sides.map(|paths| nodes(paths, true));
         let foreseen = |side: usize| {
             (1..sides[0].steps()).find_map(|step| {
-                let (own, both) = (|k: usize| (ids[side][step - 1][k], 0), |k: usize| (ids[0][step - 1][k], ids[1][step - 1][k]));
-                let (k, given_own, given_both) = self.surprise(own, both, |k| (ids[side][step][k], 0))?;
-                let [source_past, target_past] = sides.map(|paths| paths.path(k)[..step * paths.dim()].to_vec());
+                let (own, both) = (
+                    |k: usize| (ids[side][step - 1][k], 0),
+                    |k: usize| (ids[0][step - 1][k], ids[1][step - 1][k]),
+                );
+                let (k, given_own, given_both) =
+                    self.surprise(own, both, |k| (ids[side][step][k], 0))?;
+                let [source_past, target_past] =
+                    sides.map(|paths| paths.path(k)[..step * paths.dim()].to_vec());
                 Some(Violation {
                     step,
                     source_past,
@@ -141,23 +169,39 @@ impl FiniteCoupling {
                 })
             })
         };
-        Causality { target_foresees: foreseen(0), source_foresees: foreseen(1) }
+        Causality {
+            target_foresees: foreseen(0),
+            source_foresees: foreseen(1),
+        }
     }
 
     /// Whether the next pair of states depends on the past only through the last pair.
     pub fn is_markov(&self) -> bool {
-        let [pasts, states] =
-            [true, false].map(|remember| [self.pairs.source(), self.pairs.target()].map(|paths| nodes(paths, remember)));
-        let key = |ids: &[Vec<Vec<usize>>; 2], step: usize, k: usize| (ids[0][step][k], ids[1][step][k]);
-        let surprise = |n: usize| self.surprise(|k| key(&states, n - 1, k), |k| key(&pasts, n - 1, k), |k| key(&states, n, k));
+        let [pasts, states] = [true, false].map(|remember| {
+            [self.pairs.source(), self.pairs.target()].map(|paths| nodes(paths, remember))
+        });
+        let key =
+            |ids: &[Vec<Vec<usize>>; 2], step: usize, k: usize| (ids[0][step][k], ids[1][step][k]);
+        let surprise = |n: usize| {
+            self.surprise(
+                |k| key(&states, n - 1, k),
+                |k| key(&pasts, n - 1, k),
+                |k| key(&states, n, k),
+            )
+        };
         (1..self.pairs.source().steps()).all(|step| surprise(step).is_none())
     }
 }
 
 /// The optimal coupling of whole paths, with no regard to causality. It never costs more than the
 /// bi-causal one.
-pub fn ordinary_transport(source: &FiniteProcess, target: &FiniteProcess, cost: &Cost) -> Result<FiniteCoupling> {
-    let ((a, rows), (b, columns), mut simplex) = (source.scenarios()?, target.scenarios()?, Simplex::default());
+pub fn ordinary_transport(
+    source: &FiniteProcess,
+    target: &FiniteProcess,
+    cost: &Cost,
+) -> Result<FiniteCoupling> {
+    let ((a, rows), (b, columns), mut simplex) =
+        (source.scenarios()?, target.scenarios()?, Simplex::default());
     a.check_like("the source", &b, "the target")?;
     if rows.len() as f64 * columns.len() as f64 > MAX_CELLS {
         return Err(Error::TooLarge(format!(
@@ -166,9 +210,27 @@ pub fn ordinary_transport(source: &FiniteProcess, target: &FiniteProcess, cost: 
             columns.len()
         )));
     }
-    let total =
-        |k: usize| (0..a.steps()).map(|n| cost.checked(n, a.state(k / columns.len(), n), b.state(k % columns.len(), n))).sum();
-    simplex.solve(&rows, &columns, &(0..rows.len() * columns.len()).map(total).collect::<Result<Vec<f64>>>()?)?;
-    let pairs = Pairs::new(a.select(simplex.flows().map(|flow| flow.0))?, b.select(simplex.flows().map(|flow| flow.1))?)?;
+    let total = |k: usize| {
+        (0..a.steps())
+            .map(|n| {
+                cost.checked(
+                    n,
+                    a.state(k / columns.len(), n),
+                    b.state(k % columns.len(), n),
+                )
+            })
+            .sum()
+    };
+    simplex.solve(
+        &rows,
+        &columns,
+        &(0..rows.len() * columns.len())
+            .map(total)
+            .collect::<Result<Vec<f64>>>()?,
+    )?;
+    let pairs = Pairs::new(
+        a.select(simplex.flows().map(|flow| flow.0))?,
+        b.select(simplex.flows().map(|flow| flow.1))?,
+    )?;
     FiniteCoupling::new(pairs, &Vec::from_iter(simplex.flows().map(|flow| flow.2)))
 }

@@ -50,27 +50,60 @@ pub(super) struct Simplex {
 /// The least of `costs − potentials`, in a form that vectorises.
 #[inline]
 fn least_difference(costs: &[f64], potentials: &[f64]) -> f64 {
-    let (mut least, (cost_blocks, cost_rest), (blocks, rest)) =
-        ([f64::INFINITY; 8], costs.as_chunks::<8>(), potentials.as_chunks::<8>());
+    let (mut least, (cost_blocks, cost_rest), (blocks, rest)) = (
+        [f64::INFINITY; 8],
+        costs.as_chunks::<8>(),
+        potentials.as_chunks::<8>(),
+    );
     let lower = |a: f64, b: f64| if a < b { a } else { b };
     for (costs, potentials) in cost_blocks.iter().zip(blocks) {
         least = std::array::from_fn(|k| lower(costs[k] - potentials[k], least[k]));
     }
-    let blocks = if cost_blocks.is_empty() { f64::INFINITY } else { least.into_iter().fold(f64::INFINITY, lower) };
-    cost_rest.iter().zip(rest).fold(blocks, |least, (cost, potential)| lower(cost - potential, least))
+    let blocks = if cost_blocks.is_empty() {
+        f64::INFINITY
+    } else {
+        least.into_iter().fold(f64::INFINITY, lower)
+    };
+    cost_rest
+        .iter()
+        .zip(rest)
+        .fold(blocks, |least, (cost, potential)| {
+            lower(cost - potential, least)
+        })
 }
 
 impl Simplex {
     /// The least cost of moving the positive masses `rows` to `columns`; `costs` is row by row.
     pub fn solve(&mut self, rows: &[f64], columns: &[f64], costs: &[f64]) -> Result<f64> {
-        self.solve_within(rows, columns, costs, 10_000 + 2000 * (rows.len() + columns.len()))
+        self.solve_within(
+            rows,
+            columns,
+            costs,
+            10_000 + 2000 * (rows.len() + columns.len()),
+        )
     }
 
-    fn solve_within(&mut self, rows: &[f64], columns: &[f64], costs: &[f64], limit: usize) -> Result<f64> {
+    fn solve_within(
+        &mut self,
+        rows: &[f64],
+        columns: &[f64],
+        costs: &[f64],
+        limit: usize,
+    ) -> Result<f64> {
         let (m, n) = (rows.len(), columns.len());
         self.rows = m;
         self.nodes.clear();
-        self.nodes.resize(m + n, Node { parent: NONE, first_child: NONE, next_sibling: NONE, depth: 0, flow: 0.0, cost: 0.0 });
+        self.nodes.resize(
+            m + n,
+            Node {
+                parent: NONE,
+                first_child: NONE,
+                next_sibling: NONE,
+                depth: 0,
+                flow: 0.0,
+                cost: 0.0,
+            },
+        );
         self.potentials.clear();
         self.potentials.resize(m + n, 0.0);
         let (mut row, mut size) = (0, 0.0_f64);
@@ -92,7 +125,11 @@ impl Simplex {
                         "a {m} × {n} transport problem was not solved in {limit} pivots; use a coarser grid, or `fit`"
                     )));
                 }
-                let j = own.iter().zip(potentials).position(|(cost, potential)| cost - potential <= least).unwrap_or(0);
+                let j = own
+                    .iter()
+                    .zip(potentials)
+                    .position(|(cost, potential)| cost - potential <= least)
+                    .unwrap_or(0);
                 self.pivot(i, m + j, own[j]);
                 (clean, size) = (0, size.max(own[j].abs()));
             } else {
@@ -105,19 +142,40 @@ impl Simplex {
 
     /// The last solution's (row, column, mass), where mass is moved.
     pub fn flows(&self) -> impl Iterator<Item = (usize, usize, f64)> {
-        let arcs = self.nodes.iter().enumerate().skip(1).filter(|(_, node)| node.flow > 0.0);
-        arcs.map(|(k, node)| (k.min(node.parent as usize), k.max(node.parent as usize) - self.rows, node.flow))
+        let arcs = self
+            .nodes
+            .iter()
+            .enumerate()
+            .skip(1)
+            .filter(|(_, node)| node.flow > 0.0);
+        arcs.map(|(k, node)| {
+            (
+                k.min(node.parent as usize),
+                k.max(node.parent as usize) - self.rows,
+                node.flow,
+            )
+        })
     }
 
     #[inline]
     fn attach(&mut self, node: usize, parent: usize, flow: f64, cost: f64) {
         let next_sibling = std::mem::replace(&mut self.nodes[parent].first_child, node as u32);
-        self.nodes[node] = Node { parent: parent as u32, next_sibling, flow, cost, ..self.nodes[node] };
+        self.nodes[node] = Node {
+            parent: parent as u32,
+            next_sibling,
+            flow,
+            cost,
+            ..self.nodes[node]
+        };
     }
 
     #[inline]
     fn detach(&mut self, node: usize) {
-        let Node { parent, next_sibling, .. } = self.nodes[node];
+        let Node {
+            parent,
+            next_sibling,
+            ..
+        } = self.nodes[node];
         let mut before = self.nodes[parent as usize].first_child as usize;
         if before == node {
             self.nodes[parent as usize].first_child = next_sibling;
@@ -143,7 +201,9 @@ impl Simplex {
         while ends[0] != ends[1] {
             let side = usize::from(self.nodes[ends[1]].depth > self.nodes[ends[0]].depth);
             let (at, node) = (ends[side], &self.nodes[ends[side]]);
-            if (at >= self.rows) == (side == 1) && (node.flow < blocking[side].0 || (side == 1 && node.flow == blocking[1].0)) {
+            if (at >= self.rows) == (side == 1)
+                && (node.flow < blocking[side].0 || (side == 1 && node.flow == blocking[1].0))
+            {
                 blocking[side] = (node.flow, at);
             }
             ends[side] = node.parent as usize;
@@ -152,7 +212,11 @@ impl Simplex {
         let (amount, leaving) = blocking[cut_side];
         for (side, mut at) in [row, column].into_iter().enumerate() {
             while at != ends[0] {
-                self.nodes[at].flow += if (at >= self.rows) == (side == 1) { -amount } else { amount };
+                self.nodes[at].flow += if (at >= self.rows) == (side == 1) {
+                    -amount
+                } else {
+                    amount
+                };
                 at = self.nodes[at].parent as usize;
             }
         }
@@ -172,11 +236,19 @@ impl Simplex {
         let mut at = self.nodes[top].first_child;
         while at != NONE {
             self.refresh_one(at as usize);
-            let Node { first_child, next_sibling, .. } = self.nodes[at as usize];
+            let Node {
+                first_child,
+                next_sibling,
+                ..
+            } = self.nodes[at as usize];
             if next_sibling != NONE {
                 self.pending.push(next_sibling);
             }
-            at = if first_child != NONE { first_child } else { self.pending.pop().unwrap_or(NONE) };
+            at = if first_child != NONE {
+                first_child
+            } else {
+                self.pending.pop().unwrap_or(NONE)
+            };
         }
     }
 }
@@ -188,7 +260,13 @@ mod tests {
     #[test]
     fn reaching_the_pivot_limit_is_an_error() {
         let (masses, costs) = ([0.5, 0.5], [1.0, 0.0, 0.0, 1.0]);
-        assert_eq!(Simplex::default().solve(&masses, &masses, &costs).unwrap(), 0.0);
-        assert!(matches!(Simplex::default().solve_within(&masses, &masses, &costs, 0), Err(Error::Numerical(_))));
+        assert_eq!(
+            Simplex::default().solve(&masses, &masses, &costs).unwrap(),
+            0.0
+        );
+        assert!(matches!(
+            Simplex::default().solve_within(&masses, &masses, &costs, 0),
+            Err(Error::Numerical(_))
+        ));
     }
 }

@@ -10,7 +10,10 @@ use crate::error::Result;
 use crate::network::{Mlp, recent, time_embedding};
 use crate::ops::{Spline, Table};
 
-pub(crate) const SPLINE: Spline = Spline { bins: 12, affine: true };
+pub(crate) const SPLINE: Spline = Spline {
+    bins: 12,
+    affine: true,
+};
 const EMBEDDING: usize = 8;
 
 /// What a head's network sees, besides the time.
@@ -44,11 +47,24 @@ impl Inputs {
     ) -> Result<Vec<Tensor>> {
         let own = |matrix: &Tensor| matrix.narrow(0, earlier.len(), 1);
         let cut = |matrices: &[Tensor]| {
-            matrices.iter().map(|matrix| matrix.narrow(1, paths.start, paths.len())).collect::<Result<Vec<_>, _>>()
+            matrices
+                .iter()
+                .map(|matrix| matrix.narrow(1, paths.start, paths.len()))
+                .collect::<Result<Vec<_>, _>>()
         };
         let prediction = prediction.narrow(1, paths.start, paths.len())?;
-        let states = recent(&cut(&past[past.len().saturating_sub(self.memory())..])?, self.memory(), &prediction)?;
-        let mut rows = vec![time_embedding(EMBEDDING, &[past.len()], steps, paths.len(), prediction.dtype())?];
+        let states = recent(
+            &cut(&past[past.len().saturating_sub(self.memory())..])?,
+            self.memory(),
+            &prediction,
+        )?;
+        let mut rows = vec![time_embedding(
+            EMBEDDING,
+            &[past.len()],
+            steps,
+            paths.len(),
+            prediction.dtype(),
+        )?];
         match self {
             Self::Time => {}
             Self::Own => rows.extend([own(&prediction)?, own(&states[0])?]),
@@ -81,10 +97,23 @@ impl Head {
         self.network.is_none() && self.table.is_none()
     }
 
-    pub fn generate(&self, step: usize, latent: &Tensor, gather: impl Fn(Inputs) -> Result<Vec<Tensor>>) -> Result<Tensor> {
-        let value = self.table.as_ref().map_or(Ok(latent.clone()), |table| table.forward(latent))?;
-        let Some(head) = &self.network else { return Ok(value) };
-        SPLINE.inverse(&value.affine(head.spreads[step], head.means[step])?, &head.network.apply(&gather(head.inputs)?)?)
+    pub fn generate(
+        &self,
+        step: usize,
+        latent: &Tensor,
+        gather: impl Fn(Inputs) -> Result<Vec<Tensor>>,
+    ) -> Result<Tensor> {
+        let value = self
+            .table
+            .as_ref()
+            .map_or(Ok(latent.clone()), |table| table.forward(latent))?;
+        let Some(head) = &self.network else {
+            return Ok(value);
+        };
+        SPLINE.inverse(
+            &value.affine(head.spreads[step], head.means[step])?,
+            &head.network.apply(&gather(head.inputs)?)?,
+        )
     }
 
     /// u and log du/dz.
@@ -96,11 +125,18 @@ impl Head {
     ) -> Result<(Tensor, Tensor)> {
         let (mut value, mut log_slope) = (innovation.clone(), innovation.zeros_like()?);
         if let Some(head) = &self.network {
-            let (both, spread) = (SPLINE.forward(innovation, &head.network.apply(&gather(head.inputs)?)?)?, head.spreads[step]);
-            value = both.narrow(0, 0, 1)?.affine(1.0 / spread, -head.means[step] / spread)?;
+            let (both, spread) = (
+                SPLINE.forward(innovation, &head.network.apply(&gather(head.inputs)?)?)?,
+                head.spreads[step],
+            );
+            value = both
+                .narrow(0, 0, 1)?
+                .affine(1.0 / spread, -head.means[step] / spread)?;
             log_slope = (both.narrow(0, 1, 1)? - spread.ln())?;
         }
-        let Some(table) = &self.table else { return Ok((value, log_slope)) };
+        let Some(table) = &self.table else {
+            return Ok((value, log_slope));
+        };
         let (latent, more) = table.inverse(&value)?;
         Ok((latent, (log_slope + more)?))
     }

@@ -39,18 +39,36 @@ impl Moments {
         let data = data.view().subcols(paths.start, paths.len());
         let band = |step: usize| {
             let first = step.saturating_sub(reach);
-            Matrix::product(data.subrows(step * dim, dim), data.subrows(first * dim, (step + 1 - first) * dim).transpose())
+            Matrix::product(
+                data.subrows(step * dim, dim),
+                data.subrows(first * dim, (step + 1 - first) * dim)
+                    .transpose(),
+            )
         };
-        Self { dim, reach, count: paths.len() as f64, bands: (0..data.nrows() / dim).into_par_iter().map(band).collect() }
+        Self {
+            dim,
+            reach,
+            count: paths.len() as f64,
+            bands: (0..data.nrows() / dim).into_par_iter().map(band).collect(),
+        }
     }
 
     /// The sums for the last `memory` states, newest first, followed by the state at `step`.
     fn gram(&self, step: usize, memory: usize) -> Matrix {
         let (dim, past) = (self.dim, memory.min(step) * self.dim);
-        let place = |k: usize| if k < past { (step - 1 - k / dim, k % dim) } else { (step, k - past) };
+        let place = |k: usize| {
+            if k < past {
+                (step - 1 - k / dim, k % dim)
+            } else {
+                (step, k - past)
+            }
+        };
         Matrix::from_fn(past + dim, past + dim, |a, b| {
             let (late, early) = (place(a).max(place(b)), place(a).min(place(b)));
-            self.bands[late.0][(late.1, (early.0 - late.0.saturating_sub(self.reach)) * dim + early.1)]
+            self.bands[late.0][(
+                late.1,
+                (early.0 - late.0.saturating_sub(self.reach)) * dim + early.1,
+            )]
         })
     }
 }
@@ -63,9 +81,15 @@ fn pooled(grams: Vec<Matrix>, memory: usize, pooling: usize) -> Vec<Matrix> {
     }
     let average = |step: usize| {
         let reach = pooling.min(step / 2);
-        let near = if step < memory { step..step + 1 } else { (step - reach).max(memory)..grams.len().min(step + reach + 1) };
+        let near = if step < memory {
+            step..step + 1
+        } else {
+            (step - reach).max(memory)..grams.len().min(step + reach + 1)
+        };
         let mut mean = grams[step].scaled(0.0);
-        grams[near.clone()].iter().for_each(|gram| add_scaled(&mut mean.values, 1.0 / near.len() as f64, &gram.values));
+        grams[near.clone()]
+            .iter()
+            .for_each(|gram| add_scaled(&mut mean.values, 1.0 / near.len() as f64, &gram.values));
         mean
     };
     (0..grams.len()).map(average).collect()
@@ -75,7 +99,10 @@ fn pooled(grams: Vec<Matrix>, memory: usize, pooling: usize) -> Vec<Matrix> {
 fn regress(gram: &Matrix, dim: usize) -> (Matrix, Matrix) {
     let (factor, past) = (gram.cholesky(), gram.rows - dim);
     let mut slopes = factor.block(past, 0, dim, past);
-    slopes.values.chunks_mut(past.max(1)).for_each(|row| factor.solve_upper(row));
+    slopes
+        .values
+        .chunks_mut(past.max(1))
+        .for_each(|row| factor.solve_upper(row));
     (slopes, factor.block(past, past, dim, dim))
 }
 
@@ -83,10 +110,26 @@ fn regress(gram: &Matrix, dim: usize) -> (Matrix, Matrix) {
 fn deviance(slopes: &Matrix, factor: &Matrix, held_out: &Matrix, count: f64) -> f64 {
     let (dim, past) = (factor.rows, slopes.columns);
     // The floor scores an exact linear relation as a very good fit.
-    let floored = Matrix::from_fn(dim, dim, |i, j| if i == j { factor[(i, i)].max(1e-5) } else { factor[(i, j)] });
-    let mut whiten = Matrix::from_fn(past + dim, dim, |k, i| if k < past { -slopes[(i, k)] } else { f64::from(k - past == i) });
-    whiten.values.chunks_mut(dim).for_each(|row| floored.solve_lower(row));
-    dot(&held_out.times(&whiten).values, &whiten.values) + 2.0 * count * (0..dim).map(|i| floored[(i, i)].ln()).sum::<f64>()
+    let floored = Matrix::from_fn(dim, dim, |i, j| {
+        if i == j {
+            factor[(i, i)].max(1e-5)
+        } else {
+            factor[(i, j)]
+        }
+    });
+    let mut whiten = Matrix::from_fn(past + dim, dim, |k, i| {
+        if k < past {
+            -slopes[(i, k)]
+        } else {
+            f64::from(k - past == i)
+        }
+    });
+    whiten
+        .values
+        .chunks_mut(dim)
+        .for_each(|row| floored.solve_lower(row));
+    dot(&held_out.times(&whiten).values, &whiten.values)
+        + 2.0 * count * (0..dim).map(|i| floored[(i, i)].ln()).sum::<f64>()
 }
 
 impl Linear {
@@ -94,9 +137,22 @@ impl Linear {
     /// within `pooling` of it.
     pub fn fit(data: &Matrix, dim: usize, memory: usize, pooling: usize) -> Self {
         let moments = Moments::of(data, dim, memory, 0..data.columns);
-        let grams = pooled((0..data.rows / dim).map(|step| moments.gram(step, memory)).collect(), memory, pooling);
-        let (slopes, factors) = grams.into_par_iter().map(|gram| regress(&gram.scaled(1.0 / moments.count), dim)).unzip();
-        Self { memory, slopes, factors }
+        let grams = pooled(
+            (0..data.rows / dim)
+                .map(|step| moments.gram(step, memory))
+                .collect(),
+            memory,
+            pooling,
+        );
+        let (slopes, factors) = grams
+            .into_par_iter()
+            .map(|gram| regress(&gram.scaled(1.0 / moments.count), dim))
+            .unzip();
+        Self {
+            memory,
+            slopes,
+            factors,
+        }
     }
 
     /// The shortest memory up to `longest`, and one of the `poolings`, that predict held-out paths
@@ -108,28 +164,52 @@ impl Linear {
             return (1, poolings[0]);
         }
         let all = Moments::of(data, dim, longest, 0..count);
-        let folds: Vec<Moments> =
-            (0..FOLDS).map(|k| Moments::of(data, dim, longest, k * count / FOLDS..(k + 1) * count / FOLDS)).collect();
+        let folds: Vec<Moments> = (0..FOLDS)
+            .map(|k| {
+                Moments::of(
+                    data,
+                    dim,
+                    longest,
+                    k * count / FOLDS..(k + 1) * count / FOLDS,
+                )
+            })
+            .collect();
         let score = |(memory, pooling): (usize, usize)| {
             let one = |fold: &Moments| {
-                let held_out: Vec<Matrix> = (0..steps).map(|step| fold.gram(step, memory)).collect();
-                let mut grams: Vec<Matrix> = (0..steps).map(|step| all.gram(step, memory)).collect();
-                grams.iter_mut().zip(&held_out).for_each(|(gram, held_out)| add_scaled(&mut gram.values, -1.0, &held_out.values));
+                let held_out: Vec<Matrix> =
+                    (0..steps).map(|step| fold.gram(step, memory)).collect();
+                let mut grams: Vec<Matrix> =
+                    (0..steps).map(|step| all.gram(step, memory)).collect();
+                grams
+                    .iter_mut()
+                    .zip(&held_out)
+                    .for_each(|(gram, held_out)| {
+                        add_scaled(&mut gram.values, -1.0, &held_out.values)
+                    });
                 let fits = pooled(grams, memory, pooling)
                     .into_iter()
                     .map(|gram| regress(&gram.scaled(1.0 / (all.count - fold.count)), dim));
                 fits.zip(&held_out)
-                    .map(|((slopes, factor), held_out)| deviance(&slopes, &factor, held_out, fold.count))
+                    .map(|((slopes, factor), held_out)| {
+                        deviance(&slopes, &factor, held_out, fold.count)
+                    })
                     .sum::<f64>()
             };
             ((memory, pooling), folds.iter().map(one).sum::<f64>())
         };
-        let memories = (1..=longest).filter(|&k| k <= 6 || k.is_power_of_two() || k % 12 == 0 || k == longest);
-        let candidates: Vec<(usize, usize)> =
-            memories.flat_map(|memory| poolings.iter().map(move |&pooling| (memory, pooling))).collect();
+        let memories =
+            (1..=longest).filter(|&k| k <= 6 || k.is_power_of_two() || k % 12 == 0 || k == longest);
+        let candidates: Vec<(usize, usize)> = memories
+            .flat_map(|memory| poolings.iter().map(move |&pooling| (memory, pooling)))
+            .collect();
         let scores: Vec<((usize, usize), f64)> = candidates.into_par_iter().map(score).collect();
-        let best = scores.iter().fold(f64::INFINITY, |best, score| best.min(score.1));
-        scores.iter().find(|score| score.1 <= best + 4.0).map_or((1, poolings[0]), |score| score.0)
+        let best = scores
+            .iter()
+            .fold(f64::INFINITY, |best, score| best.min(score.1));
+        scores
+            .iter()
+            .find(|score| score.1 <= best + 4.0)
+            .map_or((1, poolings[0]), |score| score.0)
     }
 
     /// The F with x = F z for a whole path x and its innovations z.
@@ -137,10 +217,16 @@ impl Linear {
         let dim = self.factors[0].rows;
         let mut factor = Matrix::zeros(self.steps() * dim, self.steps() * dim);
         for (step, i) in (0..self.steps()).flat_map(|step| (0..dim).map(move |i| (step, i))) {
-            let (earlier, row) = factor.values.split_at_mut((step * dim + i) * factor.columns);
+            let (earlier, row) = factor
+                .values
+                .split_at_mut((step * dim + i) * factor.columns);
             row[step * dim..][..dim].copy_from_slice(self.factors[step].row(i));
             for (k, &slope) in self.slopes[step].row(i).iter().enumerate() {
-                add_scaled(&mut row[..step * dim], slope, &earlier[((step - 1 - k / dim) * dim + k % dim) * factor.columns..]);
+                add_scaled(
+                    &mut row[..step * dim],
+                    slope,
+                    &earlier[((step - 1 - k / dim) * dim + k % dim) * factor.columns..],
+                );
             }
         }
         factor
@@ -159,21 +245,33 @@ impl Linear {
     pub fn predict(&self, past: &[Tensor], like: &Tensor) -> Result<Tensor> {
         match past.len().min(self.memory) {
             0 => Ok(like.zeros_like()?),
-            lags => linear(&to_tensor(&self.slopes[past.len()], like.dtype())?, &stack(&recent(past, lags, like)?)?),
+            lags => linear(
+                &to_tensor(&self.slopes[past.len()], like.dtype())?,
+                &stack(&recent(past, lags, like)?)?,
+            ),
         }
     }
 
     /// Lₙ z.
     pub fn colour(&self, step: usize, innovation: &Tensor) -> Result<Tensor> {
-        linear(&to_tensor(&self.factors[step], innovation.dtype())?, innovation)
+        linear(
+            &to_tensor(&self.factors[step], innovation.dtype())?,
+            innovation,
+        )
     }
 
     /// The z with Lₙ z = `residual`; 0 in determined coordinates.
     pub fn whiten(&self, step: usize, residual: &Tensor) -> Result<Tensor> {
         let factor = &self.factors[step];
         let mut inverse = Matrix::identity(factor.rows);
-        inverse.values.chunks_mut(factor.rows).for_each(|column| factor.solve_lower(column));
-        linear(&to_tensor(&inverse.transposed(), residual.dtype())?, residual)
+        inverse
+            .values
+            .chunks_mut(factor.rows)
+            .for_each(|column| factor.solve_lower(column));
+        linear(
+            &to_tensor(&inverse.transposed(), residual.dtype())?,
+            residual,
+        )
     }
 
     /// ∂yₘ/∂zₙ in the user's units, for n = `step` and m = n, n + 1, ….
@@ -181,10 +279,25 @@ impl Linear {
         let (dim, mut all) = (scaling.dim(), vec![self.factors[step].clone()]);
         for later in step + 1..self.steps().min(step + LOOK_AHEAD) {
             let lags = self.memory.min(all.len());
-            let window = Matrix::new(lags * dim, dim, all.iter().rev().take(lags).flat_map(|m| &m.values).copied().collect());
-            all.push(Matrix::product(self.slopes[later].view().subcols(0, lags * dim), window.view()));
+            let window = Matrix::new(
+                lags * dim,
+                dim,
+                all.iter()
+                    .rev()
+                    .take(lags)
+                    .flat_map(|m| &m.values)
+                    .copied()
+                    .collect(),
+            );
+            all.push(Matrix::product(
+                self.slopes[later].view().subcols(0, lags * dim),
+                window.view(),
+            ));
         }
-        all.iter().enumerate().map(|(k, m)| Matrix::from_fn(dim, dim, |i, j| m[(i, j)] * scaling.scale(step + k, i))).collect()
+        all.iter()
+            .enumerate()
+            .map(|(k, m)| Matrix::from_fn(dim, dim, |i, j| m[(i, j)] * scaling.scale(step + k, i)))
+            .collect()
     }
 }
 

@@ -36,20 +36,43 @@ impl Scaling {
         let (mut means, mut scales) = (vec![0.0; first.len()], vec![0.0; first.len()]);
         // Measuring from the first path makes a constant's mean exact.
         for path in paths.iter() {
-            means.iter_mut().zip(path).zip(first).for_each(|((mean, value), first)| *mean += value - first);
+            means
+                .iter_mut()
+                .zip(path)
+                .zip(first)
+                .for_each(|((mean, value), first)| *mean += value - first);
         }
-        means.iter_mut().zip(first).for_each(|(mean, first)| *mean = first + *mean / count);
+        means
+            .iter_mut()
+            .zip(first)
+            .for_each(|(mean, first)| *mean = first + *mean / count);
         for path in paths.iter() {
-            scales.iter_mut().zip(path).zip(&means).for_each(|((sum, value), mean)| *sum += (value - mean).powi(2));
+            scales
+                .iter_mut()
+                .zip(path)
+                .zip(&means)
+                .for_each(|((sum, value), mean)| *sum += (value - mean).powi(2));
         }
         for (scale, mean) in scales.iter_mut().zip(&means) {
-            *scale = Some((*scale / count).sqrt()).filter(|&scale| scale > 1e-14 * mean.abs()).unwrap_or(0.0);
+            *scale = Some((*scale / count).sqrt())
+                .filter(|&scale| scale > 1e-14 * mean.abs())
+                .unwrap_or(0.0);
         }
-        Self { names: paths.names().to_vec(), means, scales, atoms: vec![Vec::new(); paths.dim()] }
+        Self {
+            names: paths.names().to_vec(),
+            means,
+            scales,
+            atoms: vec![Vec::new(); paths.dim()],
+        }
     }
 
     pub fn known(means: Vec<f64>, scales: Vec<f64>, dim: usize) -> Self {
-        Self { names: (0..dim).map(|i| format!("x{i}")).collect(), means, scales, atoms: vec![Vec::new(); dim] }
+        Self {
+            names: (0..dim).map(|i| format!("x{i}")).collect(),
+            means,
+            scales,
+            atoms: vec![Vec::new(); dim],
+        }
     }
 
     /// As [`Self::fit`], with the values that at least 2% of a coordinate's states share as atoms.
@@ -57,25 +80,52 @@ impl Scaling {
     pub fn fit_with_atoms(paths: &Paths, rng: &mut Rng) -> Result<(Self, Paths)> {
         let mut plain = Self::fit(paths);
         for i in 0..paths.dim() {
-            let steps: Vec<usize> = (0..paths.steps()).filter(|&step| plain.varies(step, i)).collect();
-            let values = || (0..paths.count()).flat_map(|k| steps.iter().map(move |&step| paths.state(k, step)[i]));
+            let steps: Vec<usize> = (0..paths.steps())
+                .filter(|&step| plain.varies(step, i))
+                .collect();
+            let values = || {
+                (0..paths.count())
+                    .flat_map(|k| steps.iter().map(move |&step| paths.state(k, step)[i]))
+            };
             let stride = (paths.count() * steps.len() / 200_000) | 1;
             let seen = sorted(values().step_by(stride).collect());
-            for run in seen.chunk_by(|a, b| a == b).filter(|run| run.len() >= (seen.len() / 50).max(8)) {
+            for run in seen
+                .chunk_by(|a, b| a == b)
+                .filter(|run| run.len() >= (seen.len() / 50).max(8))
+            {
                 let value = run[0];
                 let below = values().filter(|&v| v < value).fold(f64::MIN, f64::max);
                 let above = values().filter(|&v| v > value).fold(f64::MAX, f64::min);
-                let half = |neighbour: f64| if neighbour.abs() == f64::MAX { neighbour } else { value.midpoint(neighbour) };
+                let half = |neighbour: f64| {
+                    if neighbour.abs() == f64::MAX {
+                        neighbour
+                    } else {
+                        value.midpoint(neighbour)
+                    }
+                };
                 let (catchment, reach) = ((half(below), half(above)), variance(&seen).sqrt());
-                let spread = (catchment.0.max(value - reach), catchment.1.min(value + reach));
-                plain.atoms[i].push(Atom { value, spread, catchment });
+                let spread = (
+                    catchment.0.max(value - reach),
+                    catchment.1.min(value + reach),
+                );
+                plain.atoms[i].push(Atom {
+                    value,
+                    spread,
+                    catchment,
+                });
             }
         }
         if !plain.has_atoms() {
             return Ok((plain, paths.clone()));
         }
         let spread = plain.spread(paths, rng)?;
-        Ok((Self { atoms: plain.atoms, ..Self::fit(&spread) }, spread))
+        Ok((
+            Self {
+                atoms: plain.atoms,
+                ..Self::fit(&spread)
+            },
+            spread,
+        ))
     }
 
     pub fn has_atoms(&self) -> bool {
@@ -88,11 +138,15 @@ impl Scaling {
             return Ok(paths.clone());
         }
         let values = paths.values().iter().enumerate().map(|(k, &value)| {
-            match self.atoms[k % self.dim()].iter().find(|atom| atom.value == value && self.scales[k % self.scales.len()] > 0.0) {
+            match self.atoms[k % self.dim()]
+                .iter()
+                .find(|atom| atom.value == value && self.scales[k % self.scales.len()] > 0.0)
+            {
                 // A bell within the interval is easier for a flow than a box.
-                Some(Atom { spread: (low, high), .. }) => {
-                    low + (high - low) * (rng.uniform() + rng.uniform() + rng.uniform()) / 3.0
-                }
+                Some(Atom {
+                    spread: (low, high),
+                    ..
+                }) => low + (high - low) * (rng.uniform() + rng.uniform() + rng.uniform()) / 3.0,
                 None => value,
             }
         });
@@ -128,14 +182,20 @@ impl Scaling {
         path.iter()
             .zip(&self.means)
             .zip(&self.scales)
-            .any(|((value, mean), scale)| (value - mean).abs() > deviations * scale + 1e-6 * mean.abs())
+            .any(|((value, mean), scale)| {
+                (value - mean).abs() > deviations * scale + 1e-6 * mean.abs()
+            })
     }
 
     /// One value in the model's units. The bound keeps squares finite in single precision.
     #[inline]
     pub fn reduce(&self, step: usize, coordinate: usize, value: f64) -> f64 {
         let k = step * self.dim() + coordinate;
-        if self.scales[k] > 0.0 { ((value - self.means[k]) / self.scales[k]).clamp(-1e12, 1e12) } else { 0.0 }
+        if self.scales[k] > 0.0 {
+            ((value - self.means[k]) / self.scales[k]).clamp(-1e12, 1e12)
+        } else {
+            0.0
+        }
     }
 
     /// The chosen paths in the model's units, one a column.
@@ -169,7 +229,11 @@ impl Scaling {
         for (step, state) in states.iter().enumerate() {
             for (i, row) in entries(state)?.chunks(count).enumerate() {
                 let k = step * dim + i;
-                let atoms = if self.scales[k] > 0.0 { &self.atoms[i][..] } else { &[] };
+                let atoms = if self.scales[k] > 0.0 {
+                    &self.atoms[i][..]
+                } else {
+                    &[]
+                };
                 for (path, value) in values.chunks_exact_mut(width).zip(row) {
                     let value = self.means[k] + self.scales[k] * value;
                     path[k] = atoms
@@ -183,7 +247,13 @@ impl Scaling {
     }
 
     pub fn paths(&self, states: &[Tensor]) -> Result<Paths> {
-        let broken = |_| crate::Error::Diverged("the model gives values that are not finite; lower the step size".to_owned());
-        Paths::new(self.restore(states)?, self.steps(), self.dim()).map_err(broken)?.with_names(&self.names)
+        let broken = |_| {
+            crate::Error::Diverged(
+                "the model gives values that are not finite; lower the step size".to_owned(),
+            )
+        };
+        Paths::new(self.restore(states)?, self.steps(), self.dim())
+            .map_err(broken)?
+            .with_names(&self.names)
     }
 }

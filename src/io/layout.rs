@@ -6,12 +6,33 @@ use super::{Layout, Raw, ReadOptions, long, series, wide};
 use crate::error::{Result, input, require};
 
 const PATH_KEYS: [&str; 2] = ["path", "pathid"];
-const TIME_KEYS: [&str; 7] = ["step", "datetime", "timestamp", "timehour", "date", "time", "t"];
-const INDEX_KEYS: [&str; 9] = ["", "index", "unnamed:0", "indexlevel0", "...1", "id", "row", "scenario", "#"];
+const TIME_KEYS: [&str; 7] = [
+    "step",
+    "datetime",
+    "timestamp",
+    "timehour",
+    "date",
+    "time",
+    "t",
+];
+const INDEX_KEYS: [&str; 9] = [
+    "",
+    "index",
+    "unnamed:0",
+    "indexlevel0",
+    "...1",
+    "id",
+    "row",
+    "scenario",
+    "#",
+];
 
 /// Whether a column of this name holds the paths' names or their steps.
 pub(super) fn is_key(name: &str) -> bool {
-    PATH_KEYS.iter().chain(&TIME_KEYS).any(|known| *known == key(name))
+    PATH_KEYS
+        .iter()
+        .chain(&TIME_KEYS)
+        .any(|known| *known == key(name))
 }
 
 /// The columns that are not values, and those that are.
@@ -30,7 +51,8 @@ fn select_rows(grid: &mut Grid, options: &ReadOptions) -> Result<Vec<usize>> {
         let column = &grid.columns[k];
         let example = column.text(grid.rows[0]).into_owned();
         let equal = |text: &str| {
-            text.eq_ignore_ascii_case(wanted.trim()) || any_number(wanted).is_some_and(|number| any_number(text) == Some(number))
+            text.eq_ignore_ascii_case(wanted.trim())
+                || any_number(wanted).is_some_and(|number| any_number(text) == Some(number))
         };
         grid.rows.retain(|&row| equal(&column.text(row)));
         require!(
@@ -40,7 +62,8 @@ fn select_rows(grid: &mut Grid, options: &ReadOptions) -> Result<Vec<usize>> {
             quote(name),
             quote(&example)
         );
-        grid.notes.push(format!("selected {} of {before} rows", grid.rows.len()));
+        grid.notes
+            .push(format!("selected {} of {before} rows", grid.rows.len()));
         Ok(k)
     };
     options.select.iter().map(select).collect()
@@ -52,16 +75,32 @@ pub(super) fn interpret(mut grid: Grid, options: &ReadOptions) -> Result<Raw> {
     let (count, weight) = (grid.columns.len(), named(&options.weight_column)?);
     let mut group = named(&options.group)?.or_else(|| grid.find(&PATH_KEYS));
     let dated = |k: &usize| Some(*k) != group && grid.holds_dates(*k);
-    let mut time = named(&options.time_column)?.or_else(|| grid.find(&TIME_KEYS)).or_else(|| (0..count.min(64)).find(dated));
-    let others: Vec<usize> = (0..count).filter(|&k| ![group, time, weight].contains(&Some(k))).collect();
-    let stepped = grid.has_header && others.len() > 1 && others.iter().all(|&k| numbered(&grid.columns[k].name).is_some());
+    let mut time = named(&options.time_column)?
+        .or_else(|| grid.find(&TIME_KEYS))
+        .or_else(|| (0..count.min(64)).find(dated));
+    let others: Vec<usize> = (0..count)
+        .filter(|&k| ![group, time, weight].contains(&Some(k)))
+        .collect();
+    let stepped = grid.has_header
+        && others.len() > 1
+        && others
+            .iter()
+            .all(|&k| numbered(&grid.columns[k].name).is_some());
     let layout = match (options.layout, group, time, options.window) {
         (Some(layout), ..) => layout,
         (_, Some(_), Some(_), None) => Layout::Long,
         (_, _, Some(_), Some(_)) => Layout::Series,
-        (_, None, None, Some(_)) if count == 1 || (!stepped && grid.has_header && !options.columns.is_empty()) => Layout::Series,
+        (_, None, None, Some(_))
+            if count == 1 || (!stepped && grid.has_header && !options.columns.is_empty()) =>
+        {
+            Layout::Series
+        }
         (_, None, Some(k), None)
-            if !(stepped && grid.holds_dates(k) && others.iter().all(|&k| any_number(&grid.columns[k].name).is_some())) =>
+            if !(stepped
+                && grid.holds_dates(k)
+                && others
+                    .iter()
+                    .all(|&k| any_number(&grid.columns[k].name).is_some())) =>
         {
             return Err(input!(
                 "it has the time column {} and no column `path`; cut it into paths with --window STEPS, name the paths' column with --group, or say --layout wide",
@@ -74,25 +113,40 @@ pub(super) fn interpret(mut grid: Grid, options: &ReadOptions) -> Result<Raw> {
         (group, time) = (group.or(time), None);
     }
     let is_clock = |&k: &usize| {
-        Some(k) != time && time.is_some_and(|time| grid.holds_dates(time)) && grid.columns[k].text(grid.rows[0]).contains(':')
+        Some(k) != time
+            && time.is_some_and(|time| grid.holds_dates(time))
+            && grid.columns[k].text(grid.rows[0]).contains(':')
     };
-    let clock = grid.find(&["time"]).filter(is_clock).filter(|&k| !grid.holds_dates(k));
+    let clock = grid
+        .find(&["time"])
+        .filter(is_clock)
+        .filter(|&k| !grid.holds_dates(k));
 
     let is_index = |k: usize| {
         let name = key(&grid.columns[k].name);
         // A header that numbers the first column as it does the second makes it a step.
-        let like_next =
-            grid.has_header && count > 1 && numbered(&name).zip(numbered(&grid.columns[1].name)).is_some_and(|(a, b)| a.0 == b.0);
+        let like_next = grid.has_header
+            && count > 1
+            && numbered(&name)
+                .zip(numbered(&grid.columns[1].name))
+                .is_some_and(|(a, b)| a.0 == b.0);
         (grid.has_header && INDEX_KEYS.contains(&name.as_str()))
             || (k == 0 && count > 1 && !like_next && grid.rows.len() >= 5 && grid.counts_rows(0))
     };
-    let free = (0..count).filter(|k| ![group, time, clock, weight].contains(&Some(*k)) && !selectors.contains(k));
+    let free = (0..count)
+        .filter(|k| ![group, time, clock, weight].contains(&Some(*k)) && !selectors.contains(k));
     let values: Vec<usize> = if options.columns.is_empty() {
         // In a wide table an empty column is a missing step, which must not vanish.
         let holds_values = |k: usize| grid.is_numeric(k).unwrap_or(layout == Layout::Wide);
-        free.clone().filter(|&k| !is_index(k) && holds_values(k)).collect()
+        free.clone()
+            .filter(|&k| !is_index(k) && holds_values(k))
+            .collect()
     } else {
-        options.columns.iter().map(|name| grid.named(name)).collect::<Result<_>>()?
+        options
+            .columns
+            .iter()
+            .map(|name| grid.named(name))
+            .collect::<Result<_>>()?
     };
     require!(
         !values.is_empty(),
@@ -101,21 +155,38 @@ pub(super) fn interpret(mut grid: Grid, options: &ReadOptions) -> Result<Raw> {
     );
     let left_out: Vec<usize> = free.filter(|k| !values.contains(k)).collect();
     if layout == Layout::Wide && group.is_none() {
-        group = left_out.first().copied().filter(|&k| k == 0 && options.columns.is_empty());
+        group = left_out
+            .first()
+            .copied()
+            .filter(|&k| k == 0 && options.columns.is_empty());
     }
     if layout == Layout::Wide
         && options.columns.is_empty()
         && options.layout.is_none()
-        && values.iter().all(|&k| grid.columns[k].name.chars().all(char::is_alphabetic))
+        && values
+            .iter()
+            .all(|&k| grid.columns[k].name.chars().all(char::is_alphabetic))
     {
         grid.notes.push(
             "each column is taken as a step; if they are coordinates of one series, say --layout series --window STEPS"
                 .to_owned(),
         );
     }
-    grid.notes.extend((!left_out.is_empty()).then(|| format!("left out columns {}", list(&grid.names(left_out.clone())))));
-    grid.choose_decimal(&[&values[..], weight.as_slice()].concat(), options.decimal_comma)?;
-    let roles = Roles { group, time, clock, weight, values };
+    grid.notes.extend(
+        (!left_out.is_empty())
+            .then(|| format!("left out columns {}", list(&grid.names(left_out.clone())))),
+    );
+    grid.choose_decimal(
+        &[&values[..], weight.as_slice()].concat(),
+        options.decimal_comma,
+    )?;
+    let roles = Roles {
+        group,
+        time,
+        clock,
+        weight,
+        values,
+    };
     let mut raw = match layout {
         Layout::Wide => wide::read(&grid, &roles, options)?,
         Layout::Long => long::read(&grid, &roles, options)?,

@@ -18,41 +18,79 @@ pub(super) struct Group {
 }
 
 /// Splits the rows by the group column, and says whether the times are dates.
-pub(super) fn groups(grid: &Grid, roles: &Roles, options: &ReadOptions) -> Result<(Vec<Group>, bool)> {
-    let in_order = || Times { values: (0..grid.rows.len()).map(|k| k as f64).collect(), dated: false };
-    let mut times = roles.time.map_or_else(|| Ok(in_order()), |column| grid.times(column, options.day_first))?;
+pub(super) fn groups(
+    grid: &Grid,
+    roles: &Roles,
+    options: &ReadOptions,
+) -> Result<(Vec<Group>, bool)> {
+    let in_order = || Times {
+        values: (0..grid.rows.len()).map(|k| k as f64).collect(),
+        dated: false,
+    };
+    let mut times = roles.time.map_or_else(
+        || Ok(in_order()),
+        |column| grid.times(column, options.day_first),
+    )?;
     if let Some(column) = roles.clock {
         crate::stats::add_scaled(&mut times.values, 1.0, &grid.times(column, None)?.values);
     }
-    let (mut groups, mut numbers, mut runs, mut last) =
-        (Vec::<Group>::new(), HashMap::<Cow<'_, str>, usize>::new(), 0, usize::MAX);
+    let (mut groups, mut numbers, mut runs, mut last) = (
+        Vec::<Group>::new(),
+        HashMap::<Cow<'_, str>, usize>::new(),
+        0,
+        usize::MAX,
+    );
     for (&row, &time) in grid.rows.iter().zip(&times.values) {
-        let label = roles.group.map_or(Cow::Borrowed(""), |column| grid.columns[column].text(row));
+        let label = roles
+            .group
+            .map_or(Cow::Borrowed(""), |column| grid.columns[column].text(row));
         require!(
             roles.group.is_none() || !is_missing(&label),
             "{} does not say which path it belongs to; fill that in",
             grid.place(row)
         );
         let number = *numbers.entry(label).or_insert_with_key(|label| {
-            groups.push(Group { label: label.to_string(), rows: Vec::new() });
+            groups.push(Group {
+                label: label.to_string(),
+                rows: Vec::new(),
+            });
             groups.len() - 1
         });
         groups[number].rows.push((time, row));
         (runs, last) = (runs + usize::from(number != last), number);
     }
     if !(options.keep_order && runs == groups.len()) {
-        let mut keyed: Vec<((String, f64), Group)> =
-            groups.into_iter().map(|group| (numbered(&group.label).unwrap_or((group.label.clone(), 0.0)), group)).collect();
+        let mut keyed: Vec<((String, f64), Group)> = groups
+            .into_iter()
+            .map(|group| {
+                (
+                    numbered(&group.label).unwrap_or((group.label.clone(), 0.0)),
+                    group,
+                )
+            })
+            .collect();
         keyed.sort_by(|(a, first), (b, second)| {
-            a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then_with(|| first.label.cmp(&second.label))
+            a.0.cmp(&b.0)
+                .then(a.1.total_cmp(&b.1))
+                .then_with(|| first.label.cmp(&second.label))
         });
         groups = keyed.into_iter().map(|(_, group)| group).collect();
     }
     for group in &mut groups {
         group.rows.sort_by(|a, b| a.0.total_cmp(&b.0));
-        if let (Some(pair), Some(time)) = (group.rows.windows(2).find(|pair| pair[0].0 == pair[1].0), roles.time) {
-            let (a, b, step) = (pair[0].1, pair[1].1, quote(&grid.columns[time].text(pair[0].1)));
-            let differs = |&k: &usize| grid.is_numeric(k) == Some(false) && grid.columns[k].text(a) != grid.columns[k].text(b);
+        if let (Some(pair), Some(time)) = (
+            group.rows.windows(2).find(|pair| pair[0].0 == pair[1].0),
+            roles.time,
+        ) {
+            let (a, b, step) = (
+                pair[0].1,
+                pair[1].1,
+                quote(&grid.columns[time].text(pair[0].1)),
+            );
+            let differs = |&k: &usize| {
+                grid.is_numeric(k) == Some(false)
+                    && grid.columns[k].text(a) != grid.columns[k].text(b)
+            };
             let remedy = (0..grid.columns.len()).find(differs).map_or_else(
                 || "remove one, or tell them apart with --group or --select".to_owned(),
                 |k| {
@@ -63,8 +101,16 @@ pub(super) fn groups(grid: &Grid, roles: &Roles, options: &ReadOptions) -> Resul
                     )
                 },
             );
-            let owner = if roles.group.is_some() { format!(" of path {}", quote(&group.label)) } else { String::new() };
-            return Err(input!("the step {step}{owner} is repeated, in {} and {}; {remedy}", grid.place(a), grid.place(b)));
+            let owner = if roles.group.is_some() {
+                format!(" of path {}", quote(&group.label))
+            } else {
+                String::new()
+            };
+            return Err(input!(
+                "the step {step}{owner} is repeated, in {} and {}; {remedy}",
+                grid.place(a),
+                grid.place(b)
+            ));
         }
     }
     Ok((groups, times.dated))
@@ -89,7 +135,8 @@ pub(super) fn read(grid: &Grid, roles: &Roles, options: &ReadOptions) -> Result<
         );
         // Paths may cover different dates, or different stretches of one clock, but not skip a step.
         let same = |(a, b): (&(f64, usize), &(f64, usize))| {
-            ((a.0 - group.rows[0].0) - (b.0 - first.rows[0].0)).abs() <= 1e-9 * a.0.abs().max(b.0.abs())
+            ((a.0 - group.rows[0].0) - (b.0 - first.rows[0].0)).abs()
+                <= 1e-9 * a.0.abs().max(b.0.abs())
         };
         require!(
             dated || options.ignore_gaps || group.rows.iter().zip(&first.rows).all(same),
@@ -98,13 +145,17 @@ pub(super) fn read(grid: &Grid, roles: &Roles, options: &ReadOptions) -> Result<
             other()
         );
         for &(_, row) in &group.rows {
-            roles
-                .values
-                .iter()
-                .try_for_each(|&column| grid.value(row, column, options.drop_missing).map(|value| values.push(value)))?;
+            roles.values.iter().try_for_each(|&column| {
+                grid.value(row, column, options.drop_missing)
+                    .map(|value| values.push(value))
+            })?;
         }
         if let Some(column) = roles.weight {
-            let all: Vec<f64> = group.rows.iter().map(|&(_, row)| grid.value(row, column, false)).collect::<Result<_>>()?;
+            let all: Vec<f64> = group
+                .rows
+                .iter()
+                .map(|&(_, row)| grid.value(row, column, false))
+                .collect::<Result<_>>()?;
             require!(
                 all.iter().all(|&weight| weight == all[0]),
                 "path {} has more than one weight; give all its rows the same",
@@ -113,7 +164,10 @@ pub(super) fn read(grid: &Grid, roles: &Roles, options: &ReadOptions) -> Result<
             weights.push(all[0]);
         }
     }
-    let (steps, labels) = (first.rows.len(), groups.into_iter().map(|group| group.label).collect());
+    let (steps, labels) = (
+        first.rows.len(),
+        groups.into_iter().map(|group| group.label).collect(),
+    );
     Ok(Raw {
         kind: "long table",
         values,

@@ -94,12 +94,18 @@ pub struct ReadOptions {
 impl ReadOptions {
     /// Sets the value columns.
     pub fn with_columns<Name: AsRef<str>>(self, names: &[Name]) -> Self {
-        Self { columns: names.iter().map(|name| name.as_ref().to_owned()).collect(), ..self }
+        Self {
+            columns: names.iter().map(|name| name.as_ref().to_owned()).collect(),
+            ..self
+        }
     }
 
     /// Sets the window's length.
     pub fn with_window(self, steps: usize) -> Self {
-        Self { window: Some(steps), ..self }
+        Self {
+            window: Some(steps),
+            ..self
+        }
     }
 
     /// Sets the rebasing.
@@ -114,9 +120,13 @@ impl ReadOptions {
     }
 
     fn check(&self) -> Result<()> {
-        self.window.map_or(Ok(()), |steps| within("--window", steps, 1, Paths::MAX_STEPS))?;
-        self.stride.map_or(Ok(()), |steps| within("--stride", steps, 1, 1 << 30))?;
-        self.every.map_or(Ok(()), |steps| within("--every", steps, 1, 1 << 30))?;
+        self.window.map_or(Ok(()), |steps| {
+            within("--window", steps, 1, Paths::MAX_STEPS)
+        })?;
+        self.stride
+            .map_or(Ok(()), |steps| within("--stride", steps, 1, 1 << 30))?;
+        self.every
+            .map_or(Ok(()), |steps| within("--every", steps, 1, 1 << 30))?;
         require!(
             self.window.is_some() || self.stride.or(self.every).is_none(),
             "--stride and --every cut windows; add --window STEPS"
@@ -161,25 +171,52 @@ impl Raw {
             self = series::cut_paths(self, options)?;
         }
         let width = (self.steps * self.names.len()).max(1);
-        let whole: Vec<bool> = self.values.chunks(width).map(|path| !path.iter().any(|value| value.is_nan())).collect();
+        let whole: Vec<bool> = self
+            .values
+            .chunks(width)
+            .map(|path| !path.iter().any(|value| value.is_nan()))
+            .collect();
         let dropped = whole.iter().filter(|whole| !**whole).count();
         if dropped > 0 {
-            require!(dropped < whole.len(), "all {dropped} paths have a missing value; choose other --columns, or mend the file");
+            require!(
+                dropped < whole.len(),
+                "all {dropped} paths have a missing value; choose other --columns, or mend the file"
+            );
             fn keep<T>(items: &mut Vec<T>, whole: &[bool], each: usize) {
-                let mut flags = whole.iter().flat_map(|&flag| std::iter::repeat_n(flag, each));
+                let mut flags = whole
+                    .iter()
+                    .flat_map(|&flag| std::iter::repeat_n(flag, each));
                 items.retain(|_| flags.next() == Some(true));
             }
             keep(&mut self.values, &whole, width);
-            self.weights.iter_mut().for_each(|weights| keep(weights, &whole, 1));
-            self.labels.iter_mut().for_each(|labels| keep(labels, &whole, 1));
-            self.notes.push(format!("dropped {dropped} paths with missing values"));
+            self.weights
+                .iter_mut()
+                .for_each(|weights| keep(weights, &whole, 1));
+            self.labels
+                .iter_mut()
+                .for_each(|labels| keep(labels, &whole, 1));
+            self.notes
+                .push(format!("dropped {dropped} paths with missing values"));
         }
-        let paths = Paths::new(self.values, self.steps, self.names.len())?.with_names(&self.names)?.rebase(options.rebase)?;
+        let paths = Paths::new(self.values, self.steps, self.names.len())?
+            .with_names(&self.names)?
+            .rebase(options.rebase)?;
         self.notes.insert(
             0,
-            format!("{}, {} paths of {} steps, columns {}", self.kind, paths.count(), self.steps, cells::list(&self.names)),
+            format!(
+                "{}, {} paths of {} steps, columns {}",
+                self.kind,
+                paths.count(),
+                self.steps,
+                cells::list(&self.names)
+            ),
         );
-        Ok(Reading { paths, weights: self.weights, labels: self.labels, summary: self.notes.join("; ") })
+        Ok(Reading {
+            paths,
+            weights: self.weights,
+            labels: self.labels,
+            summary: self.notes.join("; "),
+        })
     }
 }
 
@@ -187,11 +224,13 @@ impl Raw {
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Reading> {
     let path = path.as_ref();
     options.check()?;
-    read_raw(path, options).and_then(|raw| raw.finish(options)).map_err(|error| match error {
-        Error::Input(message) => Error::Input(format!("{}: {message}", path.display())),
-        Error::TooLarge(message) => Error::TooLarge(format!("{}: {message}", path.display())),
-        other => other,
-    })
+    read_raw(path, options)
+        .and_then(|raw| raw.finish(options))
+        .map_err(|error| match error {
+            Error::Input(message) => Error::Input(format!("{}: {message}", path.display())),
+            Error::TooLarge(message) => Error::TooLarge(format!("{}: {message}", path.display())),
+            other => other,
+        })
 }
 
 /// Reads paths from a polars data frame, in any layout that a file may have.
@@ -201,14 +240,26 @@ pub fn from_frame(frame: &polars::frame::DataFrame, options: &ReadOptions) -> Re
 }
 
 fn read_raw(path: &Path, options: &ReadOptions) -> Result<Raw> {
-    let unreadable = |error: std::io::Error| input!("cannot read it: {error}; check the file's name");
+    let unreadable =
+        |error: std::io::Error| input!("cannot read it: {error}; check the file's name");
     let mut file = File::open(path).map_err(unreadable)?;
     let (size, mut bytes) = (file.metadata().map_err(unreadable)?.len(), Vec::new());
-    (&mut file).take(6).read_to_end(&mut bytes).map_err(unreadable)?;
+    (&mut file)
+        .take(6)
+        .read_to_end(&mut bytes)
+        .map_err(unreadable)?;
     let (is_npy, is_parquet) = (bytes == b"\x93NUMPY", bytes.starts_with(b"PAR1"));
-    let limit = if is_npy || is_parquet { MAX_BINARY_BYTES } else { MAX_TEXT_BYTES };
-    let too_large =
-        || Error::TooLarge(format!("it is past the limit of {} GiB for its format; use fewer paths, or .npy", limit >> 30));
+    let limit = if is_npy || is_parquet {
+        MAX_BINARY_BYTES
+    } else {
+        MAX_TEXT_BYTES
+    };
+    let too_large = || {
+        Error::TooLarge(format!(
+            "it is past the limit of {} GiB for its format; use fewer paths, or .npy",
+            limit >> 30
+        ))
+    };
     if size > limit {
         return Err(too_large());
     }
@@ -219,8 +270,13 @@ fn read_raw(path: &Path, options: &ReadOptions) -> Result<Raw> {
     let grid: Grid = if is_parquet {
         frame::read_parquet(file)?
     } else {
-        require!(!["npy", "parquet"].contains(&extension.as_str()), "it is not a valid .{extension} file; export it again");
-        file.take(limit).read_to_end(&mut bytes).map_err(unreadable)?;
+        require!(
+            !["npy", "parquet"].contains(&extension.as_str()),
+            "it is not a valid .{extension} file; export it again"
+        );
+        file.take(limit)
+            .read_to_end(&mut bytes)
+            .map_err(unreadable)?;
         if bytes.len() as u64 > limit {
             return Err(too_large());
         }

@@ -18,22 +18,47 @@ pub enum Pooling {
     Pooled,
 }
 
-fn averaged(reference: &Paths, generated: &Paths, pooling: Pooling, distance: fn(&[f64], &[f64]) -> f64) -> Result<f64> {
+fn averaged(
+    reference: &Paths,
+    generated: &Paths,
+    pooling: Pooling,
+    distance: fn(&[f64], &[f64]) -> f64,
+) -> Result<f64> {
     comparable(reference, generated)?;
-    let size = if pooling == Pooling::Pooled { reference.dim() } else { 1 };
-    let cell = |paths: &Paths, k: usize| sorted(paths.iter().flat_map(|path| &path[k * size..][..size]).copied().collect());
+    let size = if pooling == Pooling::Pooled {
+        reference.dim()
+    } else {
+        1
+    };
+    let cell = |paths: &Paths, k: usize| {
+        sorted(
+            paths
+                .iter()
+                .flat_map(|path| &path[k * size..][..size])
+                .copied()
+                .collect(),
+        )
+    };
     let cells = (0..reference.width() / size).into_par_iter();
-    Ok(mean(&cells.map(|k| distance(&cell(reference, k), &cell(generated, k))).collect::<Vec<f64>>()))
+    Ok(mean(
+        &cells
+            .map(|k| distance(&cell(reference, k), &cell(generated, k)))
+            .collect::<Vec<f64>>(),
+    ))
 }
 
 /// The squared Wasserstein-2 distance.
 pub fn w2(reference: &Paths, generated: &Paths, pooling: Pooling) -> Result<f64> {
-    averaged(reference, generated, pooling, |a, b| transport_cost(a, b, 2.0))
+    averaged(reference, generated, pooling, |a, b| {
+        transport_cost(a, b, 2.0)
+    })
 }
 
 /// The Wasserstein-1 distance ∫ |F − F̂|.
 pub fn w1(reference: &Paths, generated: &Paths, pooling: Pooling) -> Result<f64> {
-    averaged(reference, generated, pooling, |a, b| transport_cost(a, b, 1.0))
+    averaged(reference, generated, pooling, |a, b| {
+        transport_cost(a, b, 1.0)
+    })
 }
 
 /// The Kolmogorov–Smirnov distance sup |F − F̂|.
@@ -46,8 +71,15 @@ pub fn ks(reference: &Paths, generated: &Paths, pooling: Pooling) -> Result<f64>
 pub fn kld(reference: &Paths, generated: &Paths, pooling: Pooling) -> Result<f64> {
     averaged(reference, generated, pooling, |a, b| {
         let grid = Density::covering(&[a, b]);
-        let terms = grid.masses(a).into_iter().zip(grid.masses(b)).filter(|(p, _)| *p > 1e-12);
-        terms.map(|(p, q)| p * (p / q.max(1e-12)).ln()).sum::<f64>().max(0.0)
+        let terms = grid
+            .masses(a)
+            .into_iter()
+            .zip(grid.masses(b))
+            .filter(|(p, _)| *p > 1e-12);
+        terms
+            .map(|(p, q)| p * (p / q.max(1e-12)).ln())
+            .sum::<f64>()
+            .max(0.0)
     })
 }
 
@@ -59,7 +91,11 @@ pub(crate) fn transport_cost(a: &[f64], b: &[f64], power: f64) -> f64 {
         let ends = ((i + 1) * b.len(), (j + 1) * a.len());
         let end = ends.0.min(ends.1);
         total += (end - done) as f64 * power_of(a[i] - b[j], power);
-        (i, j, done) = (i + usize::from(ends.0 == end), j + usize::from(ends.1 == end), end);
+        (i, j, done) = (
+            i + usize::from(ends.0 == end),
+            j + usize::from(ends.1 == end),
+            end,
+        );
     }
     total / done as f64
 }
@@ -90,9 +126,17 @@ impl Density {
     const CELLS: usize = 512;
 
     fn covering(samples: &[&[f64]]) -> Self {
-        let margin = 4.0 * samples.iter().map(|values| bandwidth(values)).fold(0.0, f64::max);
-        let (low, high) = crate::stats::range(samples.iter().flat_map(|values| values.iter().copied()));
-        Self { low: low - margin, spacing: ((high - low + 2.0 * margin) / (Self::CELLS - 1) as f64).max(1e-200) }
+        let margin = 4.0
+            * samples
+                .iter()
+                .map(|values| bandwidth(values))
+                .fold(0.0, f64::max);
+        let (low, high) =
+            crate::stats::range(samples.iter().flat_map(|values| values.iter().copied()));
+        Self {
+            low: low - margin,
+            spacing: ((high - low + 2.0 * margin) / (Self::CELLS - 1) as f64).max(1e-200),
+        }
     }
 
     /// Each cell's probability.
@@ -105,9 +149,18 @@ impl Density {
             counts[cell + 1] += position - cell as f64;
         }
         let width = (bandwidth(values) / self.spacing).max(0.1);
-        let kernel: Vec<f64> = (0..Self::CELLS).map(|k| (-0.5 * (k as f64 / width).powi(2)).max(-200.0).exp()).collect();
-        let smooth: Vec<f64> =
-            (0..Self::CELLS).map(|i| counts.iter().enumerate().map(|(j, count)| count * kernel[i.abs_diff(j)]).sum()).collect();
+        let kernel: Vec<f64> = (0..Self::CELLS)
+            .map(|k| (-0.5 * (k as f64 / width).powi(2)).max(-200.0).exp())
+            .collect();
+        let smooth: Vec<f64> = (0..Self::CELLS)
+            .map(|i| {
+                counts
+                    .iter()
+                    .enumerate()
+                    .map(|(j, count)| count * kernel[i.abs_diff(j)])
+                    .sum()
+            })
+            .collect();
         let total: f64 = smooth.iter().sum();
         smooth.iter().map(|mass| mass / total).collect()
     }

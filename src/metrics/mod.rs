@@ -22,7 +22,14 @@ use crate::stats::{mean, show};
 
 /// `Cost_avg`: the squared distance of a pair, averaged over pairs, steps and coordinates.
 pub fn average_cost(pairs: &Pairs) -> f64 {
-    mean(&Vec::from_iter(pairs.source().values().iter().zip(pairs.target().values()).map(|(a, b)| (a - b).powi(2))))
+    mean(&Vec::from_iter(
+        pairs
+            .source()
+            .values()
+            .iter()
+            .zip(pairs.target().values())
+            .map(|(a, b)| (a - b).powi(2)),
+    ))
 }
 
 /// `cRMSE`: the mean of ‖Cx − y‖ / ‖Cx‖, from the coarsened outputs Cx and the paths y that they
@@ -30,10 +37,14 @@ pub fn average_cost(pairs: &Pairs) -> f64 {
 pub fn constraint_error(coarsened: &Paths, wanted: &Paths) -> Result<f64> {
     Pairs::new(coarsened.clone(), wanted.clone())?;
     let one = |(a, b): (&[f64], &[f64])| {
-        let (gap, size) = a.iter().zip(b).fold((0.0, 0.0), |(gap, size), (a, b)| (gap + (a - b).powi(2), size + a * a));
+        let (gap, size) = a.iter().zip(b).fold((0.0, 0.0), |(gap, size), (a, b)| {
+            (gap + (a - b).powi(2), size + a * a)
+        });
         (gap / if size > 0.0 { size } else { 1.0 }).sqrt()
     };
-    Ok(mean(&Vec::from_iter(coarsened.iter().zip(wanted.iter()).map(one))))
+    Ok(mean(&Vec::from_iter(
+        coarsened.iter().zip(wanted.iter()).map(one),
+    )))
 }
 
 /// Every metric that compares two samples.
@@ -83,9 +94,24 @@ fn comparable(reference: &Paths, generated: &Paths) -> Result<()> {
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let test = &self.correlations;
-        writeln!(f, "W2 (squared)  {}  (pooled {})", show(self.w2), show(self.w2_pooled))?;
-        writeln!(f, "KS            {}  (pooled {})", show(self.ks), show(self.ks_pooled))?;
-        for (name, value) in [("W1", self.w1), ("KLD", self.kld), ("SWD", self.swd), ("MMD²", self.mmd2)] {
+        writeln!(
+            f,
+            "W2 (squared)  {}  (pooled {})",
+            show(self.w2),
+            show(self.w2_pooled)
+        )?;
+        writeln!(
+            f,
+            "KS            {}  (pooled {})",
+            show(self.ks),
+            show(self.ks_pooled)
+        )?;
+        for (name, value) in [
+            ("W1", self.w1),
+            ("KLD", self.kld),
+            ("SWD", self.swd),
+            ("MMD²", self.mmd2),
+        ] {
             writeln!(f, "{name:<14}{}", show(value))?;
         }
         write!(

@@ -11,7 +11,16 @@ use crate::error::Result;
 /// stacks the queries Q, the keys K and the values V.
 pub(crate) fn attention(input: &Tensor, heads: usize, length: usize) -> Result<Tensor> {
     let (rows, columns) = input.dims2()?;
-    apply(Job { heads, size: rows / 3 / heads, length, columns }, &[input], (rows / 3, columns))
+    apply(
+        Job {
+            heads,
+            size: rows / 3 / heads,
+            length,
+            columns,
+        },
+        &[input],
+        (rows / 3, columns),
+    )
 }
 
 struct Job {
@@ -24,12 +33,20 @@ struct Job {
 impl Job {
     /// Block `k` of the given part (0 for Q, 1 for K, 2 for V), counting over heads and paths.
     fn corner(&self, part: usize, k: usize) -> (usize, usize) {
-        ((part * self.heads + k % self.heads) * self.size, k / self.heads * self.length)
+        (
+            (part * self.heads + k % self.heads) * self.size,
+            k / self.heads * self.length,
+        )
     }
 
     fn block<'a, T>(&self, matrix: &'a [T], part: usize, k: usize) -> MatRef<'a, T> {
         let (row, column) = self.corner(part, k);
-        view(matrix, matrix.len() / self.columns, self.columns).submatrix(row, column, self.size, self.length)
+        view(matrix, matrix.len() / self.columns, self.columns).submatrix(
+            row,
+            column,
+            self.size,
+            self.length,
+        )
     }
 
     fn block_mut<'a, T>(&self, matrix: &'a mut [T], part: usize, k: usize) -> MatMut<'a, T> {
@@ -46,11 +63,24 @@ impl Fused for Job {
     /// Keeps the attention weights, keys down the rows.
     fn forward<T: Real>(&self, [input, ..]: [&[T]; 3], _: bool) -> (Vec<T>, Vec<T>) {
         let length = self.length;
-        let (mut output, mut kept) = (zeros(input.len() / 3, true), zeros(self.heads * self.columns * length, true));
+        let (mut output, mut kept) = (
+            zeros(input.len() / 3, true),
+            zeros(self.heads * self.columns * length, true),
+        );
         for (k, weights) in kept.chunks_mut(length * length).enumerate() {
-            multiply(view_mut(weights, length, length), false, self.block(input, 1, k).transpose(), self.block(input, 0, k));
+            multiply(
+                view_mut(weights, length, length),
+                false,
+                self.block(input, 1, k).transpose(),
+                self.block(input, 0, k),
+            );
             softmax(weights, length, self.scale());
-            multiply(self.block_mut(&mut output, 0, k), false, self.block(input, 2, k), view(weights, length, length));
+            multiply(
+                self.block_mut(&mut output, 0, k),
+                false,
+                self.block(input, 2, k),
+                view(weights, length, length),
+            );
         }
         (output, kept)
     }
@@ -60,12 +90,32 @@ impl Fused for Job {
         let (mut gradient, mut scores) = (zeros(input.len(), true), zeros(length * length, true));
         for (k, weights) in pass.kept.chunks(length * length).enumerate() {
             let incoming = self.block(pass.gradient, 0, k);
-            multiply(self.block_mut(&mut gradient, 2, k), false, incoming, view(weights, length, length).transpose());
-            multiply(view_mut(&mut scores, length, length), false, self.block(input, 2, k).transpose(), incoming);
+            multiply(
+                self.block_mut(&mut gradient, 2, k),
+                false,
+                incoming,
+                view(weights, length, length).transpose(),
+            );
+            multiply(
+                view_mut(&mut scores, length, length),
+                false,
+                self.block(input, 2, k).transpose(),
+                incoming,
+            );
             softmax_backward(&mut scores, weights, length, self.scale());
             let scores = view(&scores, length, length);
-            multiply(self.block_mut(&mut gradient, 0, k), false, self.block(input, 1, k), scores);
-            multiply(self.block_mut(&mut gradient, 1, k), false, self.block(input, 0, k), scores.transpose());
+            multiply(
+                self.block_mut(&mut gradient, 0, k),
+                false,
+                self.block(input, 1, k),
+                scores,
+            );
+            multiply(
+                self.block_mut(&mut gradient, 1, k),
+                false,
+                self.block(input, 0, k),
+                scores.transpose(),
+            );
         }
         [gradient, Vec::new(), Vec::new()]
     }

@@ -32,11 +32,17 @@ impl ScoreNorms {
         let squares = |matrix: &[T]| {
             let mut sums = vec![0.0; count];
             for row in matrix.chunks(count) {
-                sums.iter_mut().zip(row).for_each(|(sum, value)| *sum += value.to_f64().powi(2));
+                sums.iter_mut()
+                    .zip(row)
+                    .for_each(|(sum, value)| *sum += value.to_f64().powi(2));
             }
             sums
         };
-        for ((norm, input), delta) in norms[start..].iter_mut().zip(squares(input)).zip(squares(delta)) {
+        for ((norm, input), delta) in norms[start..]
+            .iter_mut()
+            .zip(squares(input))
+            .zip(squares(delta))
+        {
             *norm += (input + 1.0) * delta;
         }
     }
@@ -44,10 +50,23 @@ impl ScoreNorms {
 
 /// Applies layers of the given `sizes` to `input` (sizes[0] × samples). `weights` holds each
 /// layer's matrix, row by row, then its bias. The last layer has no activation.
-pub(crate) fn dense(input: &Tensor, weights: &Tensor, sizes: &[usize], norms: Option<ScoreNorms>) -> Result<Tensor> {
+pub(crate) fn dense(
+    input: &Tensor,
+    weights: &Tensor,
+    sizes: &[usize],
+    norms: Option<ScoreNorms>,
+) -> Result<Tensor> {
     let samples = input.dim(1)?;
     let shape = (sizes[sizes.len() - 1], samples);
-    apply(Dense { sizes: sizes.to_vec(), samples, norms }, &[input, weights], shape)
+    apply(
+        Dense {
+            sizes: sizes.to_vec(),
+            samples,
+            norms,
+        },
+        &[input, weights],
+        shape,
+    )
 }
 
 struct Dense {
@@ -70,7 +89,12 @@ impl Dense {
     fn layers(&self) -> (Vec<Layer>, usize) {
         let (mut weights, mut record) = (0, 0);
         let layers = self.sizes.windows(2).map(|pair| {
-            let layer = Layer { inputs: pair[0], outputs: pair[1], weights, record };
+            let layer = Layer {
+                inputs: pair[0],
+                outputs: pair[1],
+                weights,
+                record,
+            };
             weights += (pair[0] + 1) * pair[1];
             record += 2 * pair[0];
             layer
@@ -79,7 +103,9 @@ impl Dense {
     }
 
     fn tiles(&self) -> impl Iterator<Item = (usize, usize)> {
-        (0..self.samples).step_by(TILE).map(|start| (start, TILE.min(self.samples - start)))
+        (0..self.samples)
+            .step_by(TILE)
+            .map(|start| (start, TILE.min(self.samples - start)))
     }
 }
 
@@ -95,12 +121,21 @@ impl Fused for Dense {
             let record = &mut kept[at..];
             let (values, slopes) = record.split_at_mut(self.sizes[0] * count);
             for (k, row) in input.chunks(samples).enumerate() {
-                clamp(&row[start..start + count], &mut values[k * count..][..count], &mut slopes[k * count..][..count]);
+                clamp(
+                    &row[start..start + count],
+                    &mut values[k * count..][..count],
+                    &mut slopes[k * count..][..count],
+                );
             }
             for (k, layer) in layers.iter().enumerate() {
-                let (matrix, rest) = weights[layer.weights..].split_at(layer.inputs * layer.outputs);
-                let (matrix, bias) = (view(matrix, layer.outputs, layer.inputs), &rest[..layer.outputs]);
-                let (own, next) = record[layer.record * count..].split_at_mut(2 * layer.inputs * count);
+                let (matrix, rest) =
+                    weights[layer.weights..].split_at(layer.inputs * layer.outputs);
+                let (matrix, bias) = (
+                    view(matrix, layer.outputs, layer.inputs),
+                    &rest[..layer.outputs],
+                );
+                let (own, next) =
+                    record[layer.record * count..].split_at_mut(2 * layer.inputs * count);
                 let own = view(own, layer.inputs, count);
                 if k + 1 < layers.len() {
                     let (values, slopes) = next.split_at_mut(layer.outputs * count);
@@ -110,7 +145,12 @@ impl Fused for Dense {
                     for (row, &bias) in output.chunks_mut(samples).zip(bias) {
                         row[start..start + count].fill(bias);
                     }
-                    multiply(view_mut(&mut output, layer.outputs, samples).subcols_mut(start, count), true, matrix, own);
+                    multiply(
+                        view_mut(&mut output, layer.outputs, samples).subcols_mut(start, count),
+                        true,
+                        matrix,
+                        own,
+                    );
                 }
             }
         }
@@ -118,7 +158,8 @@ impl Fused for Dense {
     }
 
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
-        let ((layers, length), samples, [input, weights, _]) = (self.layers(), self.samples, pass.inputs);
+        let ((layers, length), samples, [input, weights, _]) =
+            (self.layers(), self.samples, pass.inputs);
         let mut input_gradient = zeros(input.len(), pass.wanted[0]);
         let mut weight_gradient = zeros(weights.len(), pass.wanted[1]);
         let room = self.sizes.iter().max().unwrap_or(&0) * samples.min(TILE);
@@ -130,18 +171,30 @@ impl Fused for Dense {
             }
             for (k, layer) in layers.iter().enumerate().rev() {
                 let (inputs, outputs) = (layer.inputs, layer.outputs);
-                let (values, slopes) = record[layer.record * count..][..2 * inputs * count].split_at(inputs * count);
+                let (values, slopes) =
+                    record[layer.record * count..][..2 * inputs * count].split_at(inputs * count);
                 let local = view(&delta, outputs, count);
                 if let Some(norms) = &self.norms {
                     norms.add(start, count, values, &delta[..outputs * count]);
                 } else if pass.wanted[1] {
-                    let (matrix, bias) = weight_gradient[layer.weights..].split_at_mut(inputs * outputs);
-                    multiply(view_mut(matrix, outputs, inputs), true, local, view(values, inputs, count).transpose());
+                    let (matrix, bias) =
+                        weight_gradient[layer.weights..].split_at_mut(inputs * outputs);
+                    multiply(
+                        view_mut(matrix, outputs, inputs),
+                        true,
+                        local,
+                        view(values, inputs, count).transpose(),
+                    );
                     add_row_sums(&mut bias[..outputs], &delta[..outputs * count]);
                 }
                 if k > 0 || pass.wanted[0] {
                     let matrix = view(&weights[layer.weights..], outputs, inputs);
-                    multiply(view_mut(&mut earlier, inputs, count), false, matrix.transpose(), local);
+                    multiply(
+                        view_mut(&mut earlier, inputs, count),
+                        false,
+                        matrix.transpose(),
+                        local,
+                    );
                     scale(&mut earlier[..inputs * count], slopes);
                     std::mem::swap(&mut delta, &mut earlier);
                 }
@@ -214,7 +267,15 @@ pub(super) fn add_row_sums<T: Real>(sums: &mut [T], matrix: &[T]) {
 /// and also work out the matrix's gradient.
 pub(crate) fn linear(matrix: &Tensor, input: &Tensor) -> Result<Tensor> {
     let ((rows, inner), samples) = (matrix.dims2()?, input.dim(1)?);
-    apply(Linear { rows, inner, samples }, &[input, &matrix.detach()], (rows, samples))
+    apply(
+        Linear {
+            rows,
+            inner,
+            samples,
+        },
+        &[input, &matrix.detach()],
+        (rows, samples),
+    )
 }
 
 struct Linear {
@@ -225,17 +286,35 @@ struct Linear {
 
 impl Fused for Linear {
     fn forward<T: Real>(&self, [input, matrix, _]: [&[T]; 3], _: bool) -> (Vec<T>, Vec<T>) {
-        let Self { rows, inner, samples } = *self;
+        let Self {
+            rows,
+            inner,
+            samples,
+        } = *self;
         let mut output = zeros(rows * samples, true);
-        multiply(view_mut(&mut output, rows, samples), false, view(matrix, rows, inner), view(input, inner, samples));
+        multiply(
+            view_mut(&mut output, rows, samples),
+            false,
+            view(matrix, rows, inner),
+            view(input, inner, samples),
+        );
         (output, Vec::new())
     }
 
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
-        let Self { rows, inner, samples } = *self;
+        let Self {
+            rows,
+            inner,
+            samples,
+        } = *self;
         let mut gradient = zeros(inner * samples, true);
         let transposed = view(pass.inputs[1], rows, inner).transpose();
-        multiply(view_mut(&mut gradient, inner, samples), false, transposed, view(pass.gradient, rows, samples));
+        multiply(
+            view_mut(&mut gradient, inner, samples),
+            false,
+            transposed,
+            view(pass.gradient, rows, samples),
+        );
         [gradient, Vec::new(), Vec::new()]
     }
 }

@@ -41,23 +41,50 @@ pub(crate) fn view_mut<T>(values: &mut [T], rows: usize, columns: usize) -> MatM
 }
 
 /// `out = left · right`, or `out += left · right`.
-pub(crate) fn multiply<T: Real>(out: MatMut<'_, T>, accumulate: bool, left: MatRef<'_, T>, right: MatRef<'_, T>) {
+pub(crate) fn multiply<T: Real>(
+    out: MatMut<'_, T>,
+    accumulate: bool,
+    left: MatRef<'_, T>,
+    right: MatRef<'_, T>,
+) {
     #[cfg(feature = "_trace")]
     crate::trace::note(size_of::<T>(), left, right);
-    T::multiply(out, if accumulate { Accum::Add } else { Accum::Replace }, left, right);
+    T::multiply(
+        out,
+        if accumulate {
+            Accum::Add
+        } else {
+            Accum::Replace
+        },
+        left,
+        right,
+    );
 }
 
 /// A matrix from its entries, row by row.
-pub(crate) fn tensor(values: Vec<f64>, rows: usize, columns: usize, dtype: DType) -> Result<Tensor> {
+pub(crate) fn tensor(
+    values: Vec<f64>,
+    rows: usize,
+    columns: usize,
+    dtype: DType,
+) -> Result<Tensor> {
     Ok(match dtype {
         DType::F64 => Tensor::from_vec(values, (rows, columns), &Device::Cpu)?,
-        _ => Tensor::from_vec(values.iter().map(|&v| v as f32).collect(), (rows, columns), &Device::Cpu)?,
+        _ => Tensor::from_vec(
+            values.iter().map(|&v| v as f32).collect(),
+            (rows, columns),
+            &Device::Cpu,
+        )?,
     })
 }
 
 /// A tensor's entries, row by row.
 pub(crate) fn entries(tensor: &Tensor) -> Result<Vec<f64>> {
-    Ok(tensor.detach().to_dtype(DType::F64)?.flatten_all()?.to_vec1()?)
+    Ok(tensor
+        .detach()
+        .to_dtype(DType::F64)?
+        .flatten_all()?
+        .to_vec1()?)
 }
 
 /// Stacks matrices with equally many columns.
@@ -81,7 +108,10 @@ pub(crate) fn pull_back(seeds: &[(Tensor, Tensor)]) -> Result<GradStore> {
             None => term,
         });
     }
-    Ok(total.map(|sum| sum.backward()).transpose()?.unwrap_or_default())
+    Ok(total
+        .map(|sum| sum.backward())
+        .transpose()?
+        .unwrap_or_default())
 }
 
 /// An operation on up to three matrices, written on slices.
@@ -121,19 +151,38 @@ fn keep_freed_memory() {
 fn apply<F: Fused>(operation: F, inputs: &[&Tensor], shape: (usize, usize)) -> Result<Tensor> {
     keep_freed_memory();
     // Unused places are filled with the first input, out of the graph.
-    let filled = |k: usize| inputs.get(k).map_or_else(|| inputs[0].detach(), |&input| input.clone()).contiguous();
+    let filled = |k: usize| {
+        inputs
+            .get(k)
+            .map_or_else(|| inputs[0].detach(), |&input| input.clone())
+            .contiguous()
+    };
     let (first, second, third) = (filled(0)?, filled(1)?, filled(2)?);
     let wanted = [first.track_op(), second.track_op(), third.track_op()];
-    Ok(first.apply_op3(&second, &third, Adapter { operation, shape, wanted, kept: OnceLock::new() })?)
+    Ok(first.apply_op3(
+        &second,
+        &third,
+        Adapter {
+            operation,
+            shape,
+            wanted,
+            kept: OnceLock::new(),
+        },
+    )?)
 }
 
 fn slice<'a, T: Real>(storage: &'a CpuStorage, layout: &Layout) -> candle_core::Result<&'a [T]> {
-    let (start, end) = layout.contiguous_offsets().ok_or(candle_core::Error::RequiresContiguous { op: "fused" })?;
+    let (start, end) = layout
+        .contiguous_offsets()
+        .ok_or(candle_core::Error::RequiresContiguous { op: "fused" })?;
     Ok(&T::cpu_storage_as_slice(storage)?[start..end])
 }
 
 impl<F: Fused> Adapter<F> {
-    fn forward<T: Real>(&self, [a, b, c]: [(&CpuStorage, &Layout); 3]) -> candle_core::Result<CpuStorage> {
+    fn forward<T: Real>(
+        &self,
+        [a, b, c]: [(&CpuStorage, &Layout); 3],
+    ) -> candle_core::Result<CpuStorage> {
         let inputs = [slice::<T>(a.0, a.1)?, slice(b.0, b.1)?, slice(c.0, c.1)?];
         let (output, kept) = self.operation.forward(inputs, self.wanted.contains(&true));
         self.kept.get_or_init(|| T::to_cpu_storage_owned(kept));
@@ -151,11 +200,16 @@ impl<F: Fused> Adapter<F> {
             inputs: [read(0)?, read(1)?, read(2)?],
             output: read(3)?,
             gradient: read(4)?,
-            kept: self.kept.get().map_or(Ok(&[][..]), T::cpu_storage_as_slice)?,
+            kept: self
+                .kept
+                .get()
+                .map_or(Ok(&[][..]), T::cpu_storage_as_slice)?,
             wanted: self.wanted,
         });
         let wrap = |k: usize, values: Vec<T>| {
-            self.wanted[k].then(|| Tensor::from_vec(values, tensors[k].shape(), &Device::Cpu)).transpose()
+            self.wanted[k]
+                .then(|| Tensor::from_vec(values, tensors[k].shape(), &Device::Cpu))
+                .transpose()
         };
         Ok((wrap(0, first)?, wrap(1, second)?, wrap(2, third)?))
     }
@@ -185,7 +239,14 @@ impl<F: Fused> CustomOp3 for Adapter<F> {
         Ok((output, self.shape.into()))
     }
 
-    fn bwd(&self, a: &Tensor, b: &Tensor, c: &Tensor, output: &Tensor, gradient: &Tensor) -> candle_core::Result<Gradients> {
+    fn bwd(
+        &self,
+        a: &Tensor,
+        b: &Tensor,
+        c: &Tensor,
+        output: &Tensor,
+        gradient: &Tensor,
+    ) -> candle_core::Result<Gradients> {
         let tensors = [a, b, c, output, &gradient.contiguous()?];
         match a.dtype() {
             DType::F64 => self.backward::<f64>(tensors),

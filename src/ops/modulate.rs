@@ -12,7 +12,15 @@ use crate::error::Result;
 /// activations linear, so that the network still sees their size.
 pub(crate) fn modulate(x: &Tensor, levels: &Tensor) -> Result<Tensor> {
     let ((channels, columns), paths) = (x.dims2()?, levels.dim(1)?);
-    apply(Job { channels, paths, length: columns / paths }, &[x, levels], (channels, columns))
+    apply(
+        Job {
+            channels,
+            paths,
+            length: columns / paths,
+        },
+        &[x, levels],
+        (channels, columns),
+    )
 }
 
 #[derive(Clone, Copy)]
@@ -26,14 +34,20 @@ impl Fused for Job {
     /// Keeps each position's normalising factor, then GELU's slopes.
     fn forward<T: Real>(&self, [x, levels, _]: [&[T]; 3], keep: bool) -> (Vec<T>, Vec<T>) {
         let columns = self.paths * self.length;
-        let (mut output, mut kept) = (zeros(x.len(), true), zeros(columns + if keep { x.len() } else { 0 }, true));
+        let (mut output, mut kept) = (
+            zeros(x.len(), true),
+            zeros(columns + if keep { x.len() } else { 0 }, true),
+        );
         let (factors, slopes) = kept.split_at_mut(columns);
         evaluate(*self, [x, levels], &mut output, factors, slopes);
         (output, kept)
     }
 
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
-        let (mut x, mut levels) = (zeros(pass.inputs[0].len(), true), zeros(pass.inputs[1].len(), true));
+        let (mut x, mut levels) = (
+            zeros(pass.inputs[0].len(), true),
+            zeros(pass.inputs[1].len(), true),
+        );
         differentiate(*self, pass, &mut x, &mut levels);
         [x, levels, Vec::new()]
     }

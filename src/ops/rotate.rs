@@ -10,9 +10,22 @@ use crate::error::Result;
 
 /// For each plane (i, j) in turn, with its row of `angles`:
 /// (xᵢ, xⱼ) ← (xᵢ cos + xⱼ sin, xⱼ cos − xᵢ sin). With `undo`, the inverse of that whole map.
-pub(crate) fn rotate(x: &Tensor, angles: &Tensor, planes: Arc<[(usize, usize)]>, undo: bool) -> Result<Tensor> {
+pub(crate) fn rotate(
+    x: &Tensor,
+    angles: &Tensor,
+    planes: Arc<[(usize, usize)]>,
+    undo: bool,
+) -> Result<Tensor> {
     let shape = x.dims2()?;
-    apply(Rotations { planes, samples: shape.1, undo }, &[x, angles], shape)
+    apply(
+        Rotations {
+            planes,
+            samples: shape.1,
+            undo,
+        },
+        &[x, angles],
+        shape,
+    )
 }
 
 struct Rotations {
@@ -38,7 +51,10 @@ impl Rotations {
 
     fn two_rows<'a, T>(&self, matrix: &'a mut [T], i: usize, j: usize) -> [&'a mut [T]; 2] {
         let (low, high) = matrix.split_at_mut(i.max(j) * self.samples);
-        let (low, high) = (&mut low[i.min(j) * self.samples..][..self.samples], &mut high[..self.samples]);
+        let (low, high) = (
+            &mut low[i.min(j) * self.samples..][..self.samples],
+            &mut high[..self.samples],
+        );
         if i < j { [low, high] } else { [high, low] }
     }
 }
@@ -54,11 +70,19 @@ impl Fused for Rotations {
 
     /// Rotations are invertible, so earlier values are recovered instead of stored.
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
-        let (mut values, mut gradient, mut angles) =
-            (pass.output.to_vec(), pass.gradient.to_vec(), zeros(pass.inputs[1].len(), true));
+        let (mut values, mut gradient, mut angles) = (
+            pass.output.to_vec(),
+            pass.gradient.to_vec(),
+            zeros(pass.inputs[1].len(), true),
+        );
         for (k, i, j) in self.order().into_iter().rev() {
             let own = &mut angles[k * self.samples..][..self.samples];
-            turn_back(self.row(pass.inputs[1], k), self.two_rows(&mut values, i, j), self.two_rows(&mut gradient, i, j), own);
+            turn_back(
+                self.row(pass.inputs[1], k),
+                self.two_rows(&mut values, i, j),
+                self.two_rows(&mut gradient, i, j),
+                own,
+            );
         }
         [gradient, angles, Vec::new()]
     }

@@ -14,7 +14,12 @@ use pulp::{Arch, Simd, WithSimd};
 /// `f32` or `f64`.
 pub(crate) trait Real: WithDType + Default {
     fn run<K: Kernel<Self>, const N: usize>(kernel: K);
-    fn multiply(out: MatMut<'_, Self>, accumulate: Accum, left: MatRef<'_, Self>, right: MatRef<'_, Self>);
+    fn multiply(
+        out: MatMut<'_, Self>,
+        accumulate: Accum,
+        left: MatRef<'_, Self>,
+        right: MatRef<'_, Self>,
+    );
 }
 
 pub(crate) trait Kernel<T> {
@@ -196,7 +201,10 @@ impl<S: Simd, const N: usize> Vector for Wide<S, N> {
     fn load(self, from: &[f32]) -> Self {
         match S::as_simd_f32s(from).0.first_chunk() {
             Some(&registers) => Wide(self.0, registers),
-            None => Wide(self.0, each!(k => self.0.partial_load_f32s(&from[from.len().min(k * S::F32_LANES)..]))),
+            None => Wide(
+                self.0,
+                each!(k => self.0.partial_load_f32s(&from[from.len().min(k * S::F32_LANES)..])),
+            ),
         }
     }
 
@@ -227,7 +235,10 @@ impl<S: Simd, const N: usize> Vector for Wide<S, N> {
 
     #[inline(always)]
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
-        Wide(yes.0, each!(k => yes.0.select_f32s(mask[k], yes.1[k], no.1[k])))
+        Wide(
+            yes.0,
+            each!(k => yes.0.select_f32s(mask[k], yes.1[k], no.1[k])),
+        )
     }
 
     #[inline(always)]
@@ -242,7 +253,10 @@ impl<S: Simd, const N: usize> Vector for Wide<S, N> {
 
     #[inline(always)]
     fn fma(self, factor: Self, term: Self) -> Self {
-        Wide(self.0, each!(k => self.0.mul_add_e_f32s(self.1[k], factor.1[k], term.1[k])))
+        Wide(
+            self.0,
+            each!(k => self.0.mul_add_e_f32s(self.1[k], factor.1[k], term.1[k])),
+        )
     }
 
     #[inline(always)]
@@ -257,7 +271,15 @@ impl<S: Simd, const N: usize> Vector for Wide<S, N> {
         let (simd, x) = (self.0, self.limit(30.0));
         let rounded = x.fma(x.splat(std::f64::consts::LOG2_E), x.splat(ROUNDER));
         let rest = (rounded - ROUNDER).fma(x.splat(-std::f64::consts::LN_2), x);
-        let series = rest.polynomial([1.0 / 720.0, 1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0]);
+        let series = rest.polynomial([
+            1.0 / 720.0,
+            1.0 / 120.0,
+            1.0 / 24.0,
+            1.0 / 6.0,
+            0.5,
+            1.0,
+            1.0,
+        ]);
         let exponent = each!(k => simd.wrapping_dyn_shl_u32s(rounded.bits(k), simd.splat_u32s(23)));
         x.with_bits(each!(k => simd.add_u32s(series.bits(k), exponent[k])))
     }
@@ -266,11 +288,15 @@ impl<S: Simd, const N: usize> Vector for Wide<S, N> {
     #[inline(always)]
     fn ln(self) -> Self {
         let (simd, root_half) = (self.0, std::f32::consts::FRAC_1_SQRT_2.to_bits());
-        let moved = each!(k => simd.add_u32s(self.bits(k), simd.splat_u32s(1.0_f32.to_bits() - root_half)));
+        let moved =
+            each!(k => simd.add_u32s(self.bits(k), simd.splat_u32s(1.0_f32.to_bits() - root_half)));
         let biased = each!(k => simd.wrapping_dyn_shr_u32s(moved[k], simd.splat_u32s(23)));
-        let power = self.with_bits(each!(k => simd.add_u32s(biased[k], self.splat(ROUNDER).bits(0)))) - (ROUNDER + 127.0);
+        let power = self
+            .with_bits(each!(k => simd.add_u32s(biased[k], self.splat(ROUNDER).bits(0))))
+            - (ROUNDER + 127.0);
         let fraction = each!(k => simd.and_u32s(moved[k], simd.splat_u32s((1 << 23) - 1)));
-        let mantissa = self.with_bits(each!(k => simd.add_u32s(fraction[k], simd.splat_u32s(root_half))));
+        let mantissa =
+            self.with_bits(each!(k => simd.add_u32s(fraction[k], simd.splat_u32s(root_half))));
         let ratio = (mantissa - 1.0) / (mantissa + 1.0);
         let series = (ratio * ratio).polynomial([2.0 / 9.0, 2.0 / 7.0, 2.0 / 5.0, 2.0 / 3.0, 2.0]);
         // The last term lets a NaN through.
@@ -284,9 +310,24 @@ impl<S: Simd, const N: usize> Vector for Wide<S, N> {
         let turns = self.fma(self.splat(1.0 / TAU), self.splat(ROUNDER)) - ROUNDER;
         let half = turns.fma(self.splat(-TAU), self) * 0.5;
         let square = half * half;
-        let sine = half * square.polynomial([-1.0 / 39_916_800.0, 1.0 / 362_880.0, -1.0 / 5040.0, 1.0 / 120.0, -1.0 / 6.0, 1.0]);
-        let cosine =
-            square.polynomial([1.0 / 479_001_600.0, -1.0 / 3_628_800.0, 1.0 / 40_320.0, -1.0 / 720.0, 1.0 / 24.0, -0.5, 1.0]);
+        let sine = half
+            * square.polynomial([
+                -1.0 / 39_916_800.0,
+                1.0 / 362_880.0,
+                -1.0 / 5040.0,
+                1.0 / 120.0,
+                -1.0 / 6.0,
+                1.0,
+            ]);
+        let cosine = square.polynomial([
+            1.0 / 479_001_600.0,
+            -1.0 / 3_628_800.0,
+            1.0 / 40_320.0,
+            -1.0 / 720.0,
+            1.0 / 24.0,
+            -0.5,
+            1.0,
+        ]);
         (sine * cosine * 2.0, (cosine - sine) * (cosine + sine))
     }
 }
@@ -356,7 +397,12 @@ impl Real for f32 {
         Arch::new().dispatch(Dispatch::<K, N>(kernel));
     }
 
-    fn multiply(out: MatMut<'_, f32>, accumulate: Accum, left: MatRef<'_, f32>, right: MatRef<'_, f32>) {
+    fn multiply(
+        out: MatMut<'_, f32>,
+        accumulate: Accum,
+        left: MatRef<'_, f32>,
+        right: MatRef<'_, f32>,
+    ) {
         matmul(out, accumulate, left, right, 1.0, Par::Seq);
     }
 }
@@ -366,7 +412,12 @@ impl Real for f64 {
         kernel.run(0.0);
     }
 
-    fn multiply(out: MatMut<'_, f64>, accumulate: Accum, left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
+    fn multiply(
+        out: MatMut<'_, f64>,
+        accumulate: Accum,
+        left: MatRef<'_, f64>,
+        right: MatRef<'_, f64>,
+    ) {
         matmul(out, accumulate, left, right, 1.0, Par::Seq);
     }
 }

@@ -39,13 +39,29 @@ impl Spline {
     /// Maps `x` (k × samples) to 2k rows: the k values, then the logarithms of their slopes.
     pub fn forward(self, x: &Tensor, parameters: &Tensor) -> Result<Tensor> {
         let (rows, samples) = x.dims2()?;
-        apply(Job { spline: self, samples, inverse: false }, &[x, parameters], (2 * rows, samples))
+        apply(
+            Job {
+                spline: self,
+                samples,
+                inverse: false,
+            },
+            &[x, parameters],
+            (2 * rows, samples),
+        )
     }
 
     /// The x whose value is `y`.
     pub fn inverse(self, y: &Tensor, parameters: &Tensor) -> Result<Tensor> {
         let shape = y.dims2()?;
-        apply(Job { spline: self, samples: shape.1, inverse: true }, &[y, parameters], shape)
+        apply(
+            Job {
+                spline: self,
+                samples: shape.1,
+                inverse: true,
+            },
+            &[y, parameters],
+            shape,
+        )
     }
 }
 
@@ -64,7 +80,10 @@ impl Fused for Job {
     }
 
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
-        let (mut input, mut parameters) = (zeros(pass.inputs[0].len(), true), zeros(pass.inputs[1].len(), true));
+        let (mut input, mut parameters) = (
+            zeros(pass.inputs[0].len(), true),
+            zeros(pass.inputs[1].len(), true),
+        );
         differentiate(*self, pass, &mut input, &mut parameters);
         [input, parameters, Vec::new()]
     }
@@ -81,7 +100,11 @@ struct Columns {
 impl Columns {
     #[inline(always)]
     fn of<V: Vector>(job: Job, row: usize, at: usize) -> Self {
-        Self { start: row * job.samples + at, count: V::LANES.min(job.samples - at), stride: job.samples }
+        Self {
+            start: row * job.samples + at,
+            count: V::LANES.min(job.samples - at),
+            stride: job.samples,
+        }
     }
 
     #[inline(always)]
@@ -106,7 +129,13 @@ struct Bin<V> {
 /// Finds the bin of `position` along `axis` (0 for x, 1 for y), and leaves the softmax of the
 /// widths and of the heights in `shares`.
 #[inline(always)]
-fn locate<V: Vector>(position: V, axis: usize, parameters: &[V::Scalar], columns: Columns, shares: &mut [V]) -> Bin<V> {
+fn locate<V: Vector>(
+    position: V,
+    axis: usize,
+    parameters: &[V::Scalar],
+    columns: Columns,
+    shares: &mut [V],
+) -> Bin<V> {
     let (bins, zero) = (shares.len() / 2, position.splat(0.0));
     for (half, shares) in shares.chunks_mut(bins).enumerate() {
         let (mut most, mut sum) = (zero.splat(f64::NEG_INFINITY), zero);
@@ -123,13 +152,32 @@ fn locate<V: Vector>(position: V, axis: usize, parameters: &[V::Scalar], columns
             *share = *share * scale;
         }
     }
-    let mut bin = Bin { index: zero, corner: [zero; 2], size: [zero; 2], raw_slopes: [zero; 2] };
+    let mut bin = Bin {
+        index: zero,
+        corner: [zero; 2],
+        size: [zero; 2],
+        raw_slopes: [zero; 2],
+    };
     let (mut corner, mut left_slope) = ([zero - BOUND; 2], zero);
     let (spread, least) = (zero.splat(spread(bins)), zero.splat(2.0 * BOUND * FLOOR));
     for k in 0..bins {
-        let right_slope = if k + 1 < bins { columns.read(zero, parameters, 2 * bins + k) } else { zero };
-        let earlier = if k == 0 { zero.less(zero) } else { position.less(if axis == 0 { corner[0] } else { corner[1] }) };
-        let (size, slopes) = ([shares[k].fma(spread, least), shares[bins + k].fma(spread, least)], [left_slope, right_slope]);
+        let right_slope = if k + 1 < bins {
+            columns.read(zero, parameters, 2 * bins + k)
+        } else {
+            zero
+        };
+        let earlier = if k == 0 {
+            zero.less(zero)
+        } else {
+            position.less(if axis == 0 { corner[0] } else { corner[1] })
+        };
+        let (size, slopes) = (
+            [
+                shares[k].fma(spread, least),
+                shares[bins + k].fma(spread, least),
+            ],
+            [left_slope, right_slope],
+        );
         bin.index = V::select(earlier, bin.index, zero.splat(k as f64));
         for i in 0..2 {
             bin.corner[i] = V::select(earlier, bin.corner[i], corner[i]);
@@ -169,10 +217,21 @@ impl<V: Vector> Point<V> {
     #[inline(always)]
     fn new(bin: &Bin<V>, x: V) -> Self {
         let (xi, s) = ((x - bin.corner[0]) / bin.size[0], bin.size[1] / bin.size[0]);
-        let (rest, d) = (-xi + 1.0, [slope(bin.raw_slopes[0]), slope(bin.raw_slopes[1])]);
+        let (rest, d) = (
+            -xi + 1.0,
+            [slope(bin.raw_slopes[0]), slope(bin.raw_slopes[1])],
+        );
         let q = xi * rest;
         let (numerator, denominator) = (s * xi * xi + d[0] * q, s + (d[0] + d[1] - s * 2.0) * q);
-        Self { xi, q, s, d, numerator, denominator, m: d[1] * xi * xi + s * q * 2.0 + d[0] * rest * rest }
+        Self {
+            xi,
+            q,
+            s,
+            d,
+            numerator,
+            denominator,
+            m: d[1] * xi * xi + s * q * 2.0 + d[0] * rest * rest,
+        }
     }
 
     #[inline(always)]
@@ -184,9 +243,17 @@ impl<V: Vector> Point<V> {
 
 /// The shift and the raw log-scale.
 #[inline(always)]
-fn affine<V: Vector>(spline: Spline, zero: V, parameters: &[V::Scalar], columns: Columns) -> (V, V) {
+fn affine<V: Vector>(
+    spline: Spline,
+    zero: V,
+    parameters: &[V::Scalar],
+    columns: Columns,
+) -> (V, V) {
     if spline.affine {
-        (columns.read(zero, parameters, 3 * spline.bins - 1), columns.read(zero, parameters, 3 * spline.bins))
+        (
+            columns.read(zero, parameters, 3 * spline.bins - 1),
+            columns.read(zero, parameters, 3 * spline.bins),
+        )
     } else {
         (zero, zero)
     }
@@ -293,5 +360,9 @@ kernel! {
 #[inline(always)]
 fn by_place<V: Vector>(k: usize, index: V, before: V, at: V) -> V {
     let k = index.splat(k as f64);
-    V::select(k.less(index), before, V::select(index.less(k), index.splat(0.0), at))
+    V::select(
+        k.less(index),
+        before,
+        V::select(index.less(k), index.splat(0.0), at),
+    )
 }

@@ -22,10 +22,18 @@ impl Table {
     /// The sample's quantiles, out to its extremes, so that its tails are reproduced too.
     pub fn of_quantiles(sorted: &[f64]) -> Self {
         let (normal, count) = (Normal::standard(), sorted.len() as f64);
-        let (reach, cells) = (normal.inverse_cdf(1.0 - 0.5 / count.max(2.0)), (4.0 * count.sqrt()).clamp(8.0, 4096.0) as usize);
+        let (reach, cells) = (
+            normal.inverse_cdf(1.0 - 0.5 / count.max(2.0)),
+            (4.0 * count.sqrt()).clamp(8.0, 4096.0) as usize,
+        );
         let points = (0..=cells).map(|k| reach * (2.0 * k as f64 / cells as f64 - 1.0));
         // The small slope keeps the map invertible through ties.
-        Self { reach, values: points.map(|u| quantile(sorted, normal.cdf(u)) + 1e-5 * u).collect() }
+        Self {
+            reach,
+            values: points
+                .map(|u| quantile(sorted, normal.cdf(u)) + 1e-5 * u)
+                .collect(),
+        }
     }
 
     fn spacing(&self) -> f64 {
@@ -38,7 +46,10 @@ impl Table {
         let position = (inner + self.reach) / spacing;
         let cell = (position as usize).min(self.values.len() - 2);
         let rise = self.values[cell + 1] - self.values[cell];
-        (self.values[cell] + rise * (position - cell as f64) + (u - inner), if u == inner { rise / spacing } else { 1.0 })
+        (
+            self.values[cell] + rise * (position - cell as f64) + (u - inner),
+            if u == inner { rise / spacing } else { 1.0 },
+        )
     }
 
     pub fn forward(self: &Arc<Self>, u: &Tensor) -> Result<Tensor> {
@@ -56,16 +67,30 @@ impl Table {
             (u + (x - inner), if x == inner { slope.ln() } else { 0.0 })
         };
         let (u, log_slope) = entries(x)?.into_iter().map(invert).unzip();
-        Ok((tensor(u, rows, samples, x.dtype())?, tensor(log_slope, rows, samples, x.dtype())?))
+        Ok((
+            tensor(u, rows, samples, x.dtype())?,
+            tensor(log_slope, rows, samples, x.dtype())?,
+        ))
     }
 }
 
 impl Fused for Arc<Table> {
     fn forward<T: Real>(&self, [u, ..]: [&[T]; 3], _: bool) -> (Vec<T>, Vec<T>) {
-        u.iter().map(|u| self.at(u.to_f64())).map(|(value, slope)| (T::from_f64(value), T::from_f64(slope))).unzip()
+        u.iter()
+            .map(|u| self.at(u.to_f64()))
+            .map(|(value, slope)| (T::from_f64(value), T::from_f64(slope)))
+            .unzip()
     }
 
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
-        [pass.gradient.iter().zip(pass.kept).map(|(&gradient, &slope)| gradient * slope).collect(), Vec::new(), Vec::new()]
+        [
+            pass.gradient
+                .iter()
+                .zip(pass.kept)
+                .map(|(&gradient, &slope)| gradient * slope)
+                .collect(),
+            Vec::new(),
+            Vec::new(),
+        ]
     }
 }

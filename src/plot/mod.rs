@@ -8,7 +8,9 @@ mod table;
 
 use std::path::Path;
 
-pub use standard::{correlations, cost_bounds, cost_by_step, coupled_paths, marginals, training_curve};
+pub use standard::{
+    correlations, cost_bounds, cost_by_step, coupled_paths, marginals, training_curve,
+};
 pub use table::{Table, escape_html};
 
 use crate::error::{Result, input};
@@ -67,7 +69,13 @@ impl Series {
 
     /// A line through values at x = 0, 1, 2, ….
     pub fn steps(label: &str, values: &[f64]) -> Self {
-        Self::line(label, values.iter().enumerate().map(|(step, &value)| (step as f64, value)))
+        Self::line(
+            label,
+            values
+                .iter()
+                .enumerate()
+                .map(|(step, &value)| (step as f64, value)),
+        )
     }
 
     /// A filled histogram of the density of `values`, with 40 bins over `range`.
@@ -75,31 +83,46 @@ impl Series {
         const BINS: usize = 40;
         let (width, mut heights) = ((high - low) / BINS as f64, [0.0; BINS]);
         for value in values.iter().filter(|value| (low..=high).contains(value)) {
-            heights[(((value - low) / width) as usize).min(BINS - 1)] += 1.0 / (width * values.len() as f64);
+            heights[(((value - low) / width) as usize).min(BINS - 1)] +=
+                1.0 / (width * values.len() as f64);
         }
-        let corners =
-            heights.iter().enumerate().flat_map(|(k, &height)| [k, k + 1].map(|edge| (low + edge as f64 * width, height)));
+        let corners = heights
+            .iter()
+            .enumerate()
+            .flat_map(|(k, &height)| [k, k + 1].map(|edge| (low + edge as f64 * width, height)));
         Self::area(label, corners)
     }
 
     /// Draws only the outline of a histogram.
     pub fn outline(self) -> Self {
-        Self { mark: Mark::Line, ..self }
+        Self {
+            mark: Mark::Line,
+            ..self
+        }
     }
 
     /// Adds a bar of ± each error to each point.
     pub fn with_errors(self, errors: impl IntoIterator<Item = f64>) -> Self {
-        Self { errors: errors.into_iter().collect(), ..self }
+        Self {
+            errors: errors.into_iter().collect(),
+            ..self
+        }
     }
 
     /// Picks a colour from the colour-blind-safe palette, instead of taking the next one.
     pub fn colour(self, index: usize) -> Self {
-        Self { colour: Some(index), ..self }
+        Self {
+            colour: Some(index),
+            ..self
+        }
     }
 
     /// Draws it thin and pale, for one of many.
     pub fn faint(self) -> Self {
-        Self { faint: true, ..self }
+        Self {
+            faint: true,
+            ..self
+        }
     }
 }
 
@@ -150,7 +173,10 @@ impl Panel {
 
     /// Labels x = 0, 1, 2, … with these names.
     pub fn with_categories<Name: AsRef<str>>(self, names: &[Name]) -> Self {
-        Self { categories: names.iter().map(|name| name.as_ref().to_owned()).collect(), ..self }
+        Self {
+            categories: names.iter().map(|name| name.as_ref().to_owned()).collect(),
+            ..self
+        }
     }
 
     /// A figure of this panel alone.
@@ -169,7 +195,10 @@ pub struct Figure {
 impl Figure {
     /// Panels in rows of `columns`.
     pub fn new(columns: usize, panels: Vec<Panel>) -> Self {
-        Self { columns: columns.clamp(1, panels.len().max(1)), panels }
+        Self {
+            columns: columns.clamp(1, panels.len().max(1)),
+            panels,
+        }
     }
 
     /// The panels, to lay out with others.
@@ -193,7 +222,12 @@ impl Figure {
         let bytes = match crate::store::extension(path).as_str() {
             "svg" => self.svg()?.into_bytes(),
             "png" => self.png()?,
-            _ => return Err(input!("cannot tell the form of {}; end its name in .svg or .png", path.display())),
+            _ => {
+                return Err(input!(
+                    "cannot tell the form of {}; end its name in .svg or .png",
+                    path.display()
+                ));
+            }
         };
         crate::store::write_whole(path, &[&bytes])
     }

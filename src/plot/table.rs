@@ -16,11 +16,15 @@ pub struct Table {
 
 /// Text that is safe inside an HTML element or a quoted attribute.
 pub fn escape_html(text: &str) -> String {
-    replace(text, |c| Some(["&amp;", "&lt;", "&gt;", "&quot;", "&#39;"]["&<>\"'".find(c)?].to_owned()))
+    replace(text, |c| {
+        Some(["&amp;", "&lt;", "&gt;", "&quot;", "&#39;"]["&<>\"'".find(c)?].to_owned())
+    })
 }
 
 fn replace(text: &str, special: impl Fn(char) -> Option<String>) -> String {
-    text.chars().map(|c| special(c).unwrap_or_else(|| if c.is_control() { ' ' } else { c }.to_string())).collect()
+    text.chars()
+        .map(|c| special(c).unwrap_or_else(|| if c.is_control() { ' ' } else { c }.to_string()))
+        .collect()
 }
 
 fn escape_latex(text: &str) -> String {
@@ -46,36 +50,61 @@ fn escape_latex(text: &str) -> String {
 impl Table {
     /// A table with these column names and no rows.
     pub fn new<Cell: ToString>(header: impl IntoIterator<Item = Cell>) -> Self {
-        Self { rows: vec![header.into_iter().map(|cell| cell.to_string()).collect()] }
+        Self {
+            rows: vec![header.into_iter().map(|cell| cell.to_string()).collect()],
+        }
     }
 
     /// Adds a row. If it differs in length from the others, the shorter get empty cells.
     pub fn push<Cell: ToString>(&mut self, row: impl IntoIterator<Item = Cell>) {
-        self.rows.push(row.into_iter().map(|cell| cell.to_string()).collect());
+        self.rows
+            .push(row.into_iter().map(|cell| cell.to_string()).collect());
         let width = self.rows[0].len().max(self.rows[self.rows.len() - 1].len());
-        self.rows.iter_mut().for_each(|row| row.resize(width, String::new()));
+        self.rows
+            .iter_mut()
+            .for_each(|row| row.resize(width, String::new()));
     }
 
     /// Adds a label followed by numbers, each to about five digits.
     pub fn push_numbers(&mut self, label: impl ToString, numbers: &[f64]) {
-        self.push([label.to_string()].into_iter().chain(numbers.iter().map(|&number| show(number))));
+        self.push(
+            [label.to_string()]
+                .into_iter()
+                .chain(numbers.iter().map(|&number| show(number))),
+        );
     }
 
     fn lines(&self, cell: impl Fn(&str) -> String, between: &str) -> Vec<String> {
-        self.rows.iter().map(|row| Vec::from_iter(row.iter().map(|text| cell(text))).join(between)).collect()
+        self.rows
+            .iter()
+            .map(|row| Vec::from_iter(row.iter().map(|text| cell(text))).join(between))
+            .collect()
     }
 
     /// Comma-separated values. A cell that a spreadsheet would run as a formula gets a leading apostrophe.
     pub fn csv(&self) -> String {
         let quoted = |text: String| {
-            if text.contains([',', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+            if text.contains([',', '"', '\n', '\r']) {
+                format!("\"{}\"", text.replace('"', "\"\""))
+            } else {
+                text
+            }
         };
-        self.lines(|text| quoted(spreadsheet_text(text)), ",").join("\n") + "\n"
+        self.lines(|text| quoted(spreadsheet_text(text)), ",")
+            .join("\n")
+            + "\n"
     }
 
     /// A Markdown table.
     pub fn markdown(&self) -> String {
-        let mut lines = self.lines(|text| replace(text, |c| "\\|<>*_`[]&".contains(c).then(|| format!("\\{c}"))), " | ");
+        let mut lines = self.lines(
+            |text| {
+                replace(text, |c| {
+                    "\\|<>*_`[]&".contains(c).then(|| format!("\\{c}"))
+                })
+            },
+            " | ",
+        );
         lines.insert(1, vec!["---"; self.rows[0].len()].join(" | "));
         lines.iter().map(|line| format!("| {line} |\n")).collect()
     }
@@ -83,7 +112,10 @@ impl Table {
     /// A LaTeX `tabular` that needs no package.
     pub fn latex(&self) -> String {
         let lines = self.lines(escape_latex, " & ");
-        let body: String = lines[1..].iter().map(|line| format!("{line} \\\\\n")).collect();
+        let body: String = lines[1..]
+            .iter()
+            .map(|line| format!("{line} \\\\\n"))
+            .collect();
         format!(
             "\\begin{{tabular}}{{{}}}\n\\hline\n{} \\\\\n\\hline\n{body}\\hline\n\\end{{tabular}}\n",
             "l".repeat(self.rows[0].len()),
@@ -94,7 +126,14 @@ impl Table {
     /// An HTML `table` element.
     pub fn html(&self) -> String {
         let row = |cells: &[String], tag: &str| {
-            format!("<tr>{}</tr>", String::from_iter(cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape_html(cell)))))
+            format!(
+                "<tr>{}</tr>",
+                String::from_iter(
+                    cells
+                        .iter()
+                        .map(|cell| format!("<{tag}>{}</{tag}>", escape_html(cell)))
+                )
+            )
         };
         format!(
             "<table><thead>{}</thead><tbody>{}</tbody></table>",
@@ -105,7 +144,10 @@ impl Table {
 
     /// Called by evcxr to show the table.
     pub fn evcxr_display(&self) {
-        println!("EVCXR_BEGIN_CONTENT text/html\n{}\nEVCXR_END_CONTENT", self.html());
+        println!(
+            "EVCXR_BEGIN_CONTENT text/html\n{}\nEVCXR_END_CONTENT",
+            self.html()
+        );
     }
 }
 
@@ -118,8 +160,14 @@ impl fmt::Debug for Table {
 impl From<&Solution> for Table {
     fn from(solution: &Solution) -> Self {
         let mut table = Self::new(["solution", ""]);
-        solution.summary().into_iter().for_each(|(label, text)| table.push([label, &text]));
-        solution.warnings.iter().for_each(|warning| table.push(["warning", warning]));
+        solution
+            .summary()
+            .into_iter()
+            .for_each(|(label, text)| table.push([label, &text]));
+        solution
+            .warnings
+            .iter()
+            .for_each(|warning| table.push(["warning", warning]));
         table
     }
 }
@@ -129,9 +177,14 @@ impl From<&Paths> for Table {
     fn from(paths: &Paths) -> Self {
         let (count, steps, dim) = paths.shape();
         let mut table = Self::new(
-            [format!("{count} paths of {steps} steps")].into_iter().chain((0..steps.min(8)).map(|step| format!("step {step}"))),
+            [format!("{count} paths of {steps} steps")]
+                .into_iter()
+                .chain((0..steps.min(8)).map(|step| format!("step {step}"))),
         );
-        for (path, i) in (0..count).flat_map(|path| (0..dim).map(move |i| (path, i))).take(6) {
+        for (path, i) in (0..count)
+            .flat_map(|path| (0..dim).map(move |i| (path, i)))
+            .take(6)
+        {
             table.push_numbers(
                 format!("path {path}, {}", paths.names()[i]),
                 &Vec::from_iter((0..steps.min(8)).map(|step| paths.state(path, step)[i])),

@@ -108,14 +108,22 @@ pub struct Simulator {
 
 impl Simulator {
     /// `step(past, noise, state)` is as [`Kernel::generate`].
-    pub fn new(steps: usize, dim: usize, step: impl Fn(&[f64], &[f64], &mut [f64]) + Send + Sync + 'static) -> Result<Self> {
+    pub fn new(
+        steps: usize,
+        dim: usize,
+        step: impl Fn(&[f64], &[f64], &mut [f64]) + Send + Sync + 'static,
+    ) -> Result<Self> {
         Self::from_kernel(steps, dim, step)
     }
 
     /// The process that a kernel generates.
     pub fn from_kernel(steps: usize, dim: usize, kernel: impl Kernel + 'static) -> Result<Self> {
         Paths::check_shape(1, steps, dim)?;
-        Ok(Self { steps, dim, kernel: Arc::new(kernel) })
+        Ok(Self {
+            steps,
+            dim,
+            kernel: Arc::new(kernel),
+        })
     }
 }
 
@@ -159,16 +167,24 @@ pub(crate) fn simulate(
     Paths::check_shape(count, like.steps(), like.dim())?;
     let width = like.steps() * like.dim();
     let mut values = vec![0.0; count * width];
-    values.par_chunks_mut(1024 * width).enumerate().for_each(|(index, chunk)| {
-        let mut rng = Rng::new(seed, "simulate", index);
-        chunk.chunks_mut(width).for_each(|path| fill(&mut rng, path));
-    });
+    values
+        .par_chunks_mut(1024 * width)
+        .enumerate()
+        .for_each(|(index, chunk)| {
+            let mut rng = Rng::new(seed, "simulate", index);
+            chunk
+                .chunks_mut(width)
+                .for_each(|path| fill(&mut rng, path));
+        });
     Paths::new(values, like.steps(), like.dim())
 }
 
 /// Samples a process that may be the user's own, and checks the shape that it returns.
 pub(crate) fn draw(process: &dyn Process, count: usize, seed: u64) -> Result<Paths> {
-    let (paths, wanted) = (process.sample(count, seed)?, (count, process.steps(), process.dim()));
+    let (paths, wanted) = (
+        process.sample(count, seed)?,
+        (count, process.steps(), process.dim()),
+    );
     require!(
         paths.shape() == wanted,
         "a process returned shape {:?} when asked for {wanted:?}; mend its `sample`",

@@ -48,14 +48,34 @@ fn run(problem: &Problem, settings: &Settings, control: &Control) -> Result<Solu
     let start = Instant::now();
     settings.check()?;
     let pools = pools(problem, settings)?;
-    let described =
-        format!("{settings:?} {} {:?} {:?}", problem.cost, pools[0].shape(), problem.kernels.each_ref().map(Option::is_some));
-    let fingerprint = Digest(0).bytes(described.as_bytes()).numbers(pools[0].values()).numbers(pools[1].values()).0;
-    let task = Task { problem, settings, control, pools, fingerprint };
-    let trained = if settings.beta.is_some() { algorithm1::train(&task)? } else { default::train(&task)? };
+    let described = format!(
+        "{settings:?} {} {:?} {:?}",
+        problem.cost,
+        pools[0].shape(),
+        problem.kernels.each_ref().map(Option::is_some)
+    );
+    let fingerprint = Digest(0)
+        .bytes(described.as_bytes())
+        .numbers(pools[0].values())
+        .numbers(pools[1].values())
+        .0;
+    let task = Task {
+        problem,
+        settings,
+        control,
+        pools,
+        fingerprint,
+    };
+    let trained = if settings.beta.is_some() {
+        algorithm1::train(&task)?
+    } else {
+        default::train(&task)?
+    };
     let mut solution = evaluate::assess(&task, trained)?;
     if solution.stop_reason != StopReason::Interrupted {
-        crate::problem::SIDES.iter().for_each(|side| control.part(side).finish());
+        crate::problem::SIDES
+            .iter()
+            .for_each(|side| control.part(side).finish());
         control.finish();
     }
     solution.seconds = start.elapsed().as_secs_f64();
@@ -81,11 +101,18 @@ struct Trained {
 /// Each side's data, or a large sample of its simulator. Two simulators get the same seed, so that
 /// where they use their noise alike, the two samples' errors cancel in the cost.
 fn pools(problem: &Problem, settings: &Settings) -> Result<[Paths; 2]> {
-    let values = if settings.beta.is_some() { 1 << 20 } else { 1 << 24 };
+    let values = if settings.beta.is_some() {
+        1 << 20
+    } else {
+        1 << 24
+    };
     let count = (values / (problem.steps() * problem.dim())).clamp(64, 2_000_000);
     let pool = |side: usize| {
         let process = &*problem.sides[side];
-        process.data().map_or_else(|| draw(process, count, derive(settings.seed, "pool", 0)), |paths| Ok(paths.clone()))
+        process.data().map_or_else(
+            || draw(process, count, derive(settings.seed, "pool", 0)),
+            |paths| Ok(paths.clone()),
+        )
     };
     Ok([pool(0)?, pool(1)?])
 }

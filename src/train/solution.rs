@@ -100,28 +100,61 @@ impl Solution {
 
     /// The headline figures as (label, text).
     pub fn summary(&self) -> Vec<(&'static str, String)> {
-        let errors = format!("sampling {}, Monte Carlo {}", show(self.sampling_error), show(self.monte_carlo_error));
+        let errors = format!(
+            "sampling {}, Monte Carlo {}",
+            show(self.sampling_error),
+            show(self.monte_carlo_error)
+        );
         let stop = match self.stop_reason {
             StopReason::Converged => "converged",
             StopReason::IterationLimit => "iteration limit",
             StopReason::Interrupted => "interrupted",
         };
         vec![
-            ("cost", format!("{} ± {} (one standard error: {errors})", show(self.cost), show(self.standard_error()))),
-            ("lower bound", self.lower_bound.map_or_else(|| "none for this cost".to_owned(), show)),
+            (
+                "cost",
+                format!(
+                    "{} ± {} (one standard error: {errors})",
+                    show(self.cost),
+                    show(self.standard_error())
+                ),
+            ),
+            (
+                "lower bound",
+                self.lower_bound
+                    .map_or_else(|| "none for this cost".to_owned(), show),
+            ),
             ("independent cost", show(self.independent_cost)),
             ("source", self.source_fit.to_string()),
             ("target", self.target_fit.to_string()),
-            ("stopped", format!("{stop}, after {:.1} s with seed {}", self.seconds, self.seed)),
+            (
+                "stopped",
+                format!(
+                    "{stop}, after {:.1} s with seed {}",
+                    self.seconds, self.seed
+                ),
+            ),
         ]
     }
 }
 
 impl fmt::Display for SideFit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (kind, verdict) =
-            (if self.gaussian { "Gaussian" } else { "non-linear" }, if self.poor { ", a poor fit" } else { "" });
-        let Self { paths, memory, mean_ks, correlation_error, .. } = self;
+        let (kind, verdict) = (
+            if self.gaussian {
+                "Gaussian"
+            } else {
+                "non-linear"
+            },
+            if self.poor { ", a poor fit" } else { "" },
+        );
+        let Self {
+            paths,
+            memory,
+            mean_ks,
+            correlation_error,
+            ..
+        } = self;
         write!(
             f,
             "{paths} paths, {kind} kernels of memory {memory}; mean KS {mean_ks:.3}, correlations within {correlation_error:.3}{verdict}"
@@ -131,8 +164,20 @@ impl fmt::Display for SideFit {
 
 impl fmt::Display for Solution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lines = self.summary().into_iter().map(|(label, text)| format!("{label:<18}{text}"));
-        f.write_str(&Vec::from_iter(lines.chain(self.warnings.iter().map(|warning| format!("warning: {warning}")))).join("\n"))
+        let lines = self
+            .summary()
+            .into_iter()
+            .map(|(label, text)| format!("{label:<18}{text}"));
+        f.write_str(
+            &Vec::from_iter(
+                lines.chain(
+                    self.warnings
+                        .iter()
+                        .map(|warning| format!("warning: {warning}")),
+                ),
+            )
+            .join("\n"),
+        )
     }
 }
 

@@ -13,7 +13,14 @@ use crate::ops::entries;
 
 /// An optimiser at a coupling's present weights.
 pub(super) fn descent_from(coupling: &mut Coupling) -> Result<Descent> {
-    Ok(Descent::new(coupling.networks().iter().map(|network| entries(&network.weights.0)).collect::<Result<Vec<_>>>()?.concat()))
+    Ok(Descent::new(
+        coupling
+            .networks()
+            .iter()
+            .map(|network| entries(&network.weights.0))
+            .collect::<Result<Vec<_>>>()?
+            .concat(),
+    ))
 }
 
 /// Gives a coupling's networks these weights, outside the graph.
@@ -29,7 +36,11 @@ pub(super) fn assign(coupling: &mut Coupling, mut weights: &[f64]) -> Result<()>
 /// A copy whose weights are in the graph, and those weights.
 pub(super) fn tracked(coupling: &Coupling) -> Result<(Coupling, Vec<Tensor>)> {
     let mut live = coupling.clone();
-    let leaves = live.networks().into_iter().map(|network| Ok(network.weights.track()?.into_inner())).collect::<Result<_>>()?;
+    let leaves = live
+        .networks()
+        .into_iter()
+        .map(|network| Ok(network.weights.track()?.into_inner()))
+        .collect::<Result<_>>()?;
     Ok((live, leaves))
 }
 

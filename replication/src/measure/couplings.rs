@@ -15,7 +15,9 @@ const DRAWN: usize = 20_000;
 /// The optimum, or for the bimodal case the best cost known.
 fn exact_cost(case: Case) -> Result<f64> {
     if let Case::Martingale(dim, horizon) = case {
-        let walk = |start: f64, volatility: f64| GaussianProcess::random_walk(dim, horizon, start, volatility);
+        let walk = |start: f64, volatility: f64| {
+            GaussianProcess::random_walk(dim, horizon, start, volatility)
+        };
         return Ok(gaussian(&walk(1.0, 1.0)?, &walk(2.0, 0.5)?, &case.cost())?.cost());
     }
     let (source, target) = case.processes()?;
@@ -35,45 +37,119 @@ fn priced(case: Case, cost: f64) -> Result<Findings> {
     Ok(findings)
 }
 
-fn scored(case: Case, cost: f64, seed: u64, sample: impl Fn(usize, u64) -> Result<Pairs>) -> Result<Findings> {
-    let (mut findings, (source, target), made) = (priced(case, cost)?, case.processes()?, sample(SCORED, stream(seed, 0))?);
-    let truth = Pairs::new(source.sample(SCORED, stream(seed, 1))?, target.sample(SCORED, stream(seed, 2))?)?;
-    let sides = [(truth.source(), made.source()), (truth.target(), made.target())];
+fn scored(
+    case: Case,
+    cost: f64,
+    seed: u64,
+    sample: impl Fn(usize, u64) -> Result<Pairs>,
+) -> Result<Findings> {
+    let (mut findings, (source, target), made) = (
+        priced(case, cost)?,
+        case.processes()?,
+        sample(SCORED, stream(seed, 0))?,
+    );
+    let truth = Pairs::new(
+        source.sample(SCORED, stream(seed, 1))?,
+        target.sample(SCORED, stream(seed, 2))?,
+    )?;
+    let sides = [
+        (truth.source(), made.source()),
+        (truth.target(), made.target()),
+    ];
     let over_sides = |metric: &dyn Fn(&bicausal::Paths, &bicausal::Paths) -> Result<f64>| {
         sides.iter().map(|(a, b)| metric(a, b)).sum::<Result<f64>>()
     };
-    findings.value("W2_avg", over_sides(&|a, b| metrics::w2(a, b, Pooling::Separate))?);
-    findings.value("KS_avg", over_sides(&|a, b| metrics::ks(a, b, Pooling::Separate))?);
-    findings.value("SWD, each side", over_sides(&|a, b| metrics::sliced_w2(a, b, 256, seed))? / 2.0);
-    findings.value("MMD², each side", over_sides(&|a, b| metrics::mmd2(a, b, seed))? / 2.0);
-    let joint = metrics::compare(&truth.source().stack(truth.target())?, &made.source().stack(made.target())?, seed)?;
+    findings.value(
+        "W2_avg",
+        over_sides(&|a, b| metrics::w2(a, b, Pooling::Separate))?,
+    );
+    findings.value(
+        "KS_avg",
+        over_sides(&|a, b| metrics::ks(a, b, Pooling::Separate))?,
+    );
+    findings.value(
+        "SWD, each side",
+        over_sides(&|a, b| metrics::sliced_w2(a, b, 256, seed))? / 2.0,
+    );
+    findings.value(
+        "MMD², each side",
+        over_sides(&|a, b| metrics::mmd2(a, b, seed))? / 2.0,
+    );
+    let joint = metrics::compare(
+        &truth.source().stack(truth.target())?,
+        &made.source().stack(made.target())?,
+        seed,
+    )?;
     let test = joint.correlations;
-    let names = ["W2_avg, pooled", "KS_avg, pooled", "SWD", "MMD²", "T_max", "p(T_max)", "T_2", "p(T_2)"];
-    let values = [joint.w2_pooled, joint.ks_pooled, joint.swd, joint.mmd2, test.t_max, test.p_max, test.t2, test.p2];
-    names.into_iter().zip(values).for_each(|(name, value)| findings.value(name, value));
+    let names = [
+        "W2_avg, pooled",
+        "KS_avg, pooled",
+        "SWD",
+        "MMD²",
+        "T_max",
+        "p(T_max)",
+        "T_2",
+        "p(T_2)",
+    ];
+    let values = [
+        joint.w2_pooled,
+        joint.ks_pooled,
+        joint.swd,
+        joint.mmd2,
+        test.t_max,
+        test.p_max,
+        test.t2,
+        test.p2,
+    ];
+    names
+        .into_iter()
+        .zip(values)
+        .for_each(|(name, value)| findings.value(name, value));
 
     if seed == 0 {
         let made = sample(DRAWN, stream(seed, 3))?;
-        for (name, process, paths) in [("source", &source, made.source()), ("target", &target, made.target())] {
-            findings.histograms(name, paths, &process.sample(DRAWN, stream(seed, 4))?, &case.shown_steps());
-            findings.curve(format!("{name}/correlations"), metrics::adjacent_correlations(paths));
+        for (name, process, paths) in [
+            ("source", &source, made.source()),
+            ("target", &target, made.target()),
+        ] {
+            findings.histograms(
+                name,
+                paths,
+                &process.sample(DRAWN, stream(seed, 4))?,
+                &case.shown_steps(),
+            );
+            findings.curve(
+                format!("{name}/correlations"),
+                metrics::adjacent_correlations(paths),
+            );
             findings.curve(format!("{name}/theory"), process.adjacent_correlations());
         }
     }
     Ok(findings)
 }
 
-pub(super) fn learned(case: Case, settings: &Settings, paths: Option<usize>, seed: u64) -> Result<Findings> {
+pub(super) fn learned(
+    case: Case,
+    settings: &Settings,
+    paths: Option<usize>,
+    seed: u64,
+) -> Result<Findings> {
     let (source, target) = case.processes()?;
     let problem = match paths {
-        Some(count) => Problem::new(source.sample(count, stream(seed, 5))?, target.sample(count, stream(seed, 6))?, case.cost()),
+        Some(count) => Problem::new(
+            source.sample(count, stream(seed, 5))?,
+            target.sample(count, stream(seed, 6))?,
+            case.cost(),
+        ),
         None => Problem::new(source, target, case.cost()),
     }?;
     let solution = bicausal::solve(&problem, &settings.clone().with_seed(seed))?;
     if is_only_priced(case, settings.beta) {
         return priced(case, solution.cost);
     }
-    scored(case, solution.cost, seed, |count, seed| solution.coupling().sample(count, seed))
+    scored(case, solution.cost, seed, |count, seed| {
+        solution.coupling().sample(count, seed)
+    })
 }
 
 pub(super) fn perfect(case: Case, seed: u64) -> Result<Findings> {
@@ -81,7 +157,9 @@ pub(super) fn perfect(case: Case, seed: u64) -> Result<Findings> {
     if is_only_priced(case, None) {
         return priced(case, exact_cost(case)?);
     }
-    scored(case, exact_cost(case)?, seed, |count, seed| source.synchronous_pairs(&target, count, seed))
+    scored(case, exact_cost(case)?, seed, |count, seed| {
+        source.synchronous_pairs(&target, count, seed)
+    })
 }
 
 pub(super) fn relaxed(beta: f64, rho: f64) -> Result<Findings> {

@@ -40,7 +40,9 @@ impl Case {
     pub fn shown_steps(self) -> [usize; 4] {
         match self {
             Self::Martingale(..) => [1, 2, 4, 5],
-            Self::Unimodal(_, horizon) | Self::Bimodal(_, horizon) => [0, 1, 2, 3].map(|k| (k * horizon + 1) / 3),
+            Self::Unimodal(_, horizon) | Self::Bimodal(_, horizon) => {
+                [0, 1, 2, 3].map(|k| (k * horizon + 1) / 3)
+            }
         }
     }
 }
@@ -102,22 +104,45 @@ impl Findings {
     }
 
     fn curve(&mut self, name: impl Into<String>, values: impl IntoIterator<Item = f64>) {
-        self.curves.insert(name.into(), values.into_iter().map(|value| value as f32).collect());
+        self.curves.insert(
+            name.into(),
+            values.into_iter().map(|value| value as f32).collect(),
+        );
     }
 
     /// Keeps each coordinate's density at some steps, as `NAME/STEP/COORDINATE`: the two ends of
     /// the range that `truth` covers, then the heights of 40 bins.
     fn histograms(&mut self, name: &str, paths: &Paths, truth: &Paths, steps: &[usize]) {
-        for (&step, i) in steps.iter().flat_map(|step| (0..paths.dim()).map(move |i| (step, i))) {
+        for (&step, i) in steps
+            .iter()
+            .flat_map(|step| (0..paths.dim()).map(move |i| (step, i)))
+        {
             let mut sorted = truth.marginal(step, i);
             sorted.sort_by(f64::total_cmp);
-            let (low, high) = (sorted[sorted.len() / 1000], sorted[sorted.len() - 1 - sorted.len() / 1000]);
-            let (low, width, mut heights) = (low - 0.125 * (high - low), 1.25 * (high - low) / 40.0, [0.0; 40]);
-            for value in paths.marginal(step, i).iter().filter(|&&value| value >= low) {
-                heights.get_mut(((value - low) / width) as usize).into_iter().for_each(|height| *height += 1.0);
+            let (low, high) = (
+                sorted[sorted.len() / 1000],
+                sorted[sorted.len() - 1 - sorted.len() / 1000],
+            );
+            let (low, width, mut heights) = (
+                low - 0.125 * (high - low),
+                1.25 * (high - low) / 40.0,
+                [0.0; 40],
+            );
+            for value in paths
+                .marginal(step, i)
+                .iter()
+                .filter(|&&value| value >= low)
+            {
+                heights
+                    .get_mut(((value - low) / width) as usize)
+                    .into_iter()
+                    .for_each(|height| *height += 1.0);
             }
             let densities = heights.map(|count| count / (width * paths.count() as f64));
-            self.curve(format!("{name}/{step}/{i}"), [low, low + 40.0 * width].into_iter().chain(densities));
+            self.curve(
+                format!("{name}/{step}/{i}"),
+                [low, low + 40.0 * width].into_iter().chain(densities),
+            );
         }
     }
 }
@@ -134,13 +159,22 @@ pub fn mean(values: &[f64]) -> f64 {
 /// The sample standard deviation; 0 for one value.
 pub fn deviation(values: &[f64]) -> f64 {
     let centre = mean(values);
-    (values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (values.len().max(2) - 1) as f64).sqrt()
+    (values
+        .iter()
+        .map(|value| (value - centre).powi(2))
+        .sum::<f64>()
+        / (values.len().max(2) - 1) as f64)
+        .sqrt()
 }
 
 impl Run {
     pub fn execute(&self) -> Result<Findings> {
         let mut findings = match &self.job {
-            Job::Learned { case, settings, paths } => couplings::learned(*case, settings, *paths, self.seed),
+            Job::Learned {
+                case,
+                settings,
+                paths,
+            } => couplings::learned(*case, settings, *paths, self.seed),
             Job::Perfect(case) => couplings::perfect(*case, self.seed),
             Job::Relaxed(beta, rho) => couplings::relaxed(*beta, *rho),
             Job::Downscaling(sizes) => downscaling::run(sizes, self.seed),

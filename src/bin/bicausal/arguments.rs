@@ -15,7 +15,13 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
     choices: &'static [(&'static str, T)],
 ) -> impl clap::builder::TypedValueParser<Value = T> {
     use clap::builder::{PossibleValuesParser, TypedValueParser};
-    let find = |word: String| choices.iter().find(|choice| choice.0 == word).map(|choice| choice.1).ok_or("unknown word");
+    let find = |word: String| {
+        choices
+            .iter()
+            .find(|choice| choice.0 == word)
+            .map(|choice| choice.1)
+            .ok_or("unknown word")
+    };
     PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(find)
 }
 
@@ -23,7 +29,10 @@ fn memory(text: &str) -> Result<Memory, &'static str> {
     match text {
         "auto" => Ok(Memory::Auto),
         "all" => Ok(Memory::All),
-        _ => text.parse().map(Memory::Steps).map_err(|_| "choose auto, all, or a number of steps"),
+        _ => text
+            .parse()
+            .map(Memory::Steps)
+            .map_err(|_| "choose auto, all, or a number of steps"),
     }
 }
 
@@ -113,7 +122,12 @@ pub struct Fit {
     #[arg(long, value_name = "HTML")]
     pub report: Option<PathBuf>,
     /// A finite weight, in the units of the cost, runs the paper's Algorithm 1; inf runs the default solver
-    #[arg(long, value_name = "B|inf", default_value = "inf", allow_negative_numbers = true)]
+    #[arg(
+        long,
+        value_name = "B|inf",
+        default_value = "inf",
+        allow_negative_numbers = true
+    )]
     pub beta: f64,
     /// How the cost's gradient is estimated
     #[arg(long, value_parser = one_of(&[("score", Estimator::Score), ("pathwise", Estimator::Pathwise)]))]
@@ -198,7 +212,12 @@ pub struct Evaluate {
 #[derive(Args)]
 pub struct Downscale {
     /// Fine paths to learn from
-    #[arg(long, value_name = "FILE", required_unless_present = "model", requires = "coarse")]
+    #[arg(
+        long,
+        value_name = "FILE",
+        required_unless_present = "model",
+        requires = "coarse"
+    )]
     pub fine: Option<PathBuf>,
     /// Coarse paths to learn from. Their horizon must divide the fine one
     #[arg(long, value_name = "FILE", required_unless_present = "apply")]

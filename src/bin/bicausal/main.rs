@@ -30,18 +30,26 @@ fn main() -> ExitCode {
     // The library turns a panic of polars on a damaged file into an error, which says it better.
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !panic.location().is_some_and(|place| place.file().contains("polars-")) {
+        if !panic
+            .location()
+            .is_some_and(|place| place.file().contains("polars-"))
+        {
             report(panic);
         }
     }));
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.common.threads.map_or(0, usize::from)).stack_size(8 << 20);
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(arguments.common.threads.map_or(0, usize::from))
+        .stack_size(8 << 20);
     let (message, status) = match pool.build_global().map(|()| run(arguments)) {
         Ok(Ok(output)) => match writeln!(std::io::stdout(), "{output}") {
             Ok(()) => return ExitCode::SUCCESS,
             Err(error) => (format!("cannot write to standard output: {error}"), 1),
         },
         Ok(Err(error)) => (error.to_string(), if error.is_bad_input() { 2 } else { 1 }),
-        Err(error) => (format!("cannot start threads: {error}; choose fewer with --threads"), 1),
+        Err(error) => (
+            format!("cannot start threads: {error}; choose fewer with --threads"),
+            1,
+        ),
     };
     say(&format!("error: {message}"));
     ExitCode::from(status)

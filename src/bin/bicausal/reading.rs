@@ -6,10 +6,16 @@ use clap::Args;
 
 use crate::arguments::one_of;
 
-pub const REBASES: [(&str, Rebase); 3] = [("none", Rebase::None), ("difference", Rebase::Difference), ("log", Rebase::Log)];
+pub const REBASES: [(&str, Rebase); 3] = [
+    ("none", Rebase::None),
+    ("difference", Rebase::Difference),
+    ("log", Rebase::Log),
+];
 
 fn condition(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(column, value)| (column.to_owned(), value.to_owned())).ok_or("write it as COLUMN=VALUE")
+    text.split_once('=')
+        .map(|(column, value)| (column.to_owned(), value.to_owned()))
+        .ok_or("write it as COLUMN=VALUE")
 }
 
 /// Flags that start with `source-` or `fine-` are for a command's first input, and those with
@@ -21,10 +27,20 @@ pub struct Reading {
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     columns: Vec<String>,
     /// The same, for the first input alone
-    #[arg(long, visible_alias = "fine-columns", value_name = "A,B", value_delimiter = ',')]
+    #[arg(
+        long,
+        visible_alias = "fine-columns",
+        value_name = "A,B",
+        value_delimiter = ','
+    )]
     source_columns: Vec<String>,
     /// The same, for the second input alone
-    #[arg(long, visible_alias = "coarse-columns", value_name = "A,B", value_delimiter = ',')]
+    #[arg(
+        long,
+        visible_alias = "coarse-columns",
+        value_name = "A,B",
+        value_delimiter = ','
+    )]
     target_columns: Vec<String>,
     /// Cut a series into paths of this many steps, oldest first
     #[arg(long, value_name = "STEPS")]
@@ -89,15 +105,26 @@ impl Reading {
     /// The options for a command's first input (0) or its second (1).
     pub fn options(&self, side: usize) -> ReadOptions {
         let own = [&self.source_columns, &self.target_columns][side];
-        let mut options = ReadOptions::default().with_columns(if own.is_empty() { &self.columns } else { own });
+        let mut options =
+            ReadOptions::default().with_columns(if own.is_empty() { &self.columns } else { own });
         options.window = [self.source_window, self.target_window][side].or(self.window);
         options.every = self.target_every.filter(|_| side == 1).or(self.every);
-        options.select = [&self.select[..], [&self.source_select, &self.target_select][side]].concat();
+        options.select = [
+            &self.select[..],
+            [&self.source_select, &self.target_select][side],
+        ]
+        .concat();
         options.rebase = self.rebase.unwrap_or_default();
-        (options.stride, options.group, options.time_column) = (self.stride, self.group.clone(), self.time_column.clone());
-        (options.drop_missing, options.ignore_gaps, options.layout) = (self.drop_missing, self.ignore_gaps, self.layout);
-        (options.header, options.separator, options.decimal_comma, options.day_first) =
-            (self.header, self.separator, self.decimal, self.date_order);
+        (options.stride, options.group, options.time_column) =
+            (self.stride, self.group.clone(), self.time_column.clone());
+        (options.drop_missing, options.ignore_gaps, options.layout) =
+            (self.drop_missing, self.ignore_gaps, self.layout);
+        (
+            options.header,
+            options.separator,
+            options.decimal_comma,
+            options.day_first,
+        ) = (self.header, self.separator, self.decimal, self.date_order);
         options
     }
 }

@@ -30,32 +30,52 @@ pub fn say(text: &str) {
 impl Terminal {
     pub fn new(common: Common) -> Self {
         let (quiet, interactive) = (common.quiet, std::io::stderr().is_terminal());
-        let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::new(1) };
+        let bar = if quiet {
+            ProgressBar::hidden()
+        } else {
+            ProgressBar::new(1)
+        };
         bar.set_style(
-            ProgressStyle::with_template("{msg:28} {bar:30} {pos}/{len} {eta}").unwrap_or_else(|_| ProgressStyle::default_bar()),
+            ProgressStyle::with_template("{msg:28} {bar:30} {pos}/{len} {eta}")
+                .unwrap_or_else(|_| ProgressStyle::default_bar()),
         );
         let (shown, logged) = (bar.clone(), Mutex::new(Instant::now()));
-        let control = Control::default().on_progress(move |Progress { stage, done, total, .. }| {
-            if shown.message() != stage {
-                shown.reset();
-                shown.set_message(stage);
-            }
-            shown.set_length(total as u64);
-            shown.set_position(done as u64);
-            if let Some(mut last) =
-                logged.lock().ok().filter(|last| !quiet && !interactive && last.elapsed().as_secs() >= LOG_SECONDS)
-            {
-                *last = Instant::now();
-                say(&format!("{stage}: {done}/{total}"));
-            }
-        });
-        Self { common, control, bar, start: Instant::now() }
+        let control = Control::default().on_progress(
+            move |Progress {
+                      stage, done, total, ..
+                  }| {
+                if shown.message() != stage {
+                    shown.reset();
+                    shown.set_message(stage);
+                }
+                shown.set_length(total as u64);
+                shown.set_position(done as u64);
+                if let Some(mut last) = logged.lock().ok().filter(|last| {
+                    !quiet && !interactive && last.elapsed().as_secs() >= LOG_SECONDS
+                }) {
+                    *last = Instant::now();
+                    say(&format!("{stage}: {done}/{total}"));
+                }
+            },
+        );
+        Self {
+            common,
+            control,
+            bar,
+            start: Instant::now(),
+        }
     }
 
     /// From here on the first Ctrl-C asks the work to stop, and a second ends the program.
     pub fn catch_interrupts(&self) {
         let control = self.control.clone();
-        let stop = move || if control.is_stopped() { std::process::exit(1) } else { control.stop() };
+        let stop = move || {
+            if control.is_stopped() {
+                std::process::exit(1)
+            } else {
+                control.stop()
+            }
+        };
         // Without a handler Ctrl-C only ends the program, which leaves every output as it was.
         ctrlc::set_handler(stop).ok();
     }
@@ -63,7 +83,11 @@ impl Terminal {
     /// Shows how many paths are written, and fails if the user has asked to stop.
     pub fn wrote(&self, done: usize, total: usize) -> Result<()> {
         self.control.report("writing paths", done, total);
-        if self.control.is_stopped() { Err(Error::Interrupted) } else { Ok(()) }
+        if self.control.is_stopped() {
+            Err(Error::Interrupted)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn note(&self, text: &str) {
@@ -73,17 +97,27 @@ impl Terminal {
     }
 
     pub fn warn(&self, warnings: &[String]) {
-        warnings.iter().for_each(|warning| self.bar.suspend(|| say(&format!("warning: {warning}"))));
+        warnings
+            .iter()
+            .for_each(|warning| self.bar.suspend(|| say(&format!("warning: {warning}"))));
     }
 
     pub fn read(&self, path: &Path, options: &ReadOptions) -> Result<Reading> {
-        io::read(path, options).inspect(|reading| self.note(&format!("read {}: {}", path.display(), reading.summary)))
+        io::read(path, options)
+            .inspect(|reading| self.note(&format!("read {}: {}", path.display(), reading.summary)))
     }
 
     /// What goes to standard output.
     pub fn result(&self, mut json: Value, text: String) -> String {
-        (json["seconds"], json["seed"]) = (self.start.elapsed().as_secs_f64().into(), self.common.seed.into());
-        if self.common.json { json.to_string() } else { text }
+        (json["seconds"], json["seed"]) = (
+            self.start.elapsed().as_secs_f64().into(),
+            self.common.seed.into(),
+        );
+        if self.common.json {
+            json.to_string()
+        } else {
+            text
+        }
     }
 }
 
@@ -95,13 +129,31 @@ impl Drop for Terminal {
 
 /// Where a path leads, whether or not its file exists yet.
 fn resolved(path: &Path) -> PathBuf {
-    let in_folder = || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
+    let in_folder = || {
+        Some(
+            std::path::absolute(path)
+                .ok()?
+                .parent()?
+                .canonicalize()
+                .ok()?
+                .join(path.file_name()?),
+        )
+    };
+    path.canonicalize()
+        .ok()
+        .or_else(in_folder)
+        .unwrap_or_else(|| path.to_owned())
 }
 
 /// Checks before any work that each output can be written, and is neither an input nor another output.
-pub fn guard<'a>(inputs: impl IntoIterator<Item = &'a PathBuf>, outputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
-    let mut taken: Vec<(PathBuf, &str)> = inputs.into_iter().map(|input| (resolved(input), "an input")).collect();
+pub fn guard<'a>(
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<()> {
+    let mut taken: Vec<(PathBuf, &str)> = inputs
+        .into_iter()
+        .map(|input| (resolved(input), "an input"))
+        .collect();
     for output in outputs {
         if let Some((_, role)) = taken.iter().find(|(path, _)| *path == resolved(output)) {
             return Err(Error::Input(format!(
@@ -109,8 +161,13 @@ pub fn guard<'a>(inputs: impl IntoIterator<Item = &'a PathBuf>, outputs: impl In
                 output.display()
             )));
         }
-        io::check_writable(output)
-            .map_err(|error| if error.is_bad_input() { error } else { Error::Input(format!("{error}; choose another place")) })?;
+        io::check_writable(output).map_err(|error| {
+            if error.is_bad_input() {
+                error
+            } else {
+                Error::Input(format!("{error}; choose another place"))
+            }
+        })?;
         taken.push((resolved(output), "another output"));
     }
     Ok(())

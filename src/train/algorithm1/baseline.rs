@@ -32,24 +32,44 @@ impl Baseline {
     }
 
     /// Weighted least squares at each of `steps`; `weights` holds those steps one after another.
-    pub(super) fn fit(batch: &Batch, costs: &RemainingCosts, steps: &[usize], weights: &[f64]) -> Result<Self> {
+    pub(super) fn fit(
+        batch: &Batch,
+        costs: &RemainingCosts,
+        steps: &[usize],
+        weights: &[f64],
+    ) -> Result<Self> {
         let fit = |(&step, weights): (&usize, &[f64])| {
             let features = features(batch, step)?;
-            let weighted = Matrix::from_fn(features.rows, features.columns, |i, k| features[(i, k)] * weights[k]);
+            let weighted = Matrix::from_fn(features.rows, features.columns, |i, k| {
+                features[(i, k)] * weights[k]
+            });
             let mut gram = Matrix::product(weighted.view(), features.view().transpose());
             (1..gram.rows).for_each(|i| gram[(i, i)] += RIDGE * gram[(0, 0)]);
-            let mut solution: Vec<f64> = (0..gram.rows).map(|i| dot(weighted.row(i), &costs.0[step])).collect();
+            let mut solution: Vec<f64> = (0..gram.rows)
+                .map(|i| dot(weighted.row(i), &costs.0[step]))
+                .collect();
             gram.cholesky().solve_factored(&mut solution);
             Ok((step, solution))
         };
-        steps.iter().zip(weights.chunks(batch.pairs.count())).map(fit).collect::<Result<_>>().map(Self)
+        steps
+            .iter()
+            .zip(weights.chunks(batch.pairs.count()))
+            .map(fit)
+            .collect::<Result<_>>()
+            .map(Self)
     }
 
     /// l̂ₙ on each path of a batch.
     pub fn values(&self, batch: &Batch, step: usize) -> Result<Vec<f64>> {
         crate::error::within("the step", step, 0, batch.tracks[0].len() - 1)?;
         let (features, mut values) = (features(batch, step)?, vec![0.0; batch.pairs.count()]);
-        for (weight, row) in self.0.get(&step).into_iter().flatten().zip(features.values.chunks(features.columns)) {
+        for (weight, row) in self
+            .0
+            .get(&step)
+            .into_iter()
+            .flatten()
+            .zip(features.values.chunks(features.columns))
+        {
             add_scaled(&mut values, *weight, row);
         }
         Ok(values)

@@ -115,7 +115,9 @@ impl Algorithm1 {
     }
 
     fn start(problem: &Problem, settings: &Settings, pools: &[Paths; 2]) -> Result<Self> {
-        let beta = settings.beta.ok_or_else(|| input!("Algorithm 1 needs a finite beta; set one, such as 50"))?;
+        let beta = settings
+            .beta
+            .ok_or_else(|| input!("Algorithm 1 needs a finite beta; set one, such as 50"))?;
         require!(
             problem.kernels.iter().all(Option::is_none),
             "Algorithm 1 learns both kernels; leave beta on inf to use a known one"
@@ -125,8 +127,14 @@ impl Algorithm1 {
             "the {} cost has no gradient; choose the score estimator",
             problem.cost
         );
-        let (own, dim, mut rng) = (&settings.algorithm1, problem.dim(), Rng::new(settings.seed, "weights", 0));
-        let bytes = 16.0 * (own.batch * problem.steps() * own.layers) as f64 * (4 * own.width + 6 * own.bins * dim) as f64;
+        let (own, dim, mut rng) = (
+            &settings.algorithm1,
+            problem.dim(),
+            Rng::new(settings.seed, "weights", 0),
+        );
+        let bytes = 16.0
+            * (own.batch * problem.steps() * own.layers) as f64
+            * (4 * own.width + 6 * own.bins * dim) as f64;
         if bytes > 8e9 {
             return Err(Error::TooLarge(format!(
                 "one iteration would take {:.0} GB; use a smaller batch, or beta inf",
@@ -134,37 +142,83 @@ impl Algorithm1 {
             )));
         }
         let mut side = |pool: &Paths| {
-            Ok::<Side, Error>(Side { scaling: Scaling::fit(pool), flow: Flow::Coupling(CouplingFlow::new(dim, own, &mut rng)?) })
+            Ok::<Side, Error>(Side {
+                scaling: Scaling::fit(pool),
+                flow: Flow::Coupling(CouplingFlow::new(dim, own, &mut rng)?),
+            })
         };
         let sides = [side(&pools[0])?, side(&pools[1])?];
-        let mut random_steps: Vec<usize> =
-            (0..problem.steps()).filter(|&n| sides.iter().any(|side| side.scaling.is_random(n))).collect();
+        let mut random_steps: Vec<usize> = (0..problem.steps())
+            .filter(|&n| sides.iter().any(|side| side.scaling.is_random(n)))
+            .collect();
         random_steps.resize(random_steps.len().max(1), 0);
         let network = Mlp::new(2 * dim + EMBEDDING, own.width, vec![0.0; dim], &mut rng)?;
-        let mut current = Coupling::new(sides, Dependence::Diagonal(Diagonal { network, cap: own.max_correlation }), settings);
-        current.networks().into_iter().for_each(|network| network.plain = own.backend == Backend::Plain);
+        let mut current = Coupling::new(
+            sides,
+            Dependence::Diagonal(Diagonal {
+                network,
+                cap: own.max_correlation,
+            }),
+            settings,
+        );
+        current
+            .networks()
+            .into_iter()
+            .for_each(|network| network.plain = own.backend == Backend::Plain);
         let descent = descent_from(&mut current)?;
         assign(&mut current, &descent.weights)?;
-        Ok(Self { problem: problem.clone(), settings: settings.clone(), beta, current, descent, random_steps })
+        Ok(Self {
+            problem: problem.clone(),
+            settings: settings.clone(),
+            beta,
+            current,
+            descent,
+            random_steps,
+        })
     }
 
     /// Step 1. Draws the three batches. Each `draw_number` gives other paths.
     pub fn sample(&self, draw_number: usize) -> Result<Batches> {
-        let (count, seed, model) = (self.settings.algorithm1.batch, self.settings.seed, &self.current);
+        let (count, seed, model) = (
+            self.settings.algorithm1.batch,
+            self.settings.seed,
+            &self.current,
+        );
         let generate = |purpose: &str| {
             let noise = Noise::new(model, count, &mut Rng::new(seed, purpose, draw_number))?;
             let tracks = model.roll(&noise)?;
-            Ok::<Batch, Error>(Batch { pairs: model.pairs(&tracks)?, tracks, noise })
+            Ok::<Batch, Error>(Batch {
+                pairs: model.pairs(&tracks)?,
+                tracks,
+                noise,
+            })
         };
         let reference = |side: usize| {
-            let paths = draw(&*self.problem.sides[side], count, derive(seed, crate::problem::SIDES[side], draw_number))?;
-            Ok::<(Vec<Tensor>, Paths), Error>((model.sides[side].scaling.normalise(&paths, model.dtype())?, paths))
+            let paths = draw(
+                &*self.problem.sides[side],
+                count,
+                derive(seed, crate::problem::SIDES[side], draw_number),
+            )?;
+            Ok::<(Vec<Tensor>, Paths), Error>((
+                model.sides[side].scaling.normalise(&paths, model.dtype())?,
+                paths,
+            ))
         };
-        let ((generated, source), (auxiliary, target)) =
-            rayon::join(|| (generate("generated"), reference(0)), || (generate("auxiliary"), reference(1)));
+        let ((generated, source), (auxiliary, target)) = rayon::join(
+            || (generate("generated"), reference(0)),
+            || (generate("auxiliary"), reference(1)),
+        );
         let (source, target) = (source?, target?);
-        let reference = Batch { pairs: Pairs::new(source.1, target.1)?, tracks: [source.0, target.0], noise: Noise(Vec::new()) };
-        Ok(Batches { generated: generated?, auxiliary: auxiliary?, reference })
+        let reference = Batch {
+            pairs: Pairs::new(source.1, target.1)?,
+            tracks: [source.0, target.0],
+            noise: Noise(Vec::new()),
+        };
+        Ok(Batches {
+            generated: generated?,
+            auxiliary: auxiliary?,
+            reference,
+        })
     }
 
     /// Step 2, first part: V̂ₙ.
@@ -190,28 +244,48 @@ impl Algorithm1 {
         self.check(auxiliary)?;
         let weights = match self.settings.algorithm1.control_variates {
             ControlVariates::Off => return Ok(Baseline::zero()),
-            ControlVariates::Unweighted => vec![1.0; self.random_steps.len() * auxiliary.pairs.count()],
+            ControlVariates::Unweighted => {
+                vec![1.0; self.random_steps.len() * auxiliary.pairs.count()]
+            }
             ControlVariates::ScoreWeighted => {
                 let ((mut live, _), norms) = (tracked(&self.current)?, ScoreNorms::default());
-                live.networks().into_iter().for_each(|network| network.norms = Some(norms.clone()));
+                live.networks()
+                    .into_iter()
+                    .for_each(|network| network.norms = Some(norms.clone()));
                 let mut all = Vec::new();
-                for row in scores::log_densities(&live, &auxiliary.tracks, &self.random_steps, true) {
+                for row in scores::log_densities(&live, &auxiliary.tracks, &self.random_steps, true)
+                {
                     row?.sum_all()?.backward()?;
                     all.extend(norms.take());
                 }
                 all
             }
         };
-        Baseline::fit(auxiliary, &self.remaining_costs(auxiliary)?, &self.random_steps, &weights)
+        Baseline::fit(
+            auxiliary,
+            &self.remaining_costs(auxiliary)?,
+            &self.random_steps,
+            &weights,
+        )
     }
 
     /// Step 4. ĝ = mean of Σₙ (V̂ₙ − l̂ₙ) Ŝₙ − β K̂ₙ. The pathwise estimator replaces the first term.
-    pub fn gradient(&self, batches: &Batches, costs: &RemainingCosts, scores: &Scores, baseline: &Baseline) -> Result<Gradient> {
+    pub fn gradient(
+        &self,
+        batches: &Batches,
+        costs: &RemainingCosts,
+        scores: &Scores,
+        baseline: &Baseline,
+    ) -> Result<Gradient> {
         let (batch, count) = (&batches.generated, batches.generated.pairs.count());
         self.check(batch)?;
         require!(
-            (costs.0.len(), costs.0[0].len(), scores.count(), &scores.steps)
-                == (self.problem.steps(), count, count, &self.random_steps),
+            (
+                costs.0.len(),
+                costs.0[0].len(),
+                scores.count(),
+                &scores.steps
+            ) == (self.problem.steps(), count, count, &self.random_steps),
             "the costs or scores are of another shape than the batches; compute all from one sample"
         );
         let value = || {
@@ -224,19 +298,36 @@ impl Algorithm1 {
                 let mut own = costs.0[step].clone();
                 add_scaled(&mut own, -1.0, &baseline.values(batch, step)?);
                 if self.settings.algorithm1.standardise_advantages {
-                    let (centre, spread) = (mean(&own), variance(&own).sqrt().max(f64::MIN_POSITIVE));
-                    own.iter_mut().for_each(|advantage| *advantage = (*advantage - centre) / spread);
+                    let (centre, spread) =
+                        (mean(&own), variance(&own).sqrt().max(f64::MIN_POSITIVE));
+                    own.iter_mut()
+                        .for_each(|advantage| *advantage = (*advantage - centre) / spread);
                 }
                 advantages.extend(own.iter().map(|advantage| advantage / count as f64));
             }
             Ok::<Vec<f64>, Error>(scores.weighted_sum(true, &advantages)?.0)
         };
-        let penalty = || scores.weighted_sum(false, &vec![-1.0 / count as f64; count * self.random_steps.len()]);
+        let penalty = || {
+            scores.weighted_sum(
+                false,
+                &vec![-1.0 / count as f64; count * self.random_steps.len()],
+            )
+        };
         let (value, penalty) = rayon::join(value, penalty);
         let (value, (penalty, log_likelihood)) = (value?, penalty?);
-        let total = value.iter().zip(&penalty).map(|(value, penalty)| value + self.beta * penalty).collect();
+        let total = value
+            .iter()
+            .zip(&penalty)
+            .map(|(value, penalty)| value + self.beta * penalty)
+            .collect();
         let negative_log_likelihood = -log_likelihood / count as f64;
-        Ok(Gradient { value, penalty, total, cost: mean(&costs.0[0]), negative_log_likelihood })
+        Ok(Gradient {
+            value,
+            penalty,
+            total,
+            cost: mean(&costs.0[0]),
+            negative_log_likelihood,
+        })
     }
 
     /// Step 5. θₖ₊₁ = θₖ − ηₖ ĝ, or Adam's version of it.
@@ -244,16 +335,31 @@ impl Algorithm1 {
         self.check_length(&gradient.total)?;
         let (own, total) = (&self.settings.algorithm1, self.settings.updates());
         let size = own.step_size * own.schedule.factor(self.descent.iteration + 1, total);
-        self.descent.step(&gradient.total, own.optimiser, size, own.clip, own.averaging)?;
-        self.descent.record(total, gradient.cost, Some(gradient.negative_log_likelihood));
+        self.descent.step(
+            &gradient.total,
+            own.optimiser,
+            size,
+            own.clip,
+            own.averaging,
+        )?;
+        self.descent
+            .record(total, gradient.cost, Some(gradient.negative_log_likelihood));
         assign(&mut self.current, &self.descent.weights)
     }
 
     /// Steps 1 to 4.
     pub fn estimate(&self, draw_number: usize) -> Result<Gradient> {
         let batches = self.sample(draw_number)?;
-        let (costs, scores) = (self.remaining_costs(&batches.generated)?, self.scores(&batches)?);
-        self.gradient(&batches, &costs, &scores, &self.control_variates(&batches.auxiliary)?)
+        let (costs, scores) = (
+            self.remaining_costs(&batches.generated)?,
+            self.scores(&batches)?,
+        );
+        self.gradient(
+            &batches,
+            &costs,
+            &scores,
+            &self.control_variates(&batches.auxiliary)?,
+        )
     }
 
     /// One whole iteration, on fresh batches.
@@ -278,7 +384,10 @@ impl Algorithm1 {
     /// Replaces θₖ and its average.
     pub fn set_parameters(&mut self, parameters: &[f64]) -> Result<()> {
         self.check_length(parameters)?;
-        require!(parameters.iter().all(|value| value.is_finite()), "a parameter is not finite; give finite numbers");
+        require!(
+            parameters.iter().all(|value| value.is_finite()),
+            "a parameter is not finite; give finite numbers"
+        );
         (self.descent.weights, self.descent.average) = (parameters.to_vec(), parameters.to_vec());
         assign(&mut self.current, parameters)
     }
@@ -289,12 +398,18 @@ impl Algorithm1 {
 
     fn check_length(&self, vector: &[f64]) -> Result<()> {
         let (given, wanted) = (vector.len(), self.descent.weights.len());
-        require!(given == wanted, "{given} numbers were given for {wanted} parameters; give one for each");
+        require!(
+            given == wanted,
+            "{given} numbers were given for {wanted} parameters; give one for each"
+        );
         Ok(())
     }
 
     fn check(&self, batch: &Batch) -> Result<()> {
-        let (shape, own) = ((batch.noise.0.len(), batch.pairs.source().dim()), (self.problem.steps(), self.problem.dim()));
+        let (shape, own) = (
+            (batch.noise.0.len(), batch.pairs.source().dim()),
+            (self.problem.steps(), self.problem.dim()),
+        );
         require!(
             shape == own,
             "this batch was not generated by this learner; use the generated or auxiliary batch from its `sample`"
@@ -308,11 +423,18 @@ impl Algorithm1 {
         let history = &self.descent.history;
         let recent = history.iter().rev().take((history.len() / 10).max(1));
         let objectives = crate::stats::sorted(
-            recent.map(|point| point.cost + self.beta * point.negative_log_likelihood.unwrap_or(0.0)).collect(),
+            recent
+                .map(|point| point.cost + self.beta * point.negative_log_likelihood.unwrap_or(0.0))
+                .collect(),
         );
         let first = cold.cost + self.beta * cold.negative_log_likelihood;
         match objectives.get(objectives.len() / 2) {
-            Some(&last) if last > first + cold.cost.abs() + self.beta * (self.random_steps.len() * self.problem.dim()) as f64 => {
+            Some(&last)
+                if last
+                    > first
+                        + cold.cost.abs()
+                        + self.beta * (self.random_steps.len() * self.problem.dim()) as f64 =>
+            {
                 Err(Error::Diverged(format!(
                     "the objective rose from {} to {}; lower the step size, or clip",
                     show(first),
@@ -331,10 +453,20 @@ pub(super) fn train(task: &Task<'_>) -> Result<Trained> {
         learner.descent = saved;
         assign(&mut learner.current, &learner.descent.weights)?;
     }
-    let stop_reason = iterate(task, "training", &mut learner, |learner| &learner.descent, |learner| learner.step().map(drop));
+    let stop_reason = iterate(
+        task,
+        "training",
+        &mut learner,
+        |learner| &learner.descent,
+        |learner| learner.step().map(drop),
+    );
     let stop_reason = stop_reason.and_then(|reason| learner.check_progress(&cold).map(|()| reason));
     if matches!(stop_reason, Err(Error::Diverged(_))) {
         task.control.finish();
     }
-    Ok(Trained { stop_reason: stop_reason?, coupling: learner.coupling()?, history: learner.descent.history })
+    Ok(Trained {
+        stop_reason: stop_reason?,
+        coupling: learner.coupling()?,
+        history: learner.descent.history,
+    })
 }

@@ -30,13 +30,20 @@ pub(super) fn latent_loss(u: f64) -> f64 {
 /// The latents, then their log-slopes.
 fn transform(network: &Mlp, design: &Tensor) -> Result<Tensor> {
     let inputs = design.dim(0)? - 1;
-    SPLINE.forward(&design.narrow(0, inputs, 1)?, &network.apply(&[design.narrow(0, 0, inputs)?])?)
+    SPLINE.forward(
+        &design.narrow(0, inputs, 1)?,
+        &network.apply(&[design.narrow(0, 0, inputs)?])?,
+    )
 }
 
 fn losses(network: &Mlp, design: &Tensor) -> Result<Vec<f64>> {
     let both = entries(&transform(network, design)?)?;
     let (latents, log_slopes) = both.split_at(both.len() / 2);
-    Ok(latents.iter().zip(log_slopes).map(|(&u, log_slope)| latent_loss(u) - log_slope).collect())
+    Ok(latents
+        .iter()
+        .zip(log_slopes)
+        .map(|(&u, log_slope)| latent_loss(u) - log_slope)
+        .collect())
 }
 
 struct Learner {
@@ -52,12 +59,29 @@ impl Learner {
     fn new(design: &Tensor, batch: usize, seed: u64) -> Result<Self> {
         let ((rows, samples), mut rng) = (design.dims2()?, Rng::new(seed, "likelihood", 0));
         let mut network = Mlp::new(rows - 1, 32, vec![0.0; SPLINE.parameters()], &mut rng)?;
-        let settings = ParamsAdamW { lr: STEP_SIZE, beta2: 0.99, weight_decay: 0.0, ..ParamsAdamW::default() };
+        let settings = ParamsAdamW {
+            lr: STEP_SIZE,
+            beta2: 0.99,
+            weight_decay: 0.0,
+            ..ParamsAdamW::default()
+        };
         let optimiser = AdamW::new(vec![network.weights.track()?], settings)?;
-        let shuffled: Vec<u32> = rng.permutation(samples).into_iter().map(|k| k as u32).collect();
+        let shuffled: Vec<u32> = rng
+            .permutation(samples)
+            .into_iter()
+            .map(|k| k as u32)
+            .collect();
         let size = samples.div_ceil(samples.div_ceil(batch));
-        let batches = shuffled.chunks(size).map(|chosen| design.index_select(&Tensor::new(chosen, &Device::Cpu)?, 1));
-        Ok(Self { network, optimiser, batches: batches.collect::<Result<_, _>>()?, order: Vec::new(), rng })
+        let batches = shuffled
+            .chunks(size)
+            .map(|chosen| design.index_select(&Tensor::new(chosen, &Device::Cpu)?, 1));
+        Ok(Self {
+            network,
+            optimiser,
+            batches: batches.collect::<Result<_, _>>()?,
+            order: Vec::new(),
+            rng,
+        })
     }
 
     fn step(&mut self, size: f64) -> Result<()> {
@@ -66,10 +90,15 @@ impl Learner {
         }
         let both = transform(&self.network, &self.batches[self.order.pop().unwrap_or(0)])?;
         let (mut slopes, count) = (entries(&both)?, both.dim(1)?);
-        slopes[..count].iter_mut().for_each(|u| *u = u.clamp(-ROBUST, ROBUST) / count as f64);
+        slopes[..count]
+            .iter_mut()
+            .for_each(|u| *u = u.clamp(-ROBUST, ROBUST) / count as f64);
         slopes[count..].fill(-1.0 / count as f64);
         self.optimiser.set_learning_rate(size);
-        Ok(self.optimiser.step(&pull_back(&[(both, tensor(slopes, 2, count, DType::F32)?)])?)?)
+        Ok(self.optimiser.step(&pull_back(&[(
+            both,
+            tensor(slopes, 2, count, DType::F32)?,
+        )])?)?)
     }
 }
 
@@ -83,19 +112,37 @@ pub(super) struct Trial {
 
 /// Trains with early stopping. What is scored is a moving average of the weights, so that the
 /// optimiser's noise does not hide a small gain.
-pub(super) fn try_out(training: &Tensor, held_out: &Tensor, seed: u64, control: &Control) -> Result<Trial> {
+pub(super) fn try_out(
+    training: &Tensor,
+    held_out: &Tensor,
+    seed: u64,
+    control: &Control,
+) -> Result<Trial> {
     let mut learner = Learner::new(training, 256, seed)?;
-    let mut average = Mlp { weights: Weights(learner.network.weights.0.detach().copy()?), ..learner.network.clone() };
-    let (mut best, mut last_gain) = (Trial { losses: losses(&average, held_out)?, updates: 0 }, 0);
+    let mut average = Mlp {
+        weights: Weights(learner.network.weights.0.detach().copy()?),
+        ..learner.network.clone()
+    };
+    let (mut best, mut last_gain) = (
+        Trial {
+            losses: losses(&average, held_out)?,
+            updates: 0,
+        },
+        0,
+    );
     for update in (1..=LONGEST_SEARCH).take_while(|_| !control.is_stopped()) {
         learner.step(STEP_SIZE)?;
         let share = (4.0 / (update as f64 + 3.0)).max(0.02);
-        average.weights.0 = ((&average.weights.0 * (1.0 - share))? + (learner.network.weights.0.detach() * share)?)?;
+        average.weights.0 = ((&average.weights.0 * (1.0 - share))?
+            + (learner.network.weights.0.detach() * share)?)?;
         if update % CHECK_EVERY == 0 {
             let losses = losses(&average, held_out)?;
             let gain = mean(&best.losses) - mean(&losses);
             if gain > 0.0 {
-                best = Trial { losses, updates: update };
+                best = Trial {
+                    losses,
+                    updates: update,
+                };
             }
             if gain > 5e-4 {
                 last_gain = update;
@@ -112,7 +159,10 @@ pub(super) fn try_out(training: &Tensor, held_out: &Tensor, seed: u64, control: 
 pub(super) fn fit(design: &Tensor, trial: &Trial, seed: u64, control: &Control) -> Result<Mlp> {
     let samples = design.dim(1)?;
     let batch = (samples / 200).clamp(256, 1024);
-    let (mut learner, total) = (Learner::new(design, batch, seed)?, (2 * trial.updates).max((12 * samples / batch).min(3000)));
+    let (mut learner, total) = (
+        Learner::new(design, batch, seed)?,
+        (2 * trial.updates).max((12 * samples / batch).min(3000)),
+    );
     for update in (1..=total).take_while(|_| !control.is_stopped()) {
         learner.step(STEP_SIZE * Schedule::Cosine.factor(update, total))?;
     }
