@@ -24,43 +24,36 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-mod control;
-mod cost;
-mod coupling;
-mod descent;
-pub mod diffusion;
-pub mod downscale;
-mod error;
-pub mod exact;
-mod flow;
-pub mod hedging;
-#[cfg(feature = "io")]
-pub mod io;
-mod linalg;
-pub mod metrics;
-mod network;
-mod ops;
-mod paths;
-#[cfg(feature = "plot")]
-pub mod plot;
-mod problem;
-pub mod process;
-#[cfg(feature = "plot")]
-pub mod report;
-mod rng;
-pub mod settings;
-mod stats;
-mod store;
+// The layers, lowest first. A module imports only from its own layer and those before it.
+mod base;
+
+mod statement;
+
+mod models;
+
+mod solvers;
+
+mod applications;
+
+mod edges;
+
+pub use applications::{downscale, hedging};
+pub use base::error::{Error, Result};
+pub use base::paths::{Pairs, Paths, Rebase};
 #[cfg(feature = "_trace")]
 #[doc(hidden)]
-pub mod trace;
-pub mod train;
-
-pub use control::{Control, Progress};
-pub use cost::{Cost, StageCost};
-pub use coupling::{Copula, CopulaContext, Coupling, LogDensities};
-pub use error::{Error, Result};
-pub use paths::{Pairs, Paths, Rebase};
-pub use problem::Problem;
-pub use settings::Settings;
-pub use train::{Solution, solve, solve_with};
+pub use base::trace;
+pub use base::warning::Warning;
+#[cfg(feature = "io")]
+pub use edges::io;
+#[cfg(feature = "plot")]
+pub use edges::{plot, report};
+pub use models::coupling::{Copula, CopulaContext, Coupling, LogDensities};
+pub use models::diffusion;
+pub use solvers::train::{Solution, solve, solve_with};
+pub use solvers::{exact, train};
+pub use statement::control::{Control, Progress};
+pub use statement::cost::{Cost, StageCost};
+pub use statement::problem::Problem;
+pub use statement::settings::Settings;
+pub use statement::{metrics, process, settings};

@@ -1,0 +1,13 @@
+//! The lowest layer: the data type, errors and warnings, numerics, seeded streams and model files.
+
+pub(crate) mod error;
+pub(crate) mod linalg;
+pub(crate) mod ops;
+pub(crate) mod parallel;
+pub(crate) mod paths;
+pub(crate) mod rng;
+pub(crate) mod stats;
+pub(crate) mod store;
+#[cfg(feature = "_trace")]
+pub mod trace;
+pub(crate) mod warning;

@@ -1,0 +1,369 @@
+//! The one data type.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::base::error::{Error, Result, input, require};
+use crate::base::stats::show;
+
+/// Finite values of shape (paths, steps, dim), checked once when built. Cloning is cheap.
+///
+/// ```
+/// let paths = bicausal::Paths::new(vec![0.0, 1.0, 0.0, -1.0], 2, 1)?;
+/// assert_eq!(paths.shape(), (2, 2, 1));
+/// assert_eq!(paths.state(1, 1), [-1.0]);
+/// # Ok::<(), bicausal::Error>(())
+/// ```
+#[derive(Clone, PartialEq)]
+pub struct Paths {
+    values: Arc<Vec<f64>>,
+    steps: usize,
+    names: Vec<String>,
+}
+
+/// How each path is re-expressed relative to its first state.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rebase {
+    /// Leave the values as they are.
+    #[default]
+    None,
+    /// Subtract the first state.
+    Difference,
+    /// Take the logarithm of the ratio to the first state.
+    Log,
+}
+
+impl Paths {
+    /// The most steps that a path may have.
+    pub const MAX_STEPS: usize = 10_000;
+    /// The most coordinates that a state may have.
+    pub const MAX_DIM: usize = 256;
+    /// The most values held in memory as one set of paths.
+    pub const MAX_VALUES: usize = 1 << 28;
+
+    /// Takes values path by path, then step by step, then coordinate by coordinate.
+    pub fn new(values: Vec<f64>, steps: usize, dim: usize) -> Result<Self> {
+        Self::check_shape(1, steps, dim)?;
+        let width = steps * dim;
+        require!(
+            values.len().is_multiple_of(width),
+            "{} values do not make whole paths of {steps} steps and {dim} coordinates; give a multiple of {width}",
+            values.len()
+        );
+        Self::check_shape(values.len() / width, steps, dim)?;
+        // The bound keeps squares and their sums finite.
+        if let Some(at) = values.iter().position(|v| v.is_nan() || v.abs() > 1e60) {
+            return Err(input!(
+                "path {}, step {}, coordinate {} (counted from 0) is {:e}; values must be finite and at most 1e60 in size, so mend or drop that path",
+                at / width,
+                at % width / dim,
+                at % dim,
+                values[at]
+            ));
+        }
+        let names = (0..dim).map(|i| format!("x{i}")).collect();
+        Ok(Self {
+            values: Arc::new(values),
+            steps,
+            names,
+        })
+    }
+
+    /// Scalar paths, one a row.
+    pub fn from_rows<Row: AsRef<[f64]>>(rows: &[Row]) -> Result<Self> {
+        let steps = rows.first().map_or(1, |row| row.as_ref().len());
+        if let Some(odd) = rows.iter().position(|row| row.as_ref().len() != steps) {
+            return Err(input!(
+                "path {odd} has {} steps and path 0 has {steps}; cut all paths to one length",
+                rows[odd].as_ref().len()
+            ));
+        }
+        Self::new(
+            rows.iter().flat_map(|row| row.as_ref()).copied().collect(),
+            steps,
+            1,
+        )
+    }
+
+    /// Refuses an empty shape or one past the limits, before anything is allocated.
+    pub(crate) fn check_shape(paths: usize, steps: usize, dim: usize) -> Result<()> {
+        require!(
+            paths > 0 && steps > 0 && dim > 0,
+            "the shape is ({paths}, {steps}, {dim}); give at least one path, one step and one coordinate"
+        );
+        let refuse = |what: String| Err(Error::TooLarge(what));
+        if steps > Self::MAX_STEPS {
+            refuse(format!(
+                "{steps} steps is past the limit of {}; cut the paths into shorter windows",
+                Self::MAX_STEPS
+            ))
+        } else if dim > Self::MAX_DIM {
+            refuse(format!(
+                "{dim} coordinates is past the limit of {}; select fewer columns",
+                Self::MAX_DIM
+            ))
+        } else if paths.saturating_mul(steps * dim) > Self::MAX_VALUES {
+            refuse(format!(
+                "{paths} paths of {steps} steps and {dim} coordinates is past the limit of {} values in memory; use fewer paths",
+                Self::MAX_VALUES
+            ))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Names the coordinates, for tables and figures. They start as `x0`, `x1`, ….
+    pub fn with_names<Name: AsRef<str>>(mut self, names: &[Name]) -> Result<Self> {
+        require!(
+            names.len() == self.dim(),
+            "{} names for {} coordinates; give one each",
+            names.len(),
+            self.dim()
+        );
+        self.names = names.iter().map(|name| name.as_ref().to_owned()).collect();
+        Ok(self)
+    }
+
+    /// The number of paths, M.
+    pub fn count(&self) -> usize {
+        self.values.len() / self.width()
+    }
+
+    /// The number of steps, step 0 included: the paper's N + 1.
+    pub fn steps(&self) -> usize {
+        self.steps
+    }
+
+    /// The number of coordinates in a state, d.
+    pub fn dim(&self) -> usize {
+        self.names.len()
+    }
+
+    /// (paths, steps, dim).
+    pub fn shape(&self) -> (usize, usize, usize) {
+        (self.count(), self.steps, self.dim())
+    }
+
+    /// The number of values in one path.
+    pub(crate) fn width(&self) -> usize {
+        self.steps * self.dim()
+    }
+
+    /// The coordinates' names.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// All values, in the order of [`Paths::new`].
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Each path in turn, step by step.
+    pub fn iter(&self) -> std::slice::ChunksExact<'_, f64> {
+        self.values.chunks_exact(self.width())
+    }
+
+    /// One path, step by step. Like slice indexing, it panics out of range.
+    pub fn path(&self, path: usize) -> &[f64] {
+        &self.values[path * self.width()..][..self.width()]
+    }
+
+    /// One state. Like slice indexing, it panics out of range.
+    pub fn state(&self, path: usize, step: usize) -> &[f64] {
+        &self.path(path)[step * self.dim()..][..self.dim()]
+    }
+
+    /// One coordinate at one step, over all paths. Like slice indexing, it panics out of range.
+    pub fn marginal(&self, step: usize, coordinate: usize) -> Vec<f64> {
+        (0..self.count())
+            .map(|path| self.state(path, step)[coordinate])
+            .collect()
+    }
+
+    /// The paths with these indices, in this order; an index may repeat.
+    pub fn select(&self, indices: impl IntoIterator<Item = usize>) -> Result<Self> {
+        let (count, mut values) = (self.count(), Vec::new());
+        for index in indices {
+            require!(
+                index < count,
+                "there is no path {index}; choose one below {count}"
+            );
+            values.extend_from_slice(self.path(index));
+        }
+        self.with_values(values)
+    }
+
+    /// Other paths with these steps and names.
+    pub(crate) fn with_values(&self, values: Vec<f64>) -> Result<Self> {
+        Self::new(values, self.steps, self.dim())?.with_names(&self.names)
+    }
+
+    /// Pairs each path with the same-numbered path of `other`, whose coordinates follow these.
+    pub fn stack(&self, other: &Self) -> Result<Self> {
+        require!(
+            (self.count(), self.steps) == (other.count(), other.steps),
+            "cannot stack shapes {:?} and {:?}; both need the same paths and steps",
+            self.shape(),
+            other.shape()
+        );
+        let states = self
+            .values
+            .chunks(self.dim())
+            .zip(other.values.chunks(other.dim()));
+        let values = states
+            .flat_map(|(a, b)| a.iter().chain(b))
+            .copied()
+            .collect();
+        Self::new(values, self.steps, self.dim() + other.dim())?
+            .with_names(&[&self.names[..], &other.names[..]].concat())
+    }
+
+    /// Re-expresses each path relative to its first state.
+    pub fn rebase(&self, how: Rebase) -> Result<Self> {
+        let (width, dim) = (self.width(), self.dim());
+        let relative: fn(f64, f64) -> f64 = match how {
+            Rebase::None => return Ok(self.clone()),
+            Rebase::Difference => |value, first| value - first,
+            Rebase::Log => |value, first| (value / first).ln(),
+        };
+        if let Some(at) = self
+            .values
+            .iter()
+            .position(|&v| how == Rebase::Log && v <= 0.0)
+        {
+            return Err(input!(
+                "path {}, step {} of {:?} is {}, which has no logarithm; rebase by difference instead",
+                at / width,
+                at % width / dim,
+                self.names[at % dim],
+                self.values[at]
+            ));
+        }
+        let values = self.iter().flat_map(|path| {
+            path.iter()
+                .enumerate()
+                .map(move |(k, &v)| relative(v, path[k % dim]))
+        });
+        self.with_values(values.collect())
+    }
+
+    /// Rounds every value to the nearest multiple of `grid`; halves go up.
+    pub fn rounded(&self, grid: f64) -> Result<Self> {
+        crate::base::error::positive("the grid", grid)?;
+        let finest = self
+            .values
+            .iter()
+            .fold(0.0_f64, |most, value| most.max(value.abs()))
+            * 1e-15;
+        require!(
+            grid >= finest,
+            "the grid {grid:e} is finer than these values' precision; choose {finest:e} or more, or no grid"
+        );
+        self.with_values(
+            self.values
+                .iter()
+                .map(|value| (value / grid + 0.5).floor() * grid)
+                .collect(),
+        )
+    }
+
+    /// Checks that `other` has the same steps and coordinates; the two names go into the message.
+    pub(crate) fn check_like(&self, name: &str, other: &Self, other_name: &str) -> Result<()> {
+        same_shape(
+            name,
+            (self.steps, self.dim()),
+            other_name,
+            (other.steps, other.dim()),
+        )
+    }
+}
+
+/// Checks that two (steps, dim) shapes agree.
+pub(crate) fn same_shape(
+    name: &str,
+    shape: (usize, usize),
+    other_name: &str,
+    other: (usize, usize),
+) -> Result<()> {
+    require!(
+        shape.0 == other.0,
+        "the horizons differ: {name} has {} steps and {other_name} has {}; cut both to the same number of steps",
+        shape.0,
+        other.0
+    );
+    require!(
+        shape.1 == other.1,
+        "the dimensions differ: {name} has {} coordinates and {other_name} has {}; select as many columns in each",
+        shape.1,
+        other.1
+    );
+    Ok(())
+}
+
+impl fmt::Display for Paths {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{} paths of {} steps ({})",
+            self.count(),
+            self.steps,
+            self.names.join(", ")
+        )?;
+        for path in self.iter().take(4) {
+            f.write_str("\n ")?;
+            for state in path.chunks(self.dim()).take(8) {
+                write!(f, " {:>10}", show(state[0]))?;
+            }
+            f.write_str(if self.steps > 8 { " …" } else { "" })?;
+        }
+        match (self.count() > 4, self.dim() > 1) {
+            (_, true) => write!(f, "\n  … ({} shown)", self.names[0]),
+            (true, false) => f.write_str("\n  …"),
+            (false, false) => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for Paths {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// Coupled paths: path k of the source goes with path k of the target.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Pairs {
+    source: Paths,
+    target: Paths,
+}
+
+impl Pairs {
+    /// Pairs two sets of one shape, in order.
+    pub fn new(source: Paths, target: Paths) -> Result<Self> {
+        source.check_like("the source", &target, "the target")?;
+        require!(
+            source.count() == target.count(),
+            "{} source paths cannot be paired with {} target paths; give as many of each",
+            source.count(),
+            target.count()
+        );
+        Ok(Self { source, target })
+    }
+
+    /// The paper's Y.
+    pub fn source(&self) -> &Paths {
+        &self.source
+    }
+
+    /// The paper's Y′.
+    pub fn target(&self) -> &Paths {
+        &self.target
+    }
+
+    /// The number of pairs.
+    pub fn count(&self) -> usize {
+        self.source.count()
+    }
+}

@@ -1,0 +1,99 @@
+//! The settings of a diffusion model and of its sampler.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::error::{Result, positive, require, within};
+
+/// The network's size, and how it is trained.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct DiffusionSettings {
+    /// The U-Net's channels at each level. Each level is half as long as the one before.
+    pub channels: Vec<usize>,
+    /// Residual blocks at each level, on the way down and again on the way up.
+    pub blocks: usize,
+    /// Heads of the self-attention at the coarsest level.
+    pub heads: usize,
+    /// The most updates.
+    pub iterations: usize,
+    /// Paths in each update.
+    pub batch: usize,
+    /// Adam's first step size. It falls to zero along a cosine.
+    pub step_size: f64,
+    /// Have the U-Net learn only what a Gaussian fit's denoiser leaves over, and drop it if that
+    /// does not help on held-out paths. Without this the U-Net is the whole denoiser.
+    pub gaussian_start: bool,
+    /// Hold out a seventh of the paths, and stop when their loss no longer falls.
+    pub early_stopping: bool,
+    /// Train on circular shifts of the paths, as the authors do. It suits only stationary data.
+    pub circular_shifts: bool,
+}
+
+impl Default for DiffusionSettings {
+    fn default() -> Self {
+        Self {
+            channels: vec![16, 32],
+            blocks: 1,
+            heads: 4,
+            iterations: 2000,
+            batch: 32,
+            step_size: 2e-3,
+            gaussian_start: true,
+            early_stopping: true,
+            circular_shifts: false,
+        }
+    }
+}
+
+impl DiffusionSettings {
+    /// The authors' sizes and counts.
+    pub fn authors() -> Self {
+        Self {
+            channels: vec![32, 64],
+            blocks: 6,
+            heads: 8,
+            iterations: 50_000,
+            batch: 32,
+            step_size: 1e-3,
+            gaussian_start: false,
+            early_stopping: false,
+            circular_shifts: true,
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        within("the number of levels", self.channels.len(), 1, 8)?;
+        self.channels
+            .iter()
+            .try_for_each(|&channels| within("a level's channels", channels, 1, 512))?;
+        within("blocks", self.blocks, 1, 16)?;
+        within("iterations", self.iterations, 0, 100_000_000)?;
+        within("batch", self.batch, 2, 4096)?;
+        let last = self.channels[self.channels.len() - 1];
+        require!(
+            self.heads > 0 && last.is_multiple_of(self.heads),
+            "{} heads do not divide the last level's {last} channels; choose a divisor",
+            self.heads
+        );
+        positive("step_size", self.step_size)
+    }
+}
+
+/// How the reverse-time process is integrated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Sampler {
+    /// The paper's: this many equal Euler–Maruyama steps of the reverse-time SDE. The authors take 256.
+    EulerMaruyama(usize),
+    /// This many second-order multistep updates of the probability-flow ODE (DPM-Solver++ 2M), from
+    /// a noised draw of the Gaussian fit. The default takes 40.
+    Multistep(usize),
+}
+
+impl Default for Sampler {
+    fn default() -> Self {
+        Self::Multistep(40)
+    }
+}

@@ -1,0 +1,7 @@
+//! Laws that can be sampled, and the networks and the optimiser that they are made with.
+
+pub(crate) mod coupling;
+pub(crate) mod descent;
+pub mod diffusion;
+pub(crate) mod flow;
+pub(crate) mod network;

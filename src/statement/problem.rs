@@ -1,0 +1,83 @@
+//! What is to be solved.
+
+use std::sync::Arc;
+
+use crate::base::error::{Result, require};
+use crate::base::paths::{Paths, same_shape};
+use crate::statement::cost::Cost;
+use crate::statement::process::{Kernel, Process};
+
+/// Two processes of one shape, and a cost. Cloning is cheap.
+#[derive(Clone)]
+pub struct Problem {
+    pub(crate) sides: [Arc<dyn Process>; 2],
+    pub(crate) kernels: [Option<Arc<dyn Kernel>>; 2],
+    pub(crate) cost: Cost,
+}
+
+/// What messages call the two sides.
+pub(crate) const SIDES: [&str; 2] = ["source", "target"];
+
+impl Problem {
+    /// The two sides may have different numbers of paths.
+    pub fn new(
+        source: impl Process + 'static,
+        target: impl Process + 'static,
+        cost: Cost,
+    ) -> Result<Self> {
+        same_shape(
+            "the source",
+            (source.steps(), source.dim()),
+            "the target",
+            (target.steps(), target.dim()),
+        )?;
+        Paths::check_shape(1, source.steps(), source.dim())?;
+        let (first, steps) = (cost.first_step(), source.steps());
+        require!(
+            first < steps,
+            "the cost starts at step {first} of paths with {steps} steps; start it earlier"
+        );
+        Ok(Self {
+            sides: [Arc::new(source), Arc::new(target)],
+            kernels: [None, None],
+            cost,
+        })
+    }
+
+    /// Has the default solver use this kernel for the source, instead of fitting one.
+    pub fn with_source_kernel(mut self, kernel: impl Kernel + 'static) -> Self {
+        self.kernels[0] = Some(Arc::new(kernel));
+        self
+    }
+
+    /// Has the default solver use this kernel for the target, instead of fitting one.
+    pub fn with_target_kernel(mut self, kernel: impl Kernel + 'static) -> Self {
+        self.kernels[1] = Some(Arc::new(kernel));
+        self
+    }
+
+    /// The paper's μ.
+    pub fn source(&self) -> &dyn Process {
+        &*self.sides[0]
+    }
+
+    /// The paper's μ′.
+    pub fn target(&self) -> &dyn Process {
+        &*self.sides[1]
+    }
+
+    /// The stage costs.
+    pub fn cost(&self) -> &Cost {
+        &self.cost
+    }
+
+    /// The number of steps, step 0 included.
+    pub fn steps(&self) -> usize {
+        self.sides[0].steps()
+    }
+
+    /// The number of coordinates in each side's state.
+    pub fn dim(&self) -> usize {
+        self.sides[0].dim()
+    }
+}
