@@ -1,7 +1,8 @@
 //! The `bicausal` command: a thin layer over the library.
 
-mod arguments;
+mod choices;
 mod commands;
+mod inputs;
 mod reading;
 mod terminal;
 
@@ -10,19 +11,25 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use arguments::{Arguments, Command};
-use terminal::{Terminal, say};
+use commands::Command;
+use terminal::{Common, Terminal, say};
 
-fn run(Arguments { command, common }: Arguments) -> bicausal::Result<String> {
-    let terminal = Terminal::new(common);
-    match command {
-        Command::Fit(command) => commands::fit(command, &terminal),
-        Command::Exact(command) => commands::exact(command, &terminal),
-        Command::Sample(command) => commands::sample(command, &terminal),
-        Command::Transport(command) => commands::transport(command, &terminal),
-        Command::Evaluate(command) => commands::evaluate(command, &terminal),
-        Command::Downscale(command) => commands::downscale(command, &terminal),
-    }
+/// Bi-causal optimal transport: couple two sets of paths at least cost, with neither seeing the other's future.
+#[derive(Parser)]
+#[command(
+    name = "bicausal",
+    version,
+    after_help = "Each command's --help has an example. Exit status: 0 done, 2 bad usage or input, 1 any other failure."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    common: Common,
+}
+
+fn run(arguments: Arguments) -> bicausal::Result<String> {
+    arguments.command.run(&Terminal::new(arguments.common))
 }
 
 fn main() -> ExitCode {

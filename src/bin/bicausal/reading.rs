@@ -4,7 +4,7 @@ use bicausal::Rebase;
 use bicausal::io::{Layout, ReadOptions};
 use clap::Args;
 
-use crate::arguments::one_of;
+use crate::choices::one_of;
 
 pub const REBASES: [(&str, Rebase); 3] = [
     ("none", Rebase::None),

@@ -6,14 +6,30 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use bicausal::io::{self, ReadOptions, Reading};
-use bicausal::{Control, Error, Progress, Result};
+use bicausal::{Control, Error, Progress, Result, Warning};
+use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use serde_json::Value;
-
-use crate::arguments::Common;
+use serde_json::{Value, json};
 
 /// Without a terminal, progress is one line this often.
 const LOG_SECONDS: u64 = 10;
+
+#[derive(Args)]
+#[command(next_help_heading = "Everywhere")]
+pub struct Common {
+    /// The source of all randomness
+    #[arg(long, global = true, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+    /// Threads to use; results do not depend on it [default: all cores]
+    #[arg(long, global = true, value_name = "T", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Print the result as one JSON object
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Print no progress and no notes; warnings and errors remain
+    #[arg(long, global = true)]
+    pub quiet: bool,
+}
 
 pub struct Terminal {
     pub common: Common,
@@ -80,6 +96,15 @@ impl Terminal {
         ctrlc::set_handler(stop).ok();
     }
 
+    /// The hooks for training that ends in this model file, with a checkpoint beside it.
+    pub fn control_for(&self, model: Option<&Path>) -> Control {
+        let control = self.control.clone();
+        match model {
+            Some(model) => control.with_checkpoint(model.with_added_extension("checkpoint")),
+            None => control,
+        }
+    }
+
     /// Shows how many paths are written, and fails if the user has asked to stop.
     pub fn wrote(&self, done: usize, total: usize) -> Result<()> {
         self.control.report("writing paths", done, total);
@@ -105,6 +130,21 @@ impl Terminal {
     pub fn read(&self, path: &Path, options: &ReadOptions) -> Result<Reading> {
         io::read(path, options)
             .inspect(|reading| self.note(&format!("read {}: {}", path.display(), reading.summary)))
+    }
+
+    /// Says the warnings, and returns what goes to standard output. In JSON, `warnings` has their
+    /// words and `warning_details` their kinds and figures.
+    pub fn result_with_warnings(
+        &self,
+        mut json: Value,
+        text: String,
+        warnings: &[Warning],
+    ) -> String {
+        let messages: Vec<String> = warnings.iter().map(Warning::to_string).collect();
+        self.warn(&messages);
+        json["warnings"] = json!(messages);
+        json["warning_details"] = json!(warnings);
+        self.result(json, text)
     }
 
     /// What goes to standard output.

@@ -1,0 +1,48 @@
+//! `bicausal sample`.
+
+use std::path::PathBuf;
+
+use bicausal::io::PathWriter;
+use bicausal::{Coupling, Result};
+use clap::Args;
+use serde_json::json;
+
+use crate::terminal::{Terminal, guard};
+
+#[derive(Args)]
+pub struct Sample {
+    /// A model from `fit --out`
+    pub model: PathBuf,
+    /// How many pairs
+    #[arg(long, value_name = "M")]
+    pub paths: usize,
+    /// Where the source's paths go: .npy, .csv, .tsv or .parquet
+    #[arg(long, value_name = "FILE")]
+    pub source_out: PathBuf,
+    /// Where the target's paths go
+    #[arg(long, value_name = "FILE")]
+    pub target_out: PathBuf,
+}
+
+pub fn run(command: Sample, terminal: &Terminal) -> Result<String> {
+    guard([&command.model], [&command.source_out, &command.target_out])?;
+    let coupling = Coupling::load(&command.model)?;
+    let shape = (command.paths, coupling.steps(), coupling.dim());
+    terminal.catch_interrupts();
+    let (mut source, mut target, mut done) = (
+        PathWriter::create(&command.source_out, shape)?,
+        PathWriter::create(&command.target_out, shape)?,
+        0,
+    );
+    coupling.sample_in_batches(command.paths, terminal.common.seed, |pairs| {
+        source.write(pairs.source())?;
+        target.write(pairs.target())?;
+        done += pairs.count();
+        terminal.wrote(done, command.paths)
+    })?;
+    PathWriter::finish_together([source, target])?;
+    Ok(terminal.result(
+        json!({ "paths": shape.0, "steps": shape.1, "dim": shape.2 }),
+        format!("wrote {} pairs of {} steps", shape.0, shape.1),
+    ))
+}
