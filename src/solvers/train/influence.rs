@@ -10,7 +10,7 @@ use candle_core::{DType, Tensor, Var};
 use rayon::prelude::*;
 
 use super::Task;
-use super::evaluate::cost_slopes;
+use super::gradient::cost_slopes;
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
 use crate::base::ops::{entries, stack, tensor};

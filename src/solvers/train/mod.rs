@@ -4,8 +4,10 @@ mod algorithm1;
 mod default;
 mod diagnose;
 mod evaluate;
+mod gradient;
 mod influence;
 mod solution;
+mod task;
 mod weights;
 
 use std::time::Instant;
@@ -14,10 +16,10 @@ pub use crate::models::descent::HistoryPoint;
 pub use algorithm1::{Algorithm1, Baseline, Batch, Batches, Gradient, RemainingCosts, Scores};
 pub use solution::{SideFit, Solution, StopReason};
 
+use self::task::{Task, Trained};
 use crate::base::error::Result;
 use crate::base::paths::Paths;
 use crate::base::rng::{Digest, derive};
-use crate::models::coupling::Coupling;
 use crate::statement::control::Control;
 use crate::statement::problem::Problem;
 use crate::statement::process::draw;
@@ -80,22 +82,6 @@ fn run(problem: &Problem, settings: &Settings, control: &Control) -> Result<Solu
     }
     solution.seconds = start.elapsed().as_secs_f64();
     Ok(solution)
-}
-
-/// One call of a solver.
-struct Task<'a> {
-    problem: &'a Problem,
-    settings: &'a Settings,
-    control: &'a Control,
-    pools: [Paths; 2],
-    /// Tells this run's checkpoints from another's.
-    fingerprint: u64,
-}
-
-struct Trained {
-    coupling: Coupling,
-    history: Vec<HistoryPoint>,
-    stop_reason: StopReason,
 }
 
 /// Each side's data, or a large sample of its simulator. Two simulators get the same seed, so that

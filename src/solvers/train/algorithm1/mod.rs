@@ -8,7 +8,7 @@ use candle_core::Tensor;
 pub use baseline::Baseline;
 pub use scores::Scores;
 
-use super::evaluate::{cost_slopes, has_gradient, pathwise_gradient, remaining_costs};
+use super::gradient::{cost_slopes, has_gradient, pathwise_gradient, remaining_costs};
 use super::weights::{assign, descent_from, iterate, tracked};
 use super::{Task, Trained};
 use crate::base::error::{Error, Result, input, require};

@@ -11,7 +11,7 @@ use crate::base::stats::{add_scaled, mean, standard_error};
 use crate::models::coupling::{Coupling, Dependence, Noise, Rotation, Tracks};
 use crate::models::descent::Descent;
 use crate::models::flow::Flow;
-use crate::solvers::train::evaluate::{
+use crate::solvers::train::gradient::{
     cost_slopes, has_gradient, pathwise_gradient, remaining_costs, simulate,
 };
 use crate::solvers::train::weights::{assign, descent_from, iterate, tracked};
