@@ -1,4 +1,4 @@
-//! Stage costs cₙ(y, y′). A path's cost is their sum over the steps.
+//! What a coupling pays: the sum of stage costs cₙ(y, y′), or a payoff of the two whole paths.
 
 use std::fmt;
 use std::str::FromStr;
@@ -6,6 +6,10 @@ use std::sync::Arc;
 
 use crate::base::error::{Error, Result, input, require};
 use crate::base::paths::Pairs;
+use crate::statement::formula::{Formula, LARGEST_COST, Payoff, Running};
+
+/// The highest power of a distance. Past it, a few paths make the whole cost.
+const MAX_POWER: f64 = 16.0;
 
 /// A stage cost of your own. For one without a gradient, [`Cost::from_fn`] is shorter.
 pub trait StageCost: Send + Sync {
@@ -32,15 +36,21 @@ impl<F: Fn(usize, &[f64], &[f64]) -> f64 + Send + Sync> StageCost for Function<F
 enum Form {
     Power(f64),
     Custom(Arc<dyn StageCost>),
+    Formula(Arc<Formula>),
+    /// A payoff that is one `sum`: its term, as a stage cost after step 0.
+    Sum(Arc<Formula>),
+    Payoff(Arc<Payoff>),
 }
 
-/// What a coupling pays at each step. It parses from `squared`, `absolute` or `power:P`.
+/// What a coupling pays at each step. It parses from `squared`, `absolute`, `power:P`, or a
+/// formula of one step, in which `x` and `y` are the two states and `n` is the step.
 ///
 /// ```
 /// use bicausal::Cost;
-/// let spread_call = Cost::from_fn(|_, y, z| (y[0] - z[0]).max(0.0)).starting_at(1);
+/// let spread_call = "max(x - y, 0)".parse::<Cost>()?.starting_at(1);
 /// assert_eq!(spread_call.value(0, &[3.0], &[1.0]), 0.0);
 /// assert_eq!(spread_call.value(1, &[3.0], &[1.0]), 2.0);
+/// # Ok::<(), bicausal::Error>(())
 /// ```
 #[derive(Clone)]
 pub struct Cost {
@@ -81,8 +91,8 @@ impl Cost {
     /// Σᵢ |yᵢ − y′ᵢ|ᵖ, for 0 < p ≤ 16.
     pub fn power(power: f64) -> Result<Self> {
         require!(
-            power > 0.0 && power <= 16.0,
-            "the cost's power is {power}; choose one above 0 and at most 16"
+            power > 0.0 && power <= MAX_POWER,
+            "the cost's power is {power}; choose one above 0 and at most {MAX_POWER}"
         );
         Ok(Self::of(Form::Power(power)))
     }
@@ -99,12 +109,38 @@ impl Cost {
         Self::of(Form::Custom(Arc::new(cost)))
     }
 
-    /// The same cost, but zero before `step`.
-    pub fn starting_at(self, step: usize) -> Self {
-        Self {
-            first_step: step,
-            ..self
+    /// One formula for a pair of whole paths. In it `x` and `y` are the last states, except inside
+    /// `sum`, `mean`, `highest` and `lowest`, which run over every step after step 0.
+    ///
+    /// The learning solvers take any payoff. Those of [`exact`](crate::exact) need stage costs,
+    /// and so take only a payoff that is one `sum`.
+    ///
+    /// ```
+    /// use bicausal::{Cost, Pairs, Paths};
+    /// let source = Paths::from_rows(&[[0.0, 3.0, 1.0]])?;
+    /// let target = Paths::from_rows(&[[9.0, 1.0, 1.0]])?;
+    /// let lookback = Cost::payoff("highest(x - y) - (x - y)")?;
+    /// assert_eq!(lookback.of_pairs(&Pairs::new(source, target)?)?, [2.0]);
+    /// # Ok::<(), bicausal::Error>(())
+    /// ```
+    pub fn payoff(formula: &str) -> Result<Self> {
+        let formula = Formula::of_path(formula)?;
+        Ok(match formula.summed_term() {
+            Some(term) => Self::of(Form::Sum(Arc::new(term))).starting_at(1),
+            None => Self::of(Form::Payoff(Arc::new(Payoff::new(formula)))),
+        })
+    }
+
+    /// The same cost, but zero before `step`. In a payoff, `sum`, `mean`, `highest` and `lowest`
+    /// leave out the steps before it.
+    pub fn starting_at(mut self, step: usize) -> Self {
+        self.first_step = step;
+        match &mut self.form {
+            Form::Sum(_) => self.first_step = step.max(1),
+            Form::Payoff(payoff) => *payoff = Arc::new(Payoff::clone(payoff).starting_at(step)),
+            _ => {}
         }
+        self
     }
 
     /// Minus this cost, so that minimising it maximises the original.
@@ -115,45 +151,113 @@ impl Cost {
         }
     }
 
-    /// cₙ(y, y′).
+    /// cₙ(y, y′). It is NaN where there is none: for a formula that names a coordinate which the
+    /// states lack, and for a payoff that is not one `sum`. [`Cost::of_pairs`] checks and explains.
     #[inline]
     pub fn value(&self, step: usize, source: &[f64], target: &[f64]) -> f64 {
-        match &self.form {
-            _ if step < self.first_step => 0.0,
+        let value = match &self.form {
+            Form::Payoff(_) => f64::NAN,
+            _ if step < self.first_step => return 0.0,
             Form::Power(power) => {
-                self.sign
-                    * source
-                        .iter()
-                        .zip(target)
-                        .map(|(a, b)| power_of(a - b, *power))
-                        .sum::<f64>()
+                let gaps = source.iter().zip(target).map(|(a, b)| a - b);
+                gaps.map(|gap| power_of(gap, *power)).sum()
             }
-            Form::Custom(cost) => self.sign * cost.value(step, source, target),
-        }
+            Form::Custom(cost) => cost.value(step, source, target),
+            Form::Formula(formula) | Form::Sum(formula) => formula.value(step, [source, target]),
+        };
+        self.sign * value
     }
 
     /// The total cost of each pair of paths.
     pub fn of_pairs(&self, pairs: &Pairs) -> Result<Vec<f64>> {
-        let (source, target) = (pairs.source(), pairs.target());
-        let total = |k: usize| {
-            (0..source.steps())
-                .map(|n| self.checked(n, source.state(k, n), target.state(k, n)))
-                .sum()
-        };
-        (0..pairs.count()).map(total).collect()
+        let mut totals = Vec::with_capacity(pairs.count());
+        self.for_each_pair(pairs, |payments| totals.push(payments.iter().sum()))?;
+        Ok(totals)
     }
 
+    /// Hands over what each pair of paths pays at each step.
+    pub(crate) fn for_each_pair(&self, pairs: &Pairs, mut take: impl FnMut(&[f64])) -> Result<()> {
+        let (count, steps, dim) = pairs.source().shape();
+        self.check(steps, dim)?;
+        let mut payments = vec![0.0; steps];
+        for pair in 0..count {
+            let mut running = self.start();
+            for (step, payment) in payments.iter_mut().enumerate() {
+                let states = [pairs.source(), pairs.target()].map(|side| side.state(pair, step));
+                *payment = self.pay(step, steps, states, &mut running)?;
+            }
+            take(&payments);
+        }
+        Ok(())
+    }
+
+    /// Checks that paths of this shape have all that a formula names.
+    pub(crate) fn check(&self, steps: usize, dim: usize) -> Result<()> {
+        match &self.form {
+            Form::Power(_) | Form::Custom(_) => Ok(()),
+            Form::Formula(formula) | Form::Sum(formula) => formula.check(dim),
+            Form::Payoff(payoff) => payoff.check(steps, dim),
+        }
+    }
+
+    /// The payoff, if the cost is not a sum of stage costs.
+    pub(crate) fn whole_path(&self) -> Option<&Payoff> {
+        match &self.form {
+            Form::Payoff(payoff) => Some(payoff),
+            _ => None,
+        }
+    }
+
+    /// A payoff's running values before any step.
+    pub(crate) fn start(&self) -> Running {
+        self.whole_path().map(Payoff::start).unwrap_or_default()
+    }
+
+    /// Takes in one of the `steps` steps of paths that passed [`Self::check`], and returns what is
+    /// paid at it.
+    #[inline]
+    pub(crate) fn pay(
+        &self,
+        step: usize,
+        steps: usize,
+        states: [&[f64]; 2],
+        running: &mut Running,
+    ) -> Result<f64> {
+        match &self.form {
+            Form::Payoff(payoff) => Ok(self.sign * payoff.pay(step, steps, states, running)?),
+            _ => self.checked(step, states[0], states[1]),
+        }
+    }
+
+    /// As [`Self::value`], with an error in place of a value that is of no use.
     #[inline]
     pub(crate) fn checked(&self, step: usize, source: &[f64], target: &[f64]) -> Result<f64> {
         let value = self.value(step, source, target);
-        require!(
-            value.abs() < 1e150,
-            "the cost at step {step} is {value:e} for the states {source:?} and {target:?}; it must be finite for all real states, so mend it or rescale the paths"
-        );
-        Ok(value)
+        if value.abs() < LARGEST_COST {
+            Ok(value)
+        } else {
+            Err(self.failure(value, step, source, target))
+        }
     }
 
-    /// As [`StageCost::gradient`]. A power below 1 has an unbounded slope, and counts as having none.
+    #[cold]
+    fn failure(&self, value: f64, step: usize, source: &[f64], target: &[f64]) -> Error {
+        match &self.form {
+            Form::Formula(formula) | Form::Sum(formula) => formula.failure(step, [source, target]),
+            Form::Payoff(payoff) => input!(
+                "the payoff {:?} is not a sum of stage costs, which this solver needs; \
+                 write it as one sum(…), or use `solve`",
+                payoff.formula.text
+            ),
+            Form::Power(_) | Form::Custom(_) => input!(
+                "the cost at step {step} is {value:e} for the states {source:?} and {target:?}; \
+                 it must be finite for all real states, so mend it or rescale the paths"
+            ),
+        }
+    }
+
+    /// As [`StageCost::gradient`]. A power below 1 has an unbounded slope, and counts as having
+    /// none. So does a payoff of whole paths, which has no stage costs.
     pub(crate) fn gradient(
         &self,
         step: usize,
@@ -162,40 +266,47 @@ impl Cost {
         gradient: &mut [f64],
     ) -> bool {
         let known = match &self.form {
-            Form::Custom(cost) => cost.gradient(step, source, target, gradient),
             Form::Power(power) => {
-                for (i, (a, b)) in source.iter().zip(target).enumerate() {
-                    gradient[i] = if a == b {
-                        0.0
-                    } else {
-                        power * power_of(a - b, *power) / (a - b)
-                    };
-                    gradient[source.len() + i] = -gradient[i];
-                }
+                gradient_of_power(*power, source, target, gradient);
                 *power >= 1.0
             }
-        };
-        gradient.iter_mut().for_each(|slope| {
-            *slope = if step < self.first_step {
-                0.0
-            } else {
-                *slope * self.sign
+            Form::Custom(cost) => cost.gradient(step, source, target, gradient),
+            Form::Formula(formula) | Form::Sum(formula) => {
+                formula.gradient(step, [source, target], gradient)
             }
-        });
+            Form::Payoff(_) => false,
+        };
+        if step < self.first_step {
+            gradient.fill(0.0);
+        } else {
+            gradient.iter_mut().for_each(|slope| *slope *= self.sign);
+        }
         known
+    }
+
+    /// The p for which the cost is plus or minus Σᵢ |yᵢ − y′ᵢ|ᵖ.
+    fn power_of_gap(&self) -> Option<f64> {
+        match &self.form {
+            Form::Power(power) => Some(*power),
+            Form::Formula(formula) | Form::Sum(formula) => formula.power_of_gap(),
+            Form::Custom(_) | Form::Payoff(_) => None,
+        }
     }
 
     /// The power, if the cost is a convex function of each coordinate's difference.
     pub(crate) fn convex_power(&self) -> Option<f64> {
-        match self.form {
-            Form::Power(power) if power >= 1.0 && self.sign > 0.0 => Some(power),
-            _ => None,
-        }
+        self.power_of_gap()
+            .filter(|power| (1.0..=MAX_POWER).contains(power) && self.sign > 0.0)
     }
 
     /// The sign, if the cost is plus or minus the squared distance.
     pub(crate) fn quadratic_sign(&self) -> Option<f64> {
-        matches!(self.form, Form::Power(2.0)).then_some(self.sign)
+        (self.power_of_gap() == Some(2.0)).then_some(self.sign)
+    }
+
+    /// −1 if the cost is negated, and otherwise 1.
+    pub(crate) fn sign(&self) -> f64 {
+        self.sign
     }
 
     pub(crate) fn first_step(&self) -> usize {
@@ -203,39 +314,52 @@ impl Cost {
     }
 }
 
+fn gradient_of_power(power: f64, source: &[f64], target: &[f64], gradient: &mut [f64]) {
+    for (i, (a, b)) in source.iter().zip(target).enumerate() {
+        gradient[i] = if a == b {
+            0.0
+        } else {
+            power * power_of(a - b, power) / (a - b)
+        };
+        gradient[source.len() + i] = -gradient[i];
+    }
+}
+
 impl FromStr for Cost {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        match (
-            text,
-            text.strip_prefix("power:")
-                .and_then(|power| power.parse().ok()),
-        ) {
-            ("squared", _) => Ok(Self::squared()),
-            ("absolute", _) => Ok(Self::absolute()),
-            (_, Some(power)) => Self::power(power),
-            _ => Err(input!(
-                "the cost {text:?} is unknown; choose squared, absolute or power:P, such as power:1.5"
-            )),
+        if let Some(power) = text.strip_prefix("power:") {
+            return Self::power(power.parse().map_err(|_| {
+                input!("the cost {text:?} is unknown; write power:P with a number, as power:1.5")
+            })?);
         }
+        Ok(match text {
+            "squared" => Self::squared(),
+            "absolute" => Self::absolute(),
+            _ => Self::of(Form::Formula(Arc::new(Formula::of_step(text)?))),
+        })
     }
 }
 
 impl fmt::Display for Cost {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.sign < 0.0 { "minus " } else { "" })?;
-        match self.form {
+        if self.sign < 0.0 {
+            f.write_str("minus ")?;
+        }
+        match &self.form {
             Form::Power(2.0) => f.write_str("squared")?,
             Form::Power(1.0) => f.write_str("absolute")?,
             Form::Power(power) => write!(f, "power:{power}")?,
             Form::Custom(_) => f.write_str("custom")?,
+            Form::Formula(formula) | Form::Sum(formula) => f.write_str(&formula.text)?,
+            Form::Payoff(payoff) => f.write_str(&payoff.formula.text)?,
         }
-        if self.first_step > 0 {
-            write!(f, " from step {}", self.first_step)
-        } else {
-            Ok(())
+        let usual_start = usize::from(matches!(self.form, Form::Sum(_)));
+        if self.first_step > usual_start {
+            write!(f, " from step {}", self.first_step)?;
         }
+        Ok(())
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod control;
 pub(crate) mod cost;
+pub(crate) mod formula;
 pub mod metrics;
 pub(crate) mod problem;
 pub mod process;

@@ -11,6 +11,7 @@ mod exact;
 mod faults;
 mod figures;
 mod files;
+mod formulas;
 mod linear_program;
 mod metrics;
 mod relaxation;
