@@ -40,6 +40,7 @@ mod edges;
 pub use applications::{downscale, hedging};
 pub use base::error::{Error, Result};
 pub use base::paths::{Pairs, Paths, Rebase};
+pub use base::store::write_whole;
 #[cfg(feature = "_trace")]
 #[doc(hidden)]
 pub use base::trace;

@@ -78,7 +78,7 @@ impl Page {
 
     /// Writes the page, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        crate::base::store::write_whole(path.as_ref(), &[self.render().as_bytes()])
+        crate::base::store::write_whole(path, self.render().as_bytes())
     }
 }
 

@@ -14,6 +14,7 @@ pub use standard::{
 pub use table::{Table, escape_html};
 
 use crate::base::error::{Result, input};
+use crate::statement::metrics::histogram;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Mark {
@@ -81,11 +82,9 @@ impl Series {
     /// A filled histogram of the density of `values`, with 40 bins over `range`.
     pub fn histogram(label: &str, values: &[f64], (low, high): (f64, f64)) -> Self {
         const BINS: usize = 40;
-        let (width, mut heights) = ((high - low) / BINS as f64, [0.0; BINS]);
-        for value in values.iter().filter(|value| (low..=high).contains(value)) {
-            heights[(((value - low) / width) as usize).min(BINS - 1)] +=
-                1.0 / (width * values.len() as f64);
-        }
+        let width = (high - low) / BINS as f64;
+        // With no values, or no range, the histogram is flat.
+        let heights = histogram(values, (low, high), BINS).unwrap_or_else(|_| vec![0.0; BINS]);
         let corners = heights
             .iter()
             .enumerate()
@@ -229,7 +228,7 @@ impl Figure {
                 ));
             }
         };
-        crate::base::store::write_whole(path, &[&bytes])
+        crate::base::store::write_whole(path, &bytes)
     }
 
     /// Called by evcxr to show the figure.

@@ -4,6 +4,7 @@
 //! its SWD, MMD² and correlation tests take both sides [stacked](crate::Paths::stack).
 
 mod correlation;
+mod histogram;
 mod joint;
 mod marginal;
 
@@ -12,6 +13,7 @@ use std::fmt;
 use serde::Serialize;
 
 pub use correlation::{CorrelationTest, adjacent_correlations, correlation_test};
+pub use histogram::histogram;
 pub use joint::{mmd2, sliced_w2};
 pub use marginal::{Pooling, kld, ks, w1, w2};
 pub(crate) use marginal::{ks_distance, transport_cost};

@@ -1,0 +1,16 @@
+//! What every file that the library writes has in common.
+
+mod archive;
+mod atomic;
+#[cfg(any(feature = "io", feature = "plot"))]
+mod form;
+#[cfg(any(feature = "io", feature = "plot"))]
+mod spreadsheet;
+mod tree;
+
+pub(crate) use archive::{from_tree, load, save, to_json};
+pub use atomic::write_whole;
+#[cfg(feature = "io")]
+pub(crate) use atomic::{Draft, write_error};
+#[cfg(any(feature = "io", feature = "plot"))]
+pub(crate) use {form::extension, spreadsheet::spreadsheet_text};
