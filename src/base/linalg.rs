@@ -6,8 +6,8 @@ use faer::{MatRef, Side};
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
-use crate::base::ops::{multiply, view, view_mut};
-use crate::base::stats::dot;
+use crate::base::ops::{set_product, view, view_mut};
+use crate::base::stats::{add_scaled, dot, largest_size};
 
 /// A variable whose variance given the earlier ones is below this share of its own is taken as
 /// determined by them. The share is above the rounding error of single-precision input.
@@ -35,18 +35,17 @@ impl Matrix {
         Self::new(rows, columns, vec![0.0; rows * columns])
     }
 
+    /// Calls `entry` with each row and column, row by row.
     pub fn from_fn(
         rows: usize,
         columns: usize,
         mut entry: impl FnMut(usize, usize) -> f64,
     ) -> Self {
-        Self::new(
-            rows,
-            columns,
-            (0..rows * columns)
-                .map(|k| entry(k / columns, k % columns))
-                .collect(),
-        )
+        let mut values = Vec::with_capacity(rows * columns);
+        for row in 0..rows {
+            values.extend((0..columns).map(|column| entry(row, column)));
+        }
+        Self::new(rows, columns, values)
     }
 
     pub fn identity(size: usize) -> Self {
@@ -57,10 +56,25 @@ impl Matrix {
         &self.values[row * self.columns..][..self.columns]
     }
 
+    pub fn row_mut(&mut self, row: usize) -> &mut [f64] {
+        &mut self.values[row * self.columns..][..self.columns]
+    }
+
+    /// Each row in turn. There must be at least one column.
+    pub fn rows(&self) -> impl Iterator<Item = &[f64]> {
+        self.values.chunks(self.columns)
+    }
+
+    /// As [`Self::rows`], to write to.
+    pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut [f64]> {
+        self.values.chunks_mut(self.columns)
+    }
+
     pub fn view(&self) -> MatRef<'_, f64> {
         view(&self.values, self.rows, self.columns)
     }
 
+    /// A copy of the (`rows` × `columns`) entries from (`row`, `column`) on.
     pub fn block(&self, row: usize, column: usize, rows: usize, columns: usize) -> Self {
         Self::from_fn(rows, columns, |i, j| self[(row + i, column + j)])
     }
@@ -70,26 +84,30 @@ impl Matrix {
     }
 
     pub fn scaled(&self, factor: f64) -> Self {
-        Self::new(
-            self.rows,
-            self.columns,
-            self.values.iter().map(|v| v * factor).collect(),
-        )
+        let values = self.values.iter().map(|value| value * factor);
+        Self::new(self.rows, self.columns, values.collect())
+    }
+
+    /// Adds `factor` times a matrix of the same shape.
+    pub fn add_scaled(&mut self, factor: f64, other: &Self) {
+        add_scaled(&mut self.values, factor, &other.values);
     }
 
     pub fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Self {
-        let mut out = Self::zeros(left.nrows(), right.ncols());
-        multiply(
-            view_mut(&mut out.values, out.rows, out.columns),
-            false,
-            left,
-            right,
-        );
-        out
+        let mut product = Self::zeros(left.nrows(), right.ncols());
+        let out = view_mut(&mut product.values, product.rows, product.columns);
+        set_product(out, left, right);
+        product
     }
 
+    /// self · `right`.
     pub fn times(&self, right: &Self) -> Self {
         Self::product(self.view(), right.view())
+    }
+
+    /// self · `right`ᵀ.
+    pub fn times_transposed(&self, right: &Self) -> Self {
+        Self::product(self.view(), right.view().transpose())
     }
 
     /// The lower-triangular L with L Lᵀ = self, for a positive semi-definite matrix. A variable
@@ -98,40 +116,39 @@ impl Matrix {
     pub fn cholesky(&self) -> Self {
         let mut factor = Self::zeros(self.rows, self.rows);
         for i in 0..self.rows {
-            for j in 0..=i {
-                let rest = self[(i, j)] - dot(&factor.row(i)[..j], &factor.row(j)[..j]);
-                if j < i && factor[(j, j)] > 0.0 {
-                    factor[(i, j)] = rest / factor[(j, j)];
-                } else if j == i && rest > DETERMINED * self[(i, i)].abs() {
-                    factor[(i, i)] = rest.sqrt();
-                }
+            for j in 0..i {
+                let explained = dot(&factor.row(i)[..j], &factor.row(j)[..j]);
+                factor[(i, j)] = factor.over_pivot(j, self[(i, j)] - explained);
+            }
+            let earlier = &factor.row(i)[..i];
+            let own_variance = self[(i, i)] - dot(earlier, earlier);
+            if own_variance > DETERMINED * self[(i, i)].abs() {
+                factor[(i, i)] = own_variance.sqrt();
             }
         }
         factor
     }
 
+    /// `value` divided by a factor's diagonal entry `i`, or 0 if that variable is determined.
+    fn over_pivot(&self, i: usize, value: f64) -> f64 {
+        let pivot = self[(i, i)];
+        if pivot > 0.0 { value / pivot } else { 0.0 }
+    }
+
     /// Solves L x = b in place for a factor from [`Self::cholesky`]; determined variables get 0.
     pub fn solve_lower(&self, b: &mut [f64]) {
         for i in 0..b.len() {
-            let rest = b[i] - dot(&self.row(i)[..i], &b[..i]);
-            b[i] = if self[(i, i)] > 0.0 {
-                rest / self[(i, i)]
-            } else {
-                0.0
-            };
+            let explained = dot(&self.row(i)[..i], &b[..i]);
+            b[i] = self.over_pivot(i, b[i] - explained);
         }
     }
 
     /// Solves Lᵀ x = b in place on the leading `b.len()` variables; determined variables get 0.
     pub fn solve_upper(&self, b: &mut [f64]) {
         for i in (0..b.len()).rev() {
-            b[i] = if self[(i, i)] > 0.0 {
-                b[i] / self[(i, i)]
-            } else {
-                0.0
-            };
-            let (earlier, solved) = b.split_at_mut(i);
-            crate::base::stats::add_scaled(earlier, -solved[0], self.row(i));
+            let solved = self.over_pivot(i, b[i]);
+            b[i] = solved;
+            add_scaled(&mut b[..i], -solved, self.row(i));
         }
     }
 
@@ -143,37 +160,31 @@ impl Matrix {
 
     /// The orthogonal O that maximises trace(Oᵀ self), and that maximum: the nuclear norm.
     pub fn polar(&self) -> Result<(Self, f64)> {
-        let size = self
-            .values
-            .iter()
-            .fold(0.0_f64, |most, v| most.max(v.abs()));
+        let size = largest_size(&self.values);
         if size == 0.0 {
             return Ok((Self::identity(self.rows), 0.0));
         }
-        let svd = self
-            .scaled(1.0 / size)
-            .view()
-            .svd()
-            .map_err(|_| unconverged("singular value"))?;
+        let near_one = self.scaled(1.0 / size);
+        let svd = near_one.view().svd();
+        let svd = svd.map_err(|_| unconverged("a singular value"))?;
+        let orthogonal = Self::product(svd.U(), svd.V().transpose());
         let norm: f64 = svd.S().column_vector().iter().sum();
-        Ok((Self::product(svd.U(), svd.V().transpose()), size * norm))
+        Ok((orthogonal, size * norm))
     }
 
     /// The eigenvalues of a symmetric matrix, rising, and its eigenvectors as columns.
     pub fn eigen(&self) -> Result<(Vec<f64>, Self)> {
-        let eigen = self
-            .view()
-            .self_adjoint_eigen(Side::Lower)
-            .map_err(|_| unconverged("eigenvalue"))?;
+        let eigen = self.view().self_adjoint_eigen(Side::Lower);
+        let eigen = eigen.map_err(|_| unconverged("an eigenvalue"))?;
+        let values = eigen.S().column_vector().iter().copied().collect();
         let vectors = Self::from_fn(self.rows, self.rows, |i, j| eigen.U()[(i, j)]);
-        Ok((eigen.S().column_vector().iter().copied().collect(), vectors))
+        Ok((values, vectors))
     }
 }
 
 fn unconverged(kind: &str) -> Error {
-    Error::Numerical(format!(
-        "a {kind} decomposition did not converge; rescale the input"
-    ))
+    let message = format!("{kind} decomposition did not converge; rescale the input");
+    Error::Numerical(message)
 }
 
 impl Index<(usize, usize)> for Matrix {

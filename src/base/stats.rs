@@ -1,5 +1,12 @@
 //! Small statistics of a slice.
 
+use std::ops::Range;
+
+/// The digits that [`show`] gives after the first. More than these are seldom more than noise.
+const LATER_DIGITS: usize = 4;
+/// The sizes that [`show`] writes without an exponent. Others would be mostly zeros.
+const PLAIN_SIZES: Range<f64> = 1e-3..1e6;
+
 pub(crate) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
@@ -7,12 +14,14 @@ pub(crate) fn mean(values: &[f64]) -> f64 {
 /// The variance with divisor n.
 pub(crate) fn variance(values: &[f64]) -> f64 {
     let centre = mean(values);
-    values.iter().map(|v| (v - centre).powi(2)).sum::<f64>() / values.len() as f64
+    let squares = values.iter().map(|value| (value - centre).powi(2));
+    squares.sum::<f64>() / values.len() as f64
 }
 
-/// The standard error of the mean of independent values.
+/// The standard error of the mean of independent values. It is 0 for a single value.
 pub(crate) fn standard_error(values: &[f64]) -> f64 {
-    (variance(values) / (values.len().max(2) - 1) as f64).sqrt()
+    let degrees_of_freedom = values.len().max(2) - 1;
+    (variance(values) / degrees_of_freedom as f64).sqrt()
 }
 
 pub(crate) fn sorted(mut values: Vec<f64>) -> Vec<f64> {
@@ -20,12 +29,30 @@ pub(crate) fn sorted(mut values: Vec<f64>) -> Vec<f64> {
     values
 }
 
-/// The quantile of sorted values, linear between the midpoints of the empirical distribution's jumps.
+/// The quantile of sorted values, linear between the midpoints of the empirical distribution's
+/// jumps.
 pub(crate) fn quantile(sorted: &[f64], probability: f64) -> f64 {
     let last = sorted.len() - 1;
     let position = (probability * sorted.len() as f64 - 0.5).clamp(0.0, last as f64);
     let below = position as usize;
-    sorted[below] + (position - below as f64) * (sorted[(below + 1).min(last)] - sorted[below])
+    let above = (below + 1).min(last);
+    sorted[below] + (position - below as f64) * (sorted[above] - sorted[below])
+}
+
+/// The least and the greatest value.
+pub(crate) fn range(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
+    let mut low = f64::INFINITY;
+    let mut high = f64::NEG_INFINITY;
+    for value in values {
+        low = low.min(value);
+        high = high.max(value);
+    }
+    (low, high)
+}
+
+/// The greatest absolute value, or 0 if there are no values.
+pub(crate) fn largest_size(values: &[f64]) -> f64 {
+    values.iter().map(|value| value.abs()).fold(0.0, f64::max)
 }
 
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -44,19 +71,10 @@ pub(crate) fn show(value: f64) -> String {
     let size = value.abs();
     if value == 0.0 {
         "0".to_owned()
-    } else if (1e-3..1e6).contains(&size) {
-        let decimals = (4.0 - size.log10().floor()).max(0.0) as usize;
+    } else if PLAIN_SIZES.contains(&size) {
+        let decimals = (LATER_DIGITS as f64 - size.log10().floor()).max(0.0) as usize;
         format!("{value:.decimals$}")
     } else {
-        format!("{value:.4e}")
+        format!("{value:.LATER_DIGITS$e}")
     }
-}
-
-/// The least and the greatest value.
-pub(crate) fn range(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
-    values
-        .into_iter()
-        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
-            (low.min(value), high.max(value))
-        })
 }

@@ -1,84 +1,66 @@
-//! Records the matrix products of some work, so that the benchmark can time them alone.
+//! Repeats the matrix products of some work, so that the benchmark can time them alone.
 
-use std::sync::{Mutex, PoisonError};
-
+use candle_core::DType;
 use faer::MatRef;
 
-use crate::base::ops::{multiply, view, view_mut};
+use crate::base::ops::recorder::{Factor, Product, record};
+use crate::base::ops::{Real, set_product, view, view_mut};
 
-/// One product's sizes, and which factors are stored transposed.
-#[derive(Clone, Copy)]
-struct Product {
-    bytes: usize,
-    sizes: [usize; 3],
-    transposed: [bool; 2],
-}
-
-static RECORD: Mutex<Option<Vec<Product>>> = Mutex::new(None);
-
-pub(crate) fn note<T>(bytes: usize, left: MatRef<'_, T>, right: MatRef<'_, T>) {
-    if let Some(products) = RECORD
-        .lock()
-        .unwrap_or_else(PoisonError::into_inner)
-        .as_mut()
-    {
-        products.push(Product {
-            bytes,
-            sizes: [left.nrows(), left.ncols(), right.ncols()],
-            transposed: [left, right].map(|m| m.col_stride() != 1),
-        });
-    }
-}
+/// Every entry of the factors. Any ordinary number takes as long.
+const FILLING: f64 = 0.5;
 
 /// Runs `work`, and returns a function that repeats only its matrix products, on warm buffers.
 pub fn matrix_products(work: &mut dyn FnMut()) -> impl FnMut() + use<> {
-    *RECORD.lock().unwrap_or_else(PoisonError::into_inner) = Some(Vec::new());
-    work();
-    let products = RECORD
-        .lock()
-        .unwrap_or_else(PoisonError::into_inner)
-        .take()
-        .unwrap_or_default();
-    let room = products
-        .iter()
-        .map(
-            |&Product {
-                 sizes: [m, k, n], ..
-             }| (m * k).max(k * n).max(m * n),
-        )
-        .max()
-        .unwrap_or(0);
-    let (mut single, mut double) = (
-        [0; 3].map(|_| vec![0.5_f32; room]),
-        [0; 3].map(|_| vec![0.5_f64; room]),
-    );
-    fn repeat<T: crate::base::ops::Real>(
-        [left, right, out]: &mut [Vec<T>; 3],
-        Product {
-            sizes: [m, k, n],
-            transposed,
-            ..
-        }: Product,
-    ) {
-        let left = if transposed[0] {
-            view(left, k, m).transpose()
-        } else {
-            view(left, m, k)
-        };
-        let right = if transposed[1] {
-            view(right, n, k).transpose()
-        } else {
-            view(right, k, n)
-        };
-        multiply(view_mut(out, m, n), false, left, right);
-    }
+    let products = record(work);
+    let room = products.iter().map(largest_matrix).max().unwrap_or(0);
+    let mut single = Buffers::<f32>::new(room);
+    let mut double = Buffers::<f64>::new(room);
     move || {
-        products.iter().for_each(|&product| {
-            if product.bytes == 4 {
-                repeat(&mut single, product)
-            } else {
-                repeat(&mut double, product)
+        for product in &products {
+            match product.dtype {
+                DType::F64 => double.repeat(product),
+                _ => single.repeat(product),
             }
-        })
+        }
+    }
+}
+
+/// The most entries in a product's factors and result.
+fn largest_matrix(Product { left, right, .. }: &Product) -> usize {
+    let in_left = left.rows * left.columns;
+    let in_right = right.rows * right.columns;
+    let in_result = left.rows * right.columns;
+    in_left.max(in_right).max(in_result)
+}
+
+struct Buffers<T> {
+    left: Vec<T>,
+    right: Vec<T>,
+    result: Vec<T>,
+}
+
+impl<T: Real> Buffers<T> {
+    fn new(room: usize) -> Self {
+        let filled = vec![T::from_f64(FILLING); room];
+        Self {
+            left: filled.clone(),
+            right: filled.clone(),
+            result: filled,
+        }
+    }
+
+    fn repeat(&mut self, product: &Product) {
+        let left = laid_out_as(product.left, &self.left);
+        let right = laid_out_as(product.right, &self.right);
+        let result = view_mut(&mut self.result, left.nrows(), right.ncols());
+        set_product(result, left, right);
+    }
+}
+
+fn laid_out_as<T>(factor: Factor, buffer: &[T]) -> MatRef<'_, T> {
+    if factor.transposed {
+        view(buffer, factor.columns, factor.rows).transpose()
+    } else {
+        view(buffer, factor.rows, factor.columns)
     }
 }

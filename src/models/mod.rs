@@ -5,3 +5,4 @@ pub(crate) mod descent;
 pub mod diffusion;
 pub(crate) mod flow;
 pub(crate) mod network;
+pub(crate) mod training_loop;

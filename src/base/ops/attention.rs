@@ -3,8 +3,9 @@
 use candle_core::Tensor;
 use faer::{MatMut, MatRef};
 
+use super::fused::{Fused, Pass, apply, zeros};
+use super::product::{set_product, view, view_mut};
 use super::simd::{Real, kernel};
-use super::{Fused, Pass, apply, multiply, view, view_mut, zeros};
 use crate::base::error::Result;
 
 /// V · softmax(KᵀQ / √size) for each head and path. `input` (3 · channels × paths · length)
@@ -64,20 +65,18 @@ impl Fused for Job {
     fn forward<T: Real>(&self, [input, ..]: [&[T]; 3], _: bool) -> (Vec<T>, Vec<T>) {
         let length = self.length;
         let (mut output, mut kept) = (
-            zeros(input.len() / 3, true),
-            zeros(self.heads * self.columns * length, true),
+            zeros(input.len() / 3),
+            zeros(self.heads * self.columns * length),
         );
         for (k, weights) in kept.chunks_mut(length * length).enumerate() {
-            multiply(
+            set_product(
                 view_mut(weights, length, length),
-                false,
                 self.block(input, 1, k).transpose(),
                 self.block(input, 0, k),
             );
             softmax(weights, length, self.scale());
-            multiply(
+            set_product(
                 self.block_mut(&mut output, 0, k),
-                false,
                 self.block(input, 2, k),
                 view(weights, length, length),
             );
@@ -87,32 +86,28 @@ impl Fused for Job {
 
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
         let (input, length) = (pass.inputs[0], self.length);
-        let (mut gradient, mut scores) = (zeros(input.len(), true), zeros(length * length, true));
+        let (mut gradient, mut scores) = (zeros(input.len()), zeros(length * length));
         for (k, weights) in pass.kept.chunks(length * length).enumerate() {
             let incoming = self.block(pass.gradient, 0, k);
-            multiply(
+            set_product(
                 self.block_mut(&mut gradient, 2, k),
-                false,
                 incoming,
                 view(weights, length, length).transpose(),
             );
-            multiply(
+            set_product(
                 view_mut(&mut scores, length, length),
-                false,
                 self.block(input, 2, k).transpose(),
                 incoming,
             );
             softmax_backward(&mut scores, weights, length, self.scale());
             let scores = view(&scores, length, length);
-            multiply(
+            set_product(
                 self.block_mut(&mut gradient, 0, k),
-                false,
                 self.block(input, 1, k),
                 scores,
             );
-            multiply(
+            set_product(
                 self.block_mut(&mut gradient, 1, k),
-                false,
                 self.block(input, 0, k),
                 scores.transpose(),
             );

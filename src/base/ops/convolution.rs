@@ -5,8 +5,9 @@
 use candle_core::Tensor;
 
 use super::dense::add_row_sums;
+use super::fused::{Fused, Pass, apply, zeros, zeros_if};
+use super::product::{add_product, set_product, view, view_mut};
 use super::simd::Real;
-use super::{Fused, Pass, apply, multiply, view, view_mut, zeros};
 use crate::base::error::Result;
 
 /// Output position p reads the input at p · stride + t − padding for each tap t; outside, zero.
@@ -101,7 +102,7 @@ impl Job {
 
     /// The patch matrix (channels · taps × output positions).
     fn gather<T: Real>(&self, series: &[T], channels: usize) -> Vec<T> {
-        let mut patches = zeros(channels * self.form.taps * self.columns(), true);
+        let mut patches = zeros(channels * self.form.taps * self.columns());
         self.runs(channels, |from, to, count| match self.form.stride {
             1 => patches[to..to + count].copy_from_slice(&series[from..from + count]),
             stride => patches[to..to + count]
@@ -158,18 +159,16 @@ impl Fused for Job {
             }
         }
         if self.form.transposed {
-            let mut patches = zeros(rows * columns, true);
-            multiply(
+            let mut patches = zeros(rows * columns);
+            set_product(
                 view_mut(&mut patches, rows, columns),
-                false,
                 matrix,
                 view(x, inner, columns),
             );
             self.scatter(&patches, self.outputs, &mut output);
         } else {
-            multiply(
+            add_product(
                 view_mut(&mut output, rows, columns),
-                true,
                 matrix,
                 view(&self.gather(x, self.inputs), inner, columns),
             );
@@ -191,28 +190,22 @@ impl Fused for Job {
             rows,
             columns,
         );
-        let mut weight_gradient = zeros(weights.len(), pass.wanted[1]);
+        let mut weight_gradient = zeros_if(pass.wanted[1], weights.len());
         let mut patches = if pass.wanted[1] && !transposed {
             self.gather(x, self.inputs)
         } else {
-            zeros(inner * columns, true)
+            zeros(inner * columns)
         };
         if pass.wanted[1] {
             let (matrix, bias) = weight_gradient.split_at_mut(rows * inner);
             let read = view(if transposed { x } else { &patches }, inner, columns);
-            multiply(
-                view_mut(matrix, rows, inner),
-                false,
-                delta,
-                read.transpose(),
-            );
+            set_product(view_mut(matrix, rows, inner), delta, read.transpose());
             add_row_sums(bias, pass.gradient);
         }
-        let mut input_gradient = zeros(x.len(), pass.wanted[0] && !transposed);
+        let mut input_gradient = zeros_if(pass.wanted[0] && !transposed, x.len());
         if pass.wanted[0] {
-            multiply(
+            set_product(
                 view_mut(&mut patches, inner, columns),
-                false,
                 view(weights, rows, inner).transpose(),
                 delta,
             );

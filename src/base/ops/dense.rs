@@ -4,8 +4,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use candle_core::Tensor;
 
+use super::fused::{Fused, Pass, apply, zeros, zeros_if};
+use super::product::{add_product, set_product, view, view_mut};
 use super::simd::{Real, kernel};
-use super::{Fused, Pass, apply, multiply, view, view_mut, zeros};
 use crate::base::error::Result;
 
 /// Inputs are standardised, and clamped to this size so that an outlier cannot drive a network
@@ -112,7 +113,7 @@ impl Dense {
 impl Fused for Dense {
     fn forward<T: Real>(&self, [input, weights, _]: [&[T]; 3], keep: bool) -> (Vec<T>, Vec<T>) {
         let ((layers, length), samples) = (self.layers(), self.samples);
-        let mut output = zeros(self.sizes[layers.len()] * samples, true);
+        let mut output = zeros(self.sizes[layers.len()] * samples);
         let mut kept = Vec::with_capacity(length * if keep { samples } else { samples.min(TILE) });
         for (start, count) in self.tiles() {
             // Clearing each tile's record just before it is filled finds it still in cache.
@@ -139,15 +140,14 @@ impl Fused for Dense {
                 let own = view(own, layer.inputs, count);
                 if k + 1 < layers.len() {
                     let (values, slopes) = next.split_at_mut(layer.outputs * count);
-                    multiply(view_mut(values, layer.outputs, count), false, matrix, own);
+                    set_product(view_mut(values, layer.outputs, count), matrix, own);
                     activate(values, slopes, bias, keep);
                 } else {
                     for (row, &bias) in output.chunks_mut(samples).zip(bias) {
                         row[start..start + count].fill(bias);
                     }
-                    multiply(
+                    add_product(
                         view_mut(&mut output, layer.outputs, samples).subcols_mut(start, count),
-                        true,
                         matrix,
                         own,
                     );
@@ -160,10 +160,10 @@ impl Fused for Dense {
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
         let ((layers, length), samples, [input, weights, _]) =
             (self.layers(), self.samples, pass.inputs);
-        let mut input_gradient = zeros(input.len(), pass.wanted[0]);
-        let mut weight_gradient = zeros(weights.len(), pass.wanted[1]);
+        let mut input_gradient = zeros_if(pass.wanted[0], input.len());
+        let mut weight_gradient = zeros_if(pass.wanted[1], weights.len());
         let room = self.sizes.iter().max().unwrap_or(&0) * samples.min(TILE);
-        let (mut delta, mut earlier) = (zeros::<T>(room, true), zeros::<T>(room, true));
+        let (mut delta, mut earlier) = (zeros::<T>(room), zeros::<T>(room));
         for (start, count) in self.tiles() {
             let record = &pass.kept[start * length..][..length * count];
             for (to, row) in delta.chunks_mut(count).zip(pass.gradient.chunks(samples)) {
@@ -179,9 +179,8 @@ impl Fused for Dense {
                 } else if pass.wanted[1] {
                     let (matrix, bias) =
                         weight_gradient[layer.weights..].split_at_mut(inputs * outputs);
-                    multiply(
+                    add_product(
                         view_mut(matrix, outputs, inputs),
-                        true,
                         local,
                         view(values, inputs, count).transpose(),
                     );
@@ -189,9 +188,8 @@ impl Fused for Dense {
                 }
                 if k > 0 || pass.wanted[0] {
                     let matrix = view(&weights[layer.weights..], outputs, inputs);
-                    multiply(
+                    set_product(
                         view_mut(&mut earlier, inputs, count),
-                        false,
                         matrix.transpose(),
                         local,
                     );
@@ -261,60 +259,4 @@ kernel! {
 /// Adds each row's sum of `matrix` to `sums`.
 pub(super) fn add_row_sums<T: Real>(sums: &mut [T], matrix: &[T]) {
     row_sums(sums, matrix);
-}
-
-/// `matrix · input` for a matrix that is not trained. Candle's own product would start threads
-/// and also work out the matrix's gradient.
-pub(crate) fn linear(matrix: &Tensor, input: &Tensor) -> Result<Tensor> {
-    let ((rows, inner), samples) = (matrix.dims2()?, input.dim(1)?);
-    apply(
-        Linear {
-            rows,
-            inner,
-            samples,
-        },
-        &[input, &matrix.detach()],
-        (rows, samples),
-    )
-}
-
-struct Linear {
-    rows: usize,
-    inner: usize,
-    samples: usize,
-}
-
-impl Fused for Linear {
-    fn forward<T: Real>(&self, [input, matrix, _]: [&[T]; 3], _: bool) -> (Vec<T>, Vec<T>) {
-        let Self {
-            rows,
-            inner,
-            samples,
-        } = *self;
-        let mut output = zeros(rows * samples, true);
-        multiply(
-            view_mut(&mut output, rows, samples),
-            false,
-            view(matrix, rows, inner),
-            view(input, inner, samples),
-        );
-        (output, Vec::new())
-    }
-
-    fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
-        let Self {
-            rows,
-            inner,
-            samples,
-        } = *self;
-        let mut gradient = zeros(inner * samples, true);
-        let transposed = view(pass.inputs[1], rows, inner).transpose();
-        multiply(
-            view_mut(&mut gradient, inner, samples),
-            false,
-            transposed,
-            view(pass.gradient, rows, samples),
-        );
-        [gradient, Vec::new(), Vec::new()]
-    }
 }

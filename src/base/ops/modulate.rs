@@ -3,8 +3,8 @@
 
 use candle_core::Tensor;
 
+use super::fused::{Fused, Pass, apply, zeros};
 use super::simd::{Real, kernel};
-use super::{Fused, Pass, apply, zeros};
 use crate::base::error::Result;
 
 /// GELU((1 + a) · x / √(1 + mean over channels of x²) + b) for `x` (channels × paths · length).
@@ -35,8 +35,8 @@ impl Fused for Job {
     fn forward<T: Real>(&self, [x, levels, _]: [&[T]; 3], keep: bool) -> (Vec<T>, Vec<T>) {
         let columns = self.paths * self.length;
         let (mut output, mut kept) = (
-            zeros(x.len(), true),
-            zeros(columns + if keep { x.len() } else { 0 }, true),
+            zeros(x.len()),
+            zeros(columns + if keep { x.len() } else { 0 }),
         );
         let (factors, slopes) = kept.split_at_mut(columns);
         evaluate(*self, [x, levels], &mut output, factors, slopes);
@@ -44,10 +44,7 @@ impl Fused for Job {
     }
 
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
-        let (mut x, mut levels) = (
-            zeros(pass.inputs[0].len(), true),
-            zeros(pass.inputs[1].len(), true),
-        );
+        let (mut x, mut levels) = (zeros(pass.inputs[0].len()), zeros(pass.inputs[1].len()));
         differentiate(*self, pass, &mut x, &mut levels);
         [x, levels, Vec::new()]
     }

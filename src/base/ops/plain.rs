@@ -4,8 +4,9 @@
 use candle_core::{DType, Tensor};
 use candle_nn::{Linear, Module};
 
+use super::dense::INPUT_BOUND;
+use super::spline::Spline;
 use super::spline::{BOUND, FLOOR, LOG_SCALE_BOUND, UNIT_SLOPE, spread};
-use super::{INPUT_BOUND, Spline};
 use crate::base::error::Result;
 
 pub(crate) fn dense(input: &Tensor, weights: &Tensor, sizes: &[usize]) -> Result<Tensor> {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use candle_core::Tensor;
 
+use super::fused::{Fused, Pass, apply, zeros};
 use super::simd::{Real, kernel};
-use super::{Fused, Pass, apply, zeros};
 use crate::base::error::Result;
 
 /// For each plane (i, j) in turn, with its row of `angles`:
@@ -73,7 +73,7 @@ impl Fused for Rotations {
         let (mut values, mut gradient, mut angles) = (
             pass.output.to_vec(),
             pass.gradient.to_vec(),
-            zeros(pass.inputs[1].len(), true),
+            zeros(pass.inputs[1].len()),
         );
         for (k, i, j) in self.order().into_iter().rev() {
             let own = &mut angles[k * self.samples..][..self.samples];

@@ -11,8 +11,8 @@
 use candle_core::Tensor;
 use serde::{Deserialize, Serialize};
 
+use super::fused::{Fused, Pass, apply, zeros};
 use super::simd::{Real, Vector, kernel};
-use super::{Fused, Pass, apply, zeros};
 use crate::base::error::Result;
 
 pub(super) const BOUND: f64 = 5.0;
@@ -74,16 +74,14 @@ struct Job {
 
 impl Fused for Job {
     fn forward<T: Real>(&self, [input, parameters, _]: [&[T]; 3], _: bool) -> (Vec<T>, Vec<T>) {
-        let mut output = zeros(input.len() * if self.inverse { 1 } else { 2 }, true);
+        let mut output = zeros(input.len() * if self.inverse { 1 } else { 2 });
         evaluate(*self, input, parameters, &mut output);
         (output, Vec::new())
     }
 
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
-        let (mut input, mut parameters) = (
-            zeros(pass.inputs[0].len(), true),
-            zeros(pass.inputs[1].len(), true),
-        );
+        let (mut input, mut parameters) =
+            (zeros(pass.inputs[0].len()), zeros(pass.inputs[1].len()));
         differentiate(*self, pass, &mut input, &mut parameters);
         [input, parameters, Vec::new()]
     }

@@ -6,8 +6,9 @@ use candle_core::Tensor;
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, Normal};
 
+use super::fused::{Fused, Pass, apply};
 use super::simd::Real;
-use super::{Fused, Pass, apply, entries, tensor};
+use super::tensors::{entries, tensor};
 use crate::base::error::Result;
 use crate::base::stats::quantile;
 

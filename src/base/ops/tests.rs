@@ -6,6 +6,7 @@ use std::sync::Arc;
 use candle_core::{DType, Tensor, Var};
 
 use super::*;
+use crate::base::error::Result;
 use crate::base::rng::Rng;
 use crate::base::stats::{dot, sorted};
 

@@ -2,121 +2,147 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::error::{Result, require, within};
+use super::settings::MAX_WIDTH;
+use crate::base::error::{Result, input, require, within};
 use crate::base::linalg::Matrix;
+use crate::base::ops::view;
 use crate::base::paths::Paths;
 use crate::base::stats::add_scaled;
+
+/// A weight must be smaller than this, as a path's value is, so that their products stay finite.
+const WEIGHT_BOUND: f64 = 1e60;
 
 /// A linear map over the steps, applied to each channel alike.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Coarsening(Matrix);
 
 impl Coarsening {
-    fn blocks(
-        fine_steps: usize,
-        coarse_steps: usize,
-        weight: impl Fn(usize, usize) -> f64,
-    ) -> Result<Self> {
-        within("the number of fine steps", fine_steps, 1, super::MAX_WIDTH)?;
-        require!(
-            coarse_steps > 0 && fine_steps.is_multiple_of(coarse_steps),
-            "the coarse horizon of {coarse_steps} steps does not divide the fine horizon of {fine_steps}; cut the paths so that each coarse step covers a whole block"
-        );
-        let block = fine_steps / coarse_steps;
-        Ok(Self(Matrix::from_fn(coarse_steps, fine_steps, |i, j| {
-            if j / block == i {
-                weight(j % block, block)
-            } else {
-                0.0
-            }
-        })))
-    }
-
     /// The mean of each block of `fine_steps / coarse_steps` steps.
     pub fn block_mean(fine_steps: usize, coarse_steps: usize) -> Result<Self> {
-        Self::blocks(fine_steps, coarse_steps, |_, block| 1.0 / block as f64)
+        let length = block_length(fine_steps, coarse_steps)?;
+        let weights = vec![1.0 / length as f64; length];
+        Ok(Self::of_blocks(coarse_steps, &weights))
     }
 
     /// The first step of each block.
     pub fn subsample(fine_steps: usize, coarse_steps: usize) -> Result<Self> {
-        Self::blocks(fine_steps, coarse_steps, |place, _| f64::from(place == 0))
+        let mut weights = vec![0.0; block_length(fine_steps, coarse_steps)?];
+        weights[0] = 1.0;
+        Ok(Self::of_blocks(coarse_steps, &weights))
+    }
+
+    /// Each coarse step takes its own block of fine steps, with these weights.
+    fn of_blocks(coarse_steps: usize, weights: &[f64]) -> Self {
+        let length = weights.len();
+        let mut map = Matrix::zeros(coarse_steps, coarse_steps * length);
+        for (block, row) in map.rows_mut().enumerate() {
+            row[block * length..][..length].copy_from_slice(weights);
+        }
+        Self(map)
     }
 
     /// Your own map: for each coarse step, a row with a weight for each fine step.
     pub fn custom(rows: &[Vec<f64>]) -> Result<Self> {
         let steps = rows.first().map_or(0, Vec::len);
-        within("the number of fine steps", steps, 1, super::MAX_WIDTH)?;
-        require!(
-            rows.iter()
-                .all(|row| row.len() == steps && row.iter().all(|weight| weight.abs() < 1e60)),
-            "a row is not {steps} finite weights; give one for each fine step"
-        );
+        within("the number of fine steps", steps, 1, MAX_WIDTH)?;
+        for row in rows {
+            require!(
+                row.len() == steps && row.iter().all(|weight| weight.abs() < WEIGHT_BOUND),
+                "a row is not {steps} finite weights; give one for each fine step"
+            );
+        }
         let map = Self(Matrix::new(rows.len(), steps, rows.concat()));
-        let factor = map.factor();
-        let dependent = (0..rows.len()).find(|&i| factor[(i, i)] == 0.0);
-        require!(
-            dependent.is_none(),
-            "row {} is a combination of the earlier ones, so not every coarse path could be met; remove it",
-            dependent.unwrap_or(0)
-        );
-        Ok(map)
+        let factor = map.gram_factor();
+        match (0..rows.len()).find(|&row| factor[(row, row)] == 0.0) {
+            None => Ok(map),
+            Some(row) => Err(input!(
+                "row {row} is a combination of the earlier ones, so not every coarse path could \
+                 be met; remove it"
+            )),
+        }
     }
 
     /// (fine steps, coarse steps).
     pub fn horizons(&self) -> (usize, usize) {
-        (self.0.columns, self.0.rows)
+        (self.fine_steps(), self.coarse_steps())
+    }
+
+    pub(super) fn fine_steps(&self) -> usize {
+        self.0.columns
+    }
+
+    pub(super) fn coarse_steps(&self) -> usize {
+        self.0.rows
     }
 
     /// Cx for each path.
     pub fn apply(&self, fine: &Paths) -> Result<Paths> {
         require!(
-            fine.steps() == self.0.columns,
+            fine.steps() == self.fine_steps(),
             "the paths have {} steps and the coarsening takes {}; cut them to that length",
             fine.steps(),
-            self.0.columns
+            self.fine_steps()
         );
-        let values = fine
-            .iter()
-            .flat_map(|path| self.of(path, fine.dim()).values)
-            .collect();
-        Paths::new(values, self.0.rows, fine.dim())?.with_names(fine.names())
+        let coarse = fine.iter().flat_map(|path| self.coarsen(path).values);
+        Paths::new(coarse.collect(), self.coarse_steps(), fine.dim())?.with_names(fine.names())
     }
 
-    fn of(&self, path: &[f64], dim: usize) -> Matrix {
-        Matrix::product(
-            self.0.view(),
-            crate::base::ops::view(path, self.0.columns, dim),
-        )
+    /// Cx for one path, as (coarse steps × channels).
+    fn coarsen(&self, path: &[f64]) -> Matrix {
+        let dim = path.len() / self.fine_steps();
+        Matrix::product(self.0.view(), view(path, self.fine_steps(), dim))
     }
 
-    fn factor(&self) -> Matrix {
-        Matrix::product(self.0.view(), self.0.view().transpose()).cholesky()
+    /// The Cholesky factor of C Cᵀ.
+    fn gram_factor(&self) -> Matrix {
+        self.0.times_transposed(&self.0).cholesky()
     }
 
     /// The map on whole paths of `dim` channels.
     pub(super) fn expanded(&self, dim: usize) -> Matrix {
-        Matrix::from_fn(self.0.rows * dim, self.0.columns * dim, |i, j| {
-            if i % dim == j % dim {
-                self.0[(i / dim, j / dim)]
-            } else {
-                0.0
-            }
-        })
+        let entry = |i: usize, j: usize| {
+            let is_same_channel = i % dim == j % dim;
+            let weight = self.0[(i / dim, j / dim)];
+            if is_same_channel { weight } else { 0.0 }
+        };
+        Matrix::from_fn(self.coarse_steps() * dim, self.fine_steps() * dim, entry)
     }
 
-    /// Cᵀ (C Cᵀ)⁻¹, which [`Self::project`] takes.
-    pub(super) fn lift(&self) -> Matrix {
-        let (factor, mut lift) = (self.factor(), self.0.transposed());
-        lift.values
-            .chunks_mut(self.0.rows)
-            .for_each(|row| factor.solve_factored(row));
-        lift
+    pub(super) fn projection(&self) -> Projection<'_> {
+        let factor = self.gram_factor();
+        let mut lift = self.0.transposed();
+        for row in lift.rows_mut() {
+            factor.solve_factored(row);
+        }
+        Projection {
+            coarsening: self,
+            lift,
+        }
     }
+}
 
+fn block_length(fine_steps: usize, coarse_steps: usize) -> Result<usize> {
+    within("the number of fine steps", fine_steps, 1, MAX_WIDTH)?;
+    require!(
+        coarse_steps > 0 && fine_steps.is_multiple_of(coarse_steps),
+        "the coarse horizon of {coarse_steps} steps does not divide the fine horizon of \
+         {fine_steps}; cut the paths so that each coarse step covers a whole block"
+    );
+    Ok(fine_steps / coarse_steps)
+}
+
+/// The orthogonal projection onto the fine paths that have a given coarse path.
+pub(super) struct Projection<'a> {
+    coarsening: &'a Coarsening,
+    /// Cᵀ (C Cᵀ)⁻¹.
+    lift: Matrix,
+}
+
+impl Projection<'_> {
     /// Moves a path the least distance that makes Cx = y.
-    pub(super) fn project(&self, lift: &Matrix, path: &mut [f64], wanted: &[f64]) {
-        let mut excess = self.of(path, wanted.len() / self.0.rows);
+    pub fn apply(&self, path: &mut [f64], wanted: &[f64]) {
+        let mut excess = self.coarsening.coarsen(path);
         add_scaled(&mut excess.values, -1.0, wanted);
-        add_scaled(path, -1.0, &lift.times(&excess).values);
+        add_scaled(path, -1.0, &self.lift.times(&excess).values);
     }
 }

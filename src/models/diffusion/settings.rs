@@ -4,6 +4,24 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Result, positive, require, within};
 
+/// The most values in one path. The Gaussian fit is a dense matrix of this size, and the time to
+/// find its eigenvectors grows with the cube.
+pub(super) const MAX_WIDTH: usize = 4096;
+
+// These limits are far past any useful setting. They turn a slip of the keyboard into an error,
+// where it would otherwise take all memory or never end.
+const MAX_LEVELS: usize = 8;
+const MAX_CHANNELS: usize = 512;
+const MAX_BLOCKS: usize = 16;
+const MAX_ITERATIONS: usize = 100_000_000;
+const MAX_BATCH: usize = 4096;
+const MAX_SAMPLER_STEPS: usize = 100_000;
+
+/// Fewer Euler–Maruyama steps are too long for the noise rate near time 1.
+const FEWEST_EULER_MARUYAMA_STEPS: usize = 32;
+/// The multistep sampler extrapolates from the step before.
+const FEWEST_MULTISTEP_STEPS: usize = 2;
+
 /// The network's size, and how it is trained.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -63,13 +81,13 @@ impl DiffusionSettings {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        within("the number of levels", self.channels.len(), 1, 8)?;
-        self.channels
-            .iter()
-            .try_for_each(|&channels| within("a level's channels", channels, 1, 512))?;
-        within("blocks", self.blocks, 1, 16)?;
-        within("iterations", self.iterations, 0, 100_000_000)?;
-        within("batch", self.batch, 2, 4096)?;
+        within("the number of levels", self.channels.len(), 1, MAX_LEVELS)?;
+        for &channels in &self.channels {
+            within("a level's channels", channels, 1, MAX_CHANNELS)?;
+        }
+        within("blocks", self.blocks, 1, MAX_BLOCKS)?;
+        within("iterations", self.iterations, 0, MAX_ITERATIONS)?;
+        within("batch", self.batch, 2, MAX_BATCH)?;
         let last = self.channels[self.channels.len() - 1];
         require!(
             self.heads > 0 && last.is_multiple_of(self.heads),
@@ -85,15 +103,36 @@ impl DiffusionSettings {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Sampler {
-    /// The paper's: this many equal Euler–Maruyama steps of the reverse-time SDE. The authors take 256.
+    /// The paper's: this many equal Euler–Maruyama steps of the reverse-time SDE. The authors take
+    /// 256.
     EulerMaruyama(usize),
-    /// This many second-order multistep updates of the probability-flow ODE (DPM-Solver++ 2M), from
-    /// a noised draw of the Gaussian fit. The default takes 40.
+    /// This many second-order multistep updates of the probability-flow ODE (DPM-Solver++ 2M),
+    /// from a noised draw of the Gaussian fit. The default takes 40.
     Multistep(usize),
 }
 
 impl Default for Sampler {
     fn default() -> Self {
         Self::Multistep(40)
+    }
+}
+
+impl Sampler {
+    pub(super) fn steps(self) -> usize {
+        let (Self::EulerMaruyama(steps) | Self::Multistep(steps)) = self;
+        steps
+    }
+
+    pub(super) fn check(self) -> Result<()> {
+        let fewest = match self {
+            Self::EulerMaruyama(_) => FEWEST_EULER_MARUYAMA_STEPS,
+            Self::Multistep(_) => FEWEST_MULTISTEP_STEPS,
+        };
+        within(
+            "the sampler's steps",
+            self.steps(),
+            fewest,
+            MAX_SAMPLER_STEPS,
+        )
     }
 }

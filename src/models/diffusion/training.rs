@@ -1,259 +1,231 @@
-//! Denoising score matching.
-
-use std::time::Instant;
+//! Trains the U-Net, and decides whether it has earned its place.
 
 use candle_core::DType;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::DiffusionSettings;
-use super::denoiser::{Denoiser, POSITIONS};
-use super::sampler::noise_at;
+use super::denoiser::Denoiser;
+use super::loss;
+use super::settings::DiffusionSettings;
 use super::unet::UNet;
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
-use crate::base::ops::{entries, pull_back, tensor};
 use crate::base::rng::{Digest, Rng};
 use crate::base::stats::{add_scaled, mean, standard_error};
-use crate::models::descent::{CHECKPOINT_SECONDS, Descent};
+use crate::models::descent::{Descent, UpdateRule};
 use crate::models::network::Weights;
+use crate::models::training_loop::{Checkpoint, TrainingLoop};
 use crate::statement::control::Control;
-use crate::statement::settings::{Optimiser, Schedule};
+use crate::statement::settings::Schedule;
 
+/// Clipping keeps one wild batch from undoing many good ones. The average, over about 50 updates,
+/// trades the batches' noise against lagging behind.
+const RULE: UpdateRule = UpdateRule {
+    clip: Some(1.0),
+    averaging: Some(0.98),
+    ..UpdateRule::ADAM
+};
+/// The step size rises over this many updates, while Adam's moments rest on few gradients.
+const WARM_UP: f64 = 20.0;
+/// Updates between looks at the held-out paths. Fewer find the best weights more exactly, and
+/// spend more of the time on scoring.
 const CHECK_EVERY: usize = 100;
+/// Training ends after this many looks without a gain. More outlast longer plateaus, more slowly.
 const PATIENCE: usize = 4;
+/// A batch is cut into parts of about this many steps in all. Smaller parts keep their activations
+/// in cache, and make smaller, less efficient matrix products.
+const STEPS_PER_PART: usize = 1200;
+/// The network must beat the Gaussian fit by this many standard errors. A lower bar keeps more
+/// networks that only fit noise, and a higher one drops more that help.
+const SIGNIFICANCE: f64 = 2.0;
 
+/// What a network is trained from. Paths are normalised, one a row.
+pub(super) struct Training<'a> {
+    /// The denoiser that the network is to correct.
+    pub denoiser: &'a Denoiser,
+    pub paths: Matrix,
+    /// With no such paths, training takes all its updates.
+    pub held_out: Matrix,
+    pub settings: &'a DiffusionSettings,
+    pub seed: u64,
+}
+
+/// What changes during training.
 #[derive(Serialize, Deserialize)]
 struct State {
     descent: Descent,
-    /// The best weights so far, each held-out path's loss with them, and their iteration.
-    best: (Vec<f64>, Vec<f64>, usize),
+    best: Best,
 }
 
-fn with_weights(network: &UNet, mut weights: &[f64]) -> Result<UNet> {
-    let mut network = network.clone();
-    for own in network.weights() {
-        *own = Weights::new(
-            weights
-                .split_off(..own.0.elem_count())
-                .unwrap_or_default()
-                .to_vec(),
-            DType::F32,
-        )?;
+/// The weights that did best on the held-out paths so far.
+#[derive(Serialize, Deserialize)]
+struct Best {
+    weights: Vec<f64>,
+    /// Each held-out path's loss.
+    losses: Vec<f64>,
+    iteration: usize,
+}
+
+impl State {
+    fn new(weights: Vec<f64>, losses: Vec<f64>) -> Self {
+        Self {
+            descent: Descent::new(weights.clone()),
+            best: Best {
+                weights,
+                losses,
+                iteration: 0,
+            },
+        }
     }
+}
+
+impl Checkpoint for State {
+    fn iteration(&self) -> usize {
+        self.descent.iteration
+    }
+
+    fn has_stalled(&self) -> bool {
+        let is_scored = !self.best.losses.is_empty();
+        is_scored && self.iteration() >= self.best.iteration + PATIENCE * CHECK_EVERY
+    }
+}
+
+impl Training<'_> {
+    /// The trained network. With a Gaussian start and held-out paths, there is none unless it
+    /// clearly lowers their loss.
+    pub fn run(&self, control: &Control) -> Result<Option<UNet>> {
+        let mut network = self.untrained_network()?;
+        let first_weights = Weights::flatten_all(network.weights())?;
+        let first_losses = self.held_out_losses(&network)?;
+
+        let training = TrainingLoop {
+            control,
+            fingerprint: self.fingerprint(),
+            stage: "training the diffusion model",
+            updates: self.settings.iterations,
+        };
+        let mut state = control
+            .resume(training.fingerprint)?
+            .unwrap_or_else(|| State::new(first_weights, first_losses.clone()));
+        let advance = |state: &mut State| self.advance(&network, state);
+        training.run(&mut state, |state| state, advance)?;
+        if !control.is_stopped() {
+            control.finish();
+        }
+
+        if self.held_out.rows == 0 {
+            return with_weights(&network, &state.descent.average).map(Some);
+        }
+        if self.settings.gaussian_start && !is_clear_gain(&first_losses, &state.best.losses) {
+            return Ok(None);
+        }
+        with_weights(&network, &state.best.weights).map(Some)
+    }
+
+    fn untrained_network(&self) -> Result<UNet> {
+        let inputs = self.denoiser.input_channels();
+        let mut rng = Rng::new(self.seed, "unet", 0);
+        UNet::new(inputs, self.denoiser.dim, self.settings, &mut rng)
+    }
+
+    fn fingerprint(&self) -> u64 {
+        let settings = format!("{:?}", self.settings);
+        let digest = Digest(self.seed).bytes(settings.as_bytes());
+        digest.numbers(&self.paths.values).0
+    }
+
+    /// One update, and now and then a look at the held-out paths. Only the layout of `network`
+    /// counts: the weights are the state's.
+    fn advance(&self, network: &UNet, state: &mut State) -> Result<()> {
+        let iteration = state.descent.iteration + 1;
+        let current = with_weights(network, &state.descent.weights)?;
+        let gradient = self.batch_gradient(&current, iteration)?;
+        let step_size = self.step_size(iteration);
+        state.descent.step(&gradient, RULE, step_size)?;
+
+        let is_last = iteration == self.settings.iterations;
+        if self.held_out.rows > 0 && (iteration.is_multiple_of(CHECK_EVERY) || is_last) {
+            self.keep_if_best(network, state)?;
+        }
+        Ok(())
+    }
+
+    fn step_size(&self, iteration: usize) -> f64 {
+        let decline = Schedule::Cosine.factor(iteration, self.settings.iterations);
+        let warmth = (iteration as f64 / WARM_UP).min(1.0);
+        self.settings.step_size * decline * warmth
+    }
+
+    /// The gradient of a fresh batch's mean loss.
+    fn batch_gradient(&self, network: &UNet, iteration: usize) -> Result<Vec<f64>> {
+        let batch = self.settings.batch;
+        let parts = self.parts_per_batch();
+        let part_gradient = |part: usize| {
+            let mut rng = Rng::new(self.seed, "diffusion batch", iteration * parts + part);
+            let paths = self.draw_paths((batch + part) / parts, &mut rng);
+            loss::gradient(self.denoiser, network, &paths, &mut rng)
+        };
+        let by_part = (0..parts).into_par_iter().map(part_gradient);
+        let by_part: Vec<Vec<f64>> = by_part.collect::<Result<_>>()?;
+
+        let mut gradient = vec![0.0; by_part[0].len()];
+        for own in &by_part {
+            add_scaled(&mut gradient, 1.0 / batch as f64, own);
+        }
+        Ok(gradient)
+    }
+
+    /// An even number if the batch allows it, so that two threads share the work equally.
+    fn parts_per_batch(&self) -> usize {
+        let batch = self.settings.batch;
+        let parts = (batch * self.denoiser.steps()).div_ceil(STEPS_PER_PART);
+        parts.next_multiple_of(2).min(batch)
+    }
+
+    /// Training paths, drawn with replacement.
+    fn draw_paths(&self, count: usize, rng: &mut Rng) -> Matrix {
+        let mut values = Vec::with_capacity(count * self.paths.columns);
+        for _ in 0..count {
+            let path = self.paths.row(rng.index(self.paths.rows));
+            let first_step = if self.settings.circular_shifts {
+                rng.index(self.denoiser.steps())
+            } else {
+                0
+            };
+            let (earlier, later) = path.split_at(first_step * self.denoiser.dim);
+            values.extend_from_slice(later);
+            values.extend_from_slice(earlier);
+        }
+        Matrix::new(count, self.paths.columns, values)
+    }
+
+    fn keep_if_best(&self, network: &UNet, state: &mut State) -> Result<()> {
+        let average = &state.descent.average;
+        let losses = self.held_out_losses(&with_weights(network, average)?)?;
+        if mean(&losses) < mean(&state.best.losses) {
+            state.best = Best {
+                weights: average.clone(),
+                losses,
+                iteration: state.descent.iteration,
+            };
+        }
+        Ok(())
+    }
+
+    fn held_out_losses(&self, network: &UNet) -> Result<Vec<f64>> {
+        loss::held_out_losses(self.denoiser, network, &self.held_out, self.seed)
+    }
+}
+
+fn with_weights(network: &UNet, weights: &[f64]) -> Result<UNet> {
+    let mut network = network.clone();
+    Weights::assign_all(network.weights(), weights, DType::F32)?;
     Ok(network)
 }
 
-/// Each clean path's mean of ((x̂₀ − x₀) / unit)² at a random noise level, and the gradient of their
-/// sum if `learn` is set. The time is the square of a uniform, since most of [0, 1] is nearly pure noise.
-fn loss(
-    denoiser: &Denoiser,
-    network: &UNet,
-    clean: &Matrix,
-    rng: &mut Rng,
-    learn: bool,
-) -> Result<(Vec<f64>, Vec<f64>)> {
-    let mut network = network.clone();
-    let leaves = network
-        .weights()
-        .filter(|_| learn)
-        .map(Weights::track)
-        .collect::<Result<Vec<_>>>()?;
-    let noise: Vec<f64> = (0..clean.rows)
-        .map(|k| noise_at(5e-4 + ((k as f64 + rng.uniform()) / clean.rows as f64).powi(2)))
-        .collect();
-    let (clean, units) = (
-        clean.times(&denoiser.basis),
-        Vec::from_iter(noise.iter().map(|&noise| denoiser.unit(noise))),
-    );
-    let estimates = denoiser.split(
-        &Matrix::from_fn(clean.rows, clean.columns, |k, j| {
-            clean[(k, j)] + noise[k] * rng.normal()
-        }),
-        &noise,
-    );
-    let output = denoiser
-        .correct(&network, &estimates, &noise, false)?
-        .output;
-    let mut errors = denoiser.to_series(&Matrix::from_fn(clean.rows, clean.columns, |k, j| {
-        (estimates[0][(k, j)] - clean[(k, j)]) / units[k]
-    }));
-    add_scaled(&mut errors, 1.0, &entries(&output)?);
-    let mut losses = vec![0.0; clean.rows];
-    for (k, series) in errors.chunks(clean.columns / denoiser.dim).enumerate() {
-        losses[k % clean.rows] += crate::base::stats::dot(series, series) / clean.columns as f64;
-    }
-    let seed = tensor(
-        errors
-            .iter()
-            .map(|error| 2.0 * error / clean.columns as f64)
-            .collect(),
-        denoiser.dim,
-        output.dim(1)?,
-        DType::F32,
-    )?;
-    let gradients = pull_back(&[(output, seed)])?;
-    Ok((
-        losses,
-        leaves
-            .iter()
-            .filter_map(|leaf| gradients.get(leaf))
-            .map(entries)
-            .collect::<Result<Vec<_>>>()?
-            .concat(),
-    ))
-}
-
-/// Trains a network on normalised paths, one a row. With a Gaussian start and held-out paths, there
-/// is none unless it lowers their loss by two standard errors.
-pub(super) fn train(
-    denoiser: &Denoiser,
-    paths: &Matrix,
-    held_out: &Matrix,
-    settings: &DiffusionSettings,
-    seed: u64,
-    control: &Control,
-) -> Result<Option<UNet>> {
-    let (dim, width, total) = (denoiser.dim, paths.columns, settings.iterations);
-    let mut network = UNet::new(
-        2 * dim + POSITIONS,
-        dim,
-        settings,
-        &mut Rng::new(seed, "unet", 0),
-    )?;
-    let validate = |network: &UNet| {
-        let rounds = (100_000 / (held_out.rows * width).max(1)).clamp(4, 32);
-        let round = |index: usize| {
-            let mut rng = Rng::new(seed, "held out", index);
-            let (order, mut losses) = (rng.permutation(held_out.rows), vec![0.0; held_out.rows]);
-            for chosen in order.chunks(16) {
-                let own = loss(
-                    denoiser,
-                    network,
-                    &Matrix::from_fn(chosen.len(), width, |k, j| held_out[(chosen[k], j)]),
-                    &mut rng,
-                    false,
-                )?
-                .0;
-                chosen
-                    .iter()
-                    .zip(own)
-                    .for_each(|(&k, loss)| losses[k] = loss / rounds as f64);
-            }
-            Ok(losses)
-        };
-        let all: Vec<Vec<f64>> = (0..rounds)
-            .into_par_iter()
-            .map(round)
-            .collect::<Result<_>>()?;
-        Ok::<Vec<f64>, crate::Error>(
-            (0..held_out.rows)
-                .map(|k| all.iter().map(|losses| losses[k]).sum())
-                .collect(),
-        )
-    };
-    let (start, weights) = (
-        validate(&network)?,
-        network
-            .weights()
-            .map(|own| entries(&own.0))
-            .collect::<Result<Vec<_>>>()?
-            .concat(),
-    );
-    let fingerprint = Digest(seed)
-        .bytes(format!("{settings:?}").as_bytes())
-        .numbers(&paths.values)
-        .0;
-    let fresh = || State {
-        best: (weights.clone(), start.clone(), 0),
-        descent: Descent::new(weights.clone()),
-    };
-    let (mut state, mut saved) = (
-        control.resume(fingerprint)?.unwrap_or_else(fresh),
-        Instant::now(),
-    );
-    while state.descent.iteration < total
-        && (held_out.rows == 0 || state.descent.iteration < state.best.2 + PATIENCE * CHECK_EVERY)
-    {
-        if control.is_stopped() || saved.elapsed().as_secs_f64() > CHECKPOINT_SECONDS {
-            control.save(fingerprint, &state)?;
-            saved = Instant::now();
-        }
-        if control.is_stopped() {
-            break;
-        }
-        let (current, iteration) = (
-            with_weights(&network, &state.descent.weights)?,
-            state.descent.iteration + 1,
-        );
-        // Small parts keep their activations in cache.
-        let parts = (settings.batch * width / dim)
-            .div_ceil(1200)
-            .next_multiple_of(2)
-            .min(settings.batch);
-        let part = |index: usize| {
-            let (mut rng, count) = (
-                Rng::new(seed, "diffusion batch", iteration * parts + index),
-                (settings.batch + index) / parts,
-            );
-            let mut draw = |_| {
-                (
-                    rng.index(paths.rows),
-                    if settings.circular_shifts {
-                        dim * rng.index(width / dim)
-                    } else {
-                        0
-                    },
-                )
-            };
-            let chosen: Vec<(usize, usize)> = (0..count).map(&mut draw).collect();
-            let clean = chosen
-                .iter()
-                .flat_map(|&(k, shift)| paths.row(k)[shift..].iter().chain(&paths.row(k)[..shift]))
-                .copied()
-                .collect();
-            loss(
-                denoiser,
-                &current,
-                &Matrix::new(count, width, clean),
-                &mut rng,
-                true,
-            )
-        };
-        let mut gradient = vec![0.0; weights.len()];
-        for (_, own) in (0..parts)
-            .into_par_iter()
-            .map(part)
-            .collect::<Result<Vec<_>>>()?
-        {
-            add_scaled(&mut gradient, 1.0 / settings.batch as f64, &own);
-        }
-        let size = settings.step_size
-            * Schedule::Cosine.factor(iteration, total)
-            * (iteration as f64 / 20.0).min(1.0);
-        state
-            .descent
-            .step(&gradient, Optimiser::Adam, size, Some(1.0), Some(0.98))?;
-        if held_out.rows > 0 && (iteration % CHECK_EVERY == 0 || iteration == total) {
-            let losses = validate(&with_weights(&network, &state.descent.average)?)?;
-            if mean(&losses) < mean(&state.best.1) {
-                state.best = (state.descent.average.clone(), losses, iteration);
-            }
-        }
-        control.report("training the diffusion model", iteration, total);
-    }
-    if !control.is_stopped() {
-        control.finish();
-    }
-    if held_out.rows == 0 {
-        return with_weights(&network, &state.descent.average).map(Some);
-    }
-    let gains: Vec<f64> = start
-        .iter()
-        .zip(&state.best.1)
-        .map(|(start, best)| start - best)
-        .collect();
-    (!settings.gaussian_start || mean(&gains) > 2.0 * standard_error(&gains))
-        .then(|| with_weights(&network, &state.best.0))
-        .transpose()
+/// Whether the same paths' losses fell by more than chance explains.
+fn is_clear_gain(before: &[f64], after: &[f64]) -> bool {
+    let mut gains = before.to_vec();
+    add_scaled(&mut gains, -1.0, after);
+    mean(&gains) > SIGNIFICANCE * standard_error(&gains)
 }

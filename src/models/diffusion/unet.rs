@@ -1,15 +1,33 @@
 //! A one-dimensional U-Net with self-attention at its coarsest level.
+//!
+//! The network is a flat list of layers that act on running activations, of the shape
+//! (channels × paths · length). Skip connections go through a stack.
 
 use candle_core::{DType, Tensor};
 use serde::{Deserialize, Serialize};
 
-use super::DiffusionSettings;
+use super::settings::DiffusionSettings;
 use crate::base::error::Result;
 use crate::base::ops::{Convolution, attention, convolve, modulate, tensor};
 use crate::base::rng::Rng;
 use crate::models::network::{Mlp, Weights, wave};
 
+/// The size of the embedding of log σ. A larger one tells closer noise levels apart.
 const EMBEDDING: usize = 16;
+/// The embedding's slowest wave is this many times slower than its fastest, and so covers the
+/// range of log σ, about 10, without repeating.
+const EMBEDDING_SPAN: f64 = 16.0;
+/// The width of the perceptron that reads that embedding. It learns curves of one variable, for
+/// which a narrow one is enough.
+const LEVELS_WIDTH: usize = 32;
+/// A position and its two neighbours. Depth widens the view more cheaply than more taps would.
+const TAPS: usize = 3;
+/// Twice the stride, so that halving and doubling weigh all positions alike.
+const RESAMPLING_TAPS: usize = 4;
+/// A residual branch starts this small, so that many of them in a row do not swell the activations.
+const RESIDUAL_GAIN: f64 = 0.3;
+/// The first layer's weights on a position's own values start this large, to reach where GELU bends.
+const OWN_VALUE_GAIN: f64 = 2.0;
 
 /// One operation on the running activations.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -41,88 +59,31 @@ pub(super) struct UNet {
 }
 
 impl UNet {
-    /// Its output starts at zero.
+    /// A network whose output starts at zero. The first `outputs` of its input channels are the
+    /// values that it corrects.
     pub fn new(
         inputs: usize,
         outputs: usize,
         settings: &DiffusionSettings,
         rng: &mut Rng,
     ) -> Result<Self> {
-        use Layer::{Activate, Attend, Convolve, Down, Keep, Merge, Up};
-        let (widths, last) = (
-            &settings.channels,
-            settings.channels[settings.channels.len() - 1],
-        );
-        let block = |width: usize| {
-            [Keep, Activate, Convolve(3), Activate, Merge(3)].map(|layer| (layer, width))
-        };
-        let mut plan = vec![(Convolve(3), widths[0])];
-        for (level, &width) in widths.iter().enumerate() {
-            plan.extend(block(width).repeat(settings.blocks));
-            plan.extend([
-                (Keep, width),
-                (Down, *widths.get(level + 1).unwrap_or(&last)),
-            ]);
-        }
-        plan.extend([
-            (Keep, last),
-            (Activate, last),
-            (Convolve(1), 3 * last),
-            (Attend(settings.heads), last),
-            (Merge(1), last),
-        ]);
-        plan.extend(block(last));
-        for &width in widths.iter().rev() {
-            plan.push((Up, width));
-            plan.extend(block(width).repeat(settings.blocks));
-        }
-        plan.extend([(Activate, widths[0]), (Convolve(3), outputs)]);
+        let widths = &settings.channels;
+        let coarsest = widths[widths.len() - 1];
+        let mut builder = Builder::new(inputs, rng);
 
-        let (mut before, mut kernels, mut modulated) = (inputs, Vec::new(), 0);
-        for (k, &(layer, width)) in plan.iter().enumerate() {
-            let (taps, gain) = match layer {
-                Convolve(taps) => (taps, f64::from(k + 1 < plan.len())),
-                Merge(taps) => (taps, 0.3),
-                Down | Up => (4, 1.0),
-                Keep | Activate | Attend(_) => (0, 0.0),
-            };
-            if taps > 0 {
-                // A Gaussian start leaves nothing linear to learn. So the first layer starts with large
-                // weights on each position's own values, and with biases, where GELU bends.
-                let is_own =
-                    |at: usize| k == 0 && at % taps == taps / 2 && at / taps % before < outputs;
-                let spread = |at: usize| {
-                    if is_own(at) {
-                        2.0 / (outputs as f64).sqrt()
-                    } else {
-                        gain / ((before * taps) as f64).sqrt()
-                    }
-                };
-                let mut values: Vec<f64> = (0..width * before * taps)
-                    .map(|at| spread(at) * rng.normal())
-                    .collect();
-                values.extend(if k == 0 {
-                    rng.normals(width)
-                } else {
-                    vec![0.0; width]
-                });
-                kernels.push(Weights::new(values, DType::F32)?);
-            }
-            (before, modulated) = (
-                width,
-                modulated
-                    + if matches!(layer, Activate) {
-                        2 * width
-                    } else {
-                        0
-                    },
-            );
+        builder.entrance(widths[0], outputs)?;
+        for level in 0..widths.len() {
+            builder.residual_blocks(settings.blocks)?;
+            builder.down(*widths.get(level + 1).unwrap_or(&coarsest))?;
         }
-        Ok(Self {
-            layers: plan.into_iter().map(|(layer, _)| layer).collect(),
-            kernels,
-            levels: Mlp::new(EMBEDDING, 32, vec![0.0; modulated], rng)?,
-        })
+        builder.attention_block(settings.heads)?;
+        builder.residual_blocks(1)?;
+        for &width in widths.iter().rev() {
+            builder.up(width)?;
+            builder.residual_blocks(settings.blocks)?;
+        }
+        builder.exit(outputs)?;
+        builder.finish()
     }
 
     pub fn weights(&mut self) -> impl Iterator<Item = &mut Weights> {
@@ -131,62 +92,218 @@ impl UNet {
 
     /// `input` is (channels × paths · length), and `noise` has each path's σ.
     pub fn apply(&self, input: &Tensor, noise: &[f64]) -> Result<Tensor> {
-        let (paths, dtype) = (noise.len(), input.dtype());
-        let embedding =
-            (0..EMBEDDING * paths).map(|k| wave(k / paths, EMBEDDING, noise[k % paths].ln(), 16.0));
-        let levels = self
-            .levels
-            .apply(&[tensor(embedding.collect(), EMBEDDING, paths, dtype)?])?;
-        let (mut x, mut kept, mut kernel, mut row) = (input.clone(), Vec::<Tensor>::new(), 0, 0);
+        let embedding = embed_noise(noise, input.dtype())?;
+        let mut pass = Forward {
+            paths: noise.len(),
+            kept: Vec::new(),
+            kernels: &self.kernels,
+            levels: self.levels.apply(&[embedding])?,
+            levels_used: 0,
+        };
+        let mut activations = input.clone();
         for &layer in &self.layers {
-            let (channels, length) = (x.dim(0)?, x.dim(1)? / paths);
-            let residual = kept.pop_if(|_| matches!(layer, Layer::Merge(_) | Layer::Up));
-            let halving = |length: usize, transposed: bool| Convolution {
-                taps: 4,
-                stride: 2,
-                padding: 1,
-                length,
-                output_length: length.div_ceil(2),
-                transposed,
-            };
-            let form = match layer {
-                Layer::Convolve(taps) | Layer::Merge(taps) => Convolution {
-                    taps,
-                    stride: 1,
-                    padding: taps / 2,
-                    length,
-                    output_length: length,
-                    transposed: false,
-                },
-                Layer::Down => halving(length, false),
-                Layer::Up => halving(residual.as_ref().unwrap_or(&x).dim(1)? / paths, true),
-                Layer::Keep => {
-                    kept.push(x.clone());
-                    continue;
-                }
-                Layer::Activate => {
-                    (x, row) = (
-                        modulate(&x, &levels.narrow(0, row, 2 * channels)?)?,
-                        row + 2 * channels,
-                    );
-                    continue;
-                }
-                Layer::Attend(heads) => {
-                    x = attention(&x, heads, length)?;
-                    continue;
-                }
-            };
-            (x, kernel) = (
-                convolve(
-                    form,
-                    &x,
-                    &self.kernels[kernel].0.to_dtype(dtype)?,
-                    residual.as_ref(),
-                )?,
-                kernel + 1,
-            );
+            activations = pass.apply(layer, &activations)?;
         }
-        Ok(x)
+        Ok(activations)
+    }
+}
+
+/// The waves of each path's log σ, as (embedding × paths).
+fn embed_noise(noise: &[f64], dtype: DType) -> Result<Tensor> {
+    let mut waves = Vec::with_capacity(EMBEDDING * noise.len());
+    for k in 0..EMBEDDING {
+        let height = |level: &f64| wave(k, EMBEDDING, level.ln(), EMBEDDING_SPAN);
+        waves.extend(noise.iter().map(height));
+    }
+    tensor(waves, EMBEDDING, noise.len(), dtype)
+}
+
+/// Lays out a network layer by layer, and draws its first weights.
+struct Builder<'a> {
+    layers: Vec<Layer>,
+    kernels: Vec<Weights>,
+    /// The channels after the layers so far.
+    channels: usize,
+    /// The scales and shifts that those layers take from the noise level.
+    modulations: usize,
+    rng: &'a mut Rng,
+}
+
+impl<'a> Builder<'a> {
+    fn new(channels: usize, rng: &'a mut Rng) -> Self {
+        Self {
+            layers: Vec::new(),
+            kernels: Vec::new(),
+            channels,
+            modulations: 0,
+            rng,
+        }
+    }
+
+    /// A Gaussian start leaves nothing linear to learn. So the first layer starts where GELU bends:
+    /// with biases, and with large weights on each position's first `own_channels` values.
+    fn entrance(&mut self, width: usize, own_channels: usize) -> Result<()> {
+        let mut spreads = vec![1.0 / ((self.channels * TAPS) as f64).sqrt(); self.channels * TAPS];
+        for taps in spreads.chunks_mut(TAPS).take(own_channels) {
+            taps[TAPS / 2] = OWN_VALUE_GAIN / (own_channels as f64).sqrt();
+        }
+        let matrix = self.random_matrix(width, &spreads);
+        let bias = self.rng.normals(width);
+        self.push_convolution(Layer::Convolve(TAPS), matrix, bias)
+    }
+
+    fn residual_blocks(&mut self, count: usize) -> Result<()> {
+        let width = self.channels;
+        for _ in 0..count {
+            self.layers.push(Layer::Keep);
+            self.activate();
+            self.convolution(Layer::Convolve(TAPS), TAPS, width, 1.0)?;
+            self.activate();
+            self.convolution(Layer::Merge(TAPS), TAPS, width, RESIDUAL_GAIN)?;
+        }
+        Ok(())
+    }
+
+    fn attention_block(&mut self, heads: usize) -> Result<()> {
+        let width = self.channels;
+        self.layers.push(Layer::Keep);
+        self.activate();
+        // The queries, the keys and the values.
+        self.convolution(Layer::Convolve(1), 1, 3 * width, 1.0)?;
+        self.layers.push(Layer::Attend(heads));
+        self.channels = width;
+        self.convolution(Layer::Merge(1), 1, width, RESIDUAL_GAIN)
+    }
+
+    fn down(&mut self, width: usize) -> Result<()> {
+        self.layers.push(Layer::Keep);
+        self.convolution(Layer::Down, RESAMPLING_TAPS, width, 1.0)
+    }
+
+    fn up(&mut self, width: usize) -> Result<()> {
+        self.convolution(Layer::Up, RESAMPLING_TAPS, width, 1.0)
+    }
+
+    /// The last layer starts at zero.
+    fn exit(&mut self, outputs: usize) -> Result<()> {
+        self.activate();
+        self.convolution(Layer::Convolve(TAPS), TAPS, outputs, 0.0)
+    }
+
+    fn finish(self) -> Result<UNet> {
+        let neutral = vec![0.0; self.modulations];
+        Ok(UNet {
+            layers: self.layers,
+            kernels: self.kernels,
+            levels: Mlp::new(EMBEDDING, LEVELS_WIDTH, neutral, self.rng)?,
+        })
+    }
+
+    fn activate(&mut self) {
+        self.layers.push(Layer::Activate);
+        self.modulations += 2 * self.channels;
+    }
+
+    /// A layer whose `width` outputs start at about `gain` times the size of its inputs.
+    fn convolution(&mut self, layer: Layer, taps: usize, width: usize, gain: f64) -> Result<()> {
+        let inputs = self.channels * taps;
+        let spreads = vec![gain / (inputs as f64).sqrt(); inputs];
+        let matrix = self.random_matrix(width, &spreads);
+        self.push_convolution(layer, matrix, vec![0.0; width])
+    }
+
+    /// Normal entries, with one standard deviation for each column.
+    fn random_matrix(&mut self, rows: usize, spreads: &[f64]) -> Vec<f64> {
+        let spreads = spreads.repeat(rows).into_iter();
+        spreads.map(|spread| spread * self.rng.normal()).collect()
+    }
+
+    fn push_convolution(&mut self, layer: Layer, matrix: Vec<f64>, bias: Vec<f64>) -> Result<()> {
+        self.layers.push(layer);
+        self.channels = bias.len();
+        let kernel = Weights::new([matrix, bias].concat(), DType::F32)?;
+        self.kernels.push(kernel);
+        Ok(())
+    }
+}
+
+/// One pass through the layers.
+struct Forward<'a> {
+    paths: usize,
+    /// The activations that wait for a `Merge` or an `Up`.
+    kept: Vec<Tensor>,
+    /// The kernels of the layers still to come.
+    kernels: &'a [Weights],
+    /// Every `Activate`'s scales and shifts, one column a path.
+    levels: Tensor,
+    /// How many of those rows the layers so far have taken.
+    levels_used: usize,
+}
+
+impl Forward<'_> {
+    fn apply(&mut self, layer: Layer, x: &Tensor) -> Result<Tensor> {
+        let length = x.dim(1)? / self.paths;
+        match layer {
+            Layer::Keep => {
+                self.kept.push(x.clone());
+                Ok(x.clone())
+            }
+            Layer::Activate => self.activate(x),
+            Layer::Attend(heads) => attention(x, heads, length),
+            Layer::Convolve(taps) => self.convolve(same_length(taps, length), x, None),
+            Layer::Merge(taps) => {
+                let kept = self.kept.pop();
+                self.convolve(same_length(taps, length), x, kept.as_ref())
+            }
+            Layer::Down => self.convolve(halving(length), x, None),
+            Layer::Up => self.up(x),
+        }
+    }
+
+    fn activate(&mut self, x: &Tensor) -> Result<Tensor> {
+        let rows = 2 * x.dim(0)?;
+        let own_levels = self.levels.narrow(0, self.levels_used, rows)?;
+        self.levels_used += rows;
+        modulate(x, &own_levels)
+    }
+
+    /// The length to return to, which may be odd, is that of what was kept.
+    fn up(&mut self, x: &Tensor) -> Result<Tensor> {
+        let kept = self.kept.pop();
+        let full_length = kept.as_ref().unwrap_or(x).dim(1)? / self.paths;
+        let doubling = Convolution {
+            transposed: true,
+            ..halving(full_length)
+        };
+        self.convolve(doubling, x, kept.as_ref())
+    }
+
+    fn convolve(&mut self, form: Convolution, x: &Tensor, add: Option<&Tensor>) -> Result<Tensor> {
+        let kernel = self.kernels[0].0.to_dtype(x.dtype())?;
+        self.kernels = &self.kernels[1..];
+        convolve(form, x, &kernel, add)
+    }
+}
+
+fn same_length(taps: usize, length: usize) -> Convolution {
+    Convolution {
+        taps,
+        stride: 1,
+        padding: taps / 2,
+        length,
+        output_length: length,
+        transposed: false,
+    }
+}
+
+fn halving(length: usize) -> Convolution {
+    Convolution {
+        taps: RESAMPLING_TAPS,
+        stride: 2,
+        padding: 1,
+        length,
+        output_length: length.div_ceil(2),
+        transposed: false,
     }
 }
 
@@ -194,66 +311,66 @@ impl UNet {
 mod tests {
     use super::*;
     use crate::base::ops::{entries, pull_back};
-    use crate::base::stats::dot;
+    use crate::base::stats::{add_scaled, dot};
+
+    const CHANNELS: usize = 2;
+    const NOISE: [f64; 2] = [0.3, 2.0];
+    /// Two paths of an odd length, so that halving has to round.
+    const COLUMNS: usize = NOISE.len() * 11;
+    const NUDGE: f64 = 1e-6;
+
+    /// ⟨output, `cotangent`⟩, and its gradient in each of `operands`: each row of the network's
+    /// weights, and lastly the input.
+    fn evaluate(
+        network: &mut UNet,
+        operands: &[Vec<f64>],
+        cotangent: &Tensor,
+    ) -> Result<(f64, Vec<Vec<f64>>)> {
+        let mut input = Weights::new(vec![0.0; CHANNELS * COLUMNS], DType::F64)?;
+        let values = operands.concat();
+        Weights::assign_all(network.weights().chain([&mut input]), &values, DType::F64)?;
+        let leaves = Weights::track_all(network.weights().chain([&mut input]))?;
+
+        let output = network.apply(&input.0.reshape((CHANNELS, COLUMNS))?, &NOISE)?;
+        let value = dot(&entries(&output)?, &entries(cotangent)?);
+        let gradients = pull_back(&[(output, cotangent.clone())])?;
+        let slopes = |leaf| entries(gradients.get(leaf).unwrap());
+        Ok((value, leaves.iter().map(slopes).collect::<Result<_>>()?))
+    }
 
     #[test]
-    fn every_layers_gradient_matches_finite_differences() {
+    fn every_layers_gradient_matches_finite_differences() -> Result<()> {
         let mut rng = Rng::new(0, "test", 0);
         let settings = DiffusionSettings {
             channels: vec![3, 4],
             heads: 2,
             ..Default::default()
         };
-        let mut network = UNet::new(2, 2, &settings, &mut rng).unwrap();
-        let mut values: Vec<Vec<f64>> = network
-            .weights()
-            .map(|w| {
-                rng.normals(w.0.elem_count())
-                    .iter()
-                    .map(|v| 0.3 * v)
-                    .collect()
-            })
-            .collect();
-        values.push(rng.normals(2 * 22));
-        let seed = tensor(rng.normals(2 * 22), 2, 22, DType::F64).unwrap();
-        let mut run = |values: &[Vec<f64>]| {
-            let mut all: Vec<Weights> = values
-                .iter()
-                .map(|v| Weights::new(v.clone(), DType::F64).unwrap())
-                .collect();
-            let leaves: Vec<_> = all.iter_mut().map(|w| w.track().unwrap()).collect();
-            network
-                .weights()
-                .zip(&all)
-                .for_each(|(own, new)| *own = new.clone());
-            let output = network
-                .apply(
-                    &all.last().unwrap().0.reshape((2, 22)).unwrap(),
-                    &[0.3, 2.0],
-                )
-                .unwrap();
-            let gradients = pull_back(&[(output.clone(), seed.clone())]).unwrap();
-            let slopes: Vec<_> = leaves
-                .iter()
-                .map(|leaf| entries(gradients.get(leaf).unwrap()).unwrap())
-                .collect();
-            (
-                dot(&entries(&output).unwrap(), &entries(&seed).unwrap()),
-                slopes,
-            )
-        };
-        for (k, slopes) in run(&values).1.iter().enumerate() {
-            let direction = rng.normals(slopes.len());
-            let mut moved = |by: f64| {
-                let mut values = values.clone();
-                crate::base::stats::add_scaled(&mut values[k], by, &direction);
-                run(&values).0
+        let mut network = UNet::new(CHANNELS, CHANNELS, &settings, &mut rng)?;
+        let mut operands: Vec<Vec<f64>> = Vec::new();
+        for row in network.weights() {
+            let normals = rng.normals(row.0.elem_count());
+            operands.push(normals.iter().map(|normal| 0.3 * normal).collect());
+        }
+        operands.push(rng.normals(CHANNELS * COLUMNS));
+        let cotangent = rng.normals(CHANNELS * COLUMNS);
+        let cotangent = tensor(cotangent, CHANNELS, COLUMNS, DType::F64)?;
+
+        let (_, gradients) = evaluate(&mut network, &operands, &cotangent)?;
+        for (k, gradient) in gradients.iter().enumerate() {
+            let direction = rng.normals(gradient.len());
+            let mut value_at = |distance: f64| {
+                let mut moved = operands.clone();
+                add_scaled(&mut moved[k], distance, &direction);
+                evaluate(&mut network, &moved, &cotangent).map(|(value, _)| value)
             };
-            let (numeric, exact) = ((moved(1e-6) - moved(-1e-6)) / 2e-6, dot(slopes, &direction));
+            let numeric = (value_at(NUDGE)? - value_at(-NUDGE)?) / (2.0 * NUDGE);
+            let exact = dot(gradient, &direction);
             assert!(
                 exact != 0.0 && (numeric - exact).abs() < 1e-6 * (1.0 + exact.abs()),
-                "weights {k}: {exact} against {numeric}"
+                "operand {k}: {exact} against {numeric}"
             );
         }
+        Ok(())
     }
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::comparable;
 use crate::base::error::{Result, within};
 use crate::base::linalg::Matrix;
-use crate::base::ops::{multiply, view_mut};
+use crate::base::ops::{add_product, view_mut};
 use crate::base::paths::Paths;
 use crate::base::rng::Rng;
 use crate::base::stats::{add_scaled, dot};
@@ -122,9 +122,8 @@ pub fn correlation_test(
                 wanted[k] -= usize::from(taken);
                 f64::from(taken)
             });
-            multiply(
+            add_product(
                 view_mut(&mut sums, size, all.columns),
-                true,
                 chosen.view().transpose(),
                 all.view().subrows(start, chosen.rows),
             );

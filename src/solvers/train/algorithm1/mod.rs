@@ -9,15 +9,15 @@ pub use baseline::Baseline;
 pub use scores::Scores;
 
 use super::gradient::{cost_slopes, has_gradient, pathwise_gradient, remaining_costs};
+use super::task::{Task, Trained};
 use super::weights::{assign, descent_from, iterate, tracked};
-use super::{Task, Trained};
 use crate::base::error::{Error, Result, input, require};
 use crate::base::ops::ScoreNorms;
 use crate::base::paths::{Pairs, Paths};
 use crate::base::rng::{Rng, derive};
 use crate::base::stats::{add_scaled, mean, show, variance};
 use crate::models::coupling::{Coupling, Dependence, Diagonal, Noise, Tracks};
-use crate::models::descent::Descent;
+use crate::models::descent::{Descent, UpdateRule};
 use crate::models::flow::{CouplingFlow, EMBEDDING, Flow, Scaling, Side};
 use crate::models::network::Mlp;
 use crate::statement::problem::Problem;
@@ -335,13 +335,13 @@ impl Algorithm1 {
         self.check_length(&gradient.total)?;
         let (own, total) = (&self.settings.algorithm1, self.settings.updates());
         let size = own.step_size * own.schedule.factor(self.descent.iteration + 1, total);
-        self.descent.step(
-            &gradient.total,
-            own.optimiser,
-            size,
-            own.clip,
-            own.averaging,
-        )?;
+        let rule = UpdateRule {
+            optimiser: own.optimiser,
+            clip: own.clip,
+            averaging: own.averaging,
+            ..UpdateRule::ADAM
+        };
+        self.descent.step(&gradient.total, rule, size)?;
         self.descent
             .record(total, gradient.cost, Some(gradient.negative_log_likelihood));
         assign(&mut self.current, &self.descent.weights)

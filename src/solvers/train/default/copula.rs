@@ -9,7 +9,7 @@ use crate::base::ops::{entries, pull_back, tensor};
 use crate::base::rng::{Rng, derive};
 use crate::base::stats::{add_scaled, mean, standard_error};
 use crate::models::coupling::{Coupling, Dependence, Noise, Rotation, Tracks};
-use crate::models::descent::Descent;
+use crate::models::descent::{Descent, UpdateRule};
 use crate::models::flow::Flow;
 use crate::solvers::train::gradient::{
     cost_slopes, has_gradient, pathwise_gradient, remaining_costs, simulate,
@@ -17,7 +17,7 @@ use crate::solvers::train::gradient::{
 use crate::solvers::train::weights::{assign, descent_from, iterate, tracked};
 use crate::solvers::train::{StopReason, Task, Trained};
 use crate::statement::cost::Cost;
-use crate::statement::settings::{Estimator, Optimiser, Schedule};
+use crate::statement::settings::{Estimator, Schedule};
 
 const STEP_SIZE: f64 = 1e-2;
 /// Perfect dependence is a stationary point of the cost, so training starts this angle away.
@@ -157,7 +157,7 @@ pub(super) fn train(task: &Task<'_>, fitted: [Fitted; 2]) -> Result<Trained> {
         let (first, second) = rayon::join(|| half(0), || half(1));
         let ((mut gradient, one), (other, two)) = (first?, second?);
         add_scaled(&mut gradient, 1.0, &other);
-        descent.step(&gradient, Optimiser::Adam, STEP_SIZE * factor, None, None)?;
+        descent.step(&gradient, UpdateRule::ADAM, STEP_SIZE * factor)?;
         descent.record(total, one.midpoint(two), None);
         assign(model, &descent.weights)
     };

@@ -1,0 +1,58 @@
+//! Products with a matrix that is not trained.
+
+use candle_core::Tensor;
+
+use super::fused::{Fused, Pass, apply, zeros};
+use super::product::{set_product, view, view_mut};
+use super::simd::Real;
+use super::tensors::tensor;
+use crate::base::error::Result;
+
+/// `matrix · input`. Candle's own product would start threads, and also work out the matrix's
+/// gradient.
+pub(crate) fn linear(matrix: &Tensor, input: &Tensor) -> Result<Tensor> {
+    let (outputs, inputs) = matrix.dims2()?;
+    let samples = input.dim(1)?;
+    let operation = Linear {
+        inputs,
+        outputs,
+        samples,
+    };
+    apply(operation, &[input, &matrix.detach()], (outputs, samples))
+}
+
+/// The sum of a matrix's rows. Candle's own reduction across rows divides once for each entry.
+pub(crate) fn sum_rows(matrix: &Tensor) -> Result<Tensor> {
+    let rows = matrix.dim(0)?;
+    let ones = tensor(vec![1.0; rows], 1, rows, matrix.dtype())?;
+    linear(&ones, matrix)
+}
+
+struct Linear {
+    inputs: usize,
+    outputs: usize,
+    samples: usize,
+}
+
+impl Fused for Linear {
+    fn forward<T: Real>(&self, [input, matrix, _]: [&[T]; 3], _: bool) -> (Vec<T>, Vec<T>) {
+        let mut output = zeros(self.outputs * self.samples);
+        set_product(
+            view_mut(&mut output, self.outputs, self.samples),
+            view(matrix, self.outputs, self.inputs),
+            view(input, self.inputs, self.samples),
+        );
+        (output, Vec::new())
+    }
+
+    fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
+        let [_, matrix, _] = pass.inputs;
+        let mut input_gradient = zeros(self.inputs * self.samples);
+        set_product(
+            view_mut(&mut input_gradient, self.inputs, self.samples),
+            view(matrix, self.outputs, self.inputs).transpose(),
+            view(pass.gradient, self.outputs, self.samples),
+        );
+        [input_gradient, Vec::new(), Vec::new()]
+    }
+}

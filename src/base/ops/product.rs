@@ -1,0 +1,31 @@
+//! Matrix products on slices, on one thread.
+
+use faer::{Accum, MatMut, MatRef};
+
+use super::simd::Real;
+
+/// The start of `values` as a matrix, row by row.
+pub(crate) fn view<T>(values: &[T], rows: usize, columns: usize) -> MatRef<'_, T> {
+    MatRef::from_row_major_slice(&values[..rows * columns], rows, columns)
+}
+
+/// As [`view`], to write to.
+pub(crate) fn view_mut<T>(values: &mut [T], rows: usize, columns: usize) -> MatMut<'_, T> {
+    MatMut::from_row_major_slice_mut(&mut values[..rows * columns], rows, columns)
+}
+
+/// `out = left · right`.
+pub(crate) fn set_product<T: Real>(out: MatMut<'_, T>, left: MatRef<'_, T>, right: MatRef<'_, T>) {
+    multiply(out, Accum::Replace, left, right);
+}
+
+/// `out += left · right`.
+pub(crate) fn add_product<T: Real>(out: MatMut<'_, T>, left: MatRef<'_, T>, right: MatRef<'_, T>) {
+    multiply(out, Accum::Add, left, right);
+}
+
+fn multiply<T: Real>(out: MatMut<'_, T>, how: Accum, left: MatRef<'_, T>, right: MatRef<'_, T>) {
+    #[cfg(feature = "_trace")]
+    super::recorder::note(left, right);
+    T::multiply(out, how, left, right);
+}

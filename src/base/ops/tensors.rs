@@ -1,0 +1,49 @@
+//! Into candle's tensors and out again, and gradients through its graph.
+
+use candle_core::backprop::GradStore;
+use candle_core::{DType, Device, Tensor};
+
+use crate::base::error::Result;
+
+/// A matrix from its entries, row by row.
+pub(crate) fn tensor(
+    values: Vec<f64>,
+    rows: usize,
+    columns: usize,
+    dtype: DType,
+) -> Result<Tensor> {
+    let shape = (rows, columns);
+    if dtype == DType::F64 {
+        return Ok(Tensor::from_vec(values, shape, &Device::Cpu)?);
+    }
+    let singles = values.iter().map(|&value| value as f32).collect();
+    Ok(Tensor::from_vec(singles, shape, &Device::Cpu)?)
+}
+
+/// A tensor's entries, row by row.
+pub(crate) fn entries(tensor: &Tensor) -> Result<Vec<f64>> {
+    let doubles = tensor.detach().to_dtype(DType::F64)?;
+    Ok(doubles.flatten_all()?.to_vec1()?)
+}
+
+/// Stacks matrices with equally many columns.
+pub(crate) fn stack(parts: &[Tensor]) -> Result<Tensor> {
+    Ok(Tensor::cat(parts, 0)?)
+}
+
+/// The gradient of Σ ⟨output, cotangent⟩ over the given pairs. It is empty if no output is in the
+/// graph.
+pub(crate) fn pull_back(seeds: &[(Tensor, Tensor)]) -> Result<GradStore> {
+    let mut total: Option<Tensor> = None;
+    for (output, cotangent) in seeds.iter().filter(|(output, _)| output.track_op()) {
+        let term = (output * cotangent)?.sum_all()?;
+        total = Some(match total {
+            Some(sum) => (sum + term)?,
+            None => term,
+        });
+    }
+    match total {
+        Some(total) => Ok(total.backward()?),
+        None => Ok(GradStore::default()),
+    }
+}
