@@ -1,5 +1,7 @@
 //! Reasons to trust a result less. Each kind is worded once, by a constructor in this folder.
 
+mod exact;
+
 use std::collections::BTreeMap;
 use std::fmt;
 

@@ -1,48 +1,74 @@
 //! Backward induction (Lemma 2): Vₙ(y, y′) = cₙ(y, y′) + the least mean of Vₙ₊₁ over the couplings
-//! of the two next-step laws.
+//! of the two next-step laws. Finding that least mean is the *inner problem* at a pair of nodes.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::FiniteProcess;
-use super::simplex::{Simplex, monotone};
-use crate::base::error::{Error, Result, within};
+use super::finite::{FiniteProcess, Kernel, NodePair};
+use super::limits::{check_size, stored_steps};
+use super::transport::{Flow, Simplex, monotone};
+use crate::base::error::{Result, require, within};
 use crate::base::paths::same_shape;
 use crate::statement::control::Control;
 use crate::statement::cost::{Cost, power_of};
 use crate::statement::process::Process;
 
-/// Roughly a quarter of an hour on two cores.
-const MAX_WORK: f64 = 2e11;
-/// The most entries in one inner problem's costs.
-pub(super) const MAX_CELLS: f64 = 4e7;
-/// The most entries in all stored value functions.
-const MAX_STORED: f64 = 1.5e8;
-/// In two trees each pair of nodes is needed once, so a value function larger than this is
-/// computed where it is needed and not stored.
-const SMALL_TABLE: usize = 1 << 21;
+/// A flow below this share of both its ends is what rounding left of a tie, and no part of a plan.
+const DUST: f64 = 1e-12;
 
 /// The bi-causal optimum between two finite processes.
 #[derive(Clone)]
 pub struct ExactSolution {
-    pub(super) sides: [FiniteProcess; 2],
+    pub(super) source: FiniteProcess,
+    pub(super) target: FiniteProcess,
     stage_cost: Cost,
-    /// Vₙ, row by row, or nothing where it is not stored.
+    /// Vₙ with a row for each of the source's nodes, or nothing where it is not stored.
     tables: Vec<Vec<f64>>,
     /// The power, if the last step is a scalar convex problem, whose monotone plan is optimal.
     monotone_end: Option<f64>,
     cost: f64,
 }
 
-/// One thread's memory: a solver, and a stack of cost matrices for nested problems.
+/// One thread's memory.
 #[derive(Default)]
 pub(super) struct Workspace {
     simplex: Simplex,
+    /// A stack of cost matrices, since filling one may need the inner problems of later steps.
     costs: Vec<f64>,
 }
 
-/// Solves the bi-causal problem exactly. On two trees this is the nested distance, without its root.
+/// The two next-step laws at one pair of nodes. The source's children are the rows.
+#[derive(Clone, Copy)]
+struct InnerProblem<'a> {
+    /// The children's step.
+    step: usize,
+    rows: Kernel<'a>,
+    columns: Kernel<'a>,
+}
+
+/// Where the optimal plan goes from one pair of nodes.
+pub(super) struct Move {
+    pub to: NodePair,
+    pub probability: f64,
+}
+
+/// Counts the finished rows of all stored value functions.
+struct RowCounter<'a> {
+    control: &'a Control,
+    done: AtomicUsize,
+    total: usize,
+}
+
+impl RowCounter<'_> {
+    fn count_one(&self) {
+        let done = self.done.fetch_add(1, Ordering::Relaxed) + 1;
+        self.control.report("backward induction", done, self.total);
+    }
+}
+
+/// Solves the bi-causal problem exactly. On two trees this is the nested distance, without its
+/// root.
 ///
 /// ```
 /// use bicausal::{Cost, Paths, exact::{FiniteProcess, backward_induction}};
@@ -67,67 +93,11 @@ pub fn backward_induction_with(
     cost: &Cost,
     control: &Control,
 ) -> Result<ExactSolution> {
-    same_shape(
-        "the source",
-        (source.steps(), source.dim()),
-        "the target",
-        (target.steps(), target.dim()),
-    )?;
-    let (steps, trees) = (source.steps(), source.is_tree() && target.is_tree());
-    let monotone_end = cost
-        .convex_power()
-        .filter(|_| source.dim() == 1 && cost.first_step() < steps);
-    let mut solution = ExactSolution {
-        sides: [source.clone(), target.clone()],
-        stage_cost: cost.clone(),
-        tables: vec![Vec::new(); steps],
-        monotone_end,
-        cost: 0.0,
-    };
-    let size = |step: usize| source.nodes(step) * target.nodes(step);
-    let mut budget = 8 * SMALL_TABLE;
-    let mut keeps = |step: usize| {
-        !trees
-            || step == 0
-            || (size(step) <= SMALL_TABLE
-                && budget
-                    .checked_sub(size(step))
-                    .map(|rest| budget = rest)
-                    .is_some())
-    };
-    let stored: Vec<usize> = (0..steps - 1).filter(|&step| keeps(step)).collect();
-    solution.check_size(stored.iter().map(|&step| size(step) as f64).sum())?;
-
-    let (done, total) = (
-        AtomicUsize::new(0),
-        stored.iter().map(|&step| source.nodes(step)).sum(),
-    );
-    for &step in stored.iter().rev() {
-        let mut table = vec![0.0; size(step)];
-        table
-            .par_chunks_mut(target.nodes(step))
-            .enumerate()
-            .with_max_len(1)
-            .try_for_each(|(i, row)| {
-                // Splitting rows too keeps both cores busy when the source has few nodes.
-                row.par_iter_mut().enumerate().try_for_each_init(
-                    Workspace::default,
-                    |workspace, (j, value)| {
-                        *value = solution.compute(step, i, j, workspace)?;
-                        control.check()
-                    },
-                )?;
-                control.report(
-                    "backward induction",
-                    done.fetch_add(1, Ordering::Relaxed) + 1,
-                    total,
-                );
-                Ok::<(), Error>(())
-            })?;
-        solution.tables[step] = table;
-    }
-    solution.cost = solution.continuation(0, 0, 0, &mut Workspace::default())?;
-    crate::base::error::require!(
+    let mut solution = ExactSolution::unsolved(source, target, cost)?;
+    solution.fill_tables(control)?;
+    let first = solution.inner_problem(0, NodePair::ROOT);
+    solution.cost = solution.least_mean(first, &mut Workspace::default())?;
+    require!(
         solution.cost.is_finite(),
         "the cost overflows; rescale the paths, or use a lower power"
     );
@@ -142,160 +112,243 @@ impl ExactSolution {
 
     /// Vₙ: the least expected cost from `step` on, that step included, at one pair of nodes.
     pub fn value(&self, step: usize, source_node: usize, target_node: usize) -> Result<f64> {
-        within("the step", step, 0, self.tables.len() - 1)?;
-        within(
-            "the source's node",
-            source_node,
-            0,
-            self.sides[0].nodes(step) - 1,
-        )?;
-        within(
-            "the target's node",
-            target_node,
-            0,
-            self.sides[1].nodes(step) - 1,
-        )?;
-        self.look_up(step, source_node, target_node, &mut Workspace::default())
+        within("the step", step, 0, self.last_step())?;
+        let source_nodes = self.source.nodes(step);
+        let target_nodes = self.target.nodes(step);
+        within("the source's node", source_node, 0, source_nodes - 1)?;
+        within("the target's node", target_node, 0, target_nodes - 1)?;
+        if let Some(row) = self.stored_row(step, source_node) {
+            return Ok(row[target_node]);
+        }
+        let pair = NodePair {
+            source: source_node,
+            target: target_node,
+        };
+        self.compute_value(step, pair, &mut Workspace::default())
     }
 
-    /// Refuses what would not finish or fit. An a × b problem takes about ab(1 + (a + b)/50) units.
-    fn check_size(&self, stored: f64) -> Result<()> {
-        let (mut work, mut cells, mut pairs, steps) = (0.0, 0.0_f64, 0.0, self.tables.len());
-        for step in 0..steps {
-            let [a, b] = self.sides.each_ref().map(|side| {
-                let sizes = (0..side.layers[step].parents())
-                    .map(|parent| side.layers[step].edges(parent).len() as f64);
-                sizes.fold([0.0; 4], |[count, sum, squares, most], size| {
-                    [
-                        count + 1.0,
-                        sum + size,
-                        squares + size * size,
-                        f64::max(most, size),
-                    ]
-                })
-            });
-            pairs += a[0] * b[0];
-            if step + 1 == steps && self.monotone_end.is_some() {
-                work += a[0] * b[1] + a[1] * b[0];
-            } else {
-                work += a[1] * b[1] * (1.0 + self.sides[0].dim() as f64 / 4.0)
-                    + (a[2] * b[1] + a[1] * b[2]) / 50.0;
-                cells = cells.max(a[3] * b[3]);
-            }
-        }
-        if work <= MAX_WORK && cells <= MAX_CELLS && stored <= MAX_STORED {
-            return Ok(());
-        }
-        let [first, second] = self
-            .sides
-            .each_ref()
-            .map(|side| (0..steps).map(|step| side.nodes(step)).max().unwrap_or(0));
-        Err(Error::TooLarge(format!(
-            "this problem is too large to solve exactly: up to {first} × {second} nodes at one step, and {pairs:.1e} inner problems of up to {cells:.1e} entries; use a coarser grid, a memory of 1, or `fit`"
-        )))
+    /// Checks the problem, and computes nothing yet.
+    fn unsolved(source: &FiniteProcess, target: &FiniteProcess, cost: &Cost) -> Result<Self> {
+        same_shape(
+            "the source",
+            (source.steps(), source.dim()),
+            "the target",
+            (target.steps(), target.dim()),
+        )?;
+        let ends_with_scalar_cost = source.dim() == 1 && cost.first_step() < source.steps();
+        let monotone_end = cost.convex_power().filter(|_| ends_with_scalar_cost);
+        check_size(source, target, monotone_end.is_some())?;
+        Ok(Self {
+            source: source.clone(),
+            target: target.clone(),
+            stage_cost: cost.clone(),
+            tables: vec![Vec::new(); source.steps()],
+            monotone_end,
+            cost: 0.0,
+        })
     }
 
     #[inline]
-    fn look_up(&self, step: usize, i: usize, j: usize, workspace: &mut Workspace) -> Result<f64> {
-        if self.tables[step].is_empty() {
-            self.compute(step, i, j, workspace)
-        } else {
-            Ok(self.tables[step][i * self.sides[1].nodes(step) + j])
-        }
+    fn last_step(&self) -> usize {
+        self.tables.len() - 1
     }
 
-    fn compute(
-        &self,
-        mut step: usize,
-        mut i: usize,
-        mut j: usize,
-        workspace: &mut Workspace,
-    ) -> Result<f64> {
-        let ([source, target], mut total) = (&self.sides, 0.0);
-        // Where neither side branches there is nothing to solve, and no need to recurse.
-        loop {
-            total += self
-                .stage_cost
-                .checked(step, source.state(step, i), target.state(step, j))?;
-            step += 1;
-            let (Some(a), Some(b)) = (source.layers.get(step), target.layers.get(step)) else {
-                return Ok(total);
-            };
-            if a.edges(i).len() > 1 || b.edges(j).len() > 1 || !self.tables[step].is_empty() {
-                return Ok(total + self.continuation(step, i, j, workspace)?);
-            }
-            (i, j) = (a.children[a.offsets[i]], b.children[b.offsets[j]]);
+    /// Computes the value functions that are stored, from the last to the first.
+    fn fill_tables(&mut self, control: &Control) -> Result<()> {
+        let steps = stored_steps(&self.source, &self.target);
+        let counter = RowCounter {
+            control,
+            done: AtomicUsize::new(0),
+            total: steps.iter().map(|&step| self.source.nodes(step)).sum(),
+        };
+        for &step in steps.iter().rev() {
+            self.tables[step] = self.table(step, &counter)?;
         }
+        Ok(())
     }
 
-    /// The least mean of V at `step`, from the nodes `i` and `j` of the step before.
-    fn continuation(
+    fn table(&self, step: usize, counter: &RowCounter) -> Result<Vec<f64>> {
+        let width = self.target.nodes(step);
+        let mut table = vec![0.0; self.source.nodes(step) * width];
+        let rows = table.par_chunks_mut(width).enumerate().with_max_len(1);
+        rows.try_for_each(|(source, row)| self.fill_row(step, source, row, counter))?;
+        Ok(table)
+    }
+
+    /// Splitting a row too keeps all threads busy when the source has few nodes.
+    fn fill_row(
         &self,
         step: usize,
-        i: usize,
-        j: usize,
+        source: usize,
+        row: &mut [f64],
+        counter: &RowCounter,
+    ) -> Result<()> {
+        let entries = row.par_iter_mut().enumerate();
+        entries.try_for_each_init(Workspace::default, |workspace, (target, value)| {
+            *value = self.compute_value(step, NodePair { source, target }, workspace)?;
+            counter.control.check()
+        })?;
+        counter.count_one();
+        Ok(())
+    }
+
+    /// Vₙ between one of the source's nodes and each of the target's, if it is stored.
+    #[inline]
+    fn stored_row(&self, step: usize, source_node: usize) -> Option<&[f64]> {
+        let table = &self.tables[step];
+        if table.is_empty() {
+            return None;
+        }
+        let width = self.target.nodes(step);
+        Some(&table[source_node * width..][..width])
+    }
+
+    /// Vₙ at one pair of nodes, from the later steps.
+    fn compute_value(
+        &self,
+        mut step: usize,
+        mut pair: NodePair,
         workspace: &mut Workspace,
     ) -> Result<f64> {
-        let (a, b) = (&self.sides[0].layers[step], &self.sides[1].layers[step]);
-        let (rows, columns) = (&a.children[a.edges(i)], &b.children[b.edges(j)]);
-        let (supplies, demands) = (&a.probabilities[a.edges(i)], &b.probabilities[b.edges(j)]);
-        if let Some(power) = self.monotone_end.filter(|_| step + 1 == self.tables.len()) {
-            let mut total = 0.0;
-            monotone(supplies, demands, |k, l, mass| {
-                total += mass * power_of(a.states[rows[k]] - b.states[columns[l]], power)
-            });
-            return Ok(total);
+        let mut total = 0.0;
+        // Where neither side branches there is nothing to solve, and no need to recurse.
+        loop {
+            total += self.stage_cost_at(step, pair)?;
+            if step == self.last_step() {
+                return Ok(total);
+            }
+            step += 1;
+            match self.only_children(step, pair) {
+                Some(children) if self.tables[step].is_empty() => pair = children,
+                _ => return Ok(total + self.least_mean(self.inner_problem(step, pair), workspace)?),
+            }
         }
-        let (start, width) = (workspace.costs.len(), self.sides[1].nodes(step));
-        for &row in rows {
-            if let Some(table) = self.tables[step].get(row * width..(row + 1) * width) {
-                workspace
-                    .costs
-                    .extend(columns.iter().map(|&column| table[column]));
+    }
+
+    #[inline]
+    fn stage_cost_at(&self, step: usize, pair: NodePair) -> Result<f64> {
+        let source = self.source.state(step, pair.source);
+        let target = self.target.state(step, pair.target);
+        self.stage_cost.checked(step, source, target)
+    }
+
+    #[inline]
+    fn only_children(&self, step: usize, parents: NodePair) -> Option<NodePair> {
+        Some(NodePair {
+            source: self.source.layers[step].only_child(parents.source)?,
+            target: self.target.layers[step].only_child(parents.target)?,
+        })
+    }
+
+    #[inline]
+    fn inner_problem(&self, step: usize, parents: NodePair) -> InnerProblem<'_> {
+        InnerProblem {
+            step,
+            rows: self.source.layers[step].kernel(parents.source),
+            columns: self.target.layers[step].kernel(parents.target),
+        }
+    }
+
+    /// The cost's power, if the monotone plan is known to be optimal at this step.
+    #[inline]
+    fn monotone_power(&self, step: usize) -> Option<f64> {
+        self.monotone_end.filter(|_| step == self.last_step())
+    }
+
+    /// The least mean of V over the couplings of the problem's two laws.
+    #[inline]
+    fn least_mean(&self, problem: InnerProblem, workspace: &mut Workspace) -> Result<f64> {
+        match self.monotone_power(problem.step) {
+            Some(power) => Ok(self.monotone_mean(problem, power)),
+            None => self.run_simplex(problem, workspace),
+        }
+    }
+
+    fn monotone_mean(&self, problem: InnerProblem, power: f64) -> f64 {
+        let InnerProblem {
+            step,
+            rows,
+            columns,
+        } = problem;
+        let source_states = &self.source.layers[step].states;
+        let target_states = &self.target.layers[step].states;
+        let mut total = 0.0;
+        monotone(rows.probabilities, columns.probabilities, |flow| {
+            let pair = problem.children(flow);
+            let gap = source_states[pair.source] - target_states[pair.target];
+            total += flow.mass * power_of(gap, power);
+        });
+        total
+    }
+
+    /// Returns the least mean, and leaves its plan in the workspace's solver.
+    fn run_simplex(&self, problem: InnerProblem, workspace: &mut Workspace) -> Result<f64> {
+        let start = workspace.costs.len();
+        self.push_costs(problem, workspace)?;
+        let mean = workspace.simplex.solve(
+            problem.rows.probabilities,
+            problem.columns.probabilities,
+            &workspace.costs[start..],
+        );
+        workspace.costs.truncate(start);
+        mean
+    }
+
+    /// Puts V at each pair of children on the workspace's stack, row by row.
+    fn push_costs(&self, problem: InnerProblem, workspace: &mut Workspace) -> Result<()> {
+        let targets = problem.columns.children;
+        for &source in problem.rows.children {
+            if let Some(row) = self.stored_row(problem.step, source) {
+                let values = targets.iter().map(|&target| row[target]);
+                workspace.costs.extend(values);
                 continue;
             }
-            for &column in columns {
-                let value = self.compute(step, row, column, workspace)?;
+            for &target in targets {
+                let pair = NodePair { source, target };
+                let value = self.compute_value(problem.step, pair, workspace)?;
                 workspace.costs.push(value);
             }
         }
-        let value = workspace
-            .simplex
-            .solve(supplies, demands, &workspace.costs[start..]);
-        workspace.costs.truncate(start);
-        value
+        Ok(())
     }
 
-    /// The optimal (source node, target node, probability) at `step`, from the nodes `i` and `j`.
+    /// The optimal moves into `step`, from a pair of nodes at the step before.
     pub(super) fn moves(
         &self,
         step: usize,
-        i: usize,
-        j: usize,
+        parents: NodePair,
         workspace: &mut Workspace,
-    ) -> Result<Vec<(usize, usize, f64)>> {
-        let (a, b, mut flows) = (
-            &self.sides[0].layers[step],
-            &self.sides[1].layers[step],
-            Vec::new(),
-        );
-        if self.monotone_end.is_some() && step + 1 == self.tables.len() {
-            monotone(
-                &a.probabilities[a.edges(i)],
-                &b.probabilities[b.edges(j)],
-                |k, l, mass| flows.push((k, l, mass)),
-            );
+    ) -> Result<Vec<Move>> {
+        let problem = self.inner_problem(step, parents);
+        let mut flows = Vec::new();
+        if self.monotone_power(step).is_some() {
+            let rows = problem.rows.probabilities;
+            monotone(rows, problem.columns.probabilities, |flow| flows.push(flow));
         } else {
-            self.continuation(step, i, j, workspace)?;
+            self.run_simplex(problem, workspace)?;
             flows.extend(workspace.simplex.flows());
         }
-        // Ties leave rounding dust, which is no part of the plan.
-        let (from, to) = (a.offsets[i], b.offsets[j]);
-        let real = flows.into_iter().filter(|&(k, l, mass)| {
-            mass > 1e-12 * a.probabilities[from + k].min(b.probabilities[to + l])
-        });
-        Ok(real
-            .map(|(k, l, mass)| (a.children[from + k], b.children[to + l], mass))
-            .collect())
+        flows.retain(|&flow| !problem.is_dust(flow));
+        let as_move = |flow: Flow| Move {
+            to: problem.children(flow),
+            probability: flow.mass,
+        };
+        Ok(flows.into_iter().map(as_move).collect())
+    }
+}
+
+impl InnerProblem<'_> {
+    #[inline]
+    fn children(&self, flow: Flow) -> NodePair {
+        NodePair {
+            source: self.rows.children[flow.row],
+            target: self.columns.children[flow.column],
+        }
+    }
+
+    fn is_dust(&self, flow: Flow) -> bool {
+        let supply = self.rows.probabilities[flow.row];
+        let demand = self.columns.probabilities[flow.column];
+        flow.mass <= DUST * supply.min(demand)
     }
 }

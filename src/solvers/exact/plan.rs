@@ -1,12 +1,10 @@
 //! The optimal coupling that backward induction finds.
 
-use std::sync::Arc;
-
 use rayon::prelude::*;
 
-use super::finite::Layer;
-use super::induction::Workspace;
-use super::{ExactSolution, FiniteCoupling, FiniteProcess};
+use super::finite::{Edge, FiniteProcess, Layer, NodePair};
+use super::finite_coupling::FiniteCoupling;
+use super::induction::{ExactSolution, Move, Workspace};
 use crate::base::error::Result;
 use crate::base::paths::{Pairs, Paths};
 use crate::statement::process::Process;
@@ -14,11 +12,12 @@ use crate::statement::process::Process;
 /// A bi-causal coupling of two finite processes: a Markov chain on pairs of their nodes.
 #[derive(Clone, Debug)]
 pub struct Plan {
-    sides: [FiniteProcess; 2],
+    source: FiniteProcess,
+    target: FiniteProcess,
     /// Its states are the source's followed by the target's.
     joint: FiniteProcess,
-    /// The two nodes behind each of its own.
-    nodes: Vec<Vec<(usize, usize)>>,
+    /// For each step, the two nodes behind each of the joint process's.
+    pairs: Vec<Vec<NodePair>>,
 }
 
 /// One move of a [`Plan`], between pairs of (source node, target node).
@@ -40,107 +39,110 @@ pub struct Transition {
 impl ExactSolution {
     /// The optimal plan, found by a forward pass through the pairs of nodes that it reaches.
     pub fn plan(&self) -> Result<Plan> {
-        let ([source, target], mut layers, mut nodes) =
-            (&self.sides, Vec::new(), Vec::<Vec<(usize, usize)>>::new());
-        for step in 0..source.steps() {
-            let parents = nodes.last().map_or(&[(0, 0)][..], |last| &last[..]);
-            let moves: Vec<_> = parents
-                .par_iter()
-                .map_init(Workspace::default, |work, &(i, j)| {
-                    self.moves(step, i, j, work)
-                })
-                .collect::<Result<_>>()?;
-            let mut reached: Vec<(usize, usize)> =
-                moves.iter().flatten().map(|&(i, j, _)| (i, j)).collect();
-            reached.sort_unstable();
-            reached.dedup();
-            let number = |i: usize, j: usize| reached.partition_point(|&pair| pair < (i, j));
-            let edges = moves.iter().enumerate().flat_map(|(parent, moves)| {
-                moves
-                    .iter()
-                    .map(move |&(i, j, mass)| (parent, number(i, j), mass))
-            });
-            let states = reached
-                .iter()
-                .flat_map(|&(i, j)| source.state(step, i).iter().chain(target.state(step, j)))
-                .copied()
-                .collect();
-            layers.push(Layer::new(states, &Vec::from_iter(edges)));
-            nodes.push(reached);
+        let mut layers = Vec::new();
+        let mut pairs: Vec<Vec<NodePair>> = Vec::new();
+        for step in 0..self.source.steps() {
+            let parents = pairs.last().map_or(&[NodePair::ROOT][..], Vec::as_slice);
+            let moves = self.moves_of_each(step, parents)?;
+            let reached = destinations(&moves);
+            let states = self.joint_states(step, &reached);
+            layers.push(Layer::new(states, &edges(&moves, &reached)));
+            pairs.push(reached);
         }
-        let joint = FiniteProcess {
-            layers: Arc::new(layers),
-            names: [&source.names[..], &target.names[..]].concat(),
-        };
+        let names = [&self.source.names[..], &self.target.names[..]].concat();
         Ok(Plan {
-            sides: self.sides.clone(),
-            joint,
-            nodes,
+            source: self.source.clone(),
+            target: self.target.clone(),
+            joint: FiniteProcess::from_layers(layers, &names),
+            pairs,
         })
     }
+
+    fn moves_of_each(&self, step: usize, parents: &[NodePair]) -> Result<Vec<Vec<Move>>> {
+        let moves = |workspace: &mut Workspace, &pair: &NodePair| self.moves(step, pair, workspace);
+        parents
+            .par_iter()
+            .map_init(Workspace::default, moves)
+            .collect()
+    }
+
+    fn joint_states(&self, step: usize, pairs: &[NodePair]) -> Vec<f64> {
+        let mut states = Vec::new();
+        for pair in pairs {
+            states.extend(self.source.state(step, pair.source));
+            states.extend(self.target.state(step, pair.target));
+        }
+        states
+    }
+}
+
+/// The pairs that the moves lead to, once each and in rising order.
+fn destinations(moves: &[Vec<Move>]) -> Vec<NodePair> {
+    let mut reached = Vec::from_iter(moves.iter().flatten().map(|one| one.to));
+    reached.sort_unstable();
+    reached.dedup();
+    reached
+}
+
+/// Each parent's moves, as edges to places in `reached`.
+fn edges(moves: &[Vec<Move>], reached: &[NodePair]) -> Vec<Edge> {
+    let mut edges = Vec::new();
+    for (parent, moves) in moves.iter().enumerate() {
+        edges.extend(moves.iter().map(|one| Edge {
+            parent,
+            child: reached.partition_point(|&pair| pair < one.to),
+            weight: one.probability,
+        }));
+    }
+    edges
 }
 
 impl Plan {
     /// The source, whose nodes [`Plan::transitions`] names.
     pub fn source(&self) -> &FiniteProcess {
-        &self.sides[0]
+        &self.source
     }
 
     /// The target, whose nodes [`Plan::transitions`] names.
     pub fn target(&self) -> &FiniteProcess {
-        &self.sides[1]
+        &self.target
     }
 
     /// Independent pairs of coupled paths.
     pub fn sample(&self, count: usize, seed: u64) -> Result<Pairs> {
-        let side = |k: usize| {
-            let (own, dim) = (&self.sides[k], self.sides[k].dim());
-            let write = |step: usize, node: usize, state: &mut [f64]| {
-                state.copy_from_slice(&self.joint.state(step, node)[k * dim..][..dim])
-            };
-            self.joint
-                .walk(own, count, seed, write)?
-                .with_names(&own.names)
-        };
-        Pairs::new(side(0)?, side(1)?)
+        let dim = self.source.dim();
+        let source_state = |step, node| &self.joint.state(step, node)[..dim];
+        let target_state = |step, node| &self.joint.state(step, node)[dim..];
+        // With one seed, both walks go through the same nodes.
+        Pairs::new(
+            self.joint.walk(&self.source, count, seed, source_state)?,
+            self.joint.walk(&self.target, count, seed, target_state)?,
+        )
     }
 
     /// Every pair of paths that the plan uses, with its probability. Between two chains there can
     /// be too many; [`Plan::transitions`] is always small.
     pub fn scenarios(&self) -> Result<FiniteCoupling> {
-        let ((both, weights), dim) = (self.joint.scenarios()?, self.sides[0].dim());
-        let side = |k: usize| {
-            let values = both
-                .values()
-                .chunks(2 * dim)
-                .flat_map(|state| &state[k * dim..][..dim])
-                .copied()
-                .collect();
-            Paths::new(values, both.steps(), dim)?.with_names(&self.sides[k].names)
-        };
-        FiniteCoupling::new(Pairs::new(side(0)?, side(1)?)?, &weights)
+        let (both, weights) = self.joint.scenarios()?;
+        let source = coordinates(&both, 0, &self.source.names)?;
+        let target = coordinates(&both, self.source.dim(), &self.target.names)?;
+        FiniteCoupling::new(Pairs::new(source, target)?, &weights)
     }
 
     /// Every move, step by step.
     pub fn transitions(&self) -> Vec<Transition> {
-        let (masses, mut all) = (self.joint.node_probabilities(), Vec::new());
+        let parent_masses = self.joint.parent_probabilities();
+        let mut all = Vec::new();
         for (step, layer) in self.joint.layers.iter().enumerate() {
-            for (parent, &mass) in step
-                .checked_sub(1)
-                .map_or(&[1.0][..], |n| &masses[n])
-                .iter()
-                .enumerate()
-            {
-                let from = step.checked_sub(1).map(|n| self.nodes[n][parent]);
-                all.extend(layer.edges(parent).map(|edge| {
-                    let probability = layer.probabilities[edge];
-                    Transition {
-                        step,
-                        from,
-                        to: self.nodes[step][layer.children[edge]],
-                        probability,
-                        mass: mass * probability,
-                    }
+            let before = step.checked_sub(1);
+            for (parent, kernel) in layer.kernels().enumerate() {
+                let from = before.map(|before| self.pairs[before][parent].into());
+                all.extend(kernel.outcomes().map(|(child, probability)| Transition {
+                    step,
+                    from,
+                    to: self.pairs[step][child].into(),
+                    probability,
+                    mass: parent_masses[step][parent] * probability,
                 }));
             }
         }
@@ -150,9 +152,14 @@ impl Plan {
     /// The names of the source's coordinates, then the target's, and whether both sides are trees.
     #[cfg(feature = "io")]
     pub(crate) fn layout(&self) -> (&[String], bool) {
-        (
-            &self.joint.names,
-            self.sides.iter().all(FiniteProcess::is_tree),
-        )
+        let are_trees = self.source.is_tree() && self.target.is_tree();
+        (&self.joint.names, are_trees)
     }
+}
+
+/// The coordinates from `first` on, one for each name.
+fn coordinates(paths: &Paths, first: usize, names: &[String]) -> Result<Paths> {
+    let states = paths.values().chunks(paths.dim());
+    let values = states.flat_map(|state| &state[first..][..names.len()]);
+    Paths::new(values.copied().collect(), paths.steps(), names.len())?.with_names(names)
 }

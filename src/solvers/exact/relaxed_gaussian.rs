@@ -2,22 +2,44 @@
 
 use num_complex::Complex64;
 
-use super::{Convergence, Objective, check_parameters};
-use crate::base::error::{Error, Result, input, positive, require, within};
+use super::closed_form::squared_distance;
+use super::convergence::Convergence;
+use super::objective::{Objective, check_parameters};
+use super::relaxed_kernel::{Affine, KERNEL_PARAMETERS, Moments, Sampler, Truth};
+use crate::base::error::{Error, Result, positive, require, within};
 use crate::base::linalg::Matrix;
-use crate::base::rng::Rng;
-use crate::base::stats::{add_scaled, dot};
+use crate::base::paths::same_shape;
+use crate::base::rng::{Rng, derive};
+use crate::base::stats::{add_scaled, dot, range};
 use crate::statement::process::{Process, Synthetic};
 
-/// One side's true kernel at one step: Yₙ = mean + φ (Yₙ₋₁ − its mean) + σU.
-#[derive(Clone, Copy)]
-struct Truth {
-    mean: f64,
-    phi: f64,
-    sigma: f64,
-    /// One over the standard deviation of Yₙ₋₁; 0 after the fixed start.
-    precision: f64,
-}
+/// The parameters of one step: the source's kernel, then the target's.
+const STEP_PARAMETERS: usize = 2 * KERNEL_PARAMETERS;
+/// The most steps, step 0 included. A Hessian takes time that grows with their cube.
+const MAX_STEPS: usize = 101;
+/// The largest batch, which already takes minutes.
+const MAX_BATCH: usize = 1 << 30;
+
+/// h in Im f(θ + ih)/h, and 1/h. Nothing is subtracted, so h can be far below rounding error.
+const IMAGINARY_STEP: f64 = 1e-30;
+const PER_IMAGINARY_STEP: f64 = 1e30;
+/// The step of the Hessian's central differences, which balances truncation against rounding.
+const HESSIAN_STEP: f64 = 1e-5;
+/// An eigenvalue of the Hessian below this multiple of β belongs to a parameter with no effect.
+const FLAT_CURVATURE: f64 = 1e-7;
+
+/// The Newton steps after which minimising gives up.
+const MAX_NEWTON_STEPS: usize = 500;
+/// Halvings of a Newton step. After so many it no longer changes the parameters.
+const MAX_HALVINGS: i32 = 60;
+/// Newton's method divides by at least this multiple of β, to stay put where J_β is flat.
+const LEAST_NEWTON_CURVATURE: f64 = 1e-6;
+/// Minimising ends when a step promises less than this share of J_β + β, which is its rounding.
+const LEAST_GAIN: f64 = 1e-14;
+
+/// The estimates from which σ² is measured, and the batch of each. More are steadier and slower.
+const VARIANCE_DRAWS: usize = 4000;
+const VARIANCE_BATCH: usize = 4;
 
 /// J_β over the kernels Yₙ = aₙ + bₙYₙ₋₁ + sₙU on each side, with the two noises correlated by a
 /// fixed ρ, and the squared cost over steps 1 to N. Flows can only go lower.
@@ -26,88 +48,76 @@ struct Truth {
 /// σ, on the standardised last state, and log(s/σ). The true kernels are θ = 0.
 #[derive(Clone)]
 pub struct RelaxedGaussian {
-    truths: Vec<[Truth; 2]>,
+    /// In the order of θ.
+    truths: Vec<Truth>,
     beta: f64,
     rho: f64,
 }
 
 impl RelaxedGaussian {
-    /// Both processes must be scalar and Gaussian with a fixed start, as [`Synthetic::martingale`]'s are.
+    /// Both processes must be scalar and Gaussian with a fixed start, as
+    /// [`Synthetic::martingale`]'s are.
     pub fn new(source: &Synthetic, target: &Synthetic, beta: f64, rho: f64) -> Result<Self> {
         positive("beta", beta)?;
         require!(rho.abs() <= 1.0, "ρ is {rho}; choose a value from -1 to 1");
-        crate::base::paths::same_shape(
+        same_shape(
             "the source",
             (source.steps(), source.dim()),
             "the target",
             (target.steps(), target.dim()),
         )?;
-        within("the number of steps", source.steps(), 2, 101)?;
-        let side = |process: &Synthetic| {
-            let [mut mean, drift, phi, sigma] = process
-                .linear_gaussian()
-                .ok_or_else(|| input!("this family needs scalar Gaussian processes with a fixed start; use a random walk"))?;
-            let mut variance: f64 = 0.0;
-            let next = |_| {
-                let precision = if variance > 0.0 {
-                    variance.sqrt().recip()
-                } else {
-                    0.0
-                };
-                (mean, variance) = (drift + phi * mean, sigma * sigma + phi * phi * variance);
-                Truth {
-                    mean,
-                    phi,
-                    sigma,
-                    precision,
-                }
-            };
-            Ok::<Vec<Truth>, Error>((1..process.steps()).map(next).collect())
-        };
-        Ok(Self {
-            truths: side(source)?
-                .into_iter()
-                .zip(side(target)?)
-                .map(Into::into)
-                .collect(),
-            beta,
-            rho,
-        })
+        within("the number of steps", source.steps(), 2, MAX_STEPS)?;
+        let source = Truth::of_each_step(source)?;
+        let target = Truth::of_each_step(target)?;
+        let steps = source.into_iter().zip(target);
+        let truths = steps.flat_map(<[Truth; 2]>::from).collect();
+        Ok(Self { truths, beta, rho })
     }
 
     /// The length of θ.
     pub fn parameter_count(&self) -> usize {
-        6 * self.truths.len()
+        KERNEL_PARAMETERS * self.truths.len()
     }
 
-    /// (J_val, J_KL), by carrying the moments of the gaps from the true means. It takes complex
-    /// parameters, because Im f(θ + ih)/h is then the derivative to rounding error.
-    fn parts(&self, parameters: &[Complex64]) -> (Complex64, Complex64) {
-        let zero = Complex64::default();
-        let (mut means, mut variances, mut covariance, mut cost, mut penalty) =
-            ([zero; 2], [zero; 2], zero, zero, zero);
-        for (truths, own) in self.truths.iter().zip(parameters.chunks(6)) {
-            let [(b, s), (b_target, s_target)] = [0, 1].map(|k| {
-                let (truth, shift, slope, log_scale) =
-                    (truths[k], own[3 * k], own[3 * k + 1], own[3 * k + 2]);
-                let (b, s) = (
-                    slope * truth.sigma * truth.precision + truth.phi,
-                    log_scale.exp() * truth.sigma,
-                );
-                (means[k], variances[k]) = (
-                    shift * truth.sigma + b * means[k],
-                    b * b * variances[k] + s * s,
-                );
-                penalty += log_scale
-                    + (shift * shift + slope * slope * f64::from(truth.precision > 0.0) + 1.0)
-                        * (log_scale * -2.0).exp()
-                        * 0.5
-                    - 0.5;
-                (b, s)
-            });
-            covariance = b * b_target * covariance + s * s_target * self.rho;
-            let gap = means[0] - means[1] + truths[0].mean - truths[1].mean;
-            cost += gap * gap + variances[0] + variances[1] - covariance * 2.0;
+    /// θ = 0.
+    fn true_parameters(&self) -> Vec<f64> {
+        vec![0.0; self.parameter_count()]
+    }
+
+    /// Each kernel's truth, with its part of θ.
+    fn kernels<Number: Copy>(
+        &self,
+        parameters: &[Number],
+    ) -> impl Iterator<Item = (Truth, [Number; KERNEL_PARAMETERS])> {
+        let (own_parameters, _) = parameters.as_chunks();
+        self.truths
+            .iter()
+            .copied()
+            .zip(own_parameters.iter().copied())
+    }
+
+    /// J_val and J_KL, by carrying both sides' moments and their covariance forward.
+    fn cost_and_penalty(&self, parameters: &[Complex64]) -> (Complex64, Complex64) {
+        let mut source = Moments::default();
+        let mut target = Moments::default();
+        let mut covariance = Complex64::ZERO;
+        let mut cost = Complex64::ZERO;
+        let mut penalty = Complex64::ZERO;
+        let mut kernels = self.kernels(parameters);
+        while let Some((source_truth, source_parameters)) = kernels.next()
+            && let Some((target_truth, target_parameters)) = kernels.next()
+        {
+            let source_kernel = Affine::new(source_truth, source_parameters);
+            let target_kernel = Affine::new(target_truth, target_parameters);
+            penalty += source_kernel.divergence;
+            penalty += target_kernel.divergence;
+
+            source = source_kernel.advance(source);
+            target = target_kernel.advance(target);
+            covariance = source_kernel.persistence * target_kernel.persistence * covariance
+                + source_kernel.spread * target_kernel.spread * self.rho;
+            let gap = source.mean - target.mean + source_truth.mean - target_truth.mean;
+            cost += gap * gap + source.variance + target.variance - covariance * 2.0;
         }
         (cost, penalty)
     }
@@ -115,97 +125,62 @@ impl RelaxedGaussian {
     /// J_β(θ).
     pub fn objective(&self, parameters: &[f64]) -> Result<Objective> {
         check_parameters(parameters, self.parameter_count())?;
-        let (cost, penalty) = self.parts(&Vec::from_iter(parameters.iter().map(Complex64::from)));
-        let total = cost.re + self.beta * penalty.re;
-        if total.is_finite() {
-            Ok(Objective {
-                cost: cost.re,
-                penalty: penalty.re,
-                total,
-            })
-        } else {
-            Err(Error::Diverged(
-                "J_β overflows; lower the step size".to_owned(),
-            ))
+        let (cost, penalty) = self.cost_and_penalty(&complex(parameters));
+        let objective = Objective::new(cost.re, penalty.re, self.beta);
+        if !objective.total.is_finite() {
+            let reason = "J_β overflows; lower the step size";
+            return Err(Error::Diverged(reason.to_owned()));
         }
+        Ok(objective)
     }
 
     /// ∇J_β(θ), exactly.
     pub fn gradient(&self, parameters: &[f64]) -> Result<Vec<f64>> {
         self.objective(parameters)?;
-        let slope = |k: usize| {
-            let (cost, penalty) =
-                self.parts(&Vec::from_iter(parameters.iter().enumerate().map(
-                    |(i, &value)| Complex64::new(value, 1e-30 * f64::from(i == k)),
-                )));
-            1e30 * (cost.im + self.beta * penalty.im)
-        };
-        Ok((0..parameters.len()).map(slope).collect())
+        let mut point = complex(parameters);
+        let mut gradient = Vec::with_capacity(point.len());
+        for k in 0..point.len() {
+            point[k].im = IMAGINARY_STEP;
+            let (cost, penalty) = self.cost_and_penalty(&point);
+            gradient.push(PER_IMAGINARY_STEP * (cost.im + self.beta * penalty.im));
+            point[k].im = 0.0;
+        }
+        Ok(gradient)
     }
 
-    /// The Hessian's eigenvalues and eigenvectors. The two slopes on the fixed start have no effect,
-    /// and give two zero eigenvalues.
-    fn curvature(&self, parameters: &[f64]) -> Result<(Vec<f64>, Matrix)> {
-        let mut rows = Vec::new();
-        for k in 0..parameters.len() {
-            let moved = |by: f64| {
-                self.gradient(&Vec::from_iter(
-                    parameters
-                        .iter()
-                        .enumerate()
-                        .map(|(i, value)| value + by * f64::from(i == k)),
-                ))
-            };
-            rows.extend(
-                moved(1e-5)?
-                    .iter()
-                    .zip(moved(-1e-5)?)
-                    .map(|(up, down)| (up - down) / 2e-5),
-            );
+    /// The Hessian of J_β. The two slopes on the fixed start have no effect, and give two zero
+    /// eigenvalues.
+    fn hessian(&self, parameters: &[f64]) -> Result<Matrix> {
+        let size = parameters.len();
+        let mut point = parameters.to_vec();
+        let mut entries = Vec::with_capacity(size * size);
+        for (k, &centre) in parameters.iter().enumerate() {
+            point[k] = centre + HESSIAN_STEP;
+            let above = self.gradient(&point)?;
+            point[k] = centre - HESSIAN_STEP;
+            let below = self.gradient(&point)?;
+            point[k] = centre;
+            let changes = above.iter().zip(below).map(|(above, below)| above - below);
+            entries.extend(changes.map(|change| change / (2.0 * HESSIAN_STEP)));
         }
-        Matrix::new(parameters.len(), parameters.len(), rows).eigen()
+        Ok(Matrix::new(size, size, entries))
     }
 
     /// The minimiser of J_β, by damped Newton steps from the true kernels.
     pub fn minimise(&self) -> Result<Vec<f64>> {
-        let mut parameters = vec![0.0; self.parameter_count()];
-        for _ in 0..500 {
-            let (gradient, (values, vectors), value) = (
-                self.gradient(&parameters)?,
-                self.curvature(&parameters)?,
-                self.objective(&parameters)?.total,
-            );
-            let mut direction = vec![0.0; parameters.len()];
-            for (vector, value) in vectors
-                .transposed()
-                .values
-                .chunks(parameters.len())
-                .zip(values)
-            {
-                add_scaled(
-                    &mut direction,
-                    -dot(vector, &gradient) / value.abs().max(1e-6 * self.beta),
-                    vector,
-                );
-            }
-            if -dot(&direction, &gradient) <= 1e-14 * (value.abs() + self.beta) {
+        let mut parameters = self.true_parameters();
+        for _ in 0..MAX_NEWTON_STEPS {
+            let value = self.objective(&parameters)?.total;
+            let gradient = self.gradient(&parameters)?;
+            let direction = self.newton_direction(&parameters, &gradient)?;
+            let promised_gain = -dot(&direction, &gradient);
+            if promised_gain <= LEAST_GAIN * (value.abs() + self.beta) {
                 return Ok(parameters);
             }
-            let trials = (0..60).map(|halvings| {
-                Vec::from_iter(
-                    parameters
-                        .iter()
-                        .zip(&direction)
-                        .map(|(at, by)| at + by * 0.5_f64.powi(halvings)),
-                )
-            });
-            let Some(next) = trials.into_iter().find(|trial| {
-                self.objective(trial)
-                    .is_ok_and(|objective| objective.total < value)
-            }) else {
-                break;
-            };
-            parameters = next;
+            match self.first_below(value, &parameters, &direction) {
+                Some(lower) => parameters = lower,
+                None => break,
+            }
         }
         Err(Error::Numerical(format!(
             "the relaxation at beta {} did not converge; try a larger beta",
@@ -213,123 +188,139 @@ impl RelaxedGaussian {
         )))
     }
 
+    /// Newton's step with every curvature taken as positive, so that it leads downhill.
+    fn newton_direction(&self, parameters: &[f64], gradient: &[f64]) -> Result<Vec<f64>> {
+        let (curvatures, eigenvectors) = self.hessian(parameters)?.eigen()?;
+        let axes = eigenvectors.transposed();
+        let mut direction = vec![0.0; parameters.len()];
+        for (k, curvature) in curvatures.iter().enumerate() {
+            let axis = axes.row(k);
+            let curvature = curvature.abs().max(LEAST_NEWTON_CURVATURE * self.beta);
+            add_scaled(&mut direction, -dot(axis, gradient) / curvature, axis);
+        }
+        Ok(direction)
+    }
+
+    /// Halves a step until it takes J_β below `value`.
+    fn first_below(&self, value: f64, start: &[f64], step: &[f64]) -> Option<Vec<f64>> {
+        for halvings in 0..MAX_HALVINGS {
+            let mut trial = start.to_vec();
+            add_scaled(&mut trial, 0.5_f64.powi(halvings), step);
+            if self
+                .objective(&trial)
+                .is_ok_and(|found| found.total < value)
+            {
+                return Some(trial);
+            }
+        }
+        None
+    }
+
     /// Algorithm 1's estimate of ∇J_β from `batch` generated and `batch` reference paths, with no
     /// control variates. The joint score needs |ρ| < 1.
     pub fn estimate(&self, parameters: &[f64], batch: usize, seed: u64) -> Result<Vec<f64>> {
         self.objective(parameters)?;
-        within("batch", batch, 1, 1 << 30)?;
+        within("batch", batch, 1, MAX_BATCH)?;
         require!(
             self.rho.abs() < 1.0,
             "at ρ = {} the pair has no density, so no score; choose a smaller |ρ|",
             self.rho
         );
-        let (mut rng, rest, mut gradient) = (
-            Rng::new(seed, "estimate", 0),
-            1.0 - self.rho * self.rho,
-            vec![0.0; parameters.len()],
-        );
-        let (scales, mut scores) = (
-            Vec::from_iter(parameters.chunks(3).map(|own| own[2].exp())),
-            vec![0.0; parameters.len()],
-        );
+        let kernels = self.kernels(parameters);
+        let samplers = Vec::from_iter(kernels.map(|(truth, own)| Sampler::new(truth, own)));
+        let mut rng = Rng::new(seed, "estimate", 0);
+        let mut scores = Vec::with_capacity(parameters.len());
+        let mut total = vec![0.0; parameters.len()];
         for _ in 0..batch {
-            // Both kinds of path are held as gaps from the true means.
-            let (mut generated, mut reference) = ([0.0; 2], [0.0; 2]);
-            for (step, truths) in self.truths.iter().enumerate() {
-                let first = rng.normal();
-                let latents = [first, self.rho * first + rest.sqrt() * rng.normal()];
-                for (k, truth) in truths.iter().enumerate() {
-                    let (at, scale) = (6 * step + 3 * k, scales[2 * step + k]);
-                    let (before, pull) = (
-                        generated[k] * truth.precision,
-                        (latents[k] - self.rho * latents[1 - k]) / rest,
-                    );
-                    scores[at..at + 3].copy_from_slice(&[
-                        pull / scale,
-                        pull * before / scale,
-                        pull * latents[k] - 1.0,
-                    ]);
-                    generated[k] = truth.phi * generated[k]
-                        + truth.sigma
-                            * (parameters[at] + parameters[at + 1] * before + scale * latents[k]);
-
-                    let (before, noise) = (reference[k] * truth.precision, rng.normal());
-                    let u = (noise - parameters[at] - parameters[at + 1] * before) / scale;
-                    add_scaled(
-                        &mut gradient[at..],
-                        -self.beta,
-                        &[u / scale, u * before / scale, u * u - 1.0],
-                    );
-                    reference[k] = truth.phi * reference[k] + truth.sigma * noise;
-                }
-                // Each stage cost weighs the scores of its own step and of all earlier ones.
-                add_scaled(
-                    &mut gradient,
-                    (generated[0] - generated[1] + truths[0].mean - truths[1].mean).powi(2),
-                    &scores[..6 * step + 6],
-                );
-            }
+            self.add_one_estimate(&samplers, &mut rng, &mut scores, &mut total);
         }
-        Ok(gradient.iter().map(|sum| sum / batch as f64).collect())
+        Ok(total.iter().map(|sum| sum / batch as f64).collect())
+    }
+
+    /// Adds to `total` the estimate from one generated and one reference pair of paths. `scores` is
+    /// room for the generated pair's joint scores.
+    fn add_one_estimate(
+        &self,
+        samplers: &[Sampler],
+        rng: &mut Rng,
+        scores: &mut Vec<f64>,
+        total: &mut [f64],
+    ) {
+        let unshared_variance = 1.0 - self.rho * self.rho;
+        let mut generated = [0.0; 2];
+        let mut reference = [0.0; 2];
+        scores.clear();
+        for (step, sides) in samplers.as_chunks::<2>().0.iter().enumerate() {
+            let shared = rng.normal();
+            let latents = [
+                shared,
+                self.rho * shared + unshared_variance.sqrt() * rng.normal(),
+            ];
+            for (side, sampler) in sides.iter().enumerate() {
+                let pull = (latents[side] - self.rho * latents[1 - side]) / unshared_variance;
+                scores.extend(sampler.generate(&mut generated[side], latents[side], pull));
+
+                let marginal_score = sampler.follow(&mut reference[side], rng.normal());
+                let own = STEP_PARAMETERS * step + KERNEL_PARAMETERS * side;
+                add_scaled(&mut total[own..], -self.beta, &marginal_score);
+            }
+            // Each stage cost weighs the scores of its own step and of all earlier ones.
+            let gap = generated[0] - generated[1] + sides[0].truth.mean - sides[1].truth.mean;
+            add_scaled(total, gap * gap, scores);
+        }
     }
 
     /// Runs Algorithm 1 with plain SGD from θ₁ = 0, one update for each step size, and returns
     /// J_β(θₖ) − J_β* for k = 1, …, K.
     pub fn descend(&self, step_sizes: &[f64], batch: usize, seed: u64) -> Result<Vec<f64>> {
-        let (least, mut parameters) = (
-            self.objective(&self.minimise()?)?.total,
-            vec![0.0; self.parameter_count()],
-        );
-        let step = |(k, &size): (usize, &f64)| {
+        let least = self.objective(&self.minimise()?)?.total;
+        let mut parameters = self.true_parameters();
+        let mut errors = Vec::with_capacity(step_sizes.len());
+        for (update, &size) in step_sizes.iter().enumerate() {
             positive("a step size", size)?;
-            let (error, gradient) = (
-                self.objective(&parameters)?.total - least,
-                self.estimate(
-                    &parameters,
-                    batch,
-                    crate::base::rng::derive(seed, "descend", k),
-                )?,
-            );
+            errors.push(self.objective(&parameters)?.total - least);
+            let gradient = self.estimate(&parameters, batch, derive(seed, "descend", update))?;
             add_scaled(&mut parameters, -size, &gradient);
-            Ok(error)
-        };
-        step_sizes.iter().enumerate().map(step).collect()
+        }
+        Ok(errors)
     }
 
-    /// Theorem 3's constants for [`Self::descend`]. They are local: the extremes of the curvature and
-    /// the larger estimated variance, over the start and the minimiser.
+    /// Theorem 3's constants for [`Self::descend`]. They are local: the extremes of the curvature
+    /// and the larger estimated variance, over the start and the minimiser.
     pub fn convergence(&self, seed: u64) -> Result<Convergence> {
-        let points = [vec![0.0; self.parameter_count()], self.minimise()?];
-        let (mut curvatures, mut variance) = (Vec::new(), 0.0_f64);
-        for point in &points {
-            curvatures.extend(
-                self.curvature(point)?
-                    .0
-                    .into_iter()
-                    .filter(|value| value.abs() > 1e-7 * self.beta),
-            );
-            let (exact, mut sum) = (self.gradient(point)?, 0.0);
-            for k in 0..4000 {
-                sum += self
-                    .estimate(point, 4, crate::base::rng::derive(seed, "variance", k))?
-                    .iter()
-                    .zip(&exact)
-                    .map(|(a, b)| (a - b).powi(2))
-                    .sum::<f64>();
-            }
-            variance = variance.max(sum / 1000.0);
+        let start = self.true_parameters();
+        let minimiser = self.minimise()?;
+        let mut curvatures = Vec::new();
+        let mut variance = 0.0_f64;
+        for point in [&start, &minimiser] {
+            let (eigenvalues, _) = self.hessian(point)?.eigen()?;
+            curvatures.extend(eigenvalues);
+            variance = variance.max(self.variance_of_estimate(point, seed)?);
         }
-        let (least, most) = crate::base::stats::range(curvatures);
+        curvatures.retain(|curvature| curvature.abs() > FLAT_CURVATURE * self.beta);
+        let (least, most) = range(curvatures);
         require!(
             least > 0.0,
             "J_β is not convex at the start for beta {}; choose a larger beta",
             self.beta
         );
-        Convergence::new(
-            most,
-            least,
-            variance,
-            self.objective(&points[0])?.total - self.objective(&points[1])?.total,
-        )
+        let initial_error = self.objective(&start)?.total - self.objective(&minimiser)?.total;
+        Convergence::new(most, least, variance, initial_error)
     }
+
+    /// σ²: the total variance of [`Self::estimate`] from a batch of one.
+    fn variance_of_estimate(&self, parameters: &[f64], seed: u64) -> Result<f64> {
+        let exact = self.gradient(parameters)?;
+        let mut squared_errors = 0.0;
+        for draw in 0..VARIANCE_DRAWS {
+            let seed = derive(seed, "variance", draw);
+            let estimate = self.estimate(parameters, VARIANCE_BATCH, seed)?;
+            squared_errors += squared_distance(&estimate, &exact);
+        }
+        Ok(squared_errors / (VARIANCE_DRAWS as f64 / VARIANCE_BATCH as f64))
+    }
+}
+
+fn complex(values: &[f64]) -> Vec<Complex64> {
+    values.iter().map(Complex64::from).collect()
 }

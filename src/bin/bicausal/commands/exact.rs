@@ -3,14 +3,20 @@
 use std::path::{Path, PathBuf};
 
 use bicausal::exact::{FiniteProcess, backward_induction_with};
+use bicausal::process::Process;
 use bicausal::{Cost, Error, Result, io};
-use clap::Args;
+use clap::{ArgAction, Args};
 use serde_json::json;
 
 use crate::choices::one_of;
-use crate::inputs::Sides;
+use crate::inputs::{Inputs, Sides};
 use crate::reading::Reading;
 use crate::terminal::{Terminal, guard};
+
+const TABLE_EXTENSIONS: [&str; 3] = ["csv", "tsv", "parquet"];
+
+/// The values of `--memory`, and whether each makes a Markov chain.
+const MEMORIES: &[(&str, bool)] = &[("1", true), ("all", false)];
 
 #[derive(Args)]
 pub struct Exact {
@@ -23,7 +29,8 @@ pub struct Exact {
     #[arg(long, value_name = "H", allow_negative_numbers = true)]
     pub grid: Option<f64>,
     /// Treat the paths as a Markov chain, or as a tree
-    #[arg(long = "memory", default_value = "all", action = clap::ArgAction::Set, value_parser = one_of(&[("1", true), ("all", false)]))]
+    #[arg(long = "memory", default_value = "all")]
+    #[arg(action = ArgAction::Set, value_parser = one_of(MEMORIES))]
     pub markov: bool,
     /// The column with each path's weight, in both files
     #[arg(long, value_name = "NAME")]
@@ -36,62 +43,76 @@ pub struct Exact {
 }
 
 pub fn run(command: Exact, terminal: &Terminal) -> Result<String> {
+    command.check_outputs()?;
     let sides = &command.sides;
-    guard([&sides.source, &sides.target], &command.out)?;
-    if let Some(path) = command.out.as_ref().filter(|path| {
-        !path.extension().is_some_and(|form| {
-            ["csv", "tsv", "parquet"]
-                .iter()
-                .any(|known| form.eq_ignore_ascii_case(known))
-        })
-    }) {
-        return Err(Error::Input(format!(
-            "a plan is a table, and {} is not; end its name in .csv, .tsv or .parquet",
-            path.display()
-        )));
-    }
-    let mut warnings = Vec::new();
-    let mut side = |side: usize, path: &Path| {
-        let mut options = command.reading.options(side);
-        options.weight_column.clone_from(&command.weight_column);
-        let reading = terminal.read(path, &options)?;
-        let paths = command.grid.map_or(Ok(reading.paths.clone()), |grid| {
-            reading.paths.rounded(grid)
-        })?;
-        let process = if command.markov {
-            FiniteProcess::markov
-        } else {
-            FiniteProcess::tree
-        }(&paths, reading.weights.as_deref())?;
-        let nodes: Vec<usize> = (0..paths.steps()).map(|step| process.nodes(step)).collect();
-        if paths.count() >= 50
-            && reading.weights.is_none()
-            && nodes[..nodes.len() - 1]
-                .iter()
-                .any(|&count| 10 * count > 9 * paths.count())
-        {
-            warnings.push(format!(
-                "nearly every path of {} has a node to itself before the last step, so its future counts as known; to estimate a continuous process, use a coarser --grid, or `fit`.",
-                path.display()
-            ));
-        }
-        Ok::<_, Error>((process, nodes))
-    };
-    let (source, target) = (side(0, &sides.source)?, side(1, &sides.target)?);
+    let weight_column = command.weight_column.as_deref();
+    let inputs = Inputs::read(sides, &command.reading, weight_column, terminal)?;
+    let source = command.process(&inputs.source)?;
+    let target = command.process(&inputs.target)?;
+
     terminal.catch_interrupts();
-    let solution = backward_induction_with(&source.0, &target.0, &command.cost, &terminal.control)?;
-    terminal.warn(&warnings);
-    command
-        .out
-        .iter()
-        .try_for_each(|path| io::write_plan(path, &solution.plan()?))?;
-    let [first, second] = [&source.1, &target.1].map(|nodes| nodes.iter().sum::<usize>());
-    let json = json!({ "cost": solution.cost(), "source_nodes": source.1, "target_nodes": target.1, "warnings": warnings });
-    Ok(terminal.result(
-        json,
-        format!(
-            "cost   {}\nnodes  {first} in the source, {second} in the target",
-            solution.cost()
-        ),
-    ))
+    let solution = backward_induction_with(&source, &target, &command.cost, &terminal.control)?;
+    if let Some(path) = &command.out {
+        io::write_plan(path, &solution.plan()?)?;
+    }
+
+    let mut warnings = inputs.warnings;
+    warnings.extend(source.warnings(&sides.source.to_string_lossy()));
+    warnings.extend(target.warnings(&sides.target.to_string_lossy()));
+    let source_nodes = nodes_by_step(&source);
+    let target_nodes = nodes_by_step(&target);
+    let json = json!({
+        "cost": solution.cost(),
+        "source_nodes": source_nodes,
+        "target_nodes": target_nodes,
+    });
+    let text = format!(
+        "cost   {}\nnodes  {} in the source, {} in the target",
+        solution.cost(),
+        source_nodes.iter().sum::<usize>(),
+        target_nodes.iter().sum::<usize>(),
+    );
+    Ok(terminal.result_with_warnings(json, text, &warnings))
+}
+
+impl Exact {
+    fn check_outputs(&self) -> Result<()> {
+        guard([&self.sides.source, &self.sides.target], &self.out)?;
+        if let Some(path) = &self.out {
+            check_is_table("a plan", path)?;
+        }
+        Ok(())
+    }
+
+    /// One side's paths, on the grid if there is one, as a chain or a tree.
+    fn process(&self, reading: &io::Reading) -> Result<FiniteProcess> {
+        let paths = match self.grid {
+            Some(grid) => reading.paths.rounded(grid)?,
+            None => reading.paths.clone(),
+        };
+        let weights = reading.weights.as_deref();
+        if self.markov {
+            FiniteProcess::markov(&paths, weights)
+        } else {
+            FiniteProcess::tree(&paths, weights)
+        }
+    }
+}
+
+fn check_is_table(content: &str, path: &Path) -> Result<()> {
+    let extension = path.extension().unwrap_or_default();
+    let matches = |known: &&str| extension.eq_ignore_ascii_case(known);
+    if TABLE_EXTENSIONS.iter().any(matches) {
+        return Ok(());
+    }
+    Err(Error::Input(format!(
+        "{content} is a table, and {} is not; end its name in .csv, .tsv or .parquet",
+        path.display()
+    )))
+}
+
+fn nodes_by_step(process: &FiniteProcess) -> Vec<usize> {
+    (0..process.steps())
+        .map(|step| process.nodes(step))
+        .collect()
 }
