@@ -1,24 +1,31 @@
 //! Each kind of work beside its yardstick, in one run. `benches/run` starts it.
 
 mod peer;
+mod pnot;
+mod scaling;
 mod steps;
+mod timing;
 
-use std::time::Instant;
-
-type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
-
-fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
-    let start = Instant::now();
-    (work(), start.elapsed().as_secs_f64())
-}
+use timing::{Comparisons, Result};
 
 fn main() -> Result<()> {
-    let asked = |name: &str| std::env::args().any(|word| word == name);
-    if !asked("peer") {
-        steps::run()?;
+    let asked_for = |half: &str| std::env::args().any(|word| word == half);
+    if !asked_for("peer") {
+        steps_and_scaling()?;
     }
-    if !asked("steps") {
+    if !asked_for("steps") {
         peer::run()?;
     }
+    Ok(())
+}
+
+fn steps_and_scaling() -> Result<()> {
+    // This goes first, while nothing is warm yet.
+    let start = steps::seconds_to_the_first_step()?;
+    let mut comparisons = Comparisons::new();
+    steps::compare(&mut comparisons)?;
+    scaling::compare(&mut comparisons)?;
+    println!("{}", comparisons.markdown());
+    println!("At the authors' size, starting and taking the first step took {start:.2} s.\n");
     Ok(())
 }

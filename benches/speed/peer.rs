@@ -1,166 +1,225 @@
-//! `exact` and the default solver beside PNOT, on data sets of 20,000 paths a side.
+//! `exact` and the default solver beside PNOT, on problems with known answers.
 //!
-//! PNOT runs on the first data set, where its value must be that of `exact` on the same grid. On the
-//! other nine, `exact` stands in for it, which saves most of an hour.
-
-use std::io::Write;
-use std::process::{Command, Stdio};
+//! PNOT runs on the first data set, where its value must be that of `exact` on the same grid. On
+//! the others, `exact` stands in for it, which saves most of an hour.
 
 use bicausal::exact::{FiniteProcess, backward_induction};
 use bicausal::plot::{Figure, Panel, Series, Table};
 use bicausal::{Cost, Paths, Problem, Settings, solve};
+use replication::estimate::timed;
+use replication::figures::joined_points;
 use replication::measure::{Reference, mean};
 use replication::tables::digits;
 
-use crate::{Result, timed};
+use crate::pnot::{self, ROOT};
+use crate::timing::Result;
 
-const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
+// Each error is taken over this many data sets, with this many paths a side.
+const DATA_SETS: u64 = 10;
+const PATHS: usize = 20_000;
 
-/// PNOT's value and its seconds, without Python's start-up.
-fn pnot(data: &[Paths; 2], grid: f64, markov: bool) -> Result<(f64, f64)> {
-    let numbers = [
-        data[0].count() as f64,
-        data[0].steps() as f64,
-        grid,
-        rayon::current_num_threads() as f64,
-        f64::from(markov),
-    ];
-    let mut command = Command::new(format!("{ROOT}/target/peer/bin/python"));
-    command
-        .arg(format!("{ROOT}/benches/peer.py"))
-        .args(numbers.map(|number| number.to_string()));
-    let mut child = command
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .spawn()
-        .map_err(|error| format!("{error}; use benches/run"))?;
-    let bytes = Vec::from_iter(
-        data.iter()
-            .flat_map(Paths::values)
-            .flat_map(|value| value.to_ne_bytes()),
-    );
-    child
-        .stdin
-        .take()
-        .ok_or("PNOT has no input")?
-        .write_all(&bytes)?;
-    let output = String::from_utf8(child.wait_with_output()?.stdout)?;
-    let (value, seconds) = output
-        .lines()
-        .last()
-        .and_then(|line| line.split_once(' '))
-        .ok_or("PNOT failed")?;
-    Ok((value.parse()?, seconds.parse()?))
+/// PNOT and `exact` solve the same finite problem, so more than this is no rounding error.
+const LARGEST_GAP: f64 = 1e-6;
+
+/// Fewer grids than this do not make a curve, so their problem gets no panel.
+const GRIDS_FOR_A_PANEL: usize = 3;
+
+const FIGURE: &str = "target/error-against-time.svg";
+
+const HEADER: [&str; 9] = [
+    "problem",
+    "grid",
+    "PNOT, s",
+    "exact, s",
+    "times as fast",
+    "relative gap",
+    "RMS error on the grid (%)",
+    "fit's RMS error (%)",
+    "fit, s",
+];
+
+/// A problem, and how the solvers on a grid are to take it.
+struct Contest {
+    problem: Reference,
+    markov: bool,
+    grids: &'static [f64],
 }
 
-fn exact(data: &[Paths; 2], grid: f64, markov: bool) -> bicausal::Result<f64> {
-    let side = |paths: &Paths| if markov { FiniteProcess::markov } else { FiniteProcess::tree }(&paths.rounded(grid)?, None);
-    Ok(backward_induction(&side(&data[0])?, &side(&data[1])?, &Cost::squared())?.cost())
-}
-
-/// The RMS error in percent, the first value, and the mean seconds.
-fn over_sets(
-    sets: &[[Paths; 2]],
-    truth: f64,
-    solver: impl Fn(&[Paths; 2]) -> bicausal::Result<f64>,
-) -> Result<(f64, f64, f64)> {
-    let (values, seconds) = timed(|| {
-        sets.iter()
-            .map(solver)
-            .collect::<bicausal::Result<Vec<f64>>>()
-    });
-    let values = values?;
-    let squares = Vec::from_iter(values.iter().map(|value| (value / truth - 1.0).powi(2)));
-    Ok((
-        100.0 * mean(&squares).sqrt(),
-        values[0],
-        seconds / sets.len() as f64,
-    ))
-}
+const CONTESTS: [Contest; 5] = [
+    Contest {
+        problem: Reference::A,
+        markov: false,
+        grids: &[0.2],
+    },
+    Contest {
+        problem: Reference::B,
+        markov: false,
+        grids: &[0.2, 0.6],
+    },
+    Contest {
+        problem: Reference::C,
+        markov: true,
+        grids: &[0.1, 0.3],
+    },
+    Contest {
+        problem: Reference::D,
+        markov: true,
+        grids: &[0.8, 0.4, 0.2, 0.1, 0.05],
+    },
+    Contest {
+        problem: Reference::E,
+        markov: false,
+        grids: &[1.6, 0.8, 0.4, 0.2],
+    },
+];
 
 pub fn run() -> Result<()> {
-    let cases: [(Reference, bool, &[f64]); 5] = [
-        (Reference::A, false, &[0.2]),
-        (Reference::B, false, &[0.2, 0.6]),
-        (Reference::C, true, &[0.1, 0.3]),
-        (Reference::D, true, &[0.8, 0.4, 0.2, 0.1, 0.05]),
-        (Reference::E, false, &[1.6, 0.8, 0.4, 0.2]),
-    ];
-    let header = [
-        "problem",
-        "grid",
-        "PNOT, s",
-        "exact, s",
-        "times as fast",
-        "relative gap",
-        "RMS error on the grid (%)",
-        "fit's RMS error (%)",
-        "fit, s",
-    ];
-    let (mut table, mut panels) = (Table::new(header), Vec::new());
-    for (problem, markov, grids) in cases {
-        let (sets, truth) = (
-            (0..10)
-                .map(|seed| problem.data(20_000, seed))
-                .collect::<bicausal::Result<Vec<_>>>()?,
-            problem.exact()?,
-        );
-        let fit = |[source, target]: &[Paths; 2]| {
-            Ok(solve(
-                &Problem::new(source.clone(), target.clone(), Cost::squared())?,
-                &Settings::default(),
-            )?
-            .cost)
-        };
-        let ((fit_error, _, fit_seconds), mut curves) =
-            (over_sets(&sets, truth, fit)?, [Vec::new(), Vec::new()]);
-        for &grid in grids {
-            let ((value, peer_seconds), (error, own, seconds)) = (
-                pnot(&sets[0], grid, markov)?,
-                over_sets(&sets, truth, |data| exact(data, grid, markov))?,
-            );
-            let gap = (own / value - 1.0).abs();
-            if gap > 1e-6 {
-                return Err(format!(
-                    "on {problem:?} at grid {grid}, PNOT gives {value} and `exact` {own}"
-                )
-                .into());
-            }
-            let numbers =
-                [peer_seconds, seconds, peer_seconds / seconds].map(|number| digits(number, 2));
-            let rest = [error, fit_error, fit_seconds].map(|number| digits(number, 2));
-            table.push(
-                [format!("{problem:?}"), grid.to_string()]
-                    .into_iter()
-                    .chain(numbers)
-                    .chain([format!("{gap:.0e}")])
-                    .chain(rest),
-            );
-            curves[0].push((peer_seconds, error));
-            curves[1].push((seconds, error));
+    let mut table = Table::new(HEADER);
+    let mut panels = Vec::new();
+    for contest in CONTESTS {
+        let outcome = contest.hold()?;
+        for on_grid in &outcome.on_grids {
+            table.push(outcome.row(on_grid));
         }
-        let series = ["PNOT, by grid", "exact, by grid"]
-            .into_iter()
-            .zip(curves)
-            .enumerate();
-        let series = series.flat_map(|(k, (label, points))| {
-            [
-                Series::line("", points.clone()).colour(k),
-                Series::points(label, points).colour(k),
-            ]
-        });
-        let panel = Panel::new(&format!("Problem {problem:?}"), "seconds", "RMS error (%)")
+        if outcome.on_grids.len() >= GRIDS_FOR_A_PANEL {
+            panels.push(outcome.panel());
+        }
+    }
+    println!("{}\nThe figure is {FIGURE}.", table.markdown());
+    Figure::new(panels.len(), panels).save(format!("{ROOT}/{FIGURE}"))?;
+    Ok(())
+}
+
+impl Contest {
+    fn hold(&self) -> Result<Outcome> {
+        let sets = DataSets::of(self.problem)?;
+        let fit = sets.score(fit)?;
+        let on_grids = self.grids.iter().map(|&grid| self.on_grid(&sets, grid));
+        Ok(Outcome {
+            problem: self.problem,
+            fit,
+            on_grids: on_grids.collect::<Result<_>>()?,
+        })
+    }
+
+    fn on_grid(&self, sets: &DataSets, grid: f64) -> Result<OnGrid> {
+        let peer = pnot::solve(&sets.all[0], grid, self.markov)?;
+        let exact = sets.score(|data| exact(data, grid, self.markov))?;
+        let gap = (exact.first_value / peer.value - 1.0).abs();
+        if gap > LARGEST_GAP {
+            let message = format!(
+                "on {:?} at grid {grid}, PNOT gives {} and `exact` {}",
+                self.problem, peer.value, exact.first_value
+            );
+            return Err(message.into());
+        }
+        Ok(OnGrid {
+            grid,
+            peer_seconds: peer.seconds,
+            exact,
+            gap,
+        })
+    }
+}
+
+fn fit([source, target]: &[Paths; 2]) -> Result<f64> {
+    let problem = Problem::new(source.clone(), target.clone(), Cost::squared())?;
+    Ok(solve(&problem, &Settings::default())?.cost)
+}
+
+fn exact([source, target]: &[Paths; 2], grid: f64, markov: bool) -> Result<f64> {
+    let finite_process = if markov {
+        FiniteProcess::markov
+    } else {
+        FiniteProcess::tree
+    };
+    let source = finite_process(&source.rounded(grid)?, None)?;
+    let target = finite_process(&target.rounded(grid)?, None)?;
+    Ok(backward_induction(&source, &target, &Cost::squared())?.cost())
+}
+
+/// Samples of one problem, and its true value.
+struct DataSets {
+    all: Vec<[Paths; 2]>,
+    truth: f64,
+}
+
+/// How one solver did on them.
+struct Score {
+    /// The root mean square, in percent.
+    error: f64,
+    /// For one data set.
+    seconds: f64,
+    first_value: f64,
+}
+
+impl DataSets {
+    fn of(problem: Reference) -> Result<Self> {
+        let all = (0..DATA_SETS).map(|seed| problem.data(PATHS, seed));
+        Ok(Self {
+            all: all.collect::<bicausal::Result<_>>()?,
+            truth: problem.exact()?,
+        })
+    }
+
+    fn score(&self, solver: impl Fn(&[Paths; 2]) -> Result<f64>) -> Result<Score> {
+        let (values, seconds) = timed(|| self.all.iter().map(solver).collect::<Result<Vec<_>>>())?;
+        let squared_error = |value: &f64| (value / self.truth - 1.0).powi(2);
+        let squares: Vec<f64> = values.iter().map(squared_error).collect();
+        Ok(Score {
+            error: 100.0 * mean(&squares).sqrt(),
+            seconds: seconds / values.len() as f64,
+            first_value: values[0],
+        })
+    }
+}
+
+/// How all the solvers did on one problem.
+struct Outcome {
+    problem: Reference,
+    fit: Score,
+    on_grids: Vec<OnGrid>,
+}
+
+/// PNOT and `exact` on one grid. They share their error.
+struct OnGrid {
+    grid: f64,
+    peer_seconds: f64,
+    exact: Score,
+    /// Between their values on the first data set, relative to PNOT's.
+    gap: f64,
+}
+
+impl Outcome {
+    fn row(&self, on_grid: &OnGrid) -> [String; HEADER.len()] {
+        let shown = |number: f64| digits(number, 2);
+        [
+            format!("{:?}", self.problem),
+            on_grid.grid.to_string(),
+            shown(on_grid.peer_seconds),
+            shown(on_grid.exact.seconds),
+            shown(on_grid.peer_seconds / on_grid.exact.seconds),
+            format!("{:.0e}", on_grid.gap),
+            shown(on_grid.exact.error),
+            shown(self.fit.error),
+            shown(self.fit.seconds),
+        ]
+    }
+
+    /// Error against time: a curve for each solver on a grid, and a point for the default solver.
+    fn panel(&self) -> Panel {
+        let mut peer = Vec::new();
+        let mut exact = Vec::new();
+        for on_grid in &self.on_grids {
+            peer.push((on_grid.peer_seconds, on_grid.exact.error));
+            exact.push((on_grid.exact.seconds, on_grid.exact.error));
+        }
+        let title = format!("Problem {:?}", self.problem);
+        Panel::new(&title, "seconds", "RMS error (%)")
             .log_x()
             .log_y()
-            .with_all(series);
-        panels.extend(
-            (grids.len() > 2)
-                .then(|| panel.with(Series::points("fit", [(fit_seconds, fit_error)]).colour(2))),
-        );
+            .with_all(joined_points("PNOT, by grid", &peer, 0))
+            .with_all(joined_points("exact, by grid", &exact, 1))
+            .with(Series::points("fit", [(self.fit.seconds, self.fit.error)]).colour(2))
     }
-    println!(
-        "{}\nThe figure is target/error-against-time.svg.",
-        table.markdown()
-    );
-    Ok(Figure::new(2, panels).save(format!("{ROOT}/target/error-against-time.svg"))?)
 }

@@ -1,9 +1,21 @@
-//! Everything that `--only` can name.
+//! The tables and figures of a profile: everything that `--only` can name.
 
+use bicausal::{Error, Result};
+
+use crate::accuracy;
 use crate::figures::{self, Drawing};
 use crate::measure::Run;
 use crate::profile::Profile;
-use crate::tables::{self, Grid};
+use crate::tables::{Grid, TableId};
+
+/// One table or figure, with the runs that it needs.
+pub struct Exhibit {
+    /// Its name on the command line and in file names, such as `table-d1`.
+    pub id: String,
+    pub caption: &'static str,
+    pub content: Content,
+    pub runs: Vec<Run>,
+}
 
 pub enum Content {
     Table(Grid),
@@ -12,58 +24,97 @@ pub enum Content {
     Accuracy,
 }
 
-pub struct Exhibit {
-    pub id: String,
-    pub title: String,
-    pub content: Content,
-    pub runs: Vec<Run>,
+/// All the exhibits of one profile, in the order of the report.
+pub struct Exhibits {
+    profile: Profile,
+    all: Vec<Exhibit>,
 }
 
-/// The name that people use for `table-d1` and the like.
+impl Exhibits {
+    pub fn new(profile: &Profile) -> Self {
+        let mut all = Vec::new();
+        for table in TableId::ALL {
+            let grid = table.grid(profile);
+            all.push(Exhibit {
+                id: format!("table-{}", table.number()),
+                caption: table.caption(),
+                runs: grid.runs(),
+                content: Content::Table(grid),
+            });
+        }
+        for figure in figures::ALL {
+            all.push(Exhibit {
+                id: format!("figure-{}", figure.number),
+                caption: figure.caption,
+                runs: figure.drawing.runs(profile),
+                content: Content::Figure(figure.drawing),
+            });
+        }
+        all.push(Exhibit {
+            id: "accuracy".to_owned(),
+            caption: "The default solver against known answers",
+            runs: accuracy::runs(profile),
+            content: Content::Accuracy,
+        });
+        Self {
+            profile: profile.clone(),
+            all,
+        }
+    }
+
+    pub fn profile(&self) -> &Profile {
+        &self.profile
+    }
+
+    pub fn all(&self) -> &[Exhibit] {
+        &self.all
+    }
+
+    pub fn named(&self, id: &str) -> Result<&Exhibit> {
+        let found = self.all.iter().find(|exhibit| exhibit.id == id);
+        found.ok_or_else(|| {
+            let known: Vec<&str> = self.all.iter().map(|exhibit| &*exhibit.id).collect();
+            let known = known.join(", ");
+            Error::Input(format!("there is no exhibit {id:?}; choose from {known}"))
+        })
+    }
+
+    /// Those with these ids, in the report's order. No ids at all choose the paper's exhibits.
+    pub fn choose(&self, ids: &[String]) -> Result<Vec<&Exhibit>> {
+        for id in ids {
+            self.named(id)?;
+        }
+        let is_chosen = |exhibit: &&Exhibit| match ids {
+            [] => !matches!(exhibit.content, Content::Accuracy),
+            _ => ids.contains(&exhibit.id),
+        };
+        Ok(self.all.iter().filter(is_chosen).collect())
+    }
+
+    /// The paper's tables.
+    pub fn grids(&self) -> impl Iterator<Item = &Grid> {
+        self.all
+            .iter()
+            .filter_map(|exhibit| match &exhibit.content {
+                Content::Table(grid) => Some(grid),
+                Content::Figure(_) | Content::Accuracy => None,
+            })
+    }
+
+    pub fn grid(&self, table: TableId) -> &Grid {
+        let found = self.grids().find(|grid| grid.number == table.number());
+        found.expect("every table is an exhibit")
+    }
+}
+
+/// What people call an exhibit: Table D.1 for `table-d1`, and Figure “regret” for `figure-regret`.
 pub fn label(id: &str) -> String {
-    let (kind, number) = id.split_once('-').unwrap_or((id, ""));
-    let number = if number.len() > 2 {
-        format!("“{number}”")
-    } else {
-        number.replace('d', "D.")
-    };
-    format!("{}{} {number}", kind[..1].to_uppercase(), &kind[1..])
-        .trim()
-        .to_owned()
-}
-
-pub fn all(profile: &Profile) -> Vec<Exhibit> {
-    let exhibit = |id: String, caption: &str, runs: Vec<Run>, content: Content| Exhibit {
-        title: format!("{}. {caption}", label(&id)),
-        id,
-        content,
-        runs,
-    };
-    let tables = tables::IDS.map(|id| Grid::new(id, profile)).map(|grid| {
-        exhibit(
-            format!("table-{}", grid.id),
-            grid.caption,
-            grid.runs(),
-            Content::Table(grid),
-        )
-    });
-    let figures = figures::ALL.map(|(id, caption, drawing)| {
-        exhibit(
-            format!("figure-{id}"),
-            caption,
-            drawing.runs(profile),
-            Content::Figure(drawing),
-        )
-    });
-    let accuracy = exhibit(
-        "accuracy".to_owned(),
-        "The default solver against known answers",
-        crate::accuracy::runs(profile),
-        Content::Accuracy,
-    );
-    tables
-        .into_iter()
-        .chain(figures)
-        .chain([accuracy])
-        .collect()
+    let capitalised = id[..1].to_uppercase() + &id[1..];
+    match capitalised.split_once('-') {
+        Some((kind, number)) if number.ends_with(|last: char| last.is_ascii_digit()) => {
+            format!("{kind} {}", number.replace('d', "D."))
+        }
+        Some((kind, name)) => format!("{kind} “{name}”"),
+        None => capitalised,
+    }
 }

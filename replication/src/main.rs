@@ -1,14 +1,19 @@
 //! The harness's command line.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::str::FromStr;
 
 use bicausal::{Error, Result};
 use clap::Parser;
-use replication::exhibits::{self, Content};
+use replication::exhibits::{Exhibit, Exhibits};
+use replication::measure::Run;
 use replication::profile::{Profile, Size};
-use replication::records::{self, Records};
-use replication::{ranges, report, schedule};
+use replication::records::Records;
+use replication::{estimate, ranges, report, schedule};
+
+/// The exit status for bad usage or input, as in the `bicausal` command.
+const BAD_INPUT: u8 = 2;
 
 /// Regenerates the paper's tables and figures. A stopped command resumes where it was.
 #[derive(Parser)]
@@ -24,9 +29,10 @@ struct Arguments {
     /// Where everything goes [default: out/PROFILE]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Do only part I of N, counted from 1, and write no report. The same command without it merges the parts
-    #[arg(long, value_name = "I/N", value_parser = shard)]
-    shard: Option<(usize, usize)>,
+    /// Do only part I of N, counted from 1, and write no report. The same command without it
+    /// merges the parts
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
     /// Train nothing: redraw from the folder's records, whichever version of the code made them
     #[arg(long, conflicts_with = "shard")]
     redraw: bool,
@@ -38,93 +44,115 @@ struct Arguments {
     suggest_ranges: bool,
 }
 
-fn shard(text: &str) -> Result<(usize, usize), &'static str> {
-    let numbers = text
-        .split_once('/')
-        .and_then(|(part, parts)| Some((part.parse().ok()?, parts.parse().ok()?)));
-    numbers
-        .filter(|&(part, parts)| (1..=parts).contains(&part))
-        .ok_or("write it as I/N, with I from 1 to N")
+/// One of several parts that the runs are dealt into, counted from 1.
+#[derive(Clone, Copy)]
+struct Shard {
+    part: usize,
+    parts: usize,
 }
 
-fn run(arguments: Arguments) -> Result<()> {
-    let profile = Profile::new(arguments.profile);
-    let (folder, mut exhibits) = (
-        arguments
-            .out
-            .unwrap_or_else(|| PathBuf::from("out").join(profile.name())),
-        exhibits::all(&profile),
-    );
-    let known = Vec::from_iter(exhibits.iter().map(|exhibit| exhibit.id.clone()));
-    if let Some(id) = arguments.only.iter().find(|id| !known.contains(id)) {
-        return Err(Error::Input(format!(
-            "there is no exhibit {id:?}; choose from {}",
-            known.join(", ")
-        )));
+impl Shard {
+    const WHOLE: Self = Self { part: 1, parts: 1 };
+
+    fn share_of(self, runs: Vec<Run>) -> impl Iterator<Item = Run> {
+        runs.into_iter().skip(self.part - 1).step_by(self.parts)
     }
-    exhibits.retain(|exhibit| {
-        if arguments.only.is_empty() {
-            !matches!(exhibit.content, Content::Accuracy)
-        } else {
-            arguments.only.contains(&exhibit.id)
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        const FORM: &str = "write it as I/N, with I from 1 to N";
+        let (part, parts) = text.split_once('/').ok_or(FORM)?;
+        let part = part.parse().map_err(|_| FORM)?;
+        let parts = parts.parse().map_err(|_| FORM)?;
+        if !(1..=parts).contains(&part) {
+            return Err(FORM);
         }
-    });
-    let mut records = Records::load(&folder, arguments.redraw || arguments.suggest_ranges);
-    if arguments.suggest_ranges {
-        print!("{}", ranges::suggest(&profile, &records)?);
-        return Ok(());
+        Ok(Self { part, parts })
     }
-    if !arguments.redraw {
-        let ((part, parts), all) = (
-            arguments.shard.unwrap_or((1, 1)),
-            schedule::distinct(exhibits.into_iter().flat_map(|exhibit| exhibit.runs)),
-        );
-        let missing = Vec::from_iter(
-            all.into_iter()
-                .skip(part - 1)
-                .step_by(parts)
-                .filter(|run| records.get(run).is_none()),
-        );
-        eprintln!("{} runs to do", missing.len());
-        if arguments.estimate || profile.size == Size::Paper {
-            eprintln!(
-                "Their training takes about {:.1} hours on one core of this machine.",
-                schedule::core_hours(&missing)?.abs()
-            );
-        }
-        if arguments.estimate {
-            return Ok(());
-        }
-        records::write(&folder.join("cache/.gitignore"), "*\n")?;
-        schedule::complete(&missing, &mut records, Some(&folder))?;
-        if arguments.shard.is_some() {
-            return Ok(());
-        }
-        Records::gather(&folder)?;
-    } else if !exhibits
-        .iter()
-        .any(|exhibit| records.has_all(&exhibit.runs))
-    {
-        return Err(Error::Input(format!(
-            "{} has no exhibit of the {} profile; check --out and --profile",
-            folder.display(),
-            profile.name()
-        )));
-    }
-    let count = report::write_all(&folder, &profile, &records)?;
-    println!(
-        "wrote {count} exhibits: open {}",
-        folder.join("index.html").display()
-    );
-    Ok(())
 }
 
 fn main() -> ExitCode {
-    run(Arguments::parse()).map_or_else(
-        |error| {
-            eprintln!("error: {error}");
-            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    let Err(error) = run(&Arguments::parse()) else {
+        return ExitCode::SUCCESS;
+    };
+    eprintln!("error: {error}");
+    if error.is_bad_input() {
+        ExitCode::from(BAD_INPUT)
+    } else {
+        ExitCode::FAILURE
+    }
+}
+
+fn run(arguments: &Arguments) -> Result<()> {
+    let profile = Profile::new(arguments.profile);
+    let default_folder = Path::new("out").join(profile.name());
+    let folder = arguments.out.as_ref().unwrap_or(&default_folder);
+    let exhibits = Exhibits::new(&profile);
+    let chosen = exhibits.choose(&arguments.only)?;
+
+    if arguments.suggest_ranges {
+        let records = Records::of_any_version(folder);
+        print!("{}", ranges::suggest(&exhibits, &records)?);
+        Ok(())
+    } else if arguments.redraw {
+        redraw(folder, &exhibits, &chosen)
+    } else {
+        train(arguments, folder, &exhibits, &chosen)
+    }
+}
+
+fn redraw(folder: &Path, exhibits: &Exhibits, chosen: &[&Exhibit]) -> Result<()> {
+    let records = Records::of_any_version(folder);
+    if !chosen.iter().any(|exhibit| records.has_all(&exhibit.runs)) {
+        return Err(Error::Input(format!(
+            "{} has no exhibit of the {} profile; check --out and --profile",
+            folder.display(),
+            exhibits.profile().name()
+        )));
+    }
+    write_report(folder, exhibits, &records)
+}
+
+/// Does the chosen exhibits' missing runs and, unless that was one shard, writes the report.
+fn train(
+    arguments: &Arguments,
+    folder: &Path,
+    exhibits: &Exhibits,
+    chosen: &[&Exhibit],
+) -> Result<()> {
+    let mut records = Records::current(folder);
+    let missing = missing_runs(chosen, arguments.shard.unwrap_or(Shard::WHOLE), &records);
+    eprintln!("{} runs to do", missing.len());
+    if arguments.estimate || arguments.profile == Size::Paper {
+        let hours = estimate::core_hours(&missing)?;
+        eprintln!("Their training takes about {hours:.1} hours on one core of this machine.");
+    }
+    if arguments.estimate {
+        return Ok(());
+    }
+
+    Records::create_cache(folder)?;
+    schedule::complete(&missing, &mut records, Some(folder))?;
+    if arguments.shard.is_some() {
+        return Ok(());
+    }
+    Records::gather(folder)?;
+    write_report(folder, exhibits, &records)
+}
+
+/// All runs are dealt out, done or not, so that a shard's share never depends on the others'.
+fn missing_runs(chosen: &[&Exhibit], shard: Shard, records: &Records) -> Vec<Run> {
+    let all = schedule::distinct(chosen.iter().flat_map(|exhibit| exhibit.runs.clone()));
+    let share = shard.share_of(all);
+    share.filter(|run| records.get(run).is_none()).collect()
+}
+
+fn write_report(folder: &Path, exhibits: &Exhibits, records: &Records) -> Result<()> {
+    let count = report::write_all(folder, exhibits, records)?;
+    let page = folder.join(report::PAGE);
+    println!("wrote {count} exhibits: open {}", page.display());
+    Ok(())
 }

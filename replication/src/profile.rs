@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use bicausal::Settings;
 use bicausal::diffusion::{DiffusionSettings, Sampler};
-use bicausal::settings::Algorithm1Settings;
+use bicausal::settings::{Algorithm1Settings, ControlVariates};
 
-use crate::measure::{Case, Downscaling, Job, Run};
+use crate::measure::downscaling::{Counts, Training};
+use crate::measure::{Case, Downscaling, Job, PAPER_BETA, Run};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Size {
@@ -18,153 +19,272 @@ pub enum Size {
     Paper,
 }
 
+/// What a size spends. Each number trades running time against noise or against fit.
+struct Budget {
+    name: &'static str,
+    seeds: u64,
+    /// Algorithm 1's updates.
+    iterations: usize,
+    /// The bimodal cases take this many times as long, since small networks find two modes slowly.
+    bimodal_factor: usize,
+    /// The updates that debias coarse paths. Small networks soon overfit the few fine paths.
+    debiasing_iterations: usize,
+    /// Paths drawn for Algorithm 1's price.
+    evaluation_paths: usize,
+    downscaled: Counts,
+    /// Estimates of the gradient behind each of its variances.
+    gradient_estimates: usize,
+    regret_iterations: usize,
+}
+
+const QUICK: Budget = Budget {
+    name: "quick",
+    seeds: 2,
+    iterations: 250,
+    bimodal_factor: 2,
+    debiasing_iterations: 150,
+    evaluation_paths: 10_000,
+    downscaled: Counts {
+        inputs: 600,
+        members: 1,
+        truths: 600,
+    },
+    gradient_estimates: 60,
+    regret_iterations: 10_000,
+};
+
+const FULL: Budget = Budget {
+    name: "full",
+    seeds: 10,
+    iterations: 1500,
+    bimodal_factor: 3,
+    debiasing_iterations: 600,
+    evaluation_paths: 100_000,
+    downscaled: Counts {
+        inputs: 1200,
+        members: 1,
+        truths: 1200,
+    },
+    gradient_estimates: 300,
+    regret_iterations: 20_000,
+};
+
+const PAPER: Budget = Budget {
+    name: "paper",
+    seeds: 10,
+    iterations: 100_000,
+    bimodal_factor: 1,
+    debiasing_iterations: 100_000,
+    evaluation_paths: 1_000_000,
+    downscaled: Counts {
+        inputs: 6000,
+        members: 10,
+        truths: 20_000,
+    },
+    gradient_estimates: 1000,
+    regret_iterations: 100_000,
+};
+
+/// The small networks keep the authors' batch.
+const BATCH: usize = 128;
+
+// Algorithm 1's first step size. The fewer the updates, the larger each has to be.
+const QUICK_STEP_SIZE: f64 = 1e-2;
+const FULL_STEP_SIZE: f64 = 5e-3;
+
+// The default solver takes half a minute on a synthetic case. The quick profile cuts its data and
+// its updates, and on the martingale only the paths that it prices with.
+const QUICK_DEFAULT_PATHS: usize = 2000;
+const QUICK_DEFAULT_ITERATIONS: usize = 50;
+const QUICK_DEFAULT_EVALUATION_PATHS: usize = 100_000;
+
+/// Enough for the quick profile to exercise the U-Net, and too few for it to learn.
+const QUICK_DIFFUSION_ITERATIONS: usize = 30;
+
+/// Few, since the cost of the coupling that debiases is not used.
+const DEBIASING_EVALUATION_PATHS: usize = 1000;
+
+/// The authors' sampler.
+const PAPER_SAMPLER: Sampler = Sampler::EulerMaruyama(256);
+
+/// A size, and the seeds to run at it.
 #[derive(Clone, Debug)]
 pub struct Profile {
     pub size: Size,
     pub seeds: Range<u64>,
 }
 
+impl Size {
+    fn budget(self) -> Budget {
+        match self {
+            Self::Quick => QUICK,
+            Self::Full => FULL,
+            Self::Paper => PAPER,
+        }
+    }
+}
+
 impl Profile {
     pub fn new(size: Size) -> Self {
         Self {
             size,
-            seeds: 0..if size == Size::Quick { 2 } else { 10 },
-        }
-    }
-
-    fn pick<T>(&self, quick: T, full: T, paper: T) -> T {
-        match self.size {
-            Size::Quick => quick,
-            Size::Full => full,
-            Size::Paper => paper,
+            seeds: 0..size.budget().seeds,
         }
     }
 
     pub fn name(&self) -> &'static str {
-        self.pick("quick", "full", "paper")
+        self.size.budget().name
     }
 
     /// The sizes, in plain words.
     pub fn description(&self) -> String {
-        let settings = self.algorithm1(50.0, true);
-        let Algorithm1Settings {
-            layers,
-            width,
-            batch,
-            ..
-        } = settings.algorithm1;
+        let caution = match self.size {
+            Size::Quick => {
+                "REDUCED SIZE: training is cut short, and on the synthetic cases the default \
+                 solver sees only 2,000 paths. "
+            }
+            Size::Full | Size::Paper => "",
+        };
+        let exceptions = match self.size {
+            Size::Quick | Size::Full => "; more in the bimodal cases, and fewer in downscaling",
+            Size::Paper => "",
+        };
+        let model = self.model();
+        let iterations = self.size.budget().iterations;
         format!(
-            "{}Algorithm 1 has {layers} layers of {width} units, and takes {} steps of {batch} paths{}.",
-            self.pick(
-                "REDUCED SIZE: training is cut short, and on the synthetic cases the default solver sees only 2,000 paths. ",
-                "",
-                ""
-            ),
-            settings.iterations.unwrap_or_default(),
-            if self.size == Size::Paper { "" } else { "; more in the bimodal cases, and fewer in downscaling" }
+            "{caution}Algorithm 1 has {} layers of {} units, and takes {iterations} steps of {} \
+             paths{exceptions}.",
+            model.layers, model.width, model.batch
         )
     }
 
-    /// One run for each seed, or a single one if nothing in it is random or it is an average already.
+    /// One run for each seed, or a single one if that is all that the job needs.
     pub fn runs(&self, job: &Job) -> Vec<Run> {
-        let once = matches!(
-            job,
-            Job::Relaxed(..) | Job::RelaxedValues | Job::Variances(_) | Job::Regrets(_)
-        );
-        self.seeds
-            .clone()
-            .take(if once { 1 } else { usize::MAX })
-            .map(|seed| Run {
-                job: job.clone(),
-                seed,
-            })
-            .collect()
+        let run = |seed: u64| Run {
+            job: job.clone(),
+            seed,
+        };
+        let mut runs: Vec<Run> = self.seeds.clone().map(run).collect();
+        if job.needs_one_seed() {
+            runs.truncate(1);
+        }
+        runs
     }
 
-    pub fn algorithm1(&self, beta: f64, stabilised: bool) -> Settings {
-        let mut settings = Settings::default()
-            .with_beta(beta)
-            .with_iterations(self.pick(250, 1500, 100_000));
+    /// Algorithm 1's networks and step size, with the authors' stabilisers.
+    fn model(&self) -> Algorithm1Settings {
         let mut small = Algorithm1Settings::default().stabilised();
-        (small.batch, small.step_size) = (128, if self.size == Size::Quick { 1e-2 } else { 5e-3 });
-        let own = &mut settings.algorithm1;
-        *own = self.pick(small.clone(), small, Algorithm1Settings::authors());
-        if !stabilised {
-            (own.standardise_advantages, own.clip, own.averaging) = (false, None, None);
-        }
-        settings.evaluation_paths = Some(self.pick(10_000, 100_000, 1_000_000));
+        small.batch = BATCH;
+        small.step_size = match self.size {
+            Size::Quick => QUICK_STEP_SIZE,
+            Size::Full => FULL_STEP_SIZE,
+            Size::Paper => return Algorithm1Settings::authors(),
+        };
+        small
+    }
+
+    /// The settings of Algorithm 1 with the authors' stabilisers.
+    pub fn algorithm1(&self, beta: f64) -> Settings {
+        let budget = self.size.budget();
+        let mut settings = Settings::default().with_beta(beta);
+        settings.iterations = Some(budget.iterations);
+        settings.evaluation_paths = Some(budget.evaluation_paths);
+        settings.algorithm1 = self.model();
         settings
     }
 
     /// Algorithm 1 with the authors' stabilisers.
     pub fn stabilised(&self, case: Case, beta: f64) -> Job {
-        let mut settings = self.algorithm1(beta, true);
+        let mut settings = self.algorithm1(beta);
         if matches!(case, Case::Bimodal(..)) {
-            settings.iterations = settings.iterations.map(|steps| steps * self.pick(2, 3, 1));
+            let budget = self.size.budget();
+            settings.iterations = Some(budget.iterations * budget.bimodal_factor);
         }
-        Job::Learned {
-            case,
-            settings,
-            paths: None,
-        }
+        Job::learned(case, settings)
     }
 
-    /// Algorithm 1 with none of them, and with the score-weighted control variates of section 4.2.
+    /// Algorithm 1 with none of them, and with section 4.2's score-weighted control variates.
     pub fn printed(&self, case: Case, beta: f64) -> Job {
-        let mut settings = self.algorithm1(beta, false);
-        settings.algorithm1.control_variates = bicausal::settings::ControlVariates::ScoreWeighted;
-        Job::Learned {
-            case,
-            settings,
-            paths: None,
+        let mut settings = self.algorithm1(beta);
+        settings.algorithm1.standardise_advantages = false;
+        settings.algorithm1.clip = None;
+        settings.algorithm1.averaging = None;
+        settings.algorithm1.control_variates = ControlVariates::ScoreWeighted;
+        Job::learned(case, settings)
+    }
+
+    /// What Algorithm 1 aims for on the martingale, under the same cap on ρ.
+    pub fn relaxed(&self, beta: f64) -> Job {
+        Job::Relaxed {
+            beta,
+            max_correlation: self.model().max_correlation,
         }
     }
 
     pub fn default_solver(&self, case: Case) -> Job {
-        if self.size == Size::Quick && !matches!(case, Case::Martingale(..)) {
-            return Job::Learned {
-                case,
-                settings: Settings::default().with_iterations(50),
-                paths: Some(2000),
-            };
-        }
         let mut settings = Settings::default();
-        settings.evaluation_paths = (self.size == Size::Quick).then_some(100_000);
-        Job::Learned {
-            case,
-            settings,
-            paths: None,
+        match (self.size, case) {
+            (Size::Full | Size::Paper, _) => Job::learned(case, settings),
+            (Size::Quick, Case::Martingale(..)) => {
+                settings.evaluation_paths = Some(QUICK_DEFAULT_EVALUATION_PATHS);
+                Job::learned(case, settings)
+            }
+            (Size::Quick, Case::Unimodal(..) | Case::Bimodal(..)) => Job::Learned {
+                case,
+                settings: settings.with_iterations(QUICK_DEFAULT_ITERATIONS),
+                paths: Some(QUICK_DEFAULT_PATHS),
+                scoring: case.scoring(),
+            },
         }
     }
 
-    pub fn downscaling(&self, phi: f64, exact: bool) -> Job {
-        let mut diffusion = self.pick(
-            DiffusionSettings::default(),
-            DiffusionSettings::default(),
-            DiffusionSettings::authors(),
-        );
-        diffusion.iterations = self.pick(30, diffusion.iterations, diffusion.iterations);
-        let mut coupling = self.algorithm1(50.0, true);
-        // Small networks soon overfit the 300 fine paths. The coupling's cost is not used.
-        coupling.iterations = self.pick(Some(150), Some(600), coupling.iterations);
-        coupling.evaluation_paths = Some(1000);
+    /// Downscaling with trained models.
+    pub fn learned_downscaling(&self, phi: f64) -> Job {
+        let mut coupling = self.algorithm1(PAPER_BETA);
+        coupling.iterations = Some(self.size.budget().debiasing_iterations);
+        coupling.evaluation_paths = Some(DEBIASING_EVALUATION_PATHS);
+        let training = Training {
+            coupling,
+            diffusion: self.diffusion(),
+        };
+        self.downscaling(phi, Some(training))
+    }
+
+    /// Downscaling with exact models, at the same sample sizes.
+    pub fn exact_downscaling(&self, phi: f64) -> Job {
+        self.downscaling(phi, None)
+    }
+
+    fn downscaling(&self, phi: f64, learned: Option<Training>) -> Job {
+        let sampler = match self.size {
+            Size::Quick | Size::Full => Sampler::default(),
+            Size::Paper => PAPER_SAMPLER,
+        };
         Job::Downscaling(Downscaling {
             phi,
-            counts: self.pick([600, 1, 600], [1200, 1, 1200], [6000, 10, 20_000]),
-            sampler: self.pick(
-                Sampler::default(),
-                Sampler::default(),
-                Sampler::EulerMaruyama(256),
-            ),
-            learned: (!exact).then_some((coupling, diffusion)),
+            counts: self.size.budget().downscaled,
+            sampler,
+            learned,
         })
     }
 
+    fn diffusion(&self) -> DiffusionSettings {
+        match self.size {
+            Size::Quick => {
+                let mut settings = DiffusionSettings::default();
+                settings.iterations = QUICK_DIFFUSION_ITERATIONS;
+                settings
+            }
+            Size::Full => DiffusionSettings::default(),
+            Size::Paper => DiffusionSettings::authors(),
+        }
+    }
+
     pub fn variances(&self) -> Job {
-        Job::Variances(self.pick(60, 300, 1000))
+        Job::Variances(self.size.budget().gradient_estimates)
     }
 
     pub fn regrets(&self) -> Job {
-        Job::Regrets(self.pick(10_000, 20_000, 100_000))
+        Job::Regrets(self.size.budget().regret_iterations)
     }
 }

@@ -5,19 +5,25 @@
 
 use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use bicausal::{Error, Result};
 use serde::{Deserialize, Serialize};
 
 use crate::measure::{Findings, Run};
+use crate::output;
 
 /// A hash of the code that decides results; see `build.rs`.
 pub const CODE_VERSION: &str = env!("CODE_VERSION");
 
+const CACHE: &str = "cache";
+const GATHERED: &str = "records.jsonl";
+
+/// A run, what it found, and what made it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Record {
     pub run: Run,
+    /// The [`CODE_VERSION`] that made it.
     pub code: String,
     pub commit: String,
     /// On the threads that the run had, which is one unless runs were fewer than cores.
@@ -26,73 +32,55 @@ pub struct Record {
     pub findings: Findings,
 }
 
-/// Tells runs apart by all their settings.
-pub fn key(run: &Run) -> String {
-    format!("{run:?}")
+impl Record {
+    /// Writes it to a file of its own in the folder's cache.
+    pub fn save(&self, folder: &Path) -> Result<()> {
+        let mut hasher = DefaultHasher::new();
+        self.run.key().hash(&mut hasher);
+        self.code.hash(&mut hasher);
+        let name = format!("{:016x}.jsonl", hasher.finish());
+        output::write(&folder.join(CACHE).join(name), self.to_line())
+    }
+
+    fn to_line(&self) -> String {
+        let json = serde_json::to_string(self).expect("a record's maps have text as their keys");
+        json + "\n"
+    }
+
+    fn from_line(line: &str) -> Option<Self> {
+        let mut record: Self = serde_json::from_str(line).ok()?;
+        // A job that is saved without its scoring shows it by what was found.
+        if !record.findings.has_metrics() {
+            record.run.job = record.run.job.only_priced();
+        }
+        Some(record)
+    }
+
+    fn is_current(&self) -> bool {
+        self.code == CODE_VERSION
+    }
 }
 
+/// At most one record for each run.
 #[derive(Clone, Debug, Default)]
 pub struct Records(BTreeMap<String, Record>);
 
-/// Writes a file whole or not at all, and makes its folder.
-pub fn write(path: &Path, text: &str) -> Result<()> {
-    let draft = path.with_added_extension(format!("{}.part", std::process::id()));
-    let written = std::fs::create_dir_all(path.parent().unwrap_or(path))
-        .and_then(|()| std::fs::write(&draft, text));
-    written
-        .and_then(|()| std::fs::rename(&draft, path))
-        .map_err(|error| {
-            Error::Input(format!(
-                "cannot write {}: {error}; choose another --out",
-                path.display()
-            ))
-        })
-}
-
-impl Record {
-    fn line(&self) -> String {
-        format!("{}\n", serde_json::to_string(self).unwrap_or_default())
-    }
-
-    pub fn save(&self, folder: &Path) -> Result<()> {
-        let mut hasher = DefaultHasher::new();
-        (key(&self.run), &self.code).hash(&mut hasher);
-        write(
-            &folder.join(format!("cache/{:016x}.jsonl", hasher.finish())),
-            &self.line(),
-        )
-    }
-}
-
 impl Records {
-    /// The folder's records of this code's version or, with `any_version`, of whichever there is.
+    /// The folder's records that this version of the code made.
+    pub fn current(folder: &Path) -> Self {
+        let mut records = Self::of_any_version(folder);
+        records.0.retain(|_, record| record.is_current());
+        records
+    }
+
+    /// The folder's records, whichever code made them. Where a run has several, a current one wins.
     /// One that cannot be read counts as not done.
-    pub fn load(folder: &Path, any_version: bool) -> Self {
-        let mut files = Vec::from_iter(
-            folder
-                .join("cache")
-                .read_dir()
-                .into_iter()
-                .flatten()
-                .flatten()
-                .map(|entry| entry.path()),
-        );
-        files.retain(|file| file.extension().is_some_and(|form| form == "jsonl"));
-        files.sort();
-        files.push(folder.join("records.jsonl"));
+    pub fn of_any_version(folder: &Path) -> Self {
         let mut records = Self::default();
-        for text in files
-            .iter()
-            .filter_map(|file| std::fs::read_to_string(file).ok())
-        {
-            for record in text
-                .lines()
-                .filter_map(|line| serde_json::from_str::<Record>(line).ok())
-            {
-                let fresh = records
-                    .get(&record.run)
-                    .is_some_and(|known| known.code == CODE_VERSION);
-                if !fresh && (any_version || record.code == CODE_VERSION) {
+        for file in record_files(folder) {
+            let text = std::fs::read_to_string(file).unwrap_or_default();
+            for record in text.lines().filter_map(Record::from_line) {
+                if !records.get(&record.run).is_some_and(Record::is_current) {
                     records.insert(record);
                 }
             }
@@ -100,45 +88,61 @@ impl Records {
         records
     }
 
+    /// Makes the folder's cache, which git is to ignore even where the results are committed.
+    pub fn create_cache(folder: &Path) -> Result<()> {
+        output::write(&folder.join(CACHE).join(".gitignore"), "*\n")
+    }
+
     /// Writes `records.jsonl`. Older records stay in it until their run is done again.
     pub fn gather(folder: &Path) -> Result<()> {
-        write(
-            &folder.join("records.jsonl"),
-            &String::from_iter(Self::load(folder, true).0.values().map(Record::line)),
-        )
+        let records = Self::of_any_version(folder);
+        let lines: String = records.0.values().map(Record::to_line).collect();
+        output::write(&folder.join(GATHERED), lines)
     }
 
     pub fn insert(&mut self, record: Record) {
-        self.0.insert(key(&record.run), record);
+        self.0.insert(record.run.key(), record);
     }
 
     pub fn get(&self, run: &Run) -> Option<&Record> {
-        self.0.get(&key(run))
+        self.0.get(&run.key())
     }
 
     pub fn has_all(&self, runs: &[Run]) -> bool {
         runs.iter().all(|run| self.get(run).is_some())
     }
 
-    /// One value from each run.
-    pub fn values(&self, runs: &[Run], name: &str) -> Result<Vec<f64>> {
-        runs.iter()
-            .map(|run| {
-                self.get(run)
-                    .and_then(|record| record.findings.values.get(name).copied())
-                    .ok_or_else(|| missing(run, name))
-            })
-            .collect()
+    /// One of a run's values.
+    pub fn value(&self, run: &Run, name: &str) -> Result<f64> {
+        let record = self.get(run);
+        let value = record.and_then(|record| record.findings.values.get(name));
+        value.copied().ok_or_else(|| missing(run, name))
     }
 
-    /// A curve of the first run.
-    pub fn curve(&self, runs: &[Run], name: &str) -> Result<Vec<f64>> {
-        let curve = self
-            .get(&runs[0])
-            .and_then(|record| record.findings.curves.get(name))
-            .ok_or_else(|| missing(&runs[0], name))?;
-        Ok(curve.iter().map(|&value| f64::from(value)).collect())
+    /// The same value of each run.
+    pub fn values(&self, runs: &[Run], name: &str) -> Result<Vec<f64>> {
+        runs.iter().map(|run| self.value(run, name)).collect()
     }
+
+    /// One of a run's curves.
+    pub fn curve(&self, run: &Run, name: &str) -> Result<Vec<f64>> {
+        let record = self.get(run);
+        let curve = record.and_then(|record| record.findings.curves.get(name));
+        let curve = curve.ok_or_else(|| missing(run, name))?;
+        Ok(curve.iter().copied().map(f64::from).collect())
+    }
+}
+
+/// The cache's files in a fixed order, and then the gathered one.
+fn record_files(folder: &Path) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    if let Ok(entries) = folder.join(CACHE).read_dir() {
+        files.extend(entries.flatten().map(|entry| entry.path()));
+    }
+    files.retain(|file| file.extension().is_some_and(|form| form == "jsonl"));
+    files.sort();
+    files.push(folder.join(GATHERED));
+    files
 }
 
 fn missing(run: &Run, name: &str) -> Error {

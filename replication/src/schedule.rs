@@ -7,167 +7,148 @@ use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
-use bicausal::diffusion::Diffusion;
-use bicausal::process::Process;
-use bicausal::train::Algorithm1;
-use bicausal::{Cost, Error, Problem, Result, Settings};
+use bicausal::{Error, Result};
 use indicatif::ProgressBar;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::measure::downscaling::Setting;
-use crate::measure::{Job, Run};
-use crate::records::{CODE_VERSION, Record, Records, key};
+use crate::measure::Run;
+use crate::records::{CODE_VERSION, Record, Records};
+
+/// A main thread's usual stack. Rayon's own is a quarter of that, and candle walks its graphs by
+/// recursion.
+const STACK_BYTES: usize = 8 << 20;
 
 /// Each run once, in order.
 pub fn distinct(runs: impl IntoIterator<Item = Run>) -> Vec<Run> {
     let mut seen = BTreeSet::new();
     runs.into_iter()
-        .filter(|run| seen.insert(key(run)))
+        .filter(|run| seen.insert(run.key()))
         .collect()
 }
 
-fn commit() -> String {
-    let git = |arguments: &[&str]| {
-        Command::new("git")
-            .args(["-C", env!("CARGO_MANIFEST_DIR")])
-            .args(arguments)
-            .output()
-            .ok()
-    };
-    let name = git(&["rev-parse", "--short", "HEAD"]).filter(|output| output.status.success());
-    let changed = git(&["status", "--porcelain", "../src", "src/measure"])
-        .is_some_and(|output| !output.stdout.is_empty());
-    name.map_or("unknown".to_owned(), |name| {
-        format!(
-            "{}{}",
-            String::from_utf8_lossy(&name.stdout).trim(),
-            if changed { " with changes" } else { "" }
-        )
-    })
+/// Adds the missing runs to `records`. With a folder, it saves each one and shows progress.
+pub fn complete(runs: &[Run], records: &mut Records, folder: Option<&Path>) -> Result<()> {
+    let missing = runs.iter().filter(|run| records.get(run).is_none());
+    let queue = Queue::new(distinct(missing.cloned()), folder);
+    let outcomes = queue.work_in_parallel();
+    queue.progress.finish_and_clear();
+    for outcome in outcomes {
+        for record in outcome? {
+            records.insert(record);
+        }
+    }
+    Ok(())
 }
 
-/// Adds the missing runs to `records`. With a folder, it saves each one and shows progress. Each
-/// worker has threads of its own, so that one run never waits inside another.
-pub fn complete(runs: &[Run], records: &mut Records, folder: Option<&Path>) -> Result<()> {
-    let missing = distinct(
-        runs.iter()
-            .filter(|run| records.get(run).is_none())
-            .cloned(),
-    );
-    let (cores, next, commit) = (rayon::current_num_threads(), AtomicUsize::new(0), commit());
-    let (workers, bar) = (
-        cores.min(missing.len()),
-        folder.map_or_else(ProgressBar::hidden, |_| {
-            ProgressBar::new(missing.len() as u64)
-        }),
-    );
-    let work = || {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(cores / workers)
-            .stack_size(8 << 20)
-            .build();
-        let (pool, mut done) = (
-            pool.map_err(|error| Error::Numerical(format!("cannot start threads: {error}")))?,
-            Vec::new(),
-        );
-        while let Some(run) = missing.get(next.fetch_add(1, Ordering::Relaxed)) {
-            let start = Instant::now();
-            let findings = pool
-                .install(|| run.execute())
-                .map_err(|error| Error::Numerical(format!("{error}, in {run:?}")))?;
-            let seconds = (start.elapsed().as_secs_f64() * 100.0).round() / 100.0;
-            let record = Record {
-                run: run.clone(),
-                code: CODE_VERSION.to_owned(),
-                commit: commit.clone(),
-                seconds,
-                findings,
-            };
-            folder.map_or(Ok(()), |folder| record.save(folder))?;
-            bar.inc(1);
-            if folder.is_some() && !std::io::stderr().is_terminal() {
-                eprintln!(
-                    "run {} of {} took {seconds} s",
-                    bar.position(),
-                    missing.len()
-                );
+/// Threads for one run at a time.
+pub(crate) fn thread_pool(threads: usize) -> Result<ThreadPool> {
+    ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(STACK_BYTES)
+        .build()
+        .map_err(|error| Error::Numerical(format!("cannot start threads: {error}")))
+}
+
+/// Runs that workers take one at a time.
+struct Queue<'a> {
+    runs: Vec<Run>,
+    taken: AtomicUsize,
+    commit: String,
+    folder: Option<&'a Path>,
+    progress: ProgressBar,
+}
+
+impl<'a> Queue<'a> {
+    fn new(runs: Vec<Run>, folder: Option<&'a Path>) -> Self {
+        let progress = match folder {
+            Some(_) => ProgressBar::new(runs.len() as u64),
+            None => ProgressBar::hidden(),
+        };
+        Self {
+            runs,
+            taken: AtomicUsize::new(0),
+            commit: commit(),
+            folder,
+            progress,
+        }
+    }
+
+    /// Each worker's records. There is a worker for each core, unless the runs are fewer.
+    fn work_in_parallel(&self) -> Vec<Result<Vec<Record>>> {
+        let cores = rayon::current_num_threads();
+        let workers = cores.min(self.runs.len());
+        std::thread::scope(|scope| {
+            let start = |_| scope.spawn(move || self.work(cores / workers));
+            let started: Vec<_> = (0..workers).map(start).collect();
+            started
+                .into_iter()
+                .map(|worker| worker.join())
+                .map(|ended| ended.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                .collect()
+        })
+    }
+
+    /// Does runs until none is left, on threads of its own, so that no run waits inside another.
+    fn work(&self, threads: usize) -> Result<Vec<Record>> {
+        let pool = thread_pool(threads)?;
+        let mut done = Vec::new();
+        while let Some(run) = self.runs.get(self.taken.fetch_add(1, Ordering::Relaxed)) {
+            let record = pool.install(|| self.record(run))?;
+            if let Some(folder) = self.folder {
+                record.save(folder)?;
+                self.show_progress(&record);
             }
             done.push(record);
         }
         Ok(done)
-    };
-    let results: Vec<Result<Vec<Record>>> = std::thread::scope(|scope| {
-        let handles = Vec::from_iter((0..workers).map(|_| scope.spawn(work)));
-        handles
-            .into_iter()
-            .map(|handle| {
-                handle
-                    .join()
-                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            })
-            .collect()
-    });
-    bar.finish_and_clear();
-    results.into_iter().try_for_each(|done| {
-        done.map(|done| done.into_iter().for_each(|record| records.insert(record)))
-    })
-}
+    }
 
-fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<f64> {
-    let start = Instant::now();
-    work().map(|_| start.elapsed().as_secs_f64())
-}
+    fn record(&self, run: &Run) -> Result<Record> {
+        let start = Instant::now();
+        let findings = run
+            .execute()
+            .map_err(|error| Error::Numerical(format!("{error}, in {run:?}")))?;
+        let hundredths = (start.elapsed().as_secs_f64() * 100.0).round();
+        Ok(Record {
+            run: run.clone(),
+            code: CODE_VERSION.to_owned(),
+            commit: self.commit.clone(),
+            seconds: hundredths / 100.0,
+            findings,
+        })
+    }
 
-fn training_seconds(problem: &Problem, settings: &Settings) -> Result<f64> {
-    let mut learner = Algorithm1::new(problem, settings)?;
-    learner.step()?;
-    Ok(timed(|| learner.step())? * settings.iterations.unwrap_or_default() as f64)
-}
-
-/// The training and sampling of one job, scaled up from a few timed steps. Short jobs count as nothing.
-fn job_seconds(job: &Job) -> Result<f64> {
-    match job {
-        Job::Learned { case, settings, .. } if settings.beta.is_some() => {
-            let (source, target) = case.processes()?;
-            training_seconds(&Problem::new(source, target, case.cost())?, settings)
+    /// Moves the bar on. A log file shows no bar, so it gets a line.
+    fn show_progress(&self, record: &Record) {
+        self.progress.inc(1);
+        if !std::io::stderr().is_terminal() {
+            let done = self.progress.position();
+            let all = self.runs.len();
+            eprintln!("run {done} of {all} took {} s", record.seconds);
         }
-        Job::Downscaling(sizes) => {
-            let Some((coupling, diffusion)) = &sizes.learned else {
-                return Ok(0.0);
-            };
-            let (setting, mut short) = (Setting::new(sizes.phi)?, diffusion.clone());
-            let (fine, coarse) = (setting.process.sample(300, 0)?, setting.coarse(100, 0)?);
-            short.iterations = 0;
-            let (mut model, few) = (None, coarse.select(0..2)?);
-            let start =
-                timed(|| Diffusion::fit(&fine, &short, 0).map(|fitted| model = Some(fitted)))?;
-            short.iterations = 4;
-            let training = (timed(|| Diffusion::fit(&fine, &short, 0))? - start).max(0.0) / 4.0
-                * diffusion.iterations as f64;
-            let sampling = model.map_or(Ok(0.0), |model| {
-                timed(|| model.sample_given(&setting.average, &few, sizes.sampler, 0))
-            })?;
-            let debiasing = training_seconds(
-                &Problem::new(coarse, setting.average.apply(&fine)?, Cost::squared())?,
-                coupling,
-            )?;
-            Ok(training
-                + debiasing
-                + sampling / 2.0 * (4 * sizes.counts[0] * sizes.counts[1]) as f64)
-        }
-        _ => Ok(0.0),
     }
 }
 
-/// About how many hours these runs take on one core of this machine.
-pub fn core_hours(runs: &[Run]) -> Result<f64> {
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(1)
-        .build()
-        .map_err(|error| Error::Numerical(error.to_string()))?;
-    let same_job = |a: &Run, b: &Run| format!("{:?}", a.job) == format!("{:?}", b.job);
-    pool.install(|| {
-        runs.chunk_by(same_job)
-            .map(|runs| Ok(job_seconds(&runs[0].job)? * runs.len() as f64 / 3600.0))
-            .sum()
-    })
+/// The checkout's commit, and whether the code that decides results differs from it.
+fn commit() -> String {
+    let Some(name) = git(&["rev-parse", "--short", "HEAD"]) else {
+        return "unknown".to_owned();
+    };
+    let changes = git(&["status", "--porcelain", "../src", "src/measure"]).unwrap_or_default();
+    if changes.is_empty() {
+        name
+    } else {
+        format!("{name} with changes")
+    }
+}
+
+/// What git prints in the harness's own folder, if it succeeds.
+fn git(arguments: &[&str]) -> Option<String> {
+    let output = Command::new("git")
+        .args(["-C", env!("CARGO_MANIFEST_DIR")])
+        .args(arguments)
+        .output()
+        .ok()?;
+    let printed = String::from_utf8_lossy(&output.stdout).trim().to_owned();
+    output.status.success().then_some(printed)
 }

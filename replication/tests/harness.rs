@@ -1,78 +1,92 @@
 //! The cache, the shards and the reference values.
 
+use std::fs;
 use std::path::Path;
 use std::process::Command;
 
 use replication::measure::Reference;
 use replication::records::CODE_VERSION;
 
-/// Runs the cheapest exhibit that has several runs, and returns the exit status and standard error.
-fn harness(folder: &Path, more: &[&str]) -> (Option<i32>, String) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_replication"));
-    let output = command
-        .args(["--only", "figure-5", "--out"])
+/// The cheapest exhibit that has several runs. It has four.
+const EXHIBIT: &str = "figure-5";
+
+/// How the harness ended.
+struct Ending {
+    status: Option<i32>,
+    errors: String,
+}
+
+fn harness(folder: &Path, flags: &[&str]) -> Ending {
+    let output = Command::new(env!("CARGO_BIN_EXE_replication"))
+        .args(["--only", EXHIBIT, "--out"])
         .arg(folder)
-        .args(more)
+        .args(flags)
         .output()
         .unwrap();
-    (
-        output.status.code(),
-        String::from_utf8(output.stderr).unwrap(),
-    )
+    Ending {
+        status: output.status.code(),
+        errors: String::from_utf8(output.stderr).unwrap(),
+    }
+}
+
+/// The harness finds this many runs missing, and does them.
+#[track_caller]
+fn assert_does_runs(folder: &Path, flags: &[&str], runs: usize) {
+    let Ending { status, errors } = harness(folder, flags);
+    assert_eq!(status, Some(0), "{errors}");
+    let announcement = format!("{runs} runs to do");
+    assert!(errors.starts_with(&announcement), "{errors}");
+}
+
+fn figure_in(folder: &Path) -> Vec<u8> {
+    fs::read(folder.join(format!("figures/{EXHIBIT}.svg"))).unwrap()
 }
 
 #[test]
-fn shards_merge_to_the_same_figure_and_stale_records_are_not_reused() {
-    let (whole, parts) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
-    let begins = |folder: &Path, more: &[&str], words: &str| {
-        let (status, said) = harness(folder, more);
-        assert!(status == Some(0) && said.starts_with(words), "{said}");
-    };
-    begins(parts.path(), &["--shard", "1/2"], "2 runs to do");
-    begins(parts.path(), &["--shard", "2/2"], "2 runs to do");
-    begins(parts.path(), &[], "0 runs to do");
+fn slow_shards_merge_to_the_same_figure_and_stale_records_are_not_reused() {
+    let sharded = tempfile::tempdir().unwrap();
+    assert_does_runs(sharded.path(), &["--shard", "1/2"], 2);
+    assert_does_runs(sharded.path(), &["--shard", "2/2"], 2);
+    assert_does_runs(sharded.path(), &[], 0);
 
-    let records = std::fs::read_to_string(parts.path().join("records.jsonl")).unwrap();
-    std::fs::write(
-        whole.path().join("records.jsonl"),
-        records.replace(CODE_VERSION, "older"),
-    )
-    .unwrap();
-    begins(whole.path(), &[], "4 runs to do");
-    let [merged, direct] = [&parts, &whole]
-        .map(|folder| std::fs::read(folder.path().join("figures/figure-5.svg")).unwrap());
-    assert!(merged == direct);
+    let whole = tempfile::tempdir().unwrap();
+    let records = fs::read_to_string(sharded.path().join("records.jsonl")).unwrap();
+    let stale = records.replace(CODE_VERSION, "older");
+    fs::write(whole.path().join("records.jsonl"), stale).unwrap();
+    assert_does_runs(whole.path(), &[], 4);
+
+    assert!(figure_in(sharded.path()) == figure_in(whole.path()));
 }
 
 #[test]
 fn bad_usage_is_status_2() {
     let folder = tempfile::tempdir().unwrap();
-    for (more, word) in [
-        (&["--only", "table-9"][..], "table-d1"),
+    let cases: [(&[&str], &str); 3] = [
+        (&["--only", "table-9"], "table-d1"),
         (&["--shard", "3/2"], "I/N"),
         (&["--redraw"], "no exhibit"),
-    ] {
-        let (status, said) = harness(folder.path(), more);
-        assert!(status == Some(2) && said.contains(word), "{said}");
+    ];
+    for (flags, hint) in cases {
+        let Ending { status, errors } = harness(folder.path(), flags);
+        assert_eq!(status, Some(2), "{errors}");
+        assert!(errors.contains(hint), "{errors}");
     }
 }
 
 #[test]
 fn the_exact_solvers_give_the_independently_computed_values() {
-    use Reference::*;
-    for (problem, expected) in [
-        (A, 3.0),
-        (B, 17.0),
-        (C, 103.103),
-        (D, 12.29),
-        (E, 2.501),
-        (Long, 245.0),
-        (Wide, 400.0),
-    ] {
+    let values = [
+        (Reference::A, 3.0),
+        (Reference::B, 17.0),
+        (Reference::C, 103.103),
+        (Reference::D, 12.29),
+        (Reference::E, 2.501),
+        (Reference::Long, 245.0),
+        (Reference::Wide, 400.0),
+    ];
+    for (problem, expected) in values {
         let found = problem.exact().unwrap();
-        assert!(
-            (found / expected - 1.0).abs() < 1.5e-3,
-            "{problem:?}: {found}"
-        );
+        let relative_error = (found / expected - 1.0).abs();
+        assert!(relative_error < 1.5e-3, "{problem:?}: {found}");
     }
 }

@@ -1,169 +1,159 @@
 //! Sections 5 and 6.1: a coupling of two simulators, scored by appendix G.
 
-use bicausal::exact::{GaussianProcess, RelaxedGaussian, gaussian};
 use bicausal::metrics::{self, Pooling};
 use bicausal::process::Process;
-use bicausal::{Pairs, Problem, Result, Settings};
+use bicausal::{Pairs, Paths, Result, Settings};
 
-use super::{Case, Findings, stream};
+use super::case::{Case, MARTINGALE, SIDES, Scoring};
+use super::findings::{DRAWN_SEED, Findings};
+use super::numerics::{error_percent, stream};
+use super::relaxation::martingale_optimum;
 
 /// The paper scores this many generated paths against as many true ones.
-const SCORED: usize = 2000;
+const SCORED_PATHS: usize = 2000;
+
 /// Figures take more, so that they show the model and not the noise.
-const DRAWN: usize = 20_000;
+const DRAWN_PATHS: usize = 20_000;
 
-/// The optimum, or for the bimodal case the best cost known.
-fn exact_cost(case: Case) -> Result<f64> {
-    if let Case::Martingale(dim, horizon) = case {
-        let walk = |start: f64, volatility: f64| {
-            GaussianProcess::random_walk(dim, horizon, start, volatility)
-        };
-        return Ok(gaussian(&walk(1.0, 1.0)?, &walk(2.0, 0.5)?, &case.cost())?.cost());
-    }
-    let (source, target) = case.processes()?;
-    source.synchronous_cost(&target)
-}
+/// Random directions for one side's sliced distance: as many as `metrics::compare` takes for both.
+const SLICES: usize = 256;
 
-/// Tables 3 and 4 have prices and no metrics, which would take as long again.
-fn is_only_priced(case: Case, beta: Option<f64>) -> bool {
-    matches!(case, Case::Martingale(2.., _)) || beta.is_some_and(|beta| beta != 50.0)
-}
+// A run's random streams.
+const SCORED_PAIRS: u64 = 0;
+const TRUE_SOURCE: u64 = 1;
+const TRUE_TARGET: u64 = 2;
+const DRAWN_PAIRS: u64 = 3;
+const DRAWN_TRUTH: u64 = 4;
+const TRAINING_SOURCE: u64 = 5;
+const TRAINING_TARGET: u64 = 6;
 
-fn priced(case: Case, cost: f64) -> Result<Findings> {
-    let (mut findings, source) = (Findings::default(), case.processes()?.0);
-    findings.value("price", cost);
-    findings.value("Cost_avg", cost / (source.steps() * source.dim()) as f64);
-    findings.value("RE (%)", 100.0 * (cost / exact_cost(case)? - 1.0).abs());
-    Ok(findings)
-}
-
-fn scored(
-    case: Case,
-    cost: f64,
-    seed: u64,
-    sample: impl Fn(usize, u64) -> Result<Pairs>,
-) -> Result<Findings> {
-    let (mut findings, (source, target), made) = (
-        priced(case, cost)?,
-        case.processes()?,
-        sample(SCORED, stream(seed, 0))?,
-    );
-    let truth = Pairs::new(
-        source.sample(SCORED, stream(seed, 1))?,
-        target.sample(SCORED, stream(seed, 2))?,
-    )?;
-    let sides = [
-        (truth.source(), made.source()),
-        (truth.target(), made.target()),
-    ];
-    let over_sides = |metric: &dyn Fn(&bicausal::Paths, &bicausal::Paths) -> Result<f64>| {
-        sides.iter().map(|(a, b)| metric(a, b)).sum::<Result<f64>>()
-    };
-    findings.value(
-        "W2_avg",
-        over_sides(&|a, b| metrics::w2(a, b, Pooling::Separate))?,
-    );
-    findings.value(
-        "KS_avg",
-        over_sides(&|a, b| metrics::ks(a, b, Pooling::Separate))?,
-    );
-    findings.value(
-        "SWD, each side",
-        over_sides(&|a, b| metrics::sliced_w2(a, b, 256, seed))? / 2.0,
-    );
-    findings.value(
-        "MMD², each side",
-        over_sides(&|a, b| metrics::mmd2(a, b, seed))? / 2.0,
-    );
-    let joint = metrics::compare(
-        &truth.source().stack(truth.target())?,
-        &made.source().stack(made.target())?,
-        seed,
-    )?;
-    let test = joint.correlations;
-    let names = [
-        "W2_avg, pooled",
-        "KS_avg, pooled",
-        "SWD",
-        "MMD²",
-        "T_max",
-        "p(T_max)",
-        "T_2",
-        "p(T_2)",
-    ];
-    let values = [
-        joint.w2_pooled,
-        joint.ks_pooled,
-        joint.swd,
-        joint.mmd2,
-        test.t_max,
-        test.p_max,
-        test.t2,
-        test.p2,
-    ];
-    names
-        .into_iter()
-        .zip(values)
-        .for_each(|(name, value)| findings.value(name, value));
-
-    if seed == 0 {
-        let made = sample(DRAWN, stream(seed, 3))?;
-        for (name, process, paths) in [
-            ("source", &source, made.source()),
-            ("target", &target, made.target()),
-        ] {
-            findings.histograms(
-                name,
-                paths,
-                &process.sample(DRAWN, stream(seed, 4))?,
-                &case.shown_steps(),
-            );
-            findings.curve(
-                format!("{name}/correlations"),
-                metrics::adjacent_correlations(paths),
-            );
-            findings.curve(format!("{name}/theory"), process.adjacent_correlations());
-        }
-    }
-    Ok(findings)
-}
-
+/// Trains on this many `paths` a side, or on the simulators.
 pub(super) fn learned(
     case: Case,
     settings: &Settings,
     paths: Option<usize>,
+    scoring: Scoring,
     seed: u64,
 ) -> Result<Findings> {
-    let (source, target) = case.processes()?;
     let problem = match paths {
-        Some(count) => Problem::new(
-            source.sample(count, stream(seed, 5))?,
-            target.sample(count, stream(seed, 6))?,
-            case.cost(),
-        ),
-        None => Problem::new(source, target, case.cost()),
-    }?;
+        Some(count) => case.sampled_problem(
+            count,
+            stream(seed, TRAINING_SOURCE),
+            stream(seed, TRAINING_TARGET),
+        )?,
+        None => case.problem()?,
+    };
     let solution = bicausal::solve(&problem, &settings.clone().with_seed(seed))?;
-    if is_only_priced(case, settings.beta) {
-        return priced(case, solution.cost);
+    let mut findings = priced(case, solution.cost)?;
+    if scoring == Scoring::Metrics {
+        let sample = |count, seed| solution.coupling().sample(count, seed);
+        score(&mut findings, case, sample, seed)?;
     }
-    scored(case, solution.cost, seed, |count, seed| {
-        solution.coupling().sample(count, seed)
-    })
+    Ok(findings)
 }
 
+/// The best known coupling. Its metrics are the floor that sampling noise sets.
 pub(super) fn perfect(case: Case, seed: u64) -> Result<Findings> {
-    let (source, target) = case.processes()?;
-    if is_only_priced(case, None) {
-        return priced(case, exact_cost(case)?);
+    let mut findings = priced(case, case.exact_cost()?)?;
+    if case.scoring() == Scoring::Metrics {
+        let (source, target) = case.processes()?;
+        let sample = |count, seed| source.synchronous_pairs(&target, count, seed);
+        score(&mut findings, case, sample, seed)?;
     }
-    scored(case, exact_cost(case)?, seed, |count, seed| {
-        source.synchronous_pairs(&target, count, seed)
-    })
+    Ok(findings)
 }
 
-pub(super) fn relaxed(beta: f64, rho: f64) -> Result<Findings> {
-    let (case, (source, target)) = (Case::Martingale(1, 5), Case::Martingale(1, 5).processes()?);
-    let family = RelaxedGaussian::new(&source, &target, beta, rho)?;
-    priced(case, family.objective(&family.minimise()?)?.cost)
+/// The martingale's price at the relaxed optimum.
+pub(super) fn relaxed(beta: f64, max_correlation: f64) -> Result<Findings> {
+    priced(MARTINGALE, martingale_optimum(beta, max_correlation)?.cost)
+}
+
+/// A total cost, in the three ways that the paper reports one.
+fn priced(case: Case, cost: f64) -> Result<Findings> {
+    let (source, _) = case.processes()?;
+    let values_in_a_path = source.steps() * source.dim();
+    let mut findings = Findings::default();
+    findings.value("price", cost);
+    findings.value("Cost_avg", cost / values_in_a_path as f64);
+    findings.value("RE (%)", error_percent(cost, case.exact_cost()?));
+    Ok(findings)
+}
+
+/// Compares a coupling with the simulators. `sample` draws its pairs, from a count and a seed.
+fn score(
+    findings: &mut Findings,
+    case: Case,
+    sample: impl Fn(usize, u64) -> Result<Pairs>,
+    seed: u64,
+) -> Result<()> {
+    let (source, target) = case.processes()?;
+    let truth = Pairs::new(
+        source.sample(SCORED_PATHS, stream(seed, TRUE_SOURCE))?,
+        target.sample(SCORED_PATHS, stream(seed, TRUE_TARGET))?,
+    )?;
+    let generated = sample(SCORED_PATHS, stream(seed, SCORED_PAIRS))?;
+    score_each_side(findings, &truth, &generated, seed)?;
+    score_jointly(findings, &truth, &generated, seed)?;
+    if seed == DRAWN_SEED {
+        let drawn = sample(DRAWN_PATHS, stream(seed, DRAWN_PAIRS))?;
+        keep_curves(findings, case, &drawn, seed)?;
+    }
+    Ok(())
+}
+
+/// The metrics that take source and target apart. W2 and KS are summed over the two, as printed.
+fn score_each_side(
+    findings: &mut Findings,
+    truth: &Pairs,
+    generated: &Pairs,
+    seed: u64,
+) -> Result<()> {
+    let summed = |metric: &dyn Fn(&Paths, &Paths) -> Result<f64>| -> Result<f64> {
+        let source = metric(truth.source(), generated.source())?;
+        let target = metric(truth.target(), generated.target())?;
+        Ok(source + target)
+    };
+    let w2 = summed(&|a, b| metrics::w2(a, b, Pooling::Separate))?;
+    let ks = summed(&|a, b| metrics::ks(a, b, Pooling::Separate))?;
+    let swd = summed(&|a, b| metrics::sliced_w2(a, b, SLICES, seed))?;
+    let mmd2 = summed(&|a, b| metrics::mmd2(a, b, seed))?;
+    findings.value("W2_avg", w2);
+    findings.value("KS_avg", ks);
+    findings.value("SWD, each side", swd / 2.0);
+    findings.value("MMD², each side", mmd2 / 2.0);
+    Ok(())
+}
+
+/// The metrics that take a pair as one path of 2d coordinates.
+fn score_jointly(
+    findings: &mut Findings,
+    truth: &Pairs,
+    generated: &Pairs,
+    seed: u64,
+) -> Result<()> {
+    let stacked = |pairs: &Pairs| pairs.source().stack(pairs.target());
+    let joint = metrics::compare(&stacked(truth)?, &stacked(generated)?, seed)?;
+    findings.value("W2_avg, pooled", joint.w2_pooled);
+    findings.value("KS_avg, pooled", joint.ks_pooled);
+    findings.value("SWD", joint.swd);
+    findings.value("MMD²", joint.mmd2);
+    findings.value("T_max", joint.correlations.t_max);
+    findings.value("p(T_max)", joint.correlations.p_max);
+    findings.value("T_2", joint.correlations.t2);
+    findings.value("p(T_2)", joint.correlations.p2);
+    Ok(())
+}
+
+/// Each side's marginals and adjacent correlations, for the figures.
+fn keep_curves(findings: &mut Findings, case: Case, drawn: &Pairs, seed: u64) -> Result<()> {
+    let (source, target) = case.processes()?;
+    let sides = [(source, drawn.source()), (target, drawn.target())];
+    for (side, (process, paths)) in SIDES.into_iter().zip(sides) {
+        let truth = process.sample(DRAWN_PATHS, stream(seed, DRAWN_TRUTH))?;
+        findings.histograms(side, paths, &truth, &case.shown_steps())?;
+        let correlations = metrics::adjacent_correlations(paths);
+        findings.curve(format!("{side}/correlations"), correlations);
+        findings.curve(format!("{side}/theory"), process.adjacent_correlations());
+    }
+    Ok(())
 }

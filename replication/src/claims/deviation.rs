@@ -1,0 +1,72 @@
+//! Where the harness departs from the paper.
+
+/// Numbered from 1, in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Deviation {
+    SmallNetworks,
+    FreshPaths,
+    Stabilisers,
+    MorePathsForPrices,
+    MetricVariants,
+    DownscalingSettings,
+    GaussianStart,
+    Guidance,
+}
+
+impl Deviation {
+    pub const ALL: [Self; 8] = [
+        Self::SmallNetworks,
+        Self::FreshPaths,
+        Self::Stabilisers,
+        Self::MorePathsForPrices,
+        Self::MetricVariants,
+        Self::DownscalingSettings,
+        Self::GaussianStart,
+        Self::Guidance,
+    ];
+
+    pub fn number(self) -> usize {
+        self as usize + 1
+    }
+
+    pub fn text(self) -> &'static str {
+        match self {
+            Self::SmallNetworks => {
+                "Outside the paper profile the networks are smaller and train for fewer steps, \
+                 with a larger step size that falls along a cosine."
+            }
+            Self::FreshPaths => {
+                "Training draws fresh paths at each step, as the authors' code does, where the \
+                 paper speaks of 2,000 fixed ones. The metrics compare 2,000 paths with 2,000."
+            }
+            Self::Stabilisers => {
+                "The “stabilised” runs standardise the advantages, clip the gradient and average \
+                 the weights, as the authors' code does. The paper mentions none of these. Both \
+                 kinds of run use Adam."
+            }
+            Self::MorePathsForPrices => {
+                "Costs and prices come from many more than 2,000 generated paths, whose standard \
+                 error on the martingale would be 2.2%. The cost is not divided by d in training."
+            }
+            Self::MetricVariants => {
+                "Each printed metric is computed as printed, and again as the authors' code \
+                 computes it: pooled over coordinates and sides, with a root, or summed over \
+                 time."
+            }
+            Self::DownscalingSettings => {
+                "Downscaling runs at φ = 0.5, as in the text, and at φ = 0.9, which the paper's \
+                 cDfn row fits. Outside the paper profile it scores fewer paths, from a faster \
+                 sampler."
+            }
+            Self::GaussianStart => {
+                "Outside the paper profile the U-Net learns only what a Gaussian fit leaves over, \
+                 and is dropped if that does not help on held-out paths. These data are Gaussian, \
+                 so Table 5 then measures the fit, the coupling and the sampler."
+            }
+            Self::Guidance => {
+                "The paper gives no formula for the guidance. Here it is the density of the \
+                 constraint under a Gaussian approximation, which is exact for Gaussian data."
+            }
+        }
+    }
+}

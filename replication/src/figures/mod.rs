@@ -1,0 +1,12 @@
+//! The paper's eleven figures, and three on its theory.
+
+mod couplings;
+mod downscaling;
+mod drawing;
+mod list;
+mod prices;
+mod theory;
+
+pub use drawing::Drawing;
+pub use list::{ALL, Listed};
+pub use theory::joined_points;

@@ -1,0 +1,59 @@
+//! A job with its seed, and the code that each kind of job goes to.
+
+use bicausal::Result;
+use serde::{Deserialize, Serialize};
+
+use super::findings::{DRAWN_SEED, Findings};
+use super::job::Job;
+use super::{couplings, downscaling, reference, regret, relaxation, variance};
+
+/// All that decides a record, beside the code.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Run {
+    pub job: Job,
+    pub seed: u64,
+}
+
+impl Run {
+    /// The one run of a job that keeps its curves, and so the one that figures show.
+    pub fn drawn(job: Job) -> Self {
+        Self {
+            job,
+            seed: DRAWN_SEED,
+        }
+    }
+
+    /// Tells runs apart by all their settings.
+    pub fn key(&self) -> String {
+        format!("{self:?}")
+    }
+
+    pub fn execute(&self) -> Result<Findings> {
+        let mut findings = measure(&self.job, self.seed)?;
+        if self.seed != DRAWN_SEED {
+            findings.curves.clear();
+        }
+        Ok(findings)
+    }
+}
+
+fn measure(job: &Job, seed: u64) -> Result<Findings> {
+    match *job {
+        Job::Learned {
+            case,
+            ref settings,
+            paths,
+            scoring,
+        } => couplings::learned(case, settings, paths, scoring, seed),
+        Job::Perfect(case) => couplings::perfect(case, seed),
+        Job::Relaxed {
+            beta,
+            max_correlation,
+        } => couplings::relaxed(beta, max_correlation),
+        Job::Downscaling(ref experiment) => downscaling::run(experiment, seed),
+        Job::Reference { problem, paths } => reference::run(problem, paths, seed),
+        Job::RelaxedValues => relaxation::run(),
+        Job::Variances(estimates) => variance::run(estimates, seed),
+        Job::Regrets(iterations) => regret::run(iterations, seed),
+    }
+}

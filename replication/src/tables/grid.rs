@@ -1,0 +1,146 @@
+//! A table's cells, and the two forms in which they are written.
+
+use bicausal::plot::Table;
+use bicausal::{Error, Result};
+
+use super::numbers::summary;
+use crate::measure::{Run, deviation, mean};
+use crate::paper::{self, Printed};
+use crate::records::Records;
+use crate::schedule::distinct;
+use crate::solver::Solver;
+
+/// One number of a table, over the seeds.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    pub setting: String,
+    pub metric: &'static str,
+    pub solver: Solver,
+    pub(super) runs: Vec<Run>,
+    /// The number's name in their records.
+    pub(super) name: String,
+}
+
+impl Cell {
+    /// One value for each seed.
+    pub fn values(&self, records: &Records) -> Result<Vec<f64>> {
+        records.values(&self.runs, &self.name)
+    }
+
+    fn is_in_row(&self, setting: &str, metric: &str) -> bool {
+        self.setting == setting && self.metric == metric
+    }
+}
+
+/// One of the paper's tables, before any number is known.
+#[derive(Clone, Debug)]
+pub struct Grid {
+    /// The paper's number for it, such as `3` or `d1`.
+    pub number: &'static str,
+    /// Row by row.
+    pub cells: Vec<Cell>,
+}
+
+impl Grid {
+    pub fn runs(&self) -> Vec<Run> {
+        distinct(self.cells.iter().flat_map(|cell| cell.runs.clone()))
+    }
+
+    pub fn cell(&self, setting: &str, metric: &str, solver: Solver) -> Result<&Cell> {
+        let is_wanted = |cell: &&Cell| cell.is_in_row(setting, metric) && cell.solver == solver;
+        self.cells.iter().find(is_wanted).ok_or_else(|| {
+            let number = self.number;
+            Error::Input(format!(
+                "table {number} has no cell {setting}; {metric}; {solver}"
+            ))
+        })
+    }
+
+    /// A cell's mean over the seeds.
+    pub fn mean(
+        &self,
+        records: &Records,
+        setting: &str,
+        metric: &str,
+        solver: Solver,
+    ) -> Result<f64> {
+        let values = self.cell(setting, metric, solver)?.values(records)?;
+        Ok(mean(&values))
+    }
+
+    /// A column for each solver. Each cell is a mean, with its standard deviation over the seeds.
+    pub fn for_people(&self, records: &Records) -> Result<Table> {
+        let mut solvers = Solver::ALL.to_vec();
+        solvers.retain(|&solver| self.cells.iter().any(|cell| cell.solver == solver));
+        let mut header = vec!["setting", "metric", "paper"];
+        header.extend(solvers.iter().map(|solver| solver.label()));
+
+        let mut table = Table::new(header);
+        let same_row = |a: &Cell, b: &Cell| a.is_in_row(&b.setting, b.metric);
+        for row in self.cells.chunk_by(same_row) {
+            table.push(self.row_for_people(row, &solvers, records)?);
+        }
+        Ok(table)
+    }
+
+    fn row_for_people(
+        &self,
+        row: &[Cell],
+        solvers: &[Solver],
+        records: &Records,
+    ) -> Result<Vec<String>> {
+        let first = &row[0];
+        let paper = match self.printed(first) {
+            Some(printed) => format!("{} ({})", printed.mean, printed.deviation),
+            None => String::new(),
+        };
+        let mut texts = vec![first.setting.clone(), first.metric.to_owned(), paper];
+        for &solver in solvers {
+            texts.push(match row.iter().find(|cell| cell.solver == solver) {
+                Some(cell) => summary(&cell.values(records)?),
+                None => String::new(),
+            });
+        }
+        Ok(texts)
+    }
+
+    /// One cell a row, at full precision. The paper's value comes before the first solver's.
+    pub fn for_programs(&self, records: &Records) -> Result<Table> {
+        let mut table = Table::new([
+            "setting",
+            "metric",
+            "solver",
+            "mean",
+            "standard_deviation",
+            "runs",
+        ]);
+        for cell in &self.cells {
+            if cell.solver == Solver::Stabilised
+                && let Some(printed) = self.printed(cell)
+            {
+                table.push([
+                    &cell.setting,
+                    cell.metric,
+                    "paper",
+                    printed.mean,
+                    printed.deviation,
+                    &paper::RUNS.to_string(),
+                ]);
+            }
+            let values = cell.values(records)?;
+            table.push([
+                &cell.setting,
+                cell.metric,
+                cell.solver.label(),
+                &format!("{:e}", mean(&values)),
+                &format!("{:e}", deviation(&values)),
+                &values.len().to_string(),
+            ]);
+        }
+        Ok(table)
+    }
+
+    fn printed(&self, cell: &Cell) -> Option<Printed> {
+        Printed::find(self.number, &cell.setting, cell.metric)
+    }
+}
