@@ -1,3 +1,6 @@
+//! What the tests share: arithmetic that owes nothing to the library, inputs, assertions, and a
+//! folder to run the command in.
+
 use std::fmt::Debug;
 use std::path::PathBuf;
 use std::process::{Command, Output};
@@ -5,19 +8,23 @@ use std::process::{Command, Output};
 use bicausal::process::{Process, Simulator, Synthetic};
 use bicausal::{Cost, Paths, Problem, Settings, Solution};
 
+/// An estimate may be this many standard errors from the truth. By chance it is further 7 times in
+/// a million.
+const STANDARD_ERRORS: f64 = 4.5;
+
 pub fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
+/// The sample covariance of paired values.
 pub fn covariance(a: &[f64], b: &[f64]) -> f64 {
-    let (first, second) = (mean(a), mean(b));
-    a.iter()
-        .zip(b)
-        .map(|(a, b)| (a - first) * (b - second))
-        .sum::<f64>()
-        / (a.len() - 1) as f64
+    let mean_a = mean(a);
+    let mean_b = mean(b);
+    let products = a.iter().zip(b).map(|(a, b)| (a - mean_a) * (b - mean_b));
+    products.sum::<f64>() / (a.len() - 1) as f64
 }
 
+/// The standard error of the mean of independent values.
 pub fn standard_error(values: &[f64]) -> f64 {
     (covariance(values, values) / values.len() as f64).sqrt()
 }
@@ -26,6 +33,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
+/// `point` + `by` · `direction`.
 pub fn moved(point: &[f64], by: f64, direction: &[f64]) -> Vec<f64> {
     point
         .iter()
@@ -34,13 +42,19 @@ pub fn moved(point: &[f64], by: f64, direction: &[f64]) -> Vec<f64> {
         .collect()
 }
 
-pub fn noise(count: usize, steps: usize, dim: usize, seed: u64) -> Paths {
-    Simulator::new(steps, dim, |_, noise, state| state.copy_from_slice(noise))
-        .unwrap()
-        .sample(count, seed)
-        .unwrap()
+/// ‖a − b‖².
+pub fn squared_distance_between(a: &[f64], b: &[f64]) -> f64 {
+    let gap = moved(a, -1.0, b);
+    dot(&gap, &gap)
 }
 
+/// Paths of independent standard normal values.
+pub fn noise(count: usize, steps: usize, dim: usize, seed: u64) -> Paths {
+    let white = Simulator::new(steps, dim, |_, noise, state| state.copy_from_slice(noise));
+    white.unwrap().sample(count, seed).unwrap()
+}
+
+/// Independent standard normal values.
 pub fn normals(count: usize, seed: u64) -> Vec<f64> {
     noise(count, 1, 1, seed).values().to_vec()
 }
@@ -50,22 +64,21 @@ pub fn mapped(paths: &Paths, change: impl Fn(usize, f64) -> f64) -> Paths {
     let values = paths
         .iter()
         .flat_map(|path| path.iter().enumerate())
-        .map(|(k, &value)| change(k, value))
+        .map(|(place, &value)| change(place, value))
         .collect();
     Paths::new(values, paths.steps(), paths.dim()).unwrap()
 }
 
+/// The problem of section 6.1.
 pub fn martingale(dim: usize, horizon: usize) -> Problem {
     let (source, target) = Synthetic::martingale(dim, horizon).unwrap();
     Problem::new(source, target, Cost::squared().starting_at(1)).unwrap()
 }
 
+/// The default solver, with the squared cost.
 pub fn fit(source: &Paths, target: &Paths) -> Solution {
-    bicausal::solve(
-        &Problem::new(source.clone(), target.clone(), Cost::squared()).unwrap(),
-        &Settings::default(),
-    )
-    .unwrap()
+    let problem = Problem::new(source.clone(), target.clone(), Cost::squared()).unwrap();
+    bicausal::solve(&problem, &Settings::default()).unwrap()
 }
 
 #[track_caller]
@@ -76,26 +89,38 @@ pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
     );
 }
 
+/// The gap between the two is no more than chance makes, given its standard error.
+#[track_caller]
+pub fn assert_within_chance(found: f64, expected: f64, standard_error: f64) {
+    assert_near(found, expected, STANDARD_ERRORS * standard_error);
+}
+
+/// Independent estimates have this mean, up to chance.
+#[track_caller]
+pub fn assert_unbiased(estimates: &[f64], expected: f64) {
+    assert_within_chance(mean(estimates), expected, standard_error(estimates));
+}
+
 /// The result is an error about the input, and its message has all these words.
 #[track_caller]
 pub fn assert_refused<T>(result: bicausal::Result<T>, words: &[&str]) {
     let Err(error) = result else {
         panic!("no error, where one with {words:?} was expected")
     };
-    assert!(
-        error.is_bad_input() && words.iter().all(|word| error.to_string().contains(word)),
-        "{words:?} not in: {error}"
-    );
+    assert!(error.is_bad_input(), "not blamed on the input: {error}");
+    let message = error.to_string();
+    for word in words {
+        assert!(message.contains(word), "{word:?} not in: {message}");
+    }
 }
 
 #[track_caller]
 pub fn assert_mentions(text: impl Debug, word: &str) {
-    assert!(
-        format!("{text:?}").contains(word),
-        "{word:?} not in {text:?}"
-    );
+    let text = format!("{text:?}");
+    assert!(text.contains(word), "{word:?} not in {text}");
 }
 
+/// A file of the project, by its path from the project's folder.
 pub fn in_project(path: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(path)
 }
@@ -106,10 +131,8 @@ pub struct Folder(tempfile::TempDir);
 impl Folder {
     /// With two Gaussian samples of 4 steps, `a.npy` and `b.csv`.
     pub fn new() -> Self {
-        let (folder, (source, target)) = (
-            Self(tempfile::tempdir().unwrap()),
-            Synthetic::martingale(1, 3).unwrap(),
-        );
+        let folder = Self(tempfile::tempdir().unwrap());
+        let (source, target) = Synthetic::martingale(1, 3).unwrap();
         bicausal::io::write(folder.path("a.npy"), &source.sample(300, 1).unwrap()).unwrap();
         bicausal::io::write(folder.path("b.csv"), &target.sample(200, 2).unwrap()).unwrap();
         folder
@@ -119,47 +142,48 @@ impl Folder {
         self.0.path().join(name)
     }
 
+    /// Writes a file, and returns its path.
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> PathBuf {
-        std::fs::write(self.path(name), bytes).unwrap();
-        self.path(name)
+        let path = self.path(name);
+        std::fs::write(&path, bytes).unwrap();
+        path
     }
 
     pub fn bytes(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.path(name)).unwrap()
     }
 
+    /// A file's paths, read with the default options.
     pub fn paths(&self, name: &str) -> Paths {
-        bicausal::io::read(self.path(name), &Default::default())
-            .unwrap()
-            .paths
+        let reading = bicausal::io::read(self.path(name), &Default::default());
+        reading.unwrap().paths
     }
 
+    /// The names of its files, sorted.
     pub fn names(&self) -> Vec<String> {
-        let mut names = Vec::from_iter(
-            self.0
-                .path()
-                .read_dir()
-                .unwrap()
-                .map(|file| file.unwrap().file_name().into_string().unwrap()),
-        );
+        let files = self.0.path().read_dir().unwrap();
+        let mut names: Vec<String> = files
+            .map(|file| file.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
 
-    /// Words that start with `data/` are the project's files.
+    /// `bicausal` with these words. Those that start with `data/` are the project's files.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_bicausal"));
-        let words = line.split_whitespace().map(|word| {
+        command.current_dir(self.0.path());
+        for word in line.split_whitespace() {
             if word.starts_with("data/") {
-                in_project(word)
+                command.arg(in_project(word));
             } else {
-                word.into()
+                command.arg(word);
             }
-        });
-        command.args(words).current_dir(self.0.path());
+        }
         command
     }
 
+    /// Runs the command with `--json`. It must succeed.
     #[track_caller]
     pub fn json(&self, line: &str) -> serde_json::Value {
         let output = self.command(line).arg("--json").output().unwrap();
@@ -167,19 +191,18 @@ impl Folder {
         serde_json::from_slice(&output.stdout).unwrap()
     }
 
+    /// The command ends with this status and no result, and its errors mention `word`.
     #[track_caller]
     pub fn fails(&self, line: &str, status: i32, word: &str) {
         let output = self.command(line).output().unwrap();
-        assert_eq!(
-            (output.status.code(), output.stdout.len()),
-            (Some(status), 0),
-            "{line}: {}",
-            errors(&output)
-        );
-        assert_mentions(errors(&output), word);
+        let errors = errors(&output);
+        assert_eq!(output.status.code(), Some(status), "{line}: {errors}");
+        assert!(output.stdout.is_empty(), "{line} printed a result");
+        assert_mentions(errors, word);
     }
 }
 
+/// What a command wrote to standard error.
 pub fn errors(output: &Output) -> String {
     String::from_utf8_lossy(&output.stderr).into_owned()
 }

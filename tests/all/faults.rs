@@ -1,3 +1,5 @@
+//! Work that is stopped, killed or short of disk: nothing is lost, and training resumes.
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -7,199 +9,202 @@ use bicausal::{Control, Cost, Problem, Settings, solve, solve_with};
 
 use crate::common::*;
 
-/// Stops training after 10 updates, and counts the updates.
-fn watching(folder: &Folder, stop: bool) -> (Control, Arc<AtomicUsize>) {
-    let (control, updates) = (
-        Control::default().with_checkpoint(folder.path("checkpoint")),
-        Arc::new(AtomicUsize::new(0)),
-    );
-    let (signal, counter) = (control.clone(), updates.clone());
-    let watched = control.on_progress(move |progress| {
-        if progress.stage.starts_with("training")
-            && counter.fetch_add(1, Ordering::Relaxed) == 9
-            && stop
-        {
-            signal.stop();
-        }
-    });
-    (watched, updates)
+/// What a new folder holds.
+const INPUTS: [&str; 2] = ["a.npy", "b.csv"];
+
+/// A command that trains until it is stopped.
+const ENDLESS_FIT: &str = "fit a.npy b.csv --beta 50 --iterations 100000000";
+
+const UPDATES_BEFORE_THE_STOP: usize = 10;
+
+/// A control that keeps its checkpoint in a folder, and counts the updates of training.
+struct Watch {
+    control: Control,
+    updates: Arc<AtomicUsize>,
+}
+
+impl Watch {
+    fn stopping(folder: &Folder) -> Self {
+        Self::new(folder, Some(UPDATES_BEFORE_THE_STOP))
+    }
+
+    fn to_the_end(folder: &Folder) -> Self {
+        Self::new(folder, None)
+    }
+
+    fn new(folder: &Folder, stop_after: Option<usize>) -> Self {
+        let control = Control::default().with_checkpoint(folder.path("checkpoint"));
+        let updates = Arc::new(AtomicUsize::new(0));
+        let signal = control.clone();
+        let counter = updates.clone();
+        let control = control.on_progress(move |progress| {
+            if progress.stage.starts_with("training") {
+                let done = counter.fetch_add(1, Ordering::Relaxed) + 1;
+                if stop_after == Some(done) {
+                    signal.stop();
+                }
+            }
+        });
+        Self { control, updates }
+    }
+
+    fn updates(&self) -> usize {
+        self.updates.load(Ordering::Relaxed)
+    }
 }
 
 #[test]
 fn stopped_training_resumes_to_the_same_result() {
     let problem = Problem::new(noise(300, 3, 1, 1), noise(300, 3, 1, 2), Cost::absolute()).unwrap();
+    let iterations = 30;
     for beta in [50.0, f64::INFINITY] {
-        let (folder, settings) = (
-            Folder::new(),
-            Settings::default().with_beta(beta).with_iterations(30),
-        );
-        assert_eq!(
-            solve_with(&problem, &settings, &watching(&folder, true).0)
-                .unwrap()
-                .stop_reason,
-            StopReason::Interrupted
-        );
-        let (control, updates) = watching(&folder, false);
-        let (resumed, whole) = (
-            solve_with(&problem, &settings, &control).unwrap(),
-            solve(&problem, &settings).unwrap(),
-        );
-        assert_eq!(
-            (
-                resumed.cost,
-                &resumed.history,
-                updates.load(Ordering::Relaxed)
-            ),
-            (whole.cost, &whole.history, 20)
-        );
-        assert_eq!(folder.names(), ["a.npy", "b.csv"]);
+        let folder = Folder::new();
+        let settings = Settings::default().with_iterations(iterations);
+        let settings = settings.with_beta(beta);
+        let stopped = solve_with(&problem, &settings, &Watch::stopping(&folder).control).unwrap();
+        assert_eq!(stopped.stop_reason, StopReason::Interrupted);
+
+        let watch = Watch::to_the_end(&folder);
+        let resumed = solve_with(&problem, &settings, &watch.control).unwrap();
+        let unbroken = solve(&problem, &settings).unwrap();
+        assert_eq!(resumed.cost, unbroken.cost);
+        assert_eq!(resumed.history, unbroken.history);
+        assert_eq!(watch.updates(), iterations - UPDATES_BEFORE_THE_STOP);
+        assert_eq!(folder.names(), INPUTS, "the checkpoint is removed");
     }
 }
 
 #[test]
 fn a_checkpoint_of_other_settings_is_not_used() {
-    let (folder, settings) = (
-        Folder::new(),
-        Settings::default().with_beta(50.0).with_iterations(15),
-    );
-    solve_with(&martingale(1, 2), &settings, &watching(&folder, true).0).unwrap();
-    let (control, updates) = watching(&folder, false);
-    solve_with(&martingale(1, 2), &settings.with_seed(1), &control).unwrap();
-    assert_eq!(updates.load(Ordering::Relaxed), 15);
+    let folder = Folder::new();
+    let problem = martingale(1, 2);
+    let settings = Settings::default().with_beta(50.0).with_iterations(15);
+    solve_with(&problem, &settings, &Watch::stopping(&folder).control).unwrap();
+
+    let watch = Watch::to_the_end(&folder);
+    solve_with(&problem, &settings.with_seed(1), &watch.control).unwrap();
+    assert_eq!(watch.updates(), 15);
 }
 
 #[test]
 fn a_stopped_diffusion_model_resumes_to_the_same_result() {
-    let (folder, paths, mut settings) = (
-        Folder::new(),
-        noise(40, 8, 1, 0),
-        DiffusionSettings::default(),
-    );
-    (settings.iterations, settings.early_stopping) = (20, false);
-    let sample = |control: &Control| {
-        Diffusion::fit_with(&paths, &settings, 0, control)
-            .unwrap()
-            .sample(4, Sampler::default(), 0)
-            .unwrap()
+    let folder = Folder::new();
+    let paths = noise(40, 8, 1, 0);
+    let mut settings = DiffusionSettings::default();
+    settings.iterations = 20;
+    settings.early_stopping = false;
+    let train_and_sample = |control: &Control| {
+        let model = Diffusion::fit_with(&paths, &settings, 0, control).unwrap();
+        model.sample(4, Sampler::default(), 0).unwrap()
     };
-    let stopped = sample(&watching(&folder, true).0);
-    let (control, updates) = watching(&folder, false);
-    let resumed = sample(&control);
-    assert!(
-        resumed == sample(&Control::default())
-            && resumed != stopped
-            && updates.load(Ordering::Relaxed) == 10
-    );
+
+    let stopped = train_and_sample(&Watch::stopping(&folder).control);
+    let watch = Watch::to_the_end(&folder);
+    let resumed = train_and_sample(&watch.control);
+    let unbroken = train_and_sample(&Control::default());
+    assert_eq!(resumed, unbroken);
+    assert_ne!(resumed, stopped);
+    let remaining = settings.iterations - UPDATES_BEFORE_THE_STOP;
+    assert_eq!(watch.updates(), remaining);
 }
 
 #[test]
 fn outputs_are_checked_before_any_work() {
-    let (folder, endless) = (
-        Folder::new(),
-        "fit a.npy b.csv --beta 50 --iterations 100000000",
-    );
-    folder.fails(&format!("{endless} --out ./b.csv"), 2, "also an input");
-    folder.fails(
-        &format!("{endless} --out nowhere/model"),
-        2,
-        "does not exist",
-    );
-    folder.fails(
-        &format!("{endless} --out same --report same"),
-        2,
-        "another output",
-    );
-    folder.fails(&format!("{endless} --report ."), 2, "not a regular file");
-    assert_eq!(folder.names(), ["a.npy", "b.csv"]);
+    let folder = Folder::new();
+    for (outputs, complaint) in [
+        ("--out ./b.csv", "also an input"),
+        ("--out nowhere/model", "does not exist"),
+        ("--out same --report same", "another output"),
+        ("--report .", "not a regular file"),
+    ] {
+        folder.fails(&format!("{ENDLESS_FIT} {outputs}"), 2, complaint);
+    }
+    assert_eq!(folder.names(), INPUTS);
 }
 
 #[cfg(unix)]
 mod signals {
-    use std::process::{Child, Command, Stdio};
+    use std::process::{Child, Command, Output, Stdio};
+    use std::time::Duration;
+
+    use bicausal::Coupling;
 
     use super::*;
 
-    /// Starts the command, and waits until it has made a file whose name has `part`.
-    fn start(folder: &Folder, line: &str, part: &str) -> Child {
-        let mut child = folder
-            .command(line)
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
-        let written = |name: &String| {
-            name.contains(part)
-                && folder
-                    .path(name)
-                    .metadata()
-                    .is_ok_and(|file| file.len() > 0)
-        };
-        while !folder.names().iter().any(written) {
+    /// Starts the command, and waits until it has written to a file whose name has `part`.
+    fn start_until_written(folder: &Folder, line: &str, part: &str) -> Child {
+        let mut command = folder.command(line);
+        command.stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        while !has_written(folder, part) {
             assert!(child.try_wait().unwrap().is_none(), "it ended early");
-            std::thread::sleep(std::time::Duration::from_millis(5));
+            std::thread::sleep(Duration::from_millis(5));
         }
         child
+    }
+
+    fn has_written(folder: &Folder, part: &str) -> bool {
+        let names = folder.names().into_iter();
+        names
+            .filter(|name| name.contains(part))
+            .filter_map(|name| folder.path(&name).metadata().ok())
+            .any(|file| file.len() > 0)
+    }
+
+    fn press_ctrl_c(child: &Child) {
+        let script = format!("kill -INT {}", child.id());
+        Command::new("sh").args(["-c", &script]).status().unwrap();
+    }
+
+    /// Past a limit on a file's size, writes fail as they do on a full disk.
+    fn run_on_a_full_disk(folder: &Folder, line: &str) -> Output {
+        let script = format!("trap '' XFSZ; ulimit -f 64; exec \"$0\" {line}");
+        Command::new("sh")
+            .args(["-c", &script, env!("CARGO_BIN_EXE_bicausal")])
+            .current_dir(folder.path(""))
+            .output()
+            .unwrap()
+    }
+
+    /// A command that writes `s.FORM` and `t.FORM` for far longer than any test waits.
+    fn endless_sample(form: &str) -> String {
+        format!("sample model --paths 100000000 --source-out s.{form} --target-out t.{form}")
     }
 
     #[test]
     fn ctrl_c_keeps_the_model_so_far() {
         let folder = Folder::new();
-        let child = start(
-            &folder,
-            "fit a.npy b.csv --beta 50 --iterations 100000000 --out model --json",
-            "checkpoint",
-        );
-        Command::new("sh")
-            .args(["-c", &format!("kill -INT {}", child.id())])
-            .status()
-            .unwrap();
+        let line = format!("{ENDLESS_FIT} --out model --json");
+        let child = start_until_written(&folder, &line, "checkpoint");
+        press_ctrl_c(&child);
         let output = child.wait_with_output().unwrap();
-        assert_mentions(
-            String::from_utf8(output.stdout).unwrap().replace('"', ""),
-            "stop_reason:interrupted",
-        );
-        assert_eq!(
-            bicausal::Coupling::load(folder.path("model"))
-                .unwrap()
-                .steps(),
-            4
-        );
+        let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert_eq!(result["stop_reason"], "interrupted");
+        assert_eq!(Coupling::load(folder.path("model")).unwrap().steps(), 4);
     }
 
     #[test]
-    fn a_kill_or_a_full_disk_leaves_the_earlier_file() {
+    fn a_full_disk_leaves_the_earlier_file() {
         let folder = Folder::new();
         folder.json("fit a.npy b.csv --out model");
         for form in ["npy", "csv", "parquet"] {
-            let (name, line) = (
-                format!("s.{form}"),
-                format!(
-                    "sample model --paths 100000000 --source-out s.{form} --target-out t.{form}"
-                ),
-            );
+            let name = format!("s.{form}");
             folder.write(&name, "earlier");
-            // Past a limit on a file's size, writes fail as they do on a full disk.
-            let (script, before) = (
-                format!("trap '' XFSZ; ulimit -f 64; exec \"$0\" {line}"),
-                folder.names(),
-            );
-            let output = Command::new("sh")
-                .args(["-c", &script, env!("CARGO_BIN_EXE_bicausal")])
-                .current_dir(folder.path(""))
-                .output()
-                .unwrap();
+            let names_before = folder.names();
+            let output = run_on_a_full_disk(&folder, &endless_sample(form));
             assert_eq!(output.status.code(), Some(1), "{}", errors(&output));
             assert_mentions(errors(&output), "cannot write");
-            assert_eq!(
-                (folder.bytes(&name), folder.names()),
-                (b"earlier".to_vec(), before)
-            );
+            assert_eq!(folder.bytes(&name), b"earlier");
+            assert_eq!(folder.names(), names_before);
         }
-        let mut child = start(
-            &folder,
-            "sample model --paths 100000000 --source-out s.csv --target-out t.csv",
-            ".bicausal-",
-        );
+    }
+
+    #[test]
+    fn a_kill_leaves_the_earlier_file() {
+        let folder = Folder::new();
+        folder.json("fit a.npy b.csv --out model");
+        folder.write("s.csv", "earlier");
+        let mut child = start_until_written(&folder, &endless_sample("csv"), ".bicausal-");
         child.kill().unwrap();
         child.wait().unwrap();
         assert_eq!(folder.bytes("s.csv"), b"earlier");

@@ -1,70 +1,57 @@
+//! Reports, tables and figures: users' text stays text, and no value breaks a drawing.
+
 use bicausal::plot::{self, Panel, Series, Table};
-use bicausal::{Cost, Problem, Settings, report};
+use bicausal::{Cost, Problem, Settings, report, solve};
 
 use crate::common::*;
 
-const HOSTILE: &str = "<script>a&b</script>";
+const MARKUP: &str = "<script>a&b</script>";
 
 #[test]
 fn names_stay_text_in_the_report() {
-    let side = |seed: u64| noise(200, 3, 1, seed).with_names(&[HOSTILE]).unwrap();
+    let side = |seed: u64| noise(200, 3, 1, seed).with_names(&[MARKUP]).unwrap();
     let problem = Problem::new(side(1), side(2), Cost::squared()).unwrap();
-    let page = report::solution_page(
-        HOSTILE,
-        &problem,
-        &bicausal::solve(&problem, &Settings::default()).unwrap(),
-    )
-    .unwrap()
-    .render();
-    assert!(!page.contains("<script") && page.matches("&lt;script&gt;a&amp;b").count() > 5);
-    assert_eq!(page.matches("<svg").count(), 6);
-    assert!(
-        !page.contains("src=") && !page.contains("href="),
-        "the page is not self-contained"
-    );
+    let solution = solve(&problem, &Settings::default()).unwrap();
+    let page = report::solution_page(MARKUP, &problem, &solution).unwrap();
+    let html = page.render();
+    assert!(!html.contains("<script"));
+    assert!(html.matches("&lt;script&gt;a&amp;b").count() > 5);
+    assert_eq!(html.matches("<svg").count(), 6);
+    for link in ["src=", "href="] {
+        assert!(!html.contains(link), "the page is not self-contained");
+    }
 }
 
 #[test]
 fn names_stay_text_in_tables() {
     let mut table = Table::new(["=1+1", "a|b"]);
-    table.push(["\\input{x}_50%", HOSTILE]);
-    assert!(
-        table.csv().starts_with("'=1+1,")
-            && table.markdown().contains("a\\|b")
-            && !table.html().contains("<script")
-    );
-    assert_mentions(
-        table.latex().replace('\\', "/"),
-        "/textbackslash{}input/{x/}/_50/%",
-    );
+    table.push([r"\input{x}_50%", MARKUP]);
+    assert!(table.csv().starts_with("'=1+1,"));
+    assert!(table.markdown().contains(r"a\|b"));
+    assert!(!table.html().contains("<script"));
+    assert!(table.latex().contains(r"\textbackslash{}input\{x\}\_50\%"));
 }
 
 #[test]
-fn figures_repeat_and_survive_odd_values() {
-    let draw = || {
-        plot::marginals(&[("sample", &noise(100, 4, 1, 0))], 0)
-            .unwrap()
-            .svg()
-            .unwrap()
-    };
-    assert_eq!(draw(), draw());
-    for values in [
-        &[][..],
+fn a_figure_is_the_same_each_time() {
+    let paths = noise(100, 4, 1, 0);
+    let draw = || plot::marginals(&[("sample", &paths)], 0)?.svg();
+    assert_eq!(draw().unwrap(), draw().unwrap());
+}
+
+#[test]
+fn figures_survive_odd_values() {
+    let odd_values: [&[f64]; 5] = [
+        &[],
         &[f64::NAN, f64::INFINITY],
         &[1e-200, 1e-200],
         &[-1e200, 1e200],
         &[1e6, 1e6 + 1e-9],
-    ] {
+    ];
+    for values in odd_values {
         let panel = Panel::new("", "x", "y").with(Series::steps("values", values));
-        assert!(
-            panel
-                .clone()
-                .log_y()
-                .figure()
-                .svg()
-                .unwrap()
-                .contains("values")
-        );
+        let logarithmic = panel.clone().log_y().figure();
+        assert!(logarithmic.svg().unwrap().contains("values"));
         assert!(panel.figure().png().unwrap().starts_with(b"\x89PNG"));
     }
 }
