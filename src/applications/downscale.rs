@@ -23,6 +23,7 @@ use crate::base::paths::{Paths, same_shape};
 use crate::base::rng::{Digest, derive};
 use crate::base::stats::range;
 use crate::base::store;
+use crate::base::warning::Warning;
 use crate::models::coupling::Coupling;
 use crate::models::diffusion::{Coarsening, Diffusion, DiffusionSettings, Sampler};
 use crate::solvers::train::solve_with;
@@ -96,7 +97,11 @@ pub struct Downscaler {
     settings: DownscaleSettings,
     /// The least and the greatest coarse training value of each channel.
     ranges: Vec<(f64, f64)>,
+    /// In format 1, the warnings of training as words alone.
     warnings: Vec<String>,
+    /// The warnings of training.
+    #[serde(default)]
+    warning_details: Vec<Warning>,
     /// Of the data and the settings, unless training was interrupted.
     fingerprint: Option<u64>,
 }
@@ -159,24 +164,17 @@ impl Downscaler {
             settings.coupling.seed,
             &control.part("diffusion"),
         )?;
-        let solution = solve_with(
-            &Problem::new(coarse.clone(), coarsened, Cost::squared())?,
-            &settings.coupling,
-            control,
-        )?;
+        let mut problem = Problem::new(coarse.clone(), coarsened, Cost::squared())?;
+        problem.names = ["coarse sample", "fine sample"];
+        let solution = solve_with(&problem, &settings.coupling, control)?;
         // The coupling's cost is of no interest here, only its fit.
         let about_fit = solution
-            .warnings
+            .warning_details
             .iter()
-            .filter(|warning| !warning.starts_with("the cost"));
+            .filter(|warning| !warning.is_about_cost());
         Ok(Self {
-            warnings: about_fit
-                .map(|warning| {
-                    warning
-                        .replace(" source ", " coarse sample ")
-                        .replace(" target ", " fine sample ")
-                })
-                .collect(),
+            warnings: Vec::new(),
+            warning_details: about_fit.cloned().collect(),
             ranges: (0..coarse.dim())
                 .map(|i| {
                     range(
@@ -239,21 +237,26 @@ impl Downscaler {
 
     /// Reasons to trust the output for these coarse paths less, in plain words.
     pub fn warnings(&self, coarse: &Paths) -> Vec<String> {
-        let beyond = |path: &&[f64]| {
-            path.iter()
-                .zip(self.ranges.iter().cycle())
-                .any(|(value, &(low, high))| !(low..=high).contains(value))
-        };
-        let count = coarse.iter().filter(beyond).count();
-        let range = format!(
-            "{count} of {} coarse paths have values beyond the training range; their output is extrapolated.",
-            coarse.count()
-        );
-        self.warnings
+        self.warning_details(coarse)
             .iter()
-            .cloned()
-            .chain((count > 0).then_some(range))
+            .map(Warning::to_string)
             .collect()
+    }
+
+    /// The same warnings, each with its kind and its figures.
+    pub fn warning_details(&self, coarse: &Paths) -> Vec<Warning> {
+        let saved = self.warnings.iter().map(|message| Warning::saved(message));
+        let mut warnings: Vec<Warning> = saved.chain(self.warning_details.clone()).collect();
+        let beyond = coarse.iter().filter(|path| !self.is_in_range(path)).count();
+        if beyond > 0 {
+            warnings.push(Warning::beyond_training_range(beyond, coarse.count()));
+        }
+        warnings
+    }
+
+    fn is_in_range(&self, path: &[f64]) -> bool {
+        let mut each = path.iter().zip(self.ranges.iter().cycle());
+        each.all(|(value, &(low, high))| (low..=high).contains(value))
     }
 
     /// The coarse paths that the output of `request` meets exactly; for the unconditional method,

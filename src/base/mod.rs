@@ -2,6 +2,7 @@
 
 pub(crate) mod error;
 pub(crate) mod linalg;
+pub(crate) mod normal;
 pub(crate) mod ops;
 pub(crate) mod parallel;
 pub(crate) mod paths;

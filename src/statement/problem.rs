@@ -13,6 +13,10 @@ pub struct Problem {
     pub(crate) sides: [Arc<dyn Process>; 2],
     pub(crate) kernels: [Option<Arc<dyn Kernel>>; 2],
     pub(crate) cost: Cost,
+    /// When each of the two sides' paths starts, if that is known.
+    pub(crate) times: Option<[Vec<f64>; 2]>,
+    /// What warnings call the two sides.
+    pub(crate) names: [&'static str; 2],
 }
 
 /// What messages call the two sides.
@@ -32,7 +36,8 @@ impl Problem {
             (target.steps(), target.dim()),
         )?;
         Paths::check_shape(1, source.steps(), source.dim())?;
-        let (first, steps) = (cost.first_step(), source.steps());
+        let first = cost.first_step();
+        let steps = source.steps();
         require!(
             first < steps,
             "the cost starts at step {first} of paths with {steps} steps; start it earlier"
@@ -40,6 +45,8 @@ impl Problem {
         Ok(Self {
             sides: [Arc::new(source), Arc::new(target)],
             kernels: [None, None],
+            times: None,
+            names: SIDES,
             cost,
         })
     }
@@ -54,6 +61,27 @@ impl Problem {
     pub fn with_target_kernel(mut self, kernel: impl Kernel + 'static) -> Self {
         self.kernels[1] = Some(Arc::new(kernel));
         self
+    }
+
+    /// Says when each path starts, on any clock that the two sides share. The sampling error then
+    /// allows for dependence between paths of about the same time. Without this, each side's paths
+    /// are taken to be in order, and to span the same period.
+    pub fn with_times(mut self, source: Vec<f64>, target: Vec<f64>) -> Result<Self> {
+        let times = [source, target];
+        for ((name, process), times) in SIDES.iter().zip(&self.sides).zip(&times) {
+            let paths = process.data().map_or(0, Paths::count);
+            require!(
+                paths > 0 && times.len() == paths,
+                "there are {} times for the {name}'s {paths} given paths; give one for each",
+                times.len()
+            );
+            require!(
+                times.iter().all(|time| time.is_finite()),
+                "a time of the {name} is not finite; give each path a number"
+            );
+        }
+        self.times = Some(times);
+        Ok(self)
     }
 
     /// The paper's μ.

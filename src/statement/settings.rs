@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+pub use super::bounds::Bounds;
 use crate::base::error::{Result, positive, require, within};
 
 /// How [`solve`](crate::solve) works. They are checked before any work starts.
@@ -26,6 +27,10 @@ pub struct Settings {
     pub iterations: Option<usize>,
     /// How many past steps the default solver's kernels see. Algorithm 1 sees one.
     pub memory: Memory,
+    /// The values that coordinates can take. For any that is not covered here, the default solver
+    /// works out bounds and ticks from the data.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub bounds: Vec<Bounds>,
     /// Paths drawn to evaluate the cost. `None` draws until their error is small beside the
     /// sampling error, up to about a million.
     pub evaluation_paths: Option<usize>,
@@ -281,6 +286,10 @@ impl Settings {
             self.beta.is_none() || matches!(self.memory, Memory::Auto | Memory::Steps(1)),
             "Algorithm 1 remembers one step, not {:?}; leave the memory on auto, or beta on inf",
             self.memory
+        );
+        require!(
+            self.beta.is_none() || self.bounds.iter().all(|bounds| *bounds == Bounds::none()),
+            "Algorithm 1 keeps to no bounds; leave them out, or beta on inf"
         );
         self.algorithm1.check()
     }

@@ -2,6 +2,8 @@
 
 mod exact;
 
+mod fitting;
+
 use std::collections::BTreeMap;
 use std::fmt;
 

@@ -2,6 +2,7 @@
 
 mod choices;
 mod commands;
+mod fitting;
 mod inputs;
 mod reading;
 mod terminal;

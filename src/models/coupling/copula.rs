@@ -9,8 +9,8 @@ use crate::base::error::{Result, require};
 use crate::base::linalg::Matrix;
 use crate::base::ops::{entries, linear, rotate, stack, sum_rows, tensor};
 use crate::base::rng::Rng;
-use crate::models::flow::{EMBEDDING, Side};
-use crate::models::network::{Mlp, recent, time_embedding};
+use crate::models::flow::{EMBEDDING, Side, recent_states};
+use crate::models::network::{Mlp, time_embedding};
 
 /// A rule of your own for pairing the two sides' standard normal latents; see
 /// [`Coupling::with_copula`](crate::Coupling::with_copula).
@@ -64,8 +64,8 @@ impl Dependence {
         match self {
             Self::Diagonal(copula) => {
                 let before = [
-                    recent(pasts[0], 1, given)?.remove(0),
-                    recent(pasts[1], 1, given)?.remove(0),
+                    recent_states(pasts[0], 1, given)?.remove(0),
+                    recent_states(pasts[1], 1, given)?.remove(0),
                 ];
                 let rho = copula.correlations(&[step], horizon, before)?;
                 Ok(((&rho * given)? + (rho.sqr()?.affine(-1.0, 1.0)?.sqrt()? * noise)?)?)
@@ -78,10 +78,7 @@ impl Dependence {
                 reverse,
             ),
             Self::Custom(copula) => {
-                let pasts = [
-                    sides[0].scaling.restore(pasts[0])?,
-                    sides[1].scaling.restore(pasts[1])?,
-                ];
+                let pasts = [sides[0].restore(pasts[0])?, sides[1].restore(pasts[1])?];
                 let (known, noise, mut partners) = (
                     entries(&given.t()?)?,
                     entries(&noise.t()?)?,
@@ -201,8 +198,8 @@ impl Rotation {
         network
             .apply(
                 &[
-                    recent(pasts[0], self.memory, like)?,
-                    recent(pasts[1], self.memory, like)?,
+                    recent_states(pasts[0], self.memory, like)?,
+                    recent_states(pasts[1], self.memory, like)?,
                     vec![time],
                 ]
                 .concat(),

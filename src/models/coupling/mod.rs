@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub use copula::{Copula, CopulaContext};
 pub(crate) use copula::{Dependence, Diagonal, Rotation};
-pub(crate) use rollout::{Noise, Tape, Tracks};
+pub(crate) use rollout::{Noise, Tracks};
 
 use crate::base::error::{Result, require, within};
 use crate::base::parallel::in_order;
@@ -206,12 +206,9 @@ impl Coupling {
 
     /// Chunk `index` of `paths`, in the units of that side's model.
     fn read(&self, paths: &Paths, side: usize, seed: u64, index: usize) -> Result<Vec<Tensor>> {
-        let (scaling, start) = (&self.sides[side].scaling, index * self.chunk());
+        let start = index * self.chunk();
         let chunk = paths.select(start..paths.count().min(start + self.chunk()))?;
-        scaling.normalise(
-            &scaling.spread(&chunk, &mut Rng::new(seed, "spread", index))?,
-            self.dtype(),
-        )
+        self.sides[side].read(&chunk, self.dtype(), &mut Rng::new(seed, "spread", index))
     }
 
     fn carry(&self, paths: &Paths, seed: u64, from: usize) -> Result<Paths> {
@@ -237,7 +234,7 @@ impl Coupling {
                     .partner(&self.sides, pasts, &latent, extra, from == 1)?;
                 made.push(self.sides[1 - from].generate(&made, &partner)?);
             }
-            self.sides[1 - from].scaling.restore(&made)
+            self.sides[1 - from].restore(&made)
         };
         let mut values = Vec::with_capacity(paths.values().len());
         in_order(paths.count().div_ceil(self.chunk()), chunk, |part| {
@@ -249,7 +246,8 @@ impl Coupling {
     }
 
     /// Exact log-densities, by the change of variables. A side with many tied values has no
-    /// density; it gets that of its ties spread out.
+    /// density; it gets that of its ties spread out. A value on a coarse grid, such as a count,
+    /// adds the logarithm of its probability.
     pub fn log_densities(&self, pairs: &Pairs) -> Result<LogDensities> {
         self.check(pairs.source(), 0)?;
         let (mut sums, mut done) = ([0, 1, 2].map(|_| vec![0.0; pairs.count()]), 0);
@@ -261,7 +259,11 @@ impl Coupling {
             for step in 0..self.steps() {
                 for (side, track) in tracks.iter().enumerate() {
                     let log_density = self.sides[side]
-                        .invert(&track[..step], &track[step], &track[step].zeros_like()?)?
+                        .invert(
+                            &track[..step],
+                            &track[step],
+                            &track[step].narrow(0, 0, self.dim())?.zeros_like()?,
+                        )?
                         .1;
                     crate::base::stats::add_scaled(&mut sums[side][done..], 1.0, &log_density);
                 }

@@ -64,6 +64,21 @@ impl Coupling {
         Ok(tracks)
     }
 
+    /// Each side's latent at each step of the pairs that `noise` gives.
+    pub(crate) fn latents(&self, noise: &Noise) -> Result<[Vec<Tensor>; 2]> {
+        let [source, target] = self.roll(noise)?;
+        let mut latents = [Vec::new(), Vec::new()];
+        for (step, [latent, extra]) in noise.0.iter().enumerate() {
+            let pasts = [&source[..step], &target[..step]];
+            latents[0].push(latent.clone());
+            latents[1].push(
+                self.copula
+                    .partner(&self.sides, pasts, latent, extra, false)?,
+            );
+        }
+        Ok(latents)
+    }
+
     /// As [`Self::roll`], ready to be differentiated.
     pub(crate) fn record(&self, noise: &Noise) -> Result<Tape> {
         let reach = if let Dependence::Rotation(copula) = &self.copula {
@@ -185,6 +200,12 @@ impl Tape {
         let sides: Vec<usize> = (0..2)
             .filter(|&side| !self.tracks[side].is_empty())
             .collect();
+        for &side in &sides {
+            for (slope, step) in slopes[side].iter_mut().zip(&self.tracks[side]) {
+                // No cost depends directly on a kernel's summary of its past.
+                *slope = slope.pad_with_zeros(0, 0, step.dim(0)? - slope.dim(0)?)?;
+            }
+        }
         for step in (0..steps).rev() {
             let gradients =
                 pull_back(&Vec::from_iter(sides.iter().map(|&k| {

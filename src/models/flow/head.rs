@@ -1,22 +1,28 @@
 //! The law of one coordinate's linear innovation z, as an increasing map from a standard normal u.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use candle_core::Tensor;
 use serde::{Deserialize, Serialize};
 
+use super::taper::Taper;
+use super::track::{Tangent, pointwise, recent_states, shaped_as};
+use super::volatility::Volatility;
 use crate::base::error::Result;
-use crate::base::ops::{Spline, Table};
-use crate::models::network::{Mlp, recent, time_embedding};
+use crate::base::ops::{Spline, Table, entries, stack};
+use crate::models::network::{Mlp, time_embedding};
 
+/// Twelve bins follow two separate modes, and still train from a few thousand samples.
 pub(crate) const SPLINE: Spline = Spline {
     bins: 12,
     affine: true,
 };
+/// Rows of the time embedding.
 const EMBEDDING: usize = 8;
+/// Keeps an innovation far outside the data finite in single precision.
+const LARGEST_UNDONE: f64 = 1e24;
 
-/// What a head's network sees, besides the time.
+/// What a head's network sees, besides the time and the volatility.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Inputs {
@@ -35,40 +41,41 @@ impl Inputs {
             Self::All(lags) => lags,
         }
     }
+}
 
-    /// The rows of the network's input on some paths, for the coordinate after the `earlier` innovations.
-    pub fn gather(
-        self,
-        steps: usize,
-        past: &[Tensor],
-        prediction: &Tensor,
-        earlier: &[Tensor],
-        paths: Range<usize>,
-    ) -> Result<Vec<Tensor>> {
-        let own = |matrix: &Tensor| matrix.narrow(0, earlier.len(), 1);
-        let cut = |matrices: &[Tensor]| {
-            matrices
-                .iter()
-                .map(|matrix| matrix.narrow(1, paths.start, paths.len()))
-                .collect::<Result<Vec<_>, _>>()
-        };
-        let prediction = prediction.narrow(1, paths.start, paths.len())?;
-        let states = recent(
-            &cut(&past[past.len().saturating_sub(self.memory())..])?,
-            self.memory(),
-            &prediction,
-        )?;
-        let mut rows = vec![time_embedding(
-            EMBEDDING,
-            &[past.len()],
-            steps,
-            paths.len(),
-            prediction.dtype(),
-        )?];
-        match self {
-            Self::Time => {}
-            Self::Own => rows.extend([own(&prediction)?, own(&states[0])?]),
-            Self::All(_) => rows.extend([vec![own(&prediction)?], states, cut(earlier)?].concat()),
+/// What is known when one coordinate of one step is drawn.
+pub(crate) struct HeadContext<'a> {
+    /// The steps in a whole path.
+    pub horizon: usize,
+    pub past: &'a [Tensor],
+    /// The linear prediction of the whole state.
+    pub prediction: &'a Tensor,
+    /// The innovations of the coordinates before this one.
+    pub earlier: &'a [Tensor],
+    /// σ, if the head follows volatility.
+    pub spread: Option<Tensor>,
+}
+
+impl HeadContext<'_> {
+    /// The rows of a network's input.
+    pub fn gather(&self, inputs: Inputs) -> Result<Vec<Tensor>> {
+        let own = |state: &Tensor| state.narrow(0, self.earlier.len(), 1);
+        let count = self.prediction.dim(1)?;
+        let dtype = self.prediction.dtype();
+        let time = time_embedding(EMBEDDING, &[self.past.len()], self.horizon, count, dtype)?;
+        let states = recent_states(self.past, inputs.memory(), self.prediction)?;
+        let mut rows = vec![time];
+        match inputs {
+            Inputs::Time => return Ok(rows),
+            Inputs::Own => rows.extend([own(self.prediction)?, own(&states[0])?]),
+            Inputs::All(_) => {
+                rows.push(own(self.prediction)?);
+                rows.extend(states);
+                rows.extend_from_slice(self.earlier);
+            }
+        }
+        if let Some(spread) = &self.spread {
+            rows.push(spread.log()?);
         }
         Ok(rows)
     }
@@ -79,65 +86,146 @@ impl Inputs {
 pub(crate) struct HeadNetwork {
     pub inputs: Inputs,
     pub network: Mlp,
-    /// The mean and the standard deviation that the spline's values have on the data at each step.
+    /// The mean that the spline's values have on the data, at each step.
     pub means: Vec<f64>,
+    /// Their standard deviation.
     pub spreads: Vec<f64>,
+    /// The ranges of the shift and of the log-scale on the data. In a state that the data never
+    /// reached, the network's are held within them.
+    #[serde(default)]
+    pub ranges: Option<[(f64, f64); 2]>,
 }
 
-/// z = spline⁻¹(mean + spread · table(u)). With neither part, z = u.
+impl HeadNetwork {
+    /// The row of the spline's parameters that holds the shift. The log-scale is next.
+    pub fn shift_row() -> usize {
+        SPLINE.parameters() - 2
+    }
+
+    /// The spline's parameters.
+    pub fn parameters(&self, context: &HeadContext<'_>) -> Result<Tensor> {
+        let all = self.network.apply(&context.gather(self.inputs)?)?;
+        let Some(ranges) = self.ranges else {
+            return Ok(all);
+        };
+        let mut parts = vec![all.narrow(0, 0, Self::shift_row())?];
+        for (row, (low, high)) in (Self::shift_row()..).zip(ranges) {
+            let held = |x: f64| Tangent {
+                value: x.max(low).min(high),
+                slope: f64::from(low < x && x < high),
+            };
+            parts.push(pointwise(&all.narrow(0, row, 1)?, held)?);
+        }
+        stack(&parts)
+    }
+}
+
+/// z = tapers(σ · spline⁻¹(mean + spread · table(u))). With none of these parts, z = u.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Head {
     pub network: Option<HeadNetwork>,
     /// Makes the pooled latents of the data standard normal, tails included.
     pub table: Option<Arc<Table>>,
+    #[serde(default)]
+    pub volatility: Option<Volatility>,
+    /// In the order in which they are applied.
+    #[serde(default)]
+    pub tapers: Vec<Taper>,
+}
+
+/// A head run backwards, on one row.
+pub(crate) struct Undone {
+    /// u.
+    pub latent: Tensor,
+    /// log du/dz.
+    pub log_slope: Tensor,
 }
 
 impl Head {
     pub fn is_gaussian(&self) -> bool {
-        self.network.is_none() && self.table.is_none()
+        self.network.is_none() && self.table.is_none() && self.volatility.is_none()
     }
 
-    pub fn generate(
-        &self,
-        step: usize,
-        latent: &Tensor,
-        gather: impl Fn(Inputs) -> Result<Vec<Tensor>>,
-    ) -> Result<Tensor> {
-        let value = self
-            .table
-            .as_ref()
-            .map_or(Ok(latent.clone()), |table| table.forward(latent))?;
-        let Some(head) = &self.network else {
-            return Ok(value);
-        };
-        SPLINE.inverse(
-            &value.affine(head.spreads[step], head.means[step])?,
-            &head.network.apply(&gather(head.inputs)?)?,
-        )
-    }
-
-    /// u and log du/dz.
-    pub fn invert(
-        &self,
-        step: usize,
-        innovation: &Tensor,
-        gather: impl Fn(Inputs) -> Result<Vec<Tensor>>,
-    ) -> Result<(Tensor, Tensor)> {
-        let (mut value, mut log_slope) = (innovation.clone(), innovation.zeros_like()?);
+    /// z from u.
+    pub fn generate(&self, latent: &Tensor, context: &HeadContext<'_>) -> Result<Tensor> {
+        let step = context.past.len();
+        let mut value = latent.clone();
+        if let Some(table) = &self.table {
+            value = table.forward(&value)?;
+        }
         if let Some(head) = &self.network {
-            let (both, spread) = (
-                SPLINE.forward(innovation, &head.network.apply(&gather(head.inputs)?)?)?,
-                head.spreads[step],
-            );
-            value = both
+            let calibrated = value.affine(head.spreads[step], head.means[step])?;
+            value = SPLINE.inverse(&calibrated, &head.parameters(context)?)?;
+        }
+        if let Some(spread) = &context.spread {
+            value = (value * spread)?;
+        }
+        if !self.tapers.is_empty() {
+            value = pointwise(&value, |x| chain(self.tapers.iter(), Taper::apply, x))?;
+        }
+        Ok(value)
+    }
+
+    /// u from z.
+    pub fn invert(&self, innovation: &Tensor, context: &HeadContext<'_>) -> Result<Undone> {
+        let step = context.past.len();
+        let mut undone = self.untaper(innovation)?;
+        if let Some(spread) = &context.spread {
+            undone = undone.then((&undone.latent / spread)?, &spread.log()?.neg()?)?;
+        }
+        if let Some(head) = &self.network {
+            let both = SPLINE.forward(&undone.latent, &head.parameters(context)?)?;
+            let spread = head.spreads[step];
+            let value = both
                 .narrow(0, 0, 1)?
                 .affine(1.0 / spread, -head.means[step] / spread)?;
-            log_slope = (both.narrow(0, 1, 1)? - spread.ln())?;
+            undone = undone.then(value, &(both.narrow(0, 1, 1)? - spread.ln())?)?;
         }
-        let Some(table) = &self.table else {
-            return Ok((value, log_slope));
-        };
-        let (latent, more) = table.inverse(&value)?;
-        Ok((latent, (log_slope + more)?))
+        if let Some(table) = &self.table {
+            let (latent, log_slope) = table.inverse(&undone.latent)?;
+            undone = undone.then(latent, &log_slope)?;
+        }
+        Ok(undone)
     }
+
+    fn untaper(&self, innovation: &Tensor) -> Result<Undone> {
+        let undo = |z: f64| chain(self.tapers.iter().rev(), Taper::undo, z);
+        let undone: Vec<Tangent> = entries(innovation)?.into_iter().map(undo).collect();
+        let values = undone
+            .iter()
+            .map(|at| at.value.clamp(-LARGEST_UNDONE, LARGEST_UNDONE));
+        Ok(Undone {
+            latent: shaped_as(innovation, values.collect())?,
+            log_slope: shaped_as(innovation, undone.iter().map(|at| at.slope.ln()).collect())?,
+        })
+    }
+}
+
+impl Undone {
+    /// One more stage, which gives `latent` with this log-slope.
+    fn then(&self, latent: Tensor, log_slope: &Tensor) -> Result<Self> {
+        Ok(Self {
+            latent,
+            log_slope: (&self.log_slope + log_slope)?,
+        })
+    }
+}
+
+/// Takes `x` through each taper in turn.
+fn chain<'a>(
+    tapers: impl Iterator<Item = &'a Taper>,
+    through: fn(Taper, f64) -> Tangent,
+    x: f64,
+) -> Tangent {
+    let start = Tangent {
+        value: x,
+        slope: 1.0,
+    };
+    tapers.fold(start, |so_far, &taper| {
+        let next = through(taper, so_far.value);
+        Tangent {
+            slope: so_far.slope * next.slope,
+            ..next
+        }
+    })
 }

@@ -1,8 +1,11 @@
 //! Every flow, with random weights, inverts and has the density that its Jacobian implies.
 
+use std::sync::Arc;
+
 use super::*;
 use crate::base::linalg::Matrix;
 use crate::base::ops::Table;
+use crate::base::ops::{entries, tensor};
 use crate::base::rng::Rng;
 use crate::models::network::{Mlp, Weights};
 use crate::statement::settings::Algorithm1Settings;
@@ -50,6 +53,7 @@ fn triangular_flow(dim: usize, rng: &mut Rng) -> Flow {
             network,
             means: vec![0.2; 2],
             spreads: vec![0.8; 2],
+            ranges: None,
         });
         head.table = Some(Arc::new(Table::of_quantiles(&crate::base::stats::sorted(
             rng.normals(200),

@@ -1,146 +1,207 @@
-//! How well each fitted side matches its data, and what to warn about.
+//! What to warn about in a solution.
 
-use rayon::prelude::*;
-
-use super::{SideFit, Solution, StopReason, Task};
+use super::bounds::lower_bound;
+use super::side_fit::SideFit;
+use super::solution::{Solution, StopReason};
+use super::task::Task;
 use crate::base::error::Result;
 use crate::base::paths::Paths;
 use crate::base::rng::derive;
-use crate::base::stats::{mean, show, sorted, variance};
-use crate::models::coupling::Coupling;
-use crate::models::flow::{Flow, Scaling};
-use crate::statement::metrics::{adjacent_correlations, ks_distance};
-use crate::statement::problem::SIDES;
+use crate::base::stats::{mean, sorted};
+use crate::base::warning::Warning;
+use crate::models::flow::{Atom, Scaling};
 
-pub(super) fn fits(task: &Task<'_>, coupling: &Coupling) -> Result<([SideFit; 2], Vec<String>)> {
-    let count = ((1 << 21) / task.pools[0].width()).clamp(64, 20_000);
-    let (pairs, mut warnings) = (
-        coupling.sample(count, derive(task.settings.seed, "diagnose", 0))?,
-        Vec::new(),
-    );
-    let mut side = |side: usize, generated: &Paths| {
-        let (pool, name, model) = (&task.pools[side], SIDES[side], &coupling.sides[side]);
-        let data = pool.select((0..pool.count()).step_by(pool.count().div_ceil(count)))?;
-        let cell = |k: usize| {
-            let [a, b] =
-                [&data, generated].map(|paths| sorted(paths.iter().map(|path| path[k]).collect()));
-            let spread = if model.scaling.varies(k / data.dim(), k % data.dim()) {
-                variance(&a).sqrt()
-            } else {
-                0.0
-            };
-            if spread > 0.0 {
-                (
-                    ks_distance(&a, &b),
-                    (variance(&b).sqrt() / spread - 1.0).abs(),
-                )
-            } else {
-                (0.0, 0.0)
-            }
-        };
-        let (distances, spreads): (Vec<f64>, Vec<f64>) =
-            (0..data.width()).into_par_iter().map(cell).unzip();
-        let gaps = adjacent_correlations(&data)
-            .into_iter()
-            .zip(adjacent_correlations(generated))
-            .map(|(a, b)| (a - b).abs());
-        let noise = (1.0 / data.count() as f64 + 1.0 / count as f64).sqrt();
-        let mut fit = SideFit {
-            paths: pool.count(),
-            memory: model.memory().min(data.steps() - 1),
-            gaussian: matches!(&model.flow, Flow::Triangular(flow) if flow.is_gaussian()),
-            mean_ks: mean(&distances),
-            max_ks: distances.iter().copied().fold(0.0, f64::max),
-            spread_error: mean(&spreads),
-            correlation_error: gaps.fold(0.0, f64::max),
-            poor: false,
-        };
-        // By the Dvoretzky–Kiefer–Wolfowitz bound, a perfect fit passes this in 999 of 1,000 samples.
-        let chance = noise * (0.5 * (2000.0 * data.width() as f64).ln()).sqrt();
-        fit.poor = fit.max_ks > chance + 0.02
-            || fit.correlation_error > 2.0 * chance + 0.03
-            || fit.spread_error > 2.0 * noise + 0.08;
-        if fit.poor {
-            let remedy = if task.settings.beta.is_some() {
-                "A finite beta lets the marginals drift; raise it, or use inf"
-            } else {
-                "Treat the cost as rough; more paths, or rebasing them, may help"
-            };
-            warnings.push(format!(
-                "the fitted {name} matches its data poorly (largest KS distance {:.3}, spreads off by {:.0}%, correlations by up to {:.3}). {remedy}.",
-                fit.max_ks,
-                100.0 * fit.spread_error,
-                fit.correlation_error
-            ));
-        }
+/// A fit needs at least this many paths, and this many for each value that its kernel reads.
+const ENOUGH_PATHS: usize = 100;
+const PATHS_PER_REGRESSOR: usize = 20;
+/// A value is an outlier this many standard deviations out, where no normal one lies.
+const OUTLYING: f64 = 6.0;
+/// It matters if it holds this share of its step's variance.
+const OUTLIER_SHARE: f64 = 0.01;
+/// A cost is past a bound once it is this many standard errors beyond it.
+const PAST_BOUND: f64 = 3.0;
+/// And by this share of the independent cost, which covers single precision.
+const ROUNDING: f64 = 1e-6;
+/// Random pairing may be passed by this share, since it is itself estimated.
+const INDEPENDENT_TOLERANCE: f64 = 0.01;
+/// A cost of distances is wrong this share above random pairing, however large its error is.
+const CLEARLY_ABOVE: f64 = 0.25;
+/// The sampling noise in the inputs' bound is measured on this many samples of the fitted laws.
+const NOISE_SAMPLES: usize = 4;
+/// Each has at most about this many values. A larger input has less noise than is measured.
+const NOISE_VALUES: usize = 1 << 21;
+/// The Monte Carlo error is not to be trusted if this many pairs hold this share of the variance.
+const FEW_PAIRS: usize = 5;
+const DOMINANT_SHARE: f64 = 0.5;
+/// That matters once the error is this share of the cost, or those pairs are.
+const NOTABLE_ERROR: f64 = 0.02;
+
+/// Every reason to trust `solution` less. `totals` are the costs of the pairs that evaluated it.
+pub(super) fn warnings(
+    task: &Task<'_>,
+    solution: &Solution,
+    totals: &[f64],
+) -> Result<Vec<Warning>> {
+    let mut warnings = Vec::new();
+    for (side, fit) in [&solution.source_fit, &solution.target_fit]
+        .into_iter()
+        .enumerate()
+    {
+        let name = task.problem.names[side];
+        warnings.extend(about_fit(name, fit, task.settings.beta.is_some()));
         if task.problem.kernels[side].is_none() {
-            warnings.extend(data_warnings(name, pool, &model.scaling, fit.memory));
+            let scaling = &solution.coupling().sides[side].scaling;
+            warnings.extend(about_data(name, &task.pools[side], fit, scaling));
         }
-        Ok::<SideFit, crate::Error>(fit)
-    };
-    Ok((
-        [side(0, pairs.source())?, side(1, pairs.target())?],
-        warnings,
-    ))
+    }
+    warnings.extend(below_lower_bound(task, solution)?);
+    warnings.extend(above_independent(solution));
+    warnings.extend(dominated_by_few(solution, totals));
+    if solution.stop_reason == StopReason::Interrupted {
+        warnings.push(Warning::interrupted());
+    }
+    Ok(warnings)
 }
 
-fn data_warnings(name: &str, paths: &Paths, scaling: &Scaling, memory: usize) -> Vec<String> {
-    let (mut warnings, (count, _, dim)) = (Vec::new(), paths.shape());
-    let enough = 100.max(20 * dim * (memory + 1));
-    if count < enough {
-        warnings.push(format!(
-            "the {name} has only {count} paths, too little data to trust the fit or its errors; aim for {enough} or more."
+fn about_fit(name: &str, fit: &SideFit, has_beta: bool) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    if fit.poor {
+        warnings.push(Warning::poor_fit(
+            name,
+            fit.max_ks,
+            fit.spread_error,
+            fit.correlation_error,
+            has_beta,
         ));
     }
-    let deviations = paths.iter().flat_map(|path| {
-        path.iter()
-            .enumerate()
-            .map(|(k, &value)| scaling.reduce(k / dim, k % dim, value).abs())
-    });
-    let (at, furthest) =
-        deviations.enumerate().fold(
-            (0, 0.0),
-            |best, next| if next.1 > best.1 { next } else { best },
-        );
-    if furthest > 6.0 && furthest * furthest > 0.01 * count as f64 {
-        warnings.push(format!(
-            "the {name} has heavy tails or an outlier: path {} at step {} lies {furthest:.0} standard deviations out. A few values then drive the cost, and its errors may be too small; check them, or use the absolute cost.",
-            at / paths.width(),
-            at % paths.width() / dim
-        ));
+    let checks = &fit.path_checks;
+    if !checks.reach.passed() {
+        warnings.push(Warning::paths_reach_too_far(name, checks.reach.model));
     }
-    if scaling.has_atoms() {
-        warnings.push(format!("the {name} has many tied values. They are kept, but the fit around them is approximate; for discrete data, `exact` is better."));
+    // A poor fit has already said that the spreads are off.
+    if !checks.spread.passed() && !fit.poor {
+        warnings.push(Warning::paths_spread_wrongly(name, checks.spread.model));
+    }
+    let sizes = &checks.size_correlation;
+    if !sizes.passed() {
+        warnings.push(Warning::paths_cluster_wrongly(
+            name,
+            sizes.model,
+            sizes.data,
+        ));
     }
     warnings
 }
 
-pub(super) fn check_bounds(solution: &mut Solution) {
-    let (cost, margin) = (
-        solution.cost,
-        3.0 * solution.standard_error() + 1e-6 * solution.independent_cost.abs(),
-    );
-    if let Some(bound) = solution.lower_bound.filter(|bound| cost < bound - margin) {
-        let reason = if solution.settings().beta.is_some() {
-            "A finite beta lets the marginals drift toward each other; use inf for the transport cost itself"
-        } else {
-            "The fitted sides are closer than the data: either they smooth over sampling noise, which the bound includes, or they fit poorly"
-        };
-        solution.warnings.push(format!(
-            "the cost {} is more than three standard errors below its lower bound {}. {reason}.",
-            show(cost),
-            show(bound)
+fn about_data(name: &str, paths: &Paths, fit: &SideFit, scaling: &Scaling) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    let enough = ENOUGH_PATHS.max(PATHS_PER_REGRESSOR * paths.dim() * (fit.memory + 1));
+    // Steps that share a regression lend each other their data.
+    let enough = if fit.shared_steps {
+        (enough / paths.steps()).max(ENOUGH_PATHS)
+    } else {
+        enough
+    };
+    if fit.effective_paths < enough as f64 {
+        warnings.push(Warning::few_paths(
+            name,
+            fit.paths,
+            fit.effective_paths,
+            enough,
         ));
     }
-    if cost > solution.independent_cost + margin + 0.01 * solution.independent_cost.abs() {
+    warnings.extend(outlier(name, paths));
+    let tied: f64 = scaling.atoms().map(|atom| atom.share).fold(0.0, f64::max);
+    if tied >= Atom::COMMON {
+        warnings.push(Warning::tied_values(name, tied));
+    }
+    warnings
+}
+
+fn outlier(name: &str, paths: &Paths) -> Option<Warning> {
+    let scaling = Scaling::fit(paths);
+    let dim = paths.dim();
+    let mut furthest = 0.0;
+    let mut place = (0, 0);
+    for (k, path) in paths.iter().enumerate() {
+        for (step, state) in path.chunks(dim).enumerate() {
+            for (i, &value) in state.iter().enumerate() {
+                let deviations = scaling.reduce(step, i, value).abs();
+                if deviations > furthest {
+                    furthest = deviations;
+                    place = (k, step);
+                }
+            }
+        }
+    }
+    let matters = furthest > OUTLYING && furthest * furthest > OUTLIER_SHARE * paths.count() as f64;
+    matters.then(|| Warning::outlier(name, place.0, place.1, furthest))
+}
+
+fn margin(solution: &Solution) -> f64 {
+    PAST_BOUND * solution.standard_error() + ROUNDING * solution.independent_cost.abs()
+}
+
+/// The inputs' bound holds their sampling noise, so a right cost can lie below it. What cannot be
+/// right is a bound of the fitted laws that is further below the inputs' than that noise explains.
+fn below_lower_bound(task: &Task<'_>, solution: &Solution) -> Result<Option<Warning>> {
+    let Some((bound, fitted_bound)) = solution.lower_bound.zip(solution.fitted_lower_bound) else {
+        return Ok(None);
+    };
+    if solution.cost >= bound - margin(solution) {
+        return Ok(None);
+    }
+    let noise = (bound_with_noise(task, solution)? - fitted_bound).max(0.0);
+    let is_past_noise = fitted_bound + PAST_BOUND * noise < bound - margin(solution);
+    let has_beta = task.settings.beta.is_some();
+    Ok(is_past_noise
+        .then(|| Warning::below_lower_bound(solution.cost, bound, fitted_bound, has_beta)))
+}
+
+/// The mean bound of independent samples of the fitted laws that are as large as the inputs.
+fn bound_with_noise(task: &Task<'_>, solution: &Solution) -> Result<f64> {
+    let most = NOISE_VALUES.div_ceil(task.pools[0].width());
+    let sample = |fit: &SideFit, stream: usize| {
+        let count = (fit.effective_paths as usize).clamp(1, most);
         solution
-            .warnings
-            .push("the coupling costs more than pairing the paths at random; train for longer, or check the fit.".to_owned());
+            .coupling()
+            .sample(count, derive(task.settings.seed, "bound", stream))
+    };
+    let mut bounds = Vec::new();
+    for k in 0..NOISE_SAMPLES {
+        let first = sample(&solution.source_fit, 2 * k)?;
+        let second = sample(&solution.target_fit, 2 * k + 1)?;
+        bounds.extend(lower_bound(
+            &task.problem.cost,
+            first.source(),
+            second.target(),
+        ));
     }
-    if solution.stop_reason == StopReason::Interrupted {
-        solution.warnings.push(
-            "training was interrupted, so this is the best model so far and not the optimum."
-                .to_owned(),
-        );
+    Ok(mean(&bounds))
+}
+
+fn above_independent(solution: &Solution) -> Option<Warning> {
+    let independent = solution.independent_cost;
+    let mut allowed = margin(solution) + INDEPENDENT_TOLERANCE * independent.abs();
+    // Paths that run away swell the error along with the cost.
+    if solution.lower_bound.is_some() {
+        allowed = allowed.min(CLEARLY_ABOVE * independent);
     }
+    (solution.cost > independent + allowed)
+        .then(|| Warning::above_independent(solution.cost, independent))
+}
+
+fn dominated_by_few(solution: &Solution, totals: &[f64]) -> Option<Warning> {
+    let squares = sorted(
+        totals
+            .iter()
+            .map(|total| (total - solution.cost).powi(2))
+            .collect(),
+    );
+    let of_few: f64 = squares.iter().rev().take(FEW_PAIRS).sum();
+    let share = of_few / squares.iter().sum::<f64>();
+    let mean_size = totals.iter().map(|total| total.abs()).sum::<f64>() / totals.len() as f64;
+    let is_notable = solution.monte_carlo_error > NOTABLE_ERROR * mean_size;
+    (share > DOMINANT_SHARE && is_notable)
+        .then(|| Warning::dominated_by_few(FEW_PAIRS, totals.len(), share))
 }

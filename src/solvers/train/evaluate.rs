@@ -1,104 +1,131 @@
-//! A coupling's cost, its gradient and its bounds.
+//! From a trained coupling to a solution: its cost, errors, bounds and warnings.
 
-use rayon::prelude::*;
-
+use super::bounds::{fitted_lower_bound, independent_cost, lower_bound};
+use super::diagnose;
 use super::gradient::simulate;
-use super::{Solution, StopReason, Task, Trained, diagnose, influence};
+use super::path_checks::sample_for_checks;
+use super::sampling_error::sampling_error;
+use super::side_fit::SideFit;
+use super::solution::{Solution, StopReason};
+use super::task::{Task, Trained};
 use crate::base::error::Result;
-use crate::base::paths::{Pairs, Paths};
 use crate::base::rng::derive;
-use crate::base::stats::{mean, sorted, standard_error};
-use crate::models::flow::Scaling;
-use crate::statement::cost::Cost;
-use crate::statement::metrics::transport_cost;
-use crate::statement::process::Process;
+use crate::base::stats::{mean, standard_error, variance};
+use crate::models::coupling::Coupling;
 
-/// No coupling costs less than the best one for each step and coordinate alone.
-fn lower_bound(cost: &Cost, [source, target]: &[Paths; 2]) -> Option<f64> {
-    let (power, dim) = (cost.convex_power()?, source.dim());
-    let cell = |paths: &Paths, k: usize| sorted(paths.iter().map(|path| path[k]).collect());
-    let cells = (cost.first_step() * dim..source.width()).into_par_iter();
-    Some(
-        cells
-            .map(|k| transport_cost(&cell(source, k), &cell(target, k), power))
-            .collect::<Vec<f64>>()
-            .iter()
-            .sum(),
-    )
+/// A number of pairs that holds about so many values, within limits.
+struct Budget {
+    values: usize,
+    fewest: usize,
+    most: usize,
 }
 
-/// Exact for a squared cost, and otherwise from up to 262,144 random pairs.
-fn independent_cost(cost: &Cost, [source, target]: &[Paths; 2], seed: u64) -> Result<f64> {
-    if let Some(sign) = cost.quadratic_sign() {
-        let (a, b) = (Scaling::fit(source), Scaling::fit(target));
-        let cells = (cost.first_step()..source.steps())
-            .flat_map(|step| (0..source.dim()).map(move |i| (step, i)));
-        return Ok(sign
-            * cells
-                .map(|(n, i)| {
-                    (a.mean(n, i) - b.mean(n, i)).powi(2)
-                        + a.scale(n, i).powi(2)
-                        + b.scale(n, i).powi(2)
-                })
-                .sum::<f64>());
+/// The fewest pairs that evaluate a cost, which take a few hundredths of a second.
+const LEAST: Budget = Budget {
+    values: 1 << 21,
+    fewest: 256,
+    most: 1 << 14,
+};
+/// The most, which take a few seconds.
+const MOST: Budget = Budget {
+    values: 1 << 26,
+    fewest: 1024,
+    most: 1 << 20,
+};
+/// The pilot that measures the cost's variance is one part in this many of the fewest.
+const PILOT_PART: usize = 4;
+/// Pairs are drawn until their error is this share of the sampling error, to which it then adds 1%.
+const SHARE_OF_SAMPLING_ERROR: f64 = 0.125;
+/// Or this share of the cost.
+const SHARE_OF_COST: f64 = 1e-4;
+/// The sampling error is at least this share of what one path saves on random pairing. Where the
+/// two laws agree the cost is flat to first order, and its error is of that second-order size.
+const LEAST_SHARE_OF_A_PATH: f64 = 0.25;
+
+impl Budget {
+    fn pairs(&self, task: &Task<'_>) -> usize {
+        (self.values / task.pools[0].width()).clamp(self.fewest, self.most)
     }
-    let count = ((1 << 22) / source.width()).clamp(16, 1 << 18);
-    let pairs = Pairs::new(
-        source.sample(count, derive(seed, "independent", 0))?,
-        target.sample(count, derive(seed, "independent", 1))?,
-    )?;
-    Ok(mean(&cost.of_pairs(&pairs)?))
 }
 
-pub(super) fn assess(
-    task: &Task<'_>,
-    Trained {
-        coupling,
-        history,
-        stop_reason,
-    }: Trained,
-) -> Result<Solution> {
-    let (cost, seed, width) = (
-        &task.problem.cost,
-        derive(task.settings.seed, "evaluate", 0),
-        task.pools[0].width(),
-    );
-    let sampling_error = influence::sampling_error(task, &coupling)?;
-    let (least, most) = (
-        ((1 << 21) / width).clamp(256, 1 << 14),
-        ((1 << 26) / width).clamp(1024, 1 << 20),
-    );
+pub(super) fn assess(task: &Task<'_>, trained: Trained) -> Result<Solution> {
+    let cost = &task.problem.cost;
+    let coupling = trained.coupling;
+    let seed = derive(task.settings.seed, "evaluate", 0);
+    task.control.report("measuring the sampling error", 0, 1);
+    let first_order_error = sampling_error(task, &coupling)?;
     let count = match task.settings.evaluation_paths {
-        _ if stop_reason == StopReason::Interrupted => least,
+        _ if trained.stop_reason == StopReason::Interrupted => LEAST.pairs(task),
         Some(count) => count,
-        None => {
-            let (pilot, _) =
-                simulate(cost, &coupling, least / 4, derive(seed, "pilot", 0), |_| ())?;
-            let wanted = (sampling_error / 8.0).max(1e-4 * mean(&pilot).abs());
-            ((crate::base::stats::variance(&pilot) / (wanted * wanted)) as usize).clamp(least, most)
-        }
+        None => enough_pairs(task, &coupling, first_order_error, seed)?,
     };
-    let (totals, cost_by_step) = simulate(cost, &coupling, count, seed, |done| {
-        task.control.report("evaluating", done, count)
-    })?;
-    let ([source_fit, target_fit], warnings) = diagnose::fits(task, &coupling)?;
+    let report = |done: usize| task.control.report("evaluating", done, count);
+    let (totals, cost_by_step) = simulate(cost, &coupling, count, seed, report)?;
+    let total = mean(&totals);
+    let independent_cost = independent_cost(cost, &task.pools, seed)?;
+    let [source, target] = &task.pools;
     let mut solution = Solution {
-        cost: mean(&totals),
+        cost: total,
         monte_carlo_error: standard_error(&totals),
-        sampling_error,
-        lower_bound: lower_bound(cost, &task.pools),
-        independent_cost: independent_cost(cost, &task.pools, seed)?,
-        evaluation_paths: count,
-        seed: task.settings.seed,
-        seconds: 0.0,
+        sampling_error: first_order_error.max(second_order_error(task, independent_cost - total)),
+        lower_bound: lower_bound(cost, source, target),
+        fitted_lower_bound: fitted_lower_bound(
+            cost,
+            &coupling.sample(LEAST.pairs(task), seed)?,
+            total,
+        )?,
+        independent_cost,
         cost_by_step,
-        stop_reason,
-        source_fit,
-        target_fit,
-        warnings,
-        history,
+        evaluation_paths: count,
+        stop_reason: trained.stop_reason,
+        source_fit: side_fit(task, &coupling, 0)?,
+        target_fit: side_fit(task, &coupling, 1)?,
+        warnings: Vec::new(),
+        warning_details: Vec::new(),
+        history: trained.history,
+        seconds: 0.0,
+        seed: task.settings.seed,
         coupling,
     };
-    diagnose::check_bounds(&mut solution);
+    let warnings = diagnose::warnings(task, &solution, &totals)?;
+    solution.add_warnings(warnings.into_iter().chain(trained.warnings));
     Ok(solution)
+}
+
+fn enough_pairs(
+    task: &Task<'_>,
+    coupling: &Coupling,
+    sampling_error: f64,
+    seed: u64,
+) -> Result<usize> {
+    let fewest = LEAST.pairs(task);
+    let pilot_seed = derive(seed, "pilot", 0);
+    let (pilot, _) = simulate(
+        &task.problem.cost,
+        coupling,
+        fewest / PILOT_PART,
+        pilot_seed,
+        |_| (),
+    )?;
+    let wanted_error =
+        (SHARE_OF_SAMPLING_ERROR * sampling_error).max(SHARE_OF_COST * mean(&pilot).abs());
+    let wanted = variance(&pilot) / (wanted_error * wanted_error);
+    Ok((wanted as usize).clamp(fewest, MOST.pairs(task)))
+}
+
+fn second_order_error(task: &Task<'_>, saving: f64) -> f64 {
+    let fitted = (0..2).filter(|&side| task.problem.kernels[side].is_none());
+    let fewest_paths = fitted.map(|side| task.pools[side].count()).min();
+    fewest_paths.map_or(0.0, |paths| {
+        LEAST_SHARE_OF_A_PATH * saving.abs() / paths as f64
+    })
+}
+
+fn side_fit(task: &Task<'_>, coupling: &Coupling, side: usize) -> Result<SideFit> {
+    let model = &coupling.sides[side];
+    SideFit::new(
+        model,
+        &sample_for_checks(model, task.settings.seed)?,
+        &task.pools[side],
+    )
 }

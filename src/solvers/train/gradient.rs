@@ -44,13 +44,11 @@ pub(super) fn cost_slopes(
     let (count, steps, dim) = pairs.source().shape();
     let (mut rows, mut gradient) = (vec![vec![0.0; 2 * dim * count]; steps], vec![0.0; 2 * dim]);
     for (step, rows) in rows.iter_mut().enumerate() {
-        let scales: Vec<f64> = (0..2 * dim)
-            .map(|i| coupling.sides[i / dim].scaling.scale(step, i % dim))
-            .collect();
         for k in 0..count {
             let (source, target) = (pairs.source().state(k, step), pairs.target().state(k, step));
             let known = cost.gradient(step, source, target, &mut gradient);
-            for (i, scale) in scales.iter().enumerate() {
+            for (i, &value) in source.iter().chain(target).enumerate() {
+                let scale = coupling.sides[i / dim].scaling.slope(step, i % dim, value);
                 let moved = |by: f64| {
                     let mut both = [source, target].concat();
                     both[i] += by * scale;

@@ -1,11 +1,16 @@
 //! The two learning solvers: the paper's [`Algorithm1`], and its limit β = ∞, which is the default.
 
 mod algorithm1;
+mod bounds;
 mod default;
 mod diagnose;
 mod evaluate;
 mod gradient;
-mod influence;
+mod order;
+mod path_checks;
+mod sampling_error;
+mod side_fit;
+mod sides;
 mod solution;
 mod task;
 mod weights;
@@ -14,7 +19,9 @@ use std::time::Instant;
 
 pub use crate::models::descent::HistoryPoint;
 pub use algorithm1::{Algorithm1, Baseline, Batch, Batches, Gradient, RemainingCosts, Scores};
-pub use solution::{SideFit, Solution, StopReason};
+pub use path_checks::{PathCheck, PathChecks};
+pub use side_fit::SideFit;
+pub use solution::{Solution, StopReason};
 
 use self::task::{Task, Trained};
 use crate::base::error::Result;
@@ -23,7 +30,7 @@ use crate::base::rng::{Digest, derive};
 use crate::statement::control::Control;
 use crate::statement::problem::Problem;
 use crate::statement::process::draw;
-use crate::statement::settings::Settings;
+use crate::statement::settings::{Bounds, Settings};
 
 /// Finds a bi-causal coupling of least cost, and says how far to trust it.
 ///
@@ -50,6 +57,10 @@ fn run(problem: &Problem, settings: &Settings, control: &Control) -> Result<Solu
     let start = Instant::now();
     settings.check()?;
     let pools = pools(problem, settings)?;
+    Bounds::check_all(
+        &settings.bounds,
+        &[pools[0].names(), pools[1].names()].concat(),
+    )?;
     let described = format!(
         "{settings:?} {} {:?} {:?}",
         problem.cost,

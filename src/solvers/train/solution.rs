@@ -4,7 +4,9 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::side_fit::SideFit;
 use crate::base::stats::show;
+use crate::base::warning::Warning;
 use crate::models::coupling::Coupling;
 use crate::models::descent::HistoryPoint;
 use crate::statement::settings::Settings;
@@ -17,11 +19,15 @@ pub struct Solution {
     pub cost: f64,
     /// The standard error of `cost` from the paths drawn to evaluate it.
     pub monte_carlo_error: f64,
-    /// The standard error of `cost` from having finitely many input paths.
+    /// The standard error of `cost` from having finitely many input paths. It allows for
+    /// dependence between neighbouring paths, and between the two sides' paths of the same time.
     pub sampling_error: f64,
     /// The sum of the one-dimensional transport costs between the inputs, per step and coordinate.
     /// There is one only for a convex function of each coordinate's difference.
     pub lower_bound: Option<f64>,
+    /// The same bound between the two fitted laws. Unlike `lower_bound` it holds no sampling noise
+    /// of the inputs, and `cost` is never below it.
+    pub fitted_lower_bound: Option<f64>,
     /// The cost when the two inputs are paired at random.
     pub independent_cost: f64,
     /// Each step's share of `cost`.
@@ -36,6 +42,8 @@ pub struct Solution {
     pub target_fit: SideFit,
     /// Reasons to trust the result less, in plain words.
     pub warnings: Vec<String>,
+    /// The same warnings, each with its kind and its figures.
+    pub warning_details: Vec<Warning>,
     /// The training curve. It is empty when the start was already optimal.
     #[serde(skip)]
     pub history: Vec<HistoryPoint>,
@@ -60,28 +68,6 @@ pub enum StopReason {
     Interrupted,
 }
 
-/// One side's model against its data, from up to 20,000 paths of each.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct SideFit {
-    /// The paths that the side was fitted to or, for a simulator, scaled by.
-    pub paths: usize,
-    /// How many past steps its kernels see.
-    pub memory: usize,
-    /// Whether the data supported nothing beyond a linear-Gaussian kernel.
-    pub gaussian: bool,
-    /// The mean Kolmogorov–Smirnov distance over steps and coordinates.
-    pub mean_ks: f64,
-    /// The largest such distance.
-    pub max_ks: f64,
-    /// The mean relative error of the standard deviations.
-    pub spread_error: f64,
-    /// The largest error of an adjacent-step correlation.
-    pub correlation_error: f64,
-    /// Whether any of these is well past what sampling noise explains.
-    pub poor: bool,
-}
-
 impl Solution {
     /// The coupling, to sample, transport with or save.
     pub fn coupling(&self) -> &Coupling {
@@ -98,86 +84,80 @@ impl Solution {
         self.monte_carlo_error.hypot(self.sampling_error)
     }
 
+    /// Adds warnings from elsewhere, such as those of reading the input, so that a report shows them.
+    pub fn add_warnings(&mut self, warnings: impl IntoIterator<Item = Warning>) {
+        for warning in warnings {
+            self.warnings.push(warning.to_string());
+            self.warning_details.push(warning);
+        }
+    }
+
     /// The headline figures as (label, text).
     pub fn summary(&self) -> Vec<(&'static str, String)> {
-        let errors = format!(
-            "sampling {}, Monte Carlo {}",
+        let mut lines = vec![
+            ("cost", self.describe_cost()),
+            ("lower bound", self.describe_lower_bound()),
+            ("independent cost", show(self.independent_cost)),
+            ("source", self.source_fit.to_string()),
+            ("target", self.target_fit.to_string()),
+        ];
+        for (label, fit) in [
+            ("source values", &self.source_fit),
+            ("target values", &self.target_fit),
+        ] {
+            if !fit.assumed.is_empty() {
+                lines.push((label, format!("assumed that {}", fit.assumed.join("; "))));
+            }
+        }
+        lines.push(("stopped", self.describe_stop()));
+        lines
+    }
+
+    fn describe_cost(&self) -> String {
+        format!(
+            "{} ± {} (one standard error: sampling {}, Monte Carlo {})",
+            show(self.cost),
+            show(self.standard_error()),
             show(self.sampling_error),
             show(self.monte_carlo_error)
-        );
-        let stop = match self.stop_reason {
+        )
+    }
+
+    fn describe_lower_bound(&self) -> String {
+        match self.lower_bound.zip(self.fitted_lower_bound) {
+            Some((inputs, fitted)) => format!(
+                "{} between the inputs, {} between the fitted laws",
+                show(inputs),
+                show(fitted)
+            ),
+            None => "none for this cost".to_owned(),
+        }
+    }
+
+    fn describe_stop(&self) -> String {
+        let reason = match self.stop_reason {
             StopReason::Converged => "converged",
             StopReason::IterationLimit => "iteration limit",
             StopReason::Interrupted => "interrupted",
         };
-        vec![
-            (
-                "cost",
-                format!(
-                    "{} ± {} (one standard error: {errors})",
-                    show(self.cost),
-                    show(self.standard_error())
-                ),
-            ),
-            (
-                "lower bound",
-                self.lower_bound
-                    .map_or_else(|| "none for this cost".to_owned(), show),
-            ),
-            ("independent cost", show(self.independent_cost)),
-            ("source", self.source_fit.to_string()),
-            ("target", self.target_fit.to_string()),
-            (
-                "stopped",
-                format!(
-                    "{stop}, after {:.1} s with seed {}",
-                    self.seconds, self.seed
-                ),
-            ),
-        ]
-    }
-}
-
-impl fmt::Display for SideFit {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (kind, verdict) = (
-            if self.gaussian {
-                "Gaussian"
-            } else {
-                "non-linear"
-            },
-            if self.poor { ", a poor fit" } else { "" },
-        );
-        let Self {
-            paths,
-            memory,
-            mean_ks,
-            correlation_error,
-            ..
-        } = self;
-        write!(
-            f,
-            "{paths} paths, {kind} kernels of memory {memory}; mean KS {mean_ks:.3}, correlations within {correlation_error:.3}{verdict}"
+        format!(
+            "{reason}, after {:.1} s with seed {}",
+            self.seconds, self.seed
         )
     }
 }
 
 impl fmt::Display for Solution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lines = self
+        let figures = self
             .summary()
             .into_iter()
             .map(|(label, text)| format!("{label:<18}{text}"));
-        f.write_str(
-            &Vec::from_iter(
-                lines.chain(
-                    self.warnings
-                        .iter()
-                        .map(|warning| format!("warning: {warning}")),
-                ),
-            )
-            .join("\n"),
-        )
+        let warnings = self
+            .warnings
+            .iter()
+            .map(|warning| format!("warning: {warning}"));
+        f.write_str(&Vec::from_iter(figures.chain(warnings)).join("\n"))
     }
 }
 

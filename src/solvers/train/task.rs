@@ -2,6 +2,7 @@
 
 use super::solution::StopReason;
 use crate::base::paths::Paths;
+use crate::base::warning::Warning;
 use crate::models::coupling::Coupling;
 use crate::models::descent::HistoryPoint;
 use crate::statement::control::Control;
@@ -22,4 +23,6 @@ pub(super) struct Trained {
     pub coupling: Coupling,
     pub history: Vec<HistoryPoint>,
     pub stop_reason: StopReason,
+    /// About the training itself.
+    pub warnings: Vec<Warning>,
 }

@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use bicausal::settings::{Estimator, Memory};
-use bicausal::{Cost, Problem, Result, Settings, report};
+use bicausal::settings::Estimator;
+use bicausal::{Cost, Result, Settings, report};
 use clap::Args;
 use serde_json::json;
 
 use crate::choices::one_of;
-use crate::inputs::{Inputs, Sides, check_order};
+use crate::fitting::{Fitting, problem_of};
+use crate::inputs::{Inputs, Sides};
 use crate::reading::Reading;
 use crate::terminal::{Terminal, guard};
 
@@ -16,8 +17,9 @@ use crate::terminal::{Terminal, guard};
 pub struct Fit {
     #[command(flatten)]
     pub sides: Sides,
-    /// squared, absolute or power:P, summed over the coordinates
-    #[arg(long, default_value = "squared")]
+    /// squared, absolute or power:P, summed over the coordinates; or a formula of one step, such as
+    /// 'sin(x * y) + abs(x - y)'
+    #[arg(long, default_value = "squared", allow_hyphen_values = true)]
     pub cost: Cost,
     /// Save the model here. Training then keeps a checkpoint beside it, and the same command resumes
     #[arg(long, value_name = "MODEL")]
@@ -36,9 +38,6 @@ pub struct Fit {
     /// How the cost's gradient is estimated
     #[arg(long, value_parser = one_of(&[("score", Estimator::Score), ("pathwise", Estimator::Pathwise)]))]
     pub estimator: Option<Estimator>,
-    /// How many past steps each side's kernels see
-    #[arg(long, value_name = "auto|K|all", default_value = "auto", value_parser = memory)]
-    pub memory: Memory,
     /// Updates [default: 2000 for Algorithm 1, 800 for the default solver's copula]
     #[arg(long, value_name = "N")]
     pub iterations: Option<usize>,
@@ -49,17 +48,27 @@ pub struct Fit {
     #[arg(long, value_name = "M")]
     pub evaluation_paths: Option<usize>,
     #[command(flatten)]
+    pub fitting: Fitting,
+    #[command(flatten)]
     pub reading: Reading,
 }
 
-fn memory(text: &str) -> Result<Memory, &'static str> {
-    match text {
-        "auto" => Ok(Memory::Auto),
-        "all" => Ok(Memory::All),
-        _ => text
-            .parse()
-            .map(Memory::Steps)
-            .map_err(|_| "choose auto, all, or a number of steps"),
+impl Fit {
+    fn settings(&self, seed: u64) -> Settings {
+        let mut settings = self.fitting.settings(seed).with_beta(self.beta);
+        settings.estimator = self.estimator;
+        settings.iterations = self.iterations;
+        settings.evaluation_paths = self.evaluation_paths;
+        if let Some(step_size) = self.step_size {
+            settings.algorithm1.step_size = step_size;
+        }
+        settings
+    }
+
+    fn title(&self) -> String {
+        let files = [&self.sides.source, &self.sides.target];
+        let [source, target] = files.map(|path| path.file_name().unwrap_or_default().display());
+        format!("Coupling {source} with {target}")
     }
 }
 
@@ -69,52 +78,28 @@ pub fn run(command: Fit, terminal: &Terminal) -> Result<String> {
         [&sides.source, &sides.target],
         command.out.iter().chain(&command.report),
     )?;
-    let mut settings = Settings::default()
-        .with_seed(terminal.common.seed)
-        .with_beta(command.beta);
-    (settings.estimator, settings.memory, settings.iterations) =
-        (command.estimator, command.memory, command.iterations);
-    settings.evaluation_paths = command.evaluation_paths;
-    settings.algorithm1.step_size = command.step_size.unwrap_or(settings.algorithm1.step_size);
     let inputs = Inputs::read(sides, &command.reading, None, terminal)?;
-    let source = &inputs.source;
-    let target = &inputs.target;
-    let mut warnings = Vec::from_iter(check_order(target.paths.names(), source.paths.names()).err().map(|_| {
-        "the two sides have the same columns in different orders, and are paired by position; use --columns to pair them by name.".to_owned()
-    }));
-    let problem = Problem::new(
-        source.paths.clone(),
-        target.paths.clone(),
-        command.cost.clone(),
-    )?;
+    let problem = problem_of(&inputs, &command.reading, command.cost.clone())?;
+    let settings = command.settings(terminal.common.seed);
+
     terminal.catch_interrupts();
-    let mut solution = bicausal::solve_with(
-        &problem,
-        &settings,
-        &terminal.control_for(command.out.as_deref()),
-    )?;
-    solution.warnings.append(&mut warnings);
-    terminal.warn(&solution.warnings);
+    let control = terminal.control_for(command.out.as_deref());
+    let mut solution = bicausal::solve_with(&problem, &settings, &control)?;
+    solution.add_warnings(inputs.warnings.iter().cloned());
+
     if let Some(path) = &command.out {
-        inputs
-            .noted_in(solution.coupling())
+        let coupling = inputs.noted_in(solution.coupling());
+        coupling
             .with_note("cost", &command.cost.to_string())
             .save(path)?;
     }
     if let Some(path) = &command.report {
-        let [source, target] = [&sides.source, &sides.target]
-            .map(|path| path.file_name().unwrap_or_default().to_string_lossy());
-        report::solution_page(
-            &format!("Coupling {source} with {target}"),
-            &problem,
-            &solution,
-        )?
-        .save(path)?;
+        report::solution_page(&command.title(), &problem, &solution)?.save(path)?;
     }
-    let lines: Vec<String> = solution
-        .summary()
+    let summary = solution.summary();
+    let lines: Vec<String> = summary
         .iter()
         .map(|(label, text)| format!("{label:<18}{text}"))
         .collect();
-    Ok(terminal.result(json!(solution), lines.join("\n")))
+    Ok(terminal.result_with_warnings(json!(solution), lines.join("\n"), &solution.warning_details))
 }

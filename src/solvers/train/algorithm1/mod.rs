@@ -468,5 +468,6 @@ pub(super) fn train(task: &Task<'_>) -> Result<Trained> {
         stop_reason: stop_reason?,
         coupling: learner.coupling()?,
         history: learner.descent.history,
+        warnings: Vec::new(),
     })
 }

@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 
-use super::Fitted;
 use crate::base::error::{Result, require};
 use crate::base::linalg::Matrix;
 use crate::base::ops::{entries, pull_back, tensor};
@@ -10,10 +9,11 @@ use crate::base::rng::{Rng, derive};
 use crate::base::stats::{add_scaled, mean, standard_error};
 use crate::models::coupling::{Coupling, Dependence, Noise, Rotation, Tracks};
 use crate::models::descent::{Descent, UpdateRule};
-use crate::models::flow::Flow;
+use crate::models::flow::Side;
 use crate::solvers::train::gradient::{
     cost_slopes, has_gradient, pathwise_gradient, remaining_costs, simulate,
 };
+use crate::solvers::train::sides::Fitted;
 use crate::solvers::train::weights::{assign, descent_from, iterate, tracked};
 use crate::solvers::train::{StopReason, Task, Trained};
 use crate::statement::cost::Cost;
@@ -84,6 +84,7 @@ pub(super) fn train(task: &Task<'_>, fitted: [Fitted; 2]) -> Result<Trained> {
         Ok(Trained {
             coupling,
             history,
+            warnings: Vec::new(),
             stop_reason: if task.control.is_stopped() {
                 StopReason::Interrupted
             } else {
@@ -91,10 +92,7 @@ pub(super) fn train(task: &Task<'_>, fitted: [Fitted; 2]) -> Result<Trained> {
             },
         })
     };
-    let gaussian = sides.iter().all(|side| {
-        matches!(&side.flow, Flow::Triangular(flow) if flow.is_gaussian())
-            && !side.scaling.has_atoms()
-    });
+    let gaussian = sides.iter().all(Side::is_gaussian);
     if let Some(sign) = cost.quadratic_sign().filter(|_| gaussian) {
         return finish(build(signed(sign)), Vec::new(), StopReason::Converged);
     }

@@ -1,0 +1,50 @@
+//! Reading the states out of a track, and functions of one value that stay in the graph.
+
+use candle_core::Tensor;
+
+use crate::base::error::Result;
+use crate::base::ops::{entries, tensor};
+use crate::models::network::recent;
+
+/// The first `dim` rows of one step of a track, without the kernel's summary.
+pub(super) fn state_of(step: &Tensor, dim: usize) -> Result<Tensor> {
+    Ok(step.narrow(0, 0, dim)?)
+}
+
+/// The last `memory` states, newest first, each shaped as `like`. Those before step 0 are zeros.
+pub(crate) fn recent_states(past: &[Tensor], memory: usize, like: &Tensor) -> Result<Vec<Tensor>> {
+    let dim = like.dim(0)?;
+    let steps = recent(past, memory, like)?;
+    steps.iter().map(|step| state_of(step, dim)).collect()
+}
+
+/// A function's value and slope at one point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tangent {
+    pub value: f64,
+    pub slope: f64,
+}
+
+/// Applies `function` to each entry. Gradients flow back through the slopes that it gives.
+pub(super) fn pointwise(input: &Tensor, function: impl Fn(f64) -> Tangent) -> Result<Tensor> {
+    let points = entries(input)?;
+    if !input.track_op() {
+        let values = points.into_iter().map(|point| function(point).value);
+        return shaped_as(input, values.collect());
+    }
+    let tangents: Vec<Tangent> = points.into_iter().map(function).collect();
+    let values = shaped_as(input, tangents.iter().map(|at| at.value).collect())?;
+    let slopes = shaped_as(input, tangents.iter().map(|at| at.slope).collect())?;
+    Ok((values + (displacement(input)? * slopes)?)?)
+}
+
+/// Zeros whose gradient goes to `input` unchanged.
+pub(super) fn displacement(input: &Tensor) -> Result<Tensor> {
+    Ok((input - input.detach())?)
+}
+
+/// A matrix with these entries, and the shape and precision of `like`.
+pub(super) fn shaped_as(like: &Tensor, values: Vec<f64>) -> Result<Tensor> {
+    let (rows, columns) = like.dims2()?;
+    tensor(values, rows, columns, like.dtype())
+}

@@ -1,0 +1,72 @@
+//! What a cost lies between: the cost of each step and coordinate alone, and that of random pairing.
+
+use rayon::prelude::*;
+
+use crate::base::error::Result;
+use crate::base::paths::{Pairs, Paths};
+use crate::base::rng::derive;
+use crate::base::stats::{mean, sorted};
+use crate::models::flow::Scaling;
+use crate::statement::cost::Cost;
+use crate::statement::metrics::transport_cost;
+use crate::statement::process::Process;
+
+/// Random pairing is priced on about this many values, within these numbers of pairs.
+const PAIRED_VALUES: usize = 1 << 22;
+const PAIRS: [usize; 2] = [16, 1 << 18];
+
+/// No coupling of these paths costs less than the best one for each step and coordinate alone.
+pub(super) fn lower_bound(cost: &Cost, source: &Paths, target: &Paths) -> Option<f64> {
+    let power = cost.convex_power()?;
+    let marginal =
+        |paths: &Paths, cell: usize| sorted(paths.iter().map(|path| path[cell]).collect());
+    let alone =
+        |cell: usize| transport_cost(&marginal(source, cell), &marginal(target, cell), power);
+    let cells = cost.first_step() * source.dim()..source.width();
+    let each: Vec<f64> = cells.into_par_iter().map(alone).collect();
+    Some(each.iter().sum())
+}
+
+/// The lower bound of the laws that `pairs` were drawn from, whose coupling costs `total`.
+///
+/// The bound and the cost of the same pairs share most of their noise, and the bound is never the
+/// larger. So their ratio is what is measured.
+pub(super) fn fitted_lower_bound(cost: &Cost, pairs: &Pairs, total: f64) -> Result<Option<f64>> {
+    let Some(bound) = lower_bound(cost, pairs.source(), pairs.target()) else {
+        return Ok(None);
+    };
+    let own_cost = mean(&cost.of_pairs(pairs)?);
+    Ok(Some(if bound < own_cost {
+        total * bound / own_cost
+    } else {
+        total
+    }))
+}
+
+/// The cost of pairing the paths at random: exact for a squared cost, and otherwise sampled.
+pub(super) fn independent_cost(
+    cost: &Cost,
+    [source, target]: &[Paths; 2],
+    seed: u64,
+) -> Result<f64> {
+    if let Some(sign) = cost.quadratic_sign() {
+        return Ok(sign * mean_squared_distance(source, target, cost.first_step()));
+    }
+    let [fewest, most] = PAIRS;
+    let count = (PAIRED_VALUES / source.width()).clamp(fewest, most);
+    let source = source.sample(count, derive(seed, "independent", 0))?;
+    let target = target.sample(count, derive(seed, "independent", 1))?;
+    Ok(mean(&cost.of_pairs(&Pairs::new(source, target)?)?))
+}
+
+fn mean_squared_distance(source: &Paths, target: &Paths, first_step: usize) -> f64 {
+    let [one, other] = [source, target].map(Scaling::fit);
+    let mut total = 0.0;
+    for step in first_step..source.steps() {
+        for i in 0..source.dim() {
+            let gap = one.mean(step, i) - other.mean(step, i);
+            total += gap.powi(2) + one.scale(step, i).powi(2) + other.scale(step, i).powi(2);
+        }
+    }
+    total
+}
