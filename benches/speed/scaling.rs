@@ -16,7 +16,7 @@ const LONG_HORIZON: usize = 50;
 const FEW_PAIRS: usize = 100_000;
 const MANY_PAIRS: usize = 1_000_000;
 
-/// Each of the ten seeds trains for this many steps: a few seconds, beside which starting is nothing.
+/// Each of the ten seeds trains for this many steps, which is long beside starting a run.
 const SEED_ITERATIONS: usize = 200;
 
 /// The default solver is given this many paths a side, as in the paper.

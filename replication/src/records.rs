@@ -49,7 +49,7 @@ impl Record {
 
     fn from_line(line: &str) -> Option<Self> {
         let mut record: Self = serde_json::from_str(line).ok()?;
-        // A job that is saved without its scoring shows it by what was found.
+        // Older records do not state their job's scoring, but it shows in what was found.
         if !record.findings.has_metrics() {
             record.run.job = record.run.job.only_priced();
         }

@@ -29,7 +29,7 @@ impl Solver {
         Self::Perfect,
     ];
 
-    /// Those that train, in the order of a figure's colours. The first two are in every figure.
+    /// Those that train, in the order of a figure's colours.
     pub const TRAINED: [Self; 3] = [Self::Stabilised, Self::Default, Self::Printed];
 
     pub fn label(self) -> &'static str {

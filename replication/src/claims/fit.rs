@@ -80,10 +80,12 @@ pub(super) fn p_values_are_high(evidence: &Evidence<'_>) -> Result<Judgement> {
     let p_values = |solver| over_cases(evidence, &WELL_FITTED_CASES, "p(T_2)", solver);
     let found = mean(&p_values(Solver::Stabilised)?);
     let perfect = mean(&p_values(Solver::Perfect)?);
+    let are_high = found > HIGH_P_VALUE;
+    let relation = if are_high { "above" } else { "not above" };
     Ok(Judgement {
-        verdict: Verdict::as_stated(found > HIGH_P_VALUE),
+        verdict: Verdict::as_stated(are_high),
         reason: format!(
-            "Their mean is {found:.2}, not above {HIGH_P_VALUE}, and a perfect solver's is \
+            "Their mean is {found:.2}, {relation} {HIGH_P_VALUE}, and a perfect solver's is \
              {perfect:.2}: a valid p-value is uniform when the laws agree."
         ),
     })

@@ -1,4 +1,4 @@
-//! The criteria for the martingale's price. The limits on its error, in percent, are the paper's.
+//! The criteria for the martingale's price. The limits on its error, in percent, are the claims'.
 
 use bicausal::Result;
 

@@ -19,7 +19,7 @@ struct Method {
     colour: usize,
 }
 
-/// Drawn in this order, so that the debiased ones lie on top. Each of those has its solver's colour.
+/// Drawn in this order, so that the debiased ones lie on top, each in its solver's colour.
 const METHODS: [Method; 4] = [
     Method {
         name: UNCONDITIONAL,

@@ -89,7 +89,7 @@ impl Case {
     /// The optimum, or for the bimodal case the best cost known.
     pub fn exact_cost(self) -> Result<f64> {
         if let Self::Martingale(dim, horizon) = self {
-            // The same two walks as `Synthetic::martingale`, in the form that has a closed form.
+            // The same two walks as `Synthetic::martingale`, as laws that `gaussian` can solve.
             let source = GaussianProcess::random_walk(dim, horizon, 1.0, 1.0)?;
             let target = GaussianProcess::random_walk(dim, horizon, 2.0, 0.5)?;
             return Ok(gaussian(&source, &target, &self.cost())?.cost());
