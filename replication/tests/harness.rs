@@ -4,8 +4,10 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use replication::measure::Reference;
-use replication::records::CODE_VERSION;
+use bicausal::Settings;
+use replication::measure::{Job, MARTINGALE, Reference, Run};
+use replication::records::{CODE_VERSION, Records};
+use serde_json::json;
 
 /// The cheapest exhibit that has several runs. It has four.
 const EXHIBIT: &str = "figure-5";
@@ -58,6 +60,37 @@ fn slow_shards_merge_to_the_same_figure_and_stale_records_are_not_reused() {
     assert!(figure_in(sharded.path()) == figure_in(whole.path()));
 }
 
+/// The records of one learned run with this value, saved without a word on its scoring.
+fn records_without_scoring(value: &str) -> Records {
+    let job = json!({ "learned": { "case": MARTINGALE, "settings": {}, "paths": null } });
+    let record = json!({
+        "run": { "job": job, "seed": 0 },
+        "code": "older",
+        "commit": "unknown",
+        "seconds": 1.0,
+        "values": { value: 1.0 },
+        "curves": {},
+    });
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("records.jsonl"), record.to_string()).unwrap();
+    Records::of_any_version(folder.path())
+}
+
+#[test]
+fn a_record_that_does_not_state_its_scoring_is_taken_for_what_it_holds() {
+    let job = Job::learned(MARTINGALE, Settings::default());
+    let priced = Run::drawn(job.clone().only_priced());
+    let scored = Run::drawn(job);
+
+    let with_a_price = records_without_scoring("price");
+    assert!(with_a_price.get(&priced).is_some());
+    assert!(with_a_price.get(&scored).is_none());
+
+    let with_a_metric = records_without_scoring("W2_avg");
+    assert!(with_a_metric.get(&priced).is_none());
+    assert!(with_a_metric.get(&scored).is_some());
+}
+
 #[test]
 fn bad_usage_is_status_2() {
     let folder = tempfile::tempdir().unwrap();
@@ -74,7 +107,7 @@ fn bad_usage_is_status_2() {
 }
 
 #[test]
-fn the_exact_solvers_give_the_independently_computed_values() {
+fn slow_the_exact_solvers_give_the_independently_computed_values() {
     let values = [
         (Reference::A, 3.0),
         (Reference::B, 17.0),

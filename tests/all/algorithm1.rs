@@ -44,7 +44,7 @@ fn estimates(learner: &Algorithm1, count: usize) -> Vec<Gradient> {
 }
 
 #[test]
-fn the_estimators_mean_is_the_closed_form_gradient_at_the_cold_start() {
+fn slow_the_estimators_mean_is_the_closed_form_gradient_at_the_cold_start() {
     // There Yₙ = mean + sₙUₙ, so the cost's slope in the copula's bias is −2 ρ_max Σ sₙs′ₙ.
     let exact = -2.0 * 0.99 * 0.5 * (1.0 + 2.0 + 3.0);
     let slope_in_the_bias = |gradient: &Gradient| *gradient.total.last().unwrap();
@@ -102,7 +102,7 @@ impl Term<'_> {
     }
 }
 
-/// The first estimate gives a direction in which the term is steep, and the others are tested on it.
+/// The first estimate gives a direction in which the term is steep. The others are tested along it.
 fn assert_matches_differences(learner: &mut Algorithm1, gradients: &[Gradient], term: &Term) {
     let direction = term.part_of(&gradients[0]);
     let along = |gradient| dot(term.part_of(gradient), direction);
@@ -116,7 +116,7 @@ fn assert_matches_differences(learner: &mut Algorithm1, gradients: &[Gradient], 
 }
 
 #[test]
-fn both_estimators_match_finite_differences_of_the_objective_at_random_weights() {
+fn slow_both_estimators_match_finite_differences_of_the_objective_at_random_weights() {
     let (source, target) = Synthetic::unimodal(2, 2).unwrap();
     let true_source = source.sample(100_000, 1).unwrap();
     let true_target = target.sample(100_000, 2).unwrap();
@@ -144,14 +144,14 @@ fn total_variance(control_variates: ControlVariates) -> f64 {
 }
 
 #[test]
-fn control_variates_cut_the_total_variance() {
+fn slow_control_variates_cut_the_total_variance() {
     let [none, unweighted, weighted] = ALL_CONTROL_VARIATES.map(total_variance);
     assert!(unweighted < 0.5 * none, "{unweighted} against {none}");
     assert!(weighted < 0.5 * none, "{weighted} against {none}");
 }
 
 #[test]
-fn the_score_weighted_baseline_minimises_the_trace() {
+fn slow_the_score_weighted_baseline_minimises_the_trace() {
     let learner = shaken(&martingale(1, 3), &small(ControlVariates::ScoreWeighted));
     // The baseline is judged on the very batch that it was fitted to.
     let mut batches = learner.sample(0).unwrap();

@@ -73,7 +73,7 @@ fn constraint_error(coarsening: &Coarsening, fine: &Paths, coarse: &Paths) -> f6
 }
 
 #[test]
-fn with_an_exact_denoiser_both_samplers_give_the_conditional_law() {
+fn slow_with_an_exact_denoiser_both_samplers_give_the_conditional_law() {
     let steps = 8;
     let phi = 0.8;
     let process = GaussianProcess::autoregression(steps, phi, 1.0).unwrap();
@@ -106,7 +106,7 @@ fn with_an_exact_denoiser_both_samplers_give_the_conditional_law() {
 }
 
 #[test]
-fn the_network_learns_what_a_gaussian_cannot() {
+fn slow_the_network_learns_what_a_gaussian_cannot() {
     // Each value is near 1 or near −1. A Gaussian fit puts 38% of them between −0.5 and 0.5.
     let near_its_sign = |_, value: f64| value.signum() + 0.1 * (40.0 * value).sin();
     let is_between = |_, value: f64| f64::from(value.abs() < 0.5);

@@ -75,7 +75,7 @@ fn stopped_training_resumes_to_the_same_result() {
 }
 
 #[test]
-fn a_checkpoint_of_other_settings_is_not_used() {
+fn slow_a_checkpoint_of_other_settings_is_not_used() {
     let folder = Folder::new();
     let problem = martingale(1, 2);
     let settings = Settings::default().with_beta(50.0).with_iterations(15);
@@ -172,7 +172,7 @@ mod signals {
     }
 
     #[test]
-    fn ctrl_c_keeps_the_model_so_far() {
+    fn slow_ctrl_c_keeps_the_model_so_far() {
         let folder = Folder::new();
         let line = format!("{ENDLESS_FIT} --out model --json");
         let child = start_until_written(&folder, &line, "checkpoint");
