@@ -8,6 +8,7 @@ mod common;
 mod default_solver;
 mod downscaling;
 mod exact;
+mod exact_scales;
 mod faults;
 mod figures;
 mod files;

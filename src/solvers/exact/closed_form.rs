@@ -62,6 +62,7 @@ pub fn gaussian(
         "the target",
         (target.steps(), target.dim()),
     )?;
+    cost.check(source.steps(), source.dim())?;
     let sign = cost.quadratic_sign().ok_or_else(|| {
         input!("there is no closed form for the {cost} cost; use the squared cost, or `solve`")
     })?;

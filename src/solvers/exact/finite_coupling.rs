@@ -7,6 +7,7 @@ use super::finite::{Memory, NodePair, nodes_by_step, probabilities};
 use crate::base::error::Result;
 use crate::base::paths::{Pairs, Paths};
 use crate::base::stats::dot;
+use crate::base::warning::Warning;
 use crate::statement::cost::Cost;
 
 /// A probability that is off by less than this counts as right.
@@ -17,6 +18,7 @@ const TOLERANCE: f64 = 1e-9;
 pub struct FiniteCoupling {
     pairs: Pairs,
     weights: Vec<f64>,
+    pub(super) warnings: Vec<Warning>,
 }
 
 /// A place where one side's past says something about the other side's next step.
@@ -84,7 +86,11 @@ impl FiniteCoupling {
     /// One weight for each pair. They need not sum to 1.
     pub fn new(pairs: Pairs, weights: &[f64]) -> Result<Self> {
         let weights = probabilities(weights, pairs.count())?;
-        Ok(Self { pairs, weights })
+        Ok(Self {
+            pairs,
+            weights,
+            warnings: Vec::new(),
+        })
     }
 
     /// The pairs of paths.
@@ -95,6 +101,12 @@ impl FiniteCoupling {
     /// Their probabilities.
     pub fn weights(&self) -> &[f64] {
         &self.weights
+    }
+
+    /// Where rounding may have kept [`ordinary_transport`](super::ordinary_transport) from the
+    /// optimum. A coupling from anywhere else has none.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The expected total cost.

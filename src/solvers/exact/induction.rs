@@ -2,20 +2,21 @@
 //! of the two next-step laws. Finding that least mean is the *inner problem* at a pair of nodes.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::finite::{FiniteProcess, Kernel, NodePair};
+use super::doubt::Doubt;
+use super::finite::{FiniteProcess, NodePair};
+use super::inner_problem::InnerProblem;
 use super::limits::{check_size, stored_steps};
-use super::transport::{Flow, Simplex, monotone};
+use super::transport::{Flow, Simplex, Total, monotone};
 use crate::base::error::{Result, require, within};
 use crate::base::paths::same_shape;
+use crate::base::warning::Warning;
 use crate::statement::control::Control;
-use crate::statement::cost::{Cost, power_of};
+use crate::statement::cost::Cost;
 use crate::statement::process::Process;
-
-/// A flow below this share of both its ends is what rounding left of a tie, and no part of a plan.
-const DUST: f64 = 1e-12;
 
 /// The bi-causal optimum between two finite processes.
 #[derive(Clone)]
@@ -28,6 +29,7 @@ pub struct ExactSolution {
     /// The power, if the last step is a scalar convex problem, whose monotone plan is optimal.
     monotone_end: Option<f64>,
     cost: f64,
+    doubt: Doubt,
 }
 
 /// One thread's memory.
@@ -36,15 +38,8 @@ pub(super) struct Workspace {
     simplex: Simplex,
     /// A stack of cost matrices, since filling one may need the inner problems of later steps.
     costs: Vec<f64>,
-}
-
-/// The two next-step laws at one pair of nodes. The source's children are the rows.
-#[derive(Clone, Copy)]
-struct InnerProblem<'a> {
-    /// The children's step.
-    step: usize,
-    rows: Kernel<'a>,
-    columns: Kernel<'a>,
+    /// About the values computed here since it was last taken.
+    doubt: Doubt,
 }
 
 /// Where the optimal plan goes from one pair of nodes.
@@ -53,17 +48,26 @@ pub(super) struct Move {
     pub probability: f64,
 }
 
-/// Counts the finished rows of all stored value functions.
-struct RowCounter<'a> {
+/// What the threads that fill the value functions share.
+struct Filling<'a> {
     control: &'a Control,
-    done: AtomicUsize,
-    total: usize,
+    rows_done: AtomicUsize,
+    rows: usize,
+    doubt: Mutex<Doubt>,
 }
 
-impl RowCounter<'_> {
-    fn count_one(&self) {
-        let done = self.done.fetch_add(1, Ordering::Relaxed) + 1;
-        self.control.report("backward induction", done, self.total);
+impl Filling<'_> {
+    fn count_row(&self) {
+        let done = self.rows_done.fetch_add(1, Ordering::Relaxed) + 1;
+        self.control.report("backward induction", done, self.rows);
+    }
+
+    #[inline]
+    fn take_doubt(&self, workspace: &mut Workspace) {
+        if workspace.doubt != Doubt::default() {
+            let mut doubt = self.doubt.lock().unwrap_or_else(PoisonError::into_inner);
+            doubt.include(std::mem::take(&mut workspace.doubt));
+        }
     }
 }
 
@@ -95,8 +99,7 @@ pub fn backward_induction_with(
 ) -> Result<ExactSolution> {
     let mut solution = ExactSolution::unsolved(source, target, cost)?;
     solution.fill_tables(control)?;
-    let first = solution.inner_problem(0, NodePair::ROOT);
-    solution.cost = solution.least_mean(first, &mut Workspace::default())?;
+    solution.solve_root()?;
     require!(
         solution.cost.is_finite(),
         "the cost overflows; rescale the paths, or use a lower power"
@@ -108,6 +111,12 @@ impl ExactSolution {
     /// The least expected sum of the stage costs, step 0 included.
     pub fn cost(&self) -> f64 {
         self.cost
+    }
+
+    /// Reasons to trust fewer than six digits of the cost. There are none unless costs of both
+    /// signs cancel, or far paths meet weights that are not round numbers.
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.doubt.warnings(self.cost)
     }
 
     /// Vₙ: the least expected cost from `step` on, that step included, at one pair of nodes.
@@ -135,6 +144,7 @@ impl ExactSolution {
             "the target",
             (target.steps(), target.dim()),
         )?;
+        cost.check(source.steps(), source.dim())?;
         let ends_with_scalar_cost = source.dim() == 1 && cost.first_step() < source.steps();
         let monotone_end = cost.convex_power().filter(|_| ends_with_scalar_cost);
         check_size(source, target, monotone_end.is_some())?;
@@ -145,6 +155,7 @@ impl ExactSolution {
             tables: vec![Vec::new(); source.steps()],
             monotone_end,
             cost: 0.0,
+            doubt: Doubt::default(),
         })
     }
 
@@ -156,22 +167,35 @@ impl ExactSolution {
     /// Computes the value functions that are stored, from the last to the first.
     fn fill_tables(&mut self, control: &Control) -> Result<()> {
         let steps = stored_steps(&self.source, &self.target);
-        let counter = RowCounter {
+        let filling = Filling {
             control,
-            done: AtomicUsize::new(0),
-            total: steps.iter().map(|&step| self.source.nodes(step)).sum(),
+            rows_done: AtomicUsize::new(0),
+            rows: steps.iter().map(|&step| self.source.nodes(step)).sum(),
+            doubt: Mutex::default(),
         };
         for &step in steps.iter().rev() {
-            self.tables[step] = self.table(step, &counter)?;
+            self.tables[step] = self.table(step, &filling)?;
         }
+        self.doubt = filling
+            .doubt
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
         Ok(())
     }
 
-    fn table(&self, step: usize, counter: &RowCounter) -> Result<Vec<f64>> {
+    fn solve_root(&mut self) -> Result<()> {
+        let mut workspace = Workspace::default();
+        let mean = self.least_mean(0, NodePair::ROOT, &mut workspace)?;
+        self.cost = workspace.doubt.value_of(mean);
+        self.doubt.include(workspace.doubt);
+        Ok(())
+    }
+
+    fn table(&self, step: usize, filling: &Filling) -> Result<Vec<f64>> {
         let width = self.target.nodes(step);
         let mut table = vec![0.0; self.source.nodes(step) * width];
         let rows = table.par_chunks_mut(width).enumerate().with_max_len(1);
-        rows.try_for_each(|(source, row)| self.fill_row(step, source, row, counter))?;
+        rows.try_for_each(|(source, row)| self.fill_row(step, source, row, filling))?;
         Ok(table)
     }
 
@@ -181,14 +205,15 @@ impl ExactSolution {
         step: usize,
         source: usize,
         row: &mut [f64],
-        counter: &RowCounter,
+        filling: &Filling,
     ) -> Result<()> {
         let entries = row.par_iter_mut().enumerate();
         entries.try_for_each_init(Workspace::default, |workspace, (target, value)| {
             *value = self.compute_value(step, NodePair { source, target }, workspace)?;
-            counter.control.check()
+            filling.take_doubt(workspace);
+            filling.control.check()
         })?;
-        counter.count_one();
+        filling.count_row();
         Ok(())
     }
 
@@ -210,19 +235,23 @@ impl ExactSolution {
         mut pair: NodePair,
         workspace: &mut Workspace,
     ) -> Result<f64> {
-        let mut total = 0.0;
+        let mut total = Total::default();
         // Where neither side branches there is nothing to solve, and no need to recurse.
         loop {
-            total += self.stage_cost_at(step, pair)?;
+            total.add(self.stage_cost_at(step, pair)?);
             if step == self.last_step() {
-                return Ok(total);
+                break;
             }
             step += 1;
             match self.only_children(step, pair) {
                 Some(children) if self.tables[step].is_empty() => pair = children,
-                _ => return Ok(total + self.least_mean(self.inner_problem(step, pair), workspace)?),
+                _ => {
+                    total.add_total(self.least_mean(step, pair, workspace)?);
+                    break;
+                }
             }
         }
+        Ok(workspace.doubt.value_of(total))
     }
 
     #[inline]
@@ -240,64 +269,50 @@ impl ExactSolution {
         })
     }
 
-    #[inline]
-    fn inner_problem(&self, step: usize, parents: NodePair) -> InnerProblem<'_> {
-        InnerProblem {
-            step,
-            rows: self.source.layers[step].kernel(parents.source),
-            columns: self.target.layers[step].kernel(parents.target),
-        }
-    }
-
     /// The cost's power, if the monotone plan is known to be optimal at this step.
     #[inline]
     fn monotone_power(&self, step: usize) -> Option<f64> {
         self.monotone_end.filter(|_| step == self.last_step())
     }
 
-    /// The least mean of V over the couplings of the problem's two laws.
-    #[inline]
-    fn least_mean(&self, problem: InnerProblem, workspace: &mut Workspace) -> Result<f64> {
-        match self.monotone_power(problem.step) {
-            Some(power) => Ok(self.monotone_mean(problem, power)),
-            None => self.run_simplex(problem, workspace),
+    /// The least mean of V at `step`, over the couplings of the two parents' kernels.
+    fn least_mean(
+        &self,
+        step: usize,
+        parents: NodePair,
+        workspace: &mut Workspace,
+    ) -> Result<Total> {
+        let problem = InnerProblem::new(&self.source, &self.target, step, parents);
+        if let Some(power) = self.monotone_power(step) {
+            return Ok(problem.monotone_mean(power, &mut workspace.simplex));
         }
+        self.with_costs(&problem, workspace, |simplex, costs| {
+            match problem.only_plan() {
+                Some(probabilities) => Ok(Total::mean(probabilities, costs)),
+                None => simplex.solve(&problem.marginals, costs),
+            }
+        })
     }
 
-    fn monotone_mean(&self, problem: InnerProblem, power: f64) -> f64 {
-        let InnerProblem {
-            step,
-            rows,
-            columns,
-        } = problem;
-        let source_states = &self.source.layers[step].states;
-        let target_states = &self.target.layers[step].states;
-        let mut total = 0.0;
-        monotone(rows.probabilities, columns.probabilities, |flow| {
-            let pair = problem.children(flow);
-            let gap = source_states[pair.source] - target_states[pair.target];
-            total += flow.mass * power_of(gap, power);
-        });
-        total
-    }
-
-    /// Returns the least mean, and leaves its plan in the workspace's solver.
-    fn run_simplex(&self, problem: InnerProblem, workspace: &mut Workspace) -> Result<f64> {
+    /// Lends `solve` a solver, and the problem's costs: V at each pair of children, row by row.
+    #[inline]
+    pub(super) fn with_costs<T>(
+        &self,
+        problem: &InnerProblem,
+        workspace: &mut Workspace,
+        solve: impl FnOnce(&mut Simplex, &[f64]) -> Result<T>,
+    ) -> Result<T> {
         let start = workspace.costs.len();
         self.push_costs(problem, workspace)?;
-        let mean = workspace.simplex.solve(
-            problem.rows.probabilities,
-            problem.columns.probabilities,
-            &workspace.costs[start..],
-        );
+        let solved = solve(&mut workspace.simplex, &workspace.costs[start..]);
         workspace.costs.truncate(start);
-        mean
+        solved
     }
 
-    /// Puts V at each pair of children on the workspace's stack, row by row.
-    fn push_costs(&self, problem: InnerProblem, workspace: &mut Workspace) -> Result<()> {
-        let targets = problem.columns.children;
-        for &source in problem.rows.children {
+    #[inline]
+    fn push_costs(&self, problem: &InnerProblem, workspace: &mut Workspace) -> Result<()> {
+        let targets = problem.target_children;
+        for &source in problem.source_children {
             if let Some(row) = self.stored_row(problem.step, source) {
                 let values = targets.iter().map(|&target| row[target]);
                 workspace.costs.extend(values);
@@ -319,36 +334,24 @@ impl ExactSolution {
         parents: NodePair,
         workspace: &mut Workspace,
     ) -> Result<Vec<Move>> {
-        let problem = self.inner_problem(step, parents);
+        let problem = InnerProblem::new(&self.source, &self.target, step, parents);
+        let marginals = &problem.marginals;
         let mut flows = Vec::new();
-        if self.monotone_power(step).is_some() {
-            let rows = problem.rows.probabilities;
-            monotone(rows, problem.columns.probabilities, |flow| flows.push(flow));
+        if self.monotone_power(step).is_some() || problem.only_plan().is_some() {
+            monotone(marginals.rows.masses, marginals.columns.masses, |flow| {
+                flows.push(flow)
+            });
         } else {
-            self.run_simplex(problem, workspace)?;
-            flows.extend(workspace.simplex.flows());
+            self.with_costs(&problem, workspace, |simplex, costs| {
+                simplex.solve(marginals, costs)
+            })?;
+            flows = workspace.simplex.flows(marginals);
         }
-        flows.retain(|&flow| !problem.is_dust(flow));
         let as_move = |flow: Flow| Move {
             to: problem.children(flow),
-            probability: flow.mass,
+            probability: marginals.probability(flow),
         };
-        Ok(flows.into_iter().map(as_move).collect())
-    }
-}
-
-impl InnerProblem<'_> {
-    #[inline]
-    fn children(&self, flow: Flow) -> NodePair {
-        NodePair {
-            source: self.rows.children[flow.row],
-            target: self.columns.children[flow.column],
-        }
-    }
-
-    fn is_dust(&self, flow: Flow) -> bool {
-        let supply = self.rows.probabilities[flow.row];
-        let demand = self.columns.probabilities[flow.column];
-        flow.mass <= DUST * supply.min(demand)
+        let moves = flows.into_iter().map(as_move);
+        Ok(moves.filter(|one| one.probability > 0.0).collect())
     }
 }

@@ -10,10 +10,12 @@
 
 mod closed_form;
 mod convergence;
+mod doubt;
 mod finite;
 mod finite_coupling;
 mod gaussian_process;
 mod induction;
+mod inner_problem;
 mod limits;
 mod objective;
 mod ordinary;

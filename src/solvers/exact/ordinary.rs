@@ -1,12 +1,43 @@
 //! Ordinary optimal transport between whole paths.
 
-use super::finite::FiniteProcess;
+use super::doubt::Doubt;
+use super::finite::{FiniteProcess, Weights};
 use super::finite_coupling::FiniteCoupling;
 use super::limits::MAX_CELLS;
-use super::transport::Simplex;
+use super::transport::{Marginal, Marginals, Mass, Precision, Simplex, Total, divide_whole};
 use crate::base::error::{Error, Result};
 use crate::base::paths::{Pairs, Paths};
 use crate::statement::cost::Cost;
+
+/// One side's scenarios, and their law.
+struct Side {
+    paths: Paths,
+    probabilities: Vec<f64>,
+    masses: Vec<Mass>,
+    precision: Precision,
+}
+
+impl Side {
+    fn of(process: &FiniteProcess) -> Result<Self> {
+        let (paths, probabilities) = process.scenarios()?;
+        let Weights { values, precision } = Weights::new(&probabilities, paths.count())?;
+        let mut masses = vec![0; paths.count()];
+        divide_whole(&values, precision, &mut masses);
+        Ok(Self {
+            paths,
+            probabilities,
+            masses,
+            precision,
+        })
+    }
+
+    fn law(&self) -> Marginal<'_> {
+        Marginal {
+            probabilities: &self.probabilities,
+            masses: &self.masses,
+        }
+    }
+}
 
 /// The optimal coupling of whole paths, with no regard to causality. It never costs more than the
 /// bi-causal one.
@@ -15,23 +46,35 @@ pub fn ordinary_transport(
     target: &FiniteProcess,
     cost: &Cost,
 ) -> Result<FiniteCoupling> {
-    let (source_paths, source_weights) = source.scenarios()?;
-    let (target_paths, target_weights) = target.scenarios()?;
-    source_paths.check_like("the source", &target_paths, "the target")?;
-    let costs = cost_matrix(&source_paths, &target_paths, cost)?;
+    let source = Side::of(source)?;
+    let target = Side::of(target)?;
+    source
+        .paths
+        .check_like("the source", &target.paths, "the target")?;
+    let mut doubt = Doubt::default();
+    let costs = cost_matrix(&source.paths, &target.paths, cost, &mut doubt)?;
+    let marginals = Marginals {
+        rows: source.law(),
+        columns: target.law(),
+        precision: source.precision.max(target.precision),
+    };
 
     let mut simplex = Simplex::default();
-    simplex.solve(&source_weights, &target_weights, &costs)?;
+    let optimum = doubt.value_of(simplex.solve(&marginals, &costs)?);
+    let flows = simplex.flows(&marginals);
     let pairs = Pairs::new(
-        source_paths.select(simplex.flows().map(|flow| flow.row))?,
-        target_paths.select(simplex.flows().map(|flow| flow.column))?,
+        source.paths.select(flows.iter().map(|flow| flow.row))?,
+        target.paths.select(flows.iter().map(|flow| flow.column))?,
     )?;
-    let weights = Vec::from_iter(simplex.flows().map(|flow| flow.mass));
-    FiniteCoupling::new(pairs, &weights)
+    let weights = Vec::from_iter(flows.iter().map(|&flow| marginals.probability(flow)));
+    let mut coupling = FiniteCoupling::new(pairs, &weights)?;
+    coupling.warnings = doubt.warnings(optimum);
+    Ok(coupling)
 }
 
 /// The total cost of every pair of paths, with a row for each of the source's.
-fn cost_matrix(source: &Paths, target: &Paths, cost: &Cost) -> Result<Vec<f64>> {
+fn cost_matrix(source: &Paths, target: &Paths, cost: &Cost, doubt: &mut Doubt) -> Result<Vec<f64>> {
+    cost.check(source.steps(), source.dim())?;
     let rows = source.count();
     let columns = target.count();
     if rows as f64 * columns as f64 > MAX_CELLS {
@@ -42,8 +85,15 @@ fn cost_matrix(source: &Paths, target: &Paths, cost: &Cost) -> Result<Vec<f64>> 
     let mut costs = Vec::with_capacity(rows * columns);
     for row in 0..rows {
         for column in 0..columns {
-            let stage = |n| cost.checked(n, source.state(row, n), target.state(column, n));
-            costs.push((0..source.steps()).map(stage).sum::<Result<f64>>()?);
+            let mut total = Total::default();
+            for step in 0..source.steps() {
+                total.add(cost.checked(
+                    step,
+                    source.state(row, step),
+                    target.state(column, step),
+                )?);
+            }
+            costs.push(doubt.value_of(total));
         }
     }
     Ok(costs)

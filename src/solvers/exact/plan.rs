@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::finite::{Edge, FiniteProcess, Layer, NodePair};
 use super::finite_coupling::FiniteCoupling;
 use super::induction::{ExactSolution, Move, Workspace};
+use super::transport::Precision;
 use crate::base::error::Result;
 use crate::base::paths::{Pairs, Paths};
 use crate::statement::process::Process;
@@ -46,7 +47,8 @@ impl ExactSolution {
             let moves = self.moves_of_each(step, parents)?;
             let reached = destinations(&moves);
             let states = self.joint_states(step, &reached);
-            layers.push(Layer::new(states, &edges(&moves, &reached)));
+            let edges = edges(&moves, &reached);
+            layers.push(Layer::new(states, &edges, Precision::Rounded));
             pairs.push(reached);
         }
         let names = [&self.source.names[..], &self.target.names[..]].concat();

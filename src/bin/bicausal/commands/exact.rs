@@ -59,6 +59,7 @@ pub fn run(command: Exact, terminal: &Terminal) -> Result<String> {
     let mut warnings = inputs.warnings;
     warnings.extend(source.warnings(&sides.source.to_string_lossy()));
     warnings.extend(target.warnings(&sides.target.to_string_lossy()));
+    warnings.extend(solution.warnings());
     let source_nodes = nodes_by_step(&source);
     let target_nodes = nodes_by_step(&target);
     let json = json!({

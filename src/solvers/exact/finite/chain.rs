@@ -3,9 +3,10 @@
 use super::layer::{Edge, Layer};
 use super::nodes::Nodes;
 use super::process::FiniteProcess;
-use super::weights::check_weights;
+use super::weights::Weights;
 use crate::base::error::{Result, require};
 use crate::base::paths::Paths;
+use crate::solvers::exact::transport::Precision;
 
 /// How far from 1 a row may sum: enough for probabilities that were printed to seven digits.
 const ROW_SUM_TOLERANCE: f64 = 1e-6;
@@ -64,10 +65,11 @@ struct ChainStep {
 impl ChainStep {
     /// `rows` has each parent's probability of every state.
     fn new(states: &Paths, rows: &[&[f64]], step: usize) -> Result<Self> {
-        for row in rows {
-            check_row(row, states.count(), step)?;
-        }
-        let is_reached = |&state: &usize| rows.iter().any(|row| row[state] > 0.0);
+        let checked = rows
+            .iter()
+            .map(|row| checked_row(row, states.count(), step));
+        let rows: Vec<Weights> = checked.collect::<Result<_>>()?;
+        let is_reached = |&state: &usize| rows.iter().any(|row| row.values[state] > 0.0);
         let mut reached = Vec::from_iter((0..states.count()).filter(is_reached));
         let nodes = Nodes::by_state(states, &reached, 0);
         reached.sort_by_key(|&state| nodes.of_path[state]);
@@ -77,21 +79,23 @@ impl ChainStep {
             let all = reached.iter().enumerate().map(|(child, &state)| Edge {
                 parent,
                 child,
-                weight: row[state],
+                weight: row.values[state],
             });
             edges.extend(all.filter(|edge| edge.weight > 0.0));
         }
-        let layer = Layer::new(nodes.states, &edges);
+        let precisions = rows.iter().map(|row| row.precision);
+        let worst = precisions.fold(Precision::Exact, Precision::max);
+        let layer = Layer::new(nodes.states, &edges, worst);
         Ok(Self { layer, reached })
     }
 }
 
-fn check_row(row: &[f64], states: usize, step: usize) -> Result<()> {
-    check_weights(row, states)?;
+fn checked_row(row: &[f64], states: usize, step: usize) -> Result<Weights> {
+    let weights = Weights::new(row, states)?;
     let total: f64 = row.iter().sum();
     require!(
         (total - 1.0).abs() < ROW_SUM_TOLERANCE,
         "a row of probabilities for step {step} sums to {total}; make it sum to 1"
     );
-    Ok(())
+    Ok(weights)
 }

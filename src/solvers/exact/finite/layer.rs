@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::solvers::exact::transport::{Marginal, Mass, Precision, divide_whole};
+
 /// A move from a node of the step before to a node of this step.
 #[derive(Clone, Copy)]
 pub struct Edge {
@@ -19,23 +21,28 @@ pub struct Layer {
     offsets: Vec<usize>,
     children: Vec<usize>,
     probabilities: Vec<f64>,
+    /// The same probabilities, in the form that is transported.
+    masses: Vec<Mass>,
+    pub precision: Precision,
 }
 
 /// The law of the next node, given one parent.
 #[derive(Clone, Copy)]
 pub struct Kernel<'a> {
     pub children: &'a [usize],
-    pub probabilities: &'a [f64],
+    pub law: Marginal<'a>,
 }
 
 impl Layer {
     /// The edges are in order of parent, and every parent has one. Equal neighbours are merged.
-    pub fn new(states: Vec<f64>, edges: &[Edge]) -> Self {
+    pub fn new(states: Vec<f64>, edges: &[Edge], precision: Precision) -> Self {
         let mut layer = Self {
             states,
             offsets: vec![0],
             children: Vec::new(),
             probabilities: Vec::new(),
+            masses: Vec::new(),
+            precision,
         };
         for family in edges.chunk_by(|a, b| a.parent == b.parent) {
             layer.add_parent(family);
@@ -44,10 +51,18 @@ impl Layer {
     }
 
     fn add_parent(&mut self, family: &[Edge]) {
-        let total = total_weight(family);
+        let first = self.children.len();
         for same in family.chunk_by(|a, b| a.child == b.child) {
             self.children.push(same[0].child);
-            self.probabilities.push(total_weight(same) / total);
+            self.probabilities
+                .push(same.iter().map(|edge| edge.weight).sum());
+            self.masses.push(0);
+        }
+        let weights = &mut self.probabilities[first..];
+        divide_whole(weights, self.precision, &mut self.masses[first..]);
+        let total: f64 = weights.iter().sum();
+        for weight in weights {
+            *weight /= total;
         }
         self.offsets.push(self.children.len());
     }
@@ -70,7 +85,10 @@ impl Layer {
     pub fn kernel(&self, parent: usize) -> Kernel<'_> {
         Kernel {
             children: &self.children[self.edges(parent)],
-            probabilities: &self.probabilities[self.edges(parent)],
+            law: Marginal {
+                probabilities: &self.probabilities[self.edges(parent)],
+                masses: &self.masses[self.edges(parent)],
+            },
         }
     }
 
@@ -87,14 +105,10 @@ impl Layer {
     }
 }
 
-fn total_weight(edges: &[Edge]) -> f64 {
-    edges.iter().map(|edge| edge.weight).sum()
-}
-
 impl Kernel<'_> {
     /// Each child, with its probability.
     pub fn outcomes(self) -> impl Iterator<Item = (usize, f64)> {
-        let probabilities = self.probabilities.iter().copied();
+        let probabilities = self.law.probabilities.iter().copied();
         self.children.iter().copied().zip(probabilities)
     }
 

@@ -7,7 +7,7 @@ mod process;
 mod scenarios;
 mod weights;
 
-pub(super) use layer::{Edge, Kernel, Layer};
+pub(super) use layer::{Edge, Layer};
 pub(super) use nodes::{Memory, NodePair, nodes_by_step};
 pub use process::FiniteProcess;
-pub(super) use weights::probabilities;
+pub(super) use weights::{Weights, probabilities};

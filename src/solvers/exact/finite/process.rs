@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::layer::{Edge, Layer};
 use super::nodes::{Memory, Nodes};
-use super::weights::probabilities;
+use super::weights::Weights;
 use crate::base::error::Result;
 use crate::base::paths::Paths;
 use crate::base::warning::Warning;
@@ -50,8 +50,8 @@ impl FiniteProcess {
     fn from_paths(paths: &Paths, weights: Option<&[f64]>, memory: Memory) -> Result<Self> {
         let count = paths.count();
         let sample_size = weights.is_none().then_some(count);
-        let weights = probabilities(weights.unwrap_or(&vec![1.0; count]), count)?;
-        let possible = Vec::from_iter((0..count).filter(|&path| weights[path] > 0.0));
+        let weights = Weights::new(weights.unwrap_or(&vec![1.0; count]), count)?;
+        let possible = Vec::from_iter((0..count).filter(|&path| weights.values[path] > 0.0));
 
         let mut layers = Vec::new();
         let mut parents = vec![0; count];
@@ -60,10 +60,10 @@ impl FiniteProcess {
             let mut edges = Vec::from_iter(possible.iter().map(|&path| Edge {
                 parent: parents[path],
                 child: nodes.of_path[path],
-                weight: weights[path],
+                weight: weights.values[path],
             }));
             edges.sort_by_key(|edge| (edge.parent, edge.child));
-            layers.push(Layer::new(nodes.states, &edges));
+            layers.push(Layer::new(nodes.states, &edges, weights.precision));
             parents = nodes.of_path;
         }
         Ok(Self {

@@ -1,17 +1,16 @@
 //! The monotone plan, which pairs the rows and the columns in their order.
 
-/// Mass that moves from a row to a column.
-#[derive(Clone, Copy)]
-pub struct Flow {
-    pub row: usize,
-    pub column: usize,
-    pub mass: f64,
-}
+use std::ops::SubAssign;
+
+use super::mass::Flow;
 
 /// Visits the monotone plan's flows, by the north-west corner rule. On a tie the row advances
 /// first, so that the plan's empty arcs point to the root and pivots cannot cycle.
 #[inline]
-pub fn monotone(rows: &[f64], columns: &[f64], mut visit: impl FnMut(Flow)) {
+pub fn monotone<Amount>(rows: &[Amount], columns: &[Amount], mut visit: impl FnMut(Flow<Amount>))
+where
+    Amount: Copy + PartialOrd + SubAssign,
+{
     let mut row = 0;
     let mut column = 0;
     let mut supply = rows[0];
@@ -22,7 +21,7 @@ pub fn monotone(rows: &[f64], columns: &[f64], mut visit: impl FnMut(Flow)) {
         if !is_last_row && (is_last_column || supply <= demand) {
             let mass = supply;
             visit(Flow { row, column, mass });
-            demand = (demand - mass).max(0.0);
+            demand -= mass;
             row += 1;
             supply = rows[row];
         } else {
@@ -31,7 +30,7 @@ pub fn monotone(rows: &[f64], columns: &[f64], mut visit: impl FnMut(Flow)) {
             if is_last_column {
                 return;
             }
-            supply = (supply - mass).max(0.0);
+            supply -= mass;
             column += 1;
             demand = columns[column];
         }

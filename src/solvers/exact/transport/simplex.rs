@@ -1,12 +1,28 @@
 //! The network simplex method, on a dense matrix of costs.
+//!
+//! Masses are whole numbers, so only the potentials round. Where they are so large that their
+//! rounding hides a real saving, the method goes on with the reduced costs, which have the same
+//! optimal plans and much smaller potentials.
 
-use super::monotone::{Flow, monotone};
+use super::exact_sum::ExactSum;
+use super::mass::{Flow, Marginal, Marginals, Precision, UNIT, WEIGHT_ERROR};
+use super::monotone::monotone;
+use super::potentials::Potentials;
+use super::total::Total;
 use super::tree::Tree;
 use crate::base::error::{Error, Result};
+use crate::base::stats::dot;
 
 /// An arc must save this share of the potentials' size to be brought in. Potentials are sums along
 /// the tree, so with less the method would chase their rounding errors.
 const TOLERANCE: f64 = 1e-13;
+
+/// The share of the optimum that may be left unsaved. With less, ordinary problems would be
+/// refined too, which doubles their work.
+const ACCURACY: f64 = 1e-10;
+
+/// Each refinement gains ten digits or more, so this many span all double-precision numbers.
+const MAX_REFINEMENTS: usize = 64;
 
 /// The limit on pivots, which only stops a run that would never end: so many for any problem, and
 /// so many more for each row and column.
@@ -20,33 +36,108 @@ const LANES: usize = 8;
 #[derive(Default)]
 pub struct Simplex {
     tree: Tree,
-    /// The largest starting potential or entering cost.
+    /// The largest starting potential or entering cost, which the potentials' rounding follows.
     size: f64,
+    /// Whether the last problem's own potentials were too large to show that its plan is optimal.
+    was_refined: bool,
 }
 
 impl Simplex {
-    /// The least cost of moving the positive masses `rows` to `columns`; `costs` is row by row.
-    pub fn solve(&mut self, rows: &[f64], columns: &[f64], costs: &[f64]) -> Result<f64> {
-        self.start(rows, columns, costs);
-        let limit = PIVOTS_FOR_ANY + PIVOTS_PER_NODE * (rows.len() + columns.len());
-        self.improve(costs, limit)?;
-        Ok(self.tree.total_cost())
+    /// The least mean cost of a plan with these marginals; `costs` is row by row.
+    pub fn solve(&mut self, marginals: &Marginals, costs: &[f64]) -> Result<Total> {
+        let columns = marginals.columns.masses.len();
+        self.start(marginals, |flow| costs[flow.row * columns + flow.column]);
+        self.improve(costs, pivot_limit(marginals))?;
+        let mean = self.mean(marginals);
+        self.was_refined = !self.is_accurate(mean);
+        if self.was_refined {
+            self.refine(marginals, costs)
+        } else {
+            Ok(mean)
+        }
     }
 
-    /// The last solution, where it moves mass.
-    pub fn flows(&self) -> impl Iterator<Item = Flow> {
-        self.tree.flows().filter(|flow| flow.mass > 0.0)
+    /// The mean cost of the monotone plan, with its errors.
+    #[cold]
+    pub fn monotone_mean(&mut self, marginals: &Marginals, cost: impl Fn(Flow) -> f64) -> Total {
+        self.start(marginals, cost);
+        self.mean(marginals)
+    }
+
+    /// The last solution's flows, without the empty ones and the traces of rounding.
+    pub fn flows(&self, marginals: &Marginals) -> Vec<Flow> {
+        let all = self.tree.arcs().map(|(flow, _cost)| flow);
+        all.filter(|&flow| marginals.probability(flow) > 0.0)
+            .collect()
+    }
+
+    fn tree_potentials(&self) -> Potentials {
+        Potentials {
+            rows: self.tree.row_potentials().to_vec(),
+            columns: self.tree.column_potentials().to_vec(),
+        }
     }
 
     /// Takes the monotone plan.
-    fn start(&mut self, rows: &[f64], columns: &[f64], costs: &[f64]) {
+    #[inline]
+    fn start(&mut self, marginals: &Marginals, cost: impl Fn(Flow) -> f64) {
+        let rows = marginals.rows.masses;
+        let columns = marginals.columns.masses;
         self.tree.reset(rows.len(), columns.len());
         let mut size = 0.0_f64;
         monotone(rows, columns, |flow| {
-            let cost = costs[flow.row * columns.len() + flow.column];
-            size = size.max(self.tree.grow(flow, cost).abs());
+            size = size.max(self.tree.grow(flow, cost(flow)).abs());
         });
         self.size = size;
+    }
+
+    /// The mean cost of the present plan.
+    #[inline]
+    fn mean(&self, marginals: &Marginals) -> Total {
+        let mut mean = Total::default();
+        for (flow, cost) in self.tree.arcs() {
+            mean.add(marginals.probability(flow) * cost);
+        }
+        if marginals.precision == Precision::Rounded {
+            mean.weight_error = weight_error(marginals.rows, self.tree.row_potentials())
+                + weight_error(marginals.columns, self.tree.column_potentials());
+        }
+        mean
+    }
+
+    /// The most that a better plan can save, once no arc is worth bringing in.
+    #[inline]
+    fn unsaved(&self) -> f64 {
+        TOLERANCE * self.size
+    }
+
+    #[inline]
+    fn is_accurate(&self, mean: Total) -> bool {
+        self.unsaved() <= ACCURACY * mean.value.abs() + mean.summing_error()
+    }
+
+    /// Takes the potentials off the costs and goes on from the same tree, until the plan is
+    /// accurate. Returns its mean cost.
+    #[cold]
+    fn refine(&mut self, marginals: &Marginals, costs: &[f64]) -> Result<Total> {
+        let is_never_negative = costs.iter().all(|&cost| cost >= 0.0);
+        let mut taken_off = vec![self.tree_potentials()];
+        for _ in 0..MAX_REFINEMENTS {
+            let mean = self.mean(marginals);
+            if self.is_accurate(mean) || (is_never_negative && mean.value == 0.0) {
+                return Ok(mean);
+            }
+            let reduced = reduced_costs(costs, &taken_off);
+            self.size = self.tree.reprice(&reduced);
+            self.improve(&reduced, pivot_limit(marginals))?;
+            taken_off.push(self.tree_potentials());
+            self.tree.reprice(costs);
+        }
+        Err(Error::Numerical(
+            "a transport problem's costs span too many orders of magnitude to be solved; \
+             drop the paths that lie far out, or use a lower power"
+                .to_owned(),
+        ))
     }
 
     /// Goes round the rows and brings in each one's best arc, until no row has one that saves.
@@ -89,6 +180,41 @@ impl Simplex {
     }
 }
 
+fn pivot_limit(marginals: &Marginals) -> usize {
+    let nodes = marginals.rows.masses.len() + marginals.columns.masses.len();
+    PIVOTS_FOR_ANY + PIVOTS_PER_NODE * nodes
+}
+
+/// How far the errors of one side's weights can move the optimum. Its slope in a probability is
+/// that node's potential, less their mean.
+fn weight_error(side: Marginal, potentials: &[f64]) -> f64 {
+    let mean = dot(side.probabilities, potentials);
+    let mut error = 0.0;
+    for (probability, potential) in side.probabilities.iter().zip(potentials) {
+        error += (WEIGHT_ERROR * probability + UNIT) * (potential - mean).abs();
+    }
+    error
+}
+
+/// Each cost less all the potentials of its row and its column, rounded only at the end.
+fn reduced_costs(costs: &[f64], taken_off: &[Potentials]) -> Vec<f64> {
+    let columns = taken_off[0].columns.len();
+    let mut sum = ExactSum::default();
+    let mut reduced = Vec::with_capacity(costs.len());
+    for (row, row_costs) in costs.chunks(columns).enumerate() {
+        for (column, &cost) in row_costs.iter().enumerate() {
+            sum.clear();
+            sum.add(cost);
+            for potentials in taken_off {
+                sum.add(-potentials.rows[row]);
+                sum.add(-potentials.columns[column]);
+            }
+            reduced.push(sum.rounded());
+        }
+    }
+    reduced
+}
+
 fn unsolved(rows: usize, columns: usize, pivots: usize) -> Error {
     Error::Numerical(format!(
         "a {rows} × {columns} transport problem was not solved in {pivots} pivots; \
@@ -123,16 +249,27 @@ fn lower(a: f64, b: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use super::super::mass::divide_whole;
     use super::*;
 
     #[test]
     fn reaching_the_pivot_limit_is_an_error() {
-        let masses = [0.5, 0.5];
+        let mut masses = [0; 2];
+        divide_whole(&[1.0, 1.0], Precision::Exact, &mut masses);
+        let coin = Marginal {
+            probabilities: &[0.5, 0.5],
+            masses: &masses,
+        };
+        let marginals = Marginals {
+            rows: coin,
+            columns: coin,
+            precision: Precision::Exact,
+        };
         let costs = [1.0, 0.0, 0.0, 1.0];
         let mut simplex = Simplex::default();
-        assert_eq!(simplex.solve(&masses, &masses, &costs).unwrap(), 0.0);
+        assert_eq!(simplex.solve(&marginals, &costs).unwrap().value, 0.0);
 
-        simplex.start(&masses, &masses, &costs);
+        simplex.start(&marginals, |flow| costs[2 * flow.row + flow.column]);
         let stopped = simplex.improve(&costs, 0);
         assert!(matches!(stopped, Err(Error::Numerical(_))));
     }

@@ -3,7 +3,7 @@
 //! Mass moves only along the tree's arcs. Each node has a potential, such that the two ends of each
 //! arc add up to its cost.
 
-use super::monotone::Flow;
+use super::mass::{Flow, Mass};
 
 const NONE: u32 = u32::MAX;
 
@@ -17,7 +17,7 @@ struct Node {
     first_child: u32,
     next_sibling: u32,
     depth: u32,
-    mass: f64,
+    mass: Mass,
     cost: f64,
 }
 
@@ -26,7 +26,7 @@ const LOOSE: Node = Node {
     first_child: NONE,
     next_sibling: NONE,
     depth: 0,
-    mass: 0.0,
+    mass: 0,
     cost: 0.0,
 };
 
@@ -34,7 +34,7 @@ const LOOSE: Node = Node {
 #[derive(Clone, Copy)]
 struct Link {
     parent: usize,
-    mass: f64,
+    mass: Mass,
     cost: f64,
 }
 
@@ -50,7 +50,7 @@ enum Branch {
 struct Bottleneck {
     /// The arc's lower end.
     node: usize,
-    mass: f64,
+    mass: Mass,
     branch: Branch,
 }
 
@@ -106,14 +106,22 @@ impl Tree {
         &self.potentials[self.rows..]
     }
 
+    /// The flow on each arc, empty or not, with the arc's cost.
     #[inline]
-    pub fn total_cost(&self) -> f64 {
-        self.nodes.iter().map(|node| node.mass * node.cost).sum()
+    pub fn arcs(&self) -> impl Iterator<Item = (Flow, f64)> {
+        (ROOT + 1..self.nodes.len()).map(|node| (self.flow_above(node), self.nodes[node].cost))
     }
 
-    /// The flow on each arc, empty or not.
-    pub fn flows(&self) -> impl Iterator<Item = Flow> {
-        (ROOT + 1..self.nodes.len()).map(|node| self.flow_above(node))
+    /// Takes every arc's cost from another matrix. Returns the size of the largest potential.
+    pub fn reprice(&mut self, costs: &[f64]) -> f64 {
+        let columns = self.nodes.len() - self.rows;
+        for node in ROOT + 1..self.nodes.len() {
+            let flow = self.flow_above(node);
+            self.nodes[node].cost = costs[flow.row * columns + flow.column];
+        }
+        self.refresh_descendants(ROOT);
+        let sizes = self.potentials.iter().map(|potential| potential.abs());
+        sizes.fold(0.0, f64::max)
     }
 
     #[inline]
@@ -148,7 +156,7 @@ impl Tree {
     fn cycle(&self, mut from_row: usize, mut from_column: usize) -> Cycle {
         let mut bottleneck = Bottleneck {
             node: ROOT,
-            mass: f64::INFINITY,
+            mass: Mass::MAX,
             branch: Branch::FromRow,
         };
         while from_row != from_column {
@@ -180,7 +188,7 @@ impl Tree {
 
     /// Sends `mass` along one branch of a cycle.
     #[inline]
-    fn send(&mut self, mass: f64, mut node: usize, apex: usize, branch: Branch) {
+    fn send(&mut self, mass: Mass, mut node: usize, apex: usize, branch: Branch) {
         while node != apex {
             if self.loses_mass(node, branch) {
                 self.nodes[node].mass -= mass;
