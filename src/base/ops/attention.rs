@@ -8,50 +8,52 @@ use super::product::{set_product, view, view_mut};
 use super::simd::{Real, kernel};
 use crate::base::error::Result;
 
-/// V · softmax(KᵀQ / √size) for each head and path. `input` (3 · channels × paths · length)
-/// stacks the queries Q, the keys K and the values V.
+/// The input has three parts, one above the other. The output is laid out as one of them.
+const PARTS: usize = 3;
+const QUERIES: usize = 0;
+const KEYS: usize = 1;
+const VALUES: usize = 2;
+const OUTPUT: usize = 0;
+
+/// V · softmax(KᵀQ / √size) for each head and path, where a head has `size` channels. `input`
+/// (3 · channels × paths · length) stacks the queries Q, the keys K and the values V.
 pub(crate) fn attention(input: &Tensor, heads: usize, length: usize) -> Result<Tensor> {
     let (rows, columns) = input.dims2()?;
-    apply(
-        Job {
-            heads,
-            size: rows / 3 / heads,
-            length,
-            columns,
-        },
-        &[input],
-        (rows / 3, columns),
-    )
+    let channels = rows / PARTS;
+    let operation = Attention {
+        heads,
+        size: channels / heads,
+        length,
+        columns,
+    };
+    apply(operation, &[input], (channels, columns))
 }
 
-struct Job {
+/// A *block* is one head's channels along one path. Blocks are numbered by path, then by head.
+struct Attention {
     heads: usize,
     size: usize,
     length: usize,
     columns: usize,
 }
 
-impl Job {
-    /// Block `k` of the given part (0 for Q, 1 for K, 2 for V), counting over heads and paths.
-    fn corner(&self, part: usize, k: usize) -> (usize, usize) {
-        (
-            (part * self.heads + k % self.heads) * self.size,
-            k / self.heads * self.length,
-        )
+impl Attention {
+    /// The row and the column at which a block of this part starts.
+    fn corner(&self, part: usize, block: usize) -> (usize, usize) {
+        let head = block % self.heads;
+        let path = block / self.heads;
+        ((part * self.heads + head) * self.size, path * self.length)
     }
 
-    fn block<'a, T>(&self, matrix: &'a [T], part: usize, k: usize) -> MatRef<'a, T> {
-        let (row, column) = self.corner(part, k);
-        view(matrix, matrix.len() / self.columns, self.columns).submatrix(
-            row,
-            column,
-            self.size,
-            self.length,
-        )
+    fn read<'a, T>(&self, matrix: &'a [T], part: usize, block: usize) -> MatRef<'a, T> {
+        let (row, column) = self.corner(part, block);
+        let rows = matrix.len() / self.columns;
+        view(matrix, rows, self.columns).submatrix(row, column, self.size, self.length)
     }
 
-    fn block_mut<'a, T>(&self, matrix: &'a mut [T], part: usize, k: usize) -> MatMut<'a, T> {
-        let ((row, column), rows) = (self.corner(part, k), matrix.len() / self.columns);
+    fn write<'a, T>(&self, matrix: &'a mut [T], part: usize, block: usize) -> MatMut<'a, T> {
+        let (row, column) = self.corner(part, block);
+        let rows = matrix.len() / self.columns;
         view_mut(matrix, rows, self.columns).submatrix_mut(row, column, self.size, self.length)
     }
 
@@ -60,59 +62,50 @@ impl Job {
     }
 }
 
-impl Fused for Job {
-    /// Keeps the attention weights, keys down the rows.
+impl Fused for Attention {
+    /// Keeps each block's attention weights, with the keys down the rows.
     fn forward<T: Real>(&self, [input, ..]: [&[T]; 3], _: bool) -> (Vec<T>, Vec<T>) {
         let length = self.length;
-        let (mut output, mut kept) = (
-            zeros(input.len() / 3),
-            zeros(self.heads * self.columns * length),
-        );
-        for (k, weights) in kept.chunks_mut(length * length).enumerate() {
-            set_product(
-                view_mut(weights, length, length),
-                self.block(input, 1, k).transpose(),
-                self.block(input, 0, k),
-            );
+        let mut output = zeros(input.len() / PARTS);
+        let mut kept = zeros(self.heads * self.columns * length);
+        for (block, weights) in kept.chunks_mut(length * length).enumerate() {
+            let queries = self.read(input, QUERIES, block);
+            let keys = self.read(input, KEYS, block);
+            let values = self.read(input, VALUES, block);
+
+            set_product(view_mut(weights, length, length), keys.transpose(), queries);
             softmax(weights, length, self.scale());
-            set_product(
-                self.block_mut(&mut output, 0, k),
-                self.block(input, 2, k),
-                view(weights, length, length),
-            );
+            let mixed = self.write(&mut output, OUTPUT, block);
+            set_product(mixed, values, view(weights, length, length));
         }
         (output, kept)
     }
 
+    /// A name that starts with `g_` is the gradient at the quantity of that name.
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
-        let (input, length) = (pass.inputs[0], self.length);
-        let (mut gradient, mut scores) = (zeros(input.len()), zeros(length * length));
-        for (k, weights) in pass.kept.chunks(length * length).enumerate() {
-            let incoming = self.block(pass.gradient, 0, k);
-            set_product(
-                self.block_mut(&mut gradient, 2, k),
-                incoming,
-                view(weights, length, length).transpose(),
-            );
-            set_product(
-                view_mut(&mut scores, length, length),
-                self.block(input, 2, k).transpose(),
-                incoming,
-            );
-            softmax_backward(&mut scores, weights, length, self.scale());
-            let scores = view(&scores, length, length);
-            set_product(
-                self.block_mut(&mut gradient, 0, k),
-                self.block(input, 1, k),
-                scores,
-            );
-            set_product(
-                self.block_mut(&mut gradient, 1, k),
-                self.block(input, 0, k),
-                scores.transpose(),
-            );
+        let [input, ..] = pass.inputs;
+        let length = self.length;
+        let mut g_input = zeros(input.len());
+        let mut room = zeros(length * length);
+        for (block, weights) in pass.kept.chunks(length * length).enumerate() {
+            let queries = self.read(input, QUERIES, block);
+            let keys = self.read(input, KEYS, block);
+            let values = self.read(input, VALUES, block);
+            let g_mixed = self.read(pass.gradient, OUTPUT, block);
+
+            let g_values = self.write(&mut g_input, VALUES, block);
+            set_product(g_values, g_mixed, view(weights, length, length).transpose());
+            let g_weights = view_mut(&mut room, length, length);
+            set_product(g_weights, values.transpose(), g_mixed);
+
+            softmax_backward(&mut room, weights, length, self.scale());
+            let g_scores = view(&room, length, length);
+            let g_queries = self.write(&mut g_input, QUERIES, block);
+            set_product(g_queries, keys, g_scores);
+            let g_keys = self.write(&mut g_input, KEYS, block);
+            set_product(g_keys, queries, g_scores.transpose());
         }
-        [gradient, Vec::new(), Vec::new()]
+        [g_input, Vec::new(), Vec::new()]
     }
 }
 
@@ -120,10 +113,11 @@ kernel! {
     /// The softmax of `scale` times each column, in place.
     fn softmax(zero * 2; matrix: &'a mut [T], length: usize, scale: f64) {
         for at in (0..length).step_by(V::LANES) {
-            let (mut most, mut sum) = (zero.splat(f64::NEG_INFINITY), zero);
+            let mut most = zero.splat(f64::NEG_INFINITY);
             for row in matrix.chunks(length) {
                 most = most.max(zero.load(&row[at..]));
             }
+            let mut sum = zero;
             for row in matrix.chunks_mut(length) {
                 let value = ((zero.load(&row[at..]) - most) * scale).exp();
                 value.store(&mut row[at..]);
@@ -138,14 +132,22 @@ kernel! {
 }
 
 kernel! {
-    fn softmax_backward(zero * 2; gradient: &'a mut [T], weights: &'a [T], length: usize, scale: f64) {
+    /// Turns the gradient at the softmax's output, the `weights`, into that at its input.
+    fn softmax_backward(
+        zero * 2;
+        gradient: &'a mut [T],
+        weights: &'a [T],
+        length: usize,
+        scale: f64,
+    ) {
         for at in (0..length).step_by(V::LANES) {
             let mut mean = zero;
             for (gradient, weights) in gradient.chunks(length).zip(weights.chunks(length)) {
                 mean = zero.load(&gradient[at..]).fma(zero.load(&weights[at..]), mean);
             }
             for (gradient, weights) in gradient.chunks_mut(length).zip(weights.chunks(length)) {
-                ((zero.load(&gradient[at..]) - mean) * zero.load(&weights[at..]) * scale).store(&mut gradient[at..]);
+                let centred = zero.load(&gradient[at..]) - mean;
+                (centred * zero.load(&weights[at..]) * scale).store(&mut gradient[at..]);
             }
         }
     }

@@ -32,4 +32,4 @@ pub(crate) use rotate::rotate;
 pub(crate) use simd::Real;
 pub(crate) use spline::Spline;
 pub(crate) use table::Table;
-pub(crate) use tensors::{entries, pull_back, stack, tensor};
+pub(crate) use tensors::{entries, flat_gradient, pull_back, stack, tensor};

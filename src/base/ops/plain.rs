@@ -1,119 +1,173 @@
-//! The dense layers and the spline in candle's own operations: the reference that the fused
-//! versions are tested and timed against.
+//! The dense layers and the spline in candle's own operations. They are the plain backend, and the
+//! reference that the fused versions are tested and timed against.
 
 use candle_core::{DType, Tensor};
 use candle_nn::{Linear, Module};
 
 use super::dense::INPUT_BOUND;
-use super::spline::Spline;
-use super::spline::{BOUND, FLOOR, LOG_SCALE_BOUND, UNIT_SLOPE, spread};
+use super::spline::{BOUND, LEAST_BIN, LEAST_SLOPE, LOG_SCALE_BOUND, Spline, UNIT_SLOPE};
 use crate::base::error::Result;
 
+/// The spline's tensors are (coordinates × samples × this axis), which runs over bins or knots.
+const KNOTS: usize = 2;
+
+/// As the fused [`dense`](super::dense()).
 pub(crate) fn dense(input: &Tensor, weights: &Tensor, sizes: &[usize]) -> Result<Tensor> {
-    let weights = weights.flatten_all()?;
-    let (mut values, mut at) = (
-        input.clamp(-INPUT_BOUND, INPUT_BOUND)?.t()?.contiguous()?,
-        0,
-    );
-    for (k, pair) in sizes.windows(2).enumerate() {
-        let matrix = weights
-            .narrow(0, at, pair[0] * pair[1])?
-            .reshape((pair[1], pair[0]))?;
-        let bias = weights.narrow(0, at + pair[0] * pair[1], pair[1])?;
-        at += (pair[0] + 1) * pair[1];
-        values = Linear::new(matrix, Some(bias)).forward(&values)?;
-        if k + 2 < sizes.len() {
+    let mut values = input.clamp(-INPUT_BOUND, INPUT_BOUND)?.t()?.contiguous()?;
+    for (k, layer) in layers(weights, sizes)?.iter().enumerate() {
+        if k > 0 {
             values = values.gelu()?;
         }
+        values = layer.forward(&values)?;
     }
     Ok(values.t()?.contiguous()?)
 }
 
-/// [`Spline::forward`], or [`Spline::inverse`] if `inverse` is set.
-pub(crate) fn spline(
-    spline: Spline,
-    input: &Tensor,
-    parameters: &Tensor,
-    inverse: bool,
-) -> Result<Tensor> {
-    let ((rows, samples), bins) = (input.dims2()?, spline.bins);
-    let parameters = parameters
-        .reshape((rows, spline.parameters(), samples))?
-        .transpose(1, 2)?
-        .contiguous()?;
-    let input = input.unsqueeze(2)?;
-    let zero = input.zeros_like()?;
-    let affine = |k: usize| {
-        if spline.affine {
-            parameters.narrow(2, 3 * bins - 1 + k, 1)
-        } else {
-            Ok(zero.clone())
-        }
-    };
-    let (shift, log_scale) = (
-        affine(0)?,
-        affine(1)?.clamp(-LOG_SCALE_BOUND, LOG_SCALE_BOUND)?,
-    );
-    let value = if inverse {
-        input
-    } else {
-        ((input - &shift)? * log_scale.neg()?.exp()?)?
-    };
-    // Clamping first keeps NaN out of the unused branch, from where it would reach the gradient.
-    let (inside, position) = (value.abs()?.lt(BOUND)?, value.clamp(-BOUND, BOUND)?);
-
-    let knots = |half: usize| -> candle_core::Result<Tensor> {
-        // `softmax_last_dim` has no backward pass.
-        let shares = candle_nn::ops::softmax(&parameters.narrow(2, half * bins, bins)?, 2)?;
-        Tensor::cat(
-            &[
-                &zero,
-                &shares
-                    .affine(spread(bins), 2.0 * BOUND * FLOOR)?
-                    .cumsum(2)?,
-            ],
-            2,
-        )? - BOUND
-    };
-    let (xs, ys) = (knots(0)?, knots(1)?);
-    let raw = Tensor::cat(
-        &[&zero, &parameters.narrow(2, 2 * bins, bins - 1)?, &zero],
-        2,
-    )?;
-    let slopes = (((raw + UNIT_SLOPE)?.exp()? + 1.0)?.log()? + FLOOR)?;
-    let inner = if inverse { &ys } else { &xs }.narrow(2, 1, bins - 1)?;
-    let left = inner
-        .broadcast_le(&position)?
-        .to_dtype(DType::U32)?
-        .sum_keepdim(2)?;
-    let right = (&left + left.ones_like()?)?;
-    let ends = |all: &Tensor| -> candle_core::Result<(Tensor, Tensor)> {
-        let all = all.contiguous()?;
-        Ok((all.gather(&left, 2)?, all.gather(&right, 2)?))
-    };
-    let ((x0, x1), (y0, y1), (d0, d1)) = (ends(&xs)?, ends(&ys)?, ends(&slopes)?);
-    let (width, height) = ((x1 - &x0)?, (y1 - &y0)?);
-    let s = (&height / &width)?;
-    let bend = ((&d0 + &d1)? - (&s * 2.0)?)?;
-
-    if inverse {
-        let rise = (position - y0)?;
-        let b = ((&height * &d0)? - (&rise * &bend)?)?;
-        let (a, c) = (((&height * &s)? - &b)?, (&s * &rise)?);
-        let root = (b.sqr()? + ((a * &c)? * 4.0)?)?.relu()?.sqrt()?;
-        let x = ((((c * 2.0)? / (b + root)?)? * width)? + x0)?;
-        return Ok(((inside.where_cond(&x, &value)? * log_scale.exp()?)? + shift)?.squeeze(2)?);
+fn layers(weights: &Tensor, sizes: &[usize]) -> Result<Vec<Linear>> {
+    let weights = weights.flatten_all()?;
+    let mut layers = Vec::new();
+    let mut start = 0;
+    for (&inputs, &outputs) in sizes.iter().zip(&sizes[1..]) {
+        let matrix = weights.narrow(0, start, outputs * inputs)?;
+        let bias = weights.narrow(0, start + outputs * inputs, outputs)?;
+        layers.push(Linear::new(matrix.reshape((outputs, inputs))?, Some(bias)));
+        start += outputs * (inputs + 1);
     }
-    let xi = ((position - x0)? / width)?;
+    Ok(layers)
+}
+
+/// As [`Spline::forward`]. The symbols are those of its module.
+pub(crate) fn spline_forward(spline: Spline, x: &Tensor, parameters: &Tensor) -> Result<Tensor> {
+    let x = x.unsqueeze(KNOTS)?;
+    let curve = Curve::new(spline, &x, parameters)?;
+    let x = ((x - &curve.shift)? * curve.log_scale.neg()?.exp()?)?;
+    // Clamping first keeps NaN out of the unused branch, from where it would reach the gradient.
+    let position = x.clamp(-BOUND, BOUND)?;
+    let bin = curve.bin(&curve.xs, &position)?;
+
+    let xi = ((position - &bin.x0)? / &bin.width)?;
     let rest = (1.0 - &xi)?;
     let q = (&xi * &rest)?;
-    let (numerator, denominator) = (((&s * xi.sqr()?)? + (&d0 * &q)?)?, (&s + (bend * &q)?)?);
-    let m = (((d1 * xi.sqr()?)? + ((&s * q)? * 2.0)?)? + (d0 * rest.sqr()?)?)?;
-    let y = (((height * numerator)? / &denominator)? + y0)?;
-    let log_slope = ((s / denominator)?.sqr()? * m)?.log()?;
-    let parts = [
-        inside.where_cond(&y, &value)?,
-        (inside.where_cond(&log_slope, &zero)? - log_scale)?,
-    ];
-    Ok(Tensor::cat(&parts, 0)?.squeeze(2)?)
+    let numerator = ((&bin.s * xi.sqr()?)? + (&bin.d0 * &q)?)?;
+    let denominator = (&bin.s + (&bin.bend * &q)?)?;
+    let m = ((&bin.d1 * xi.sqr()?)? + ((&bin.s * q)? * 2.0)?)?;
+    let m = (m + (&bin.d0 * rest.sqr()?)?)?;
+    let y = (((&bin.height * numerator)? / &denominator)? + &bin.y0)?;
+    let log_slope = ((&bin.s / denominator)?.sqr()? * m)?.log()?;
+
+    let inside = x.abs()?.lt(BOUND)?;
+    let y = inside.where_cond(&y, &x)?;
+    let log_slope = (inside.where_cond(&log_slope, &x.zeros_like()?)? - curve.log_scale)?;
+    Ok(Tensor::cat(&[y, log_slope], 0)?.squeeze(KNOTS)?)
+}
+
+/// As [`Spline::inverse`].
+pub(crate) fn spline_inverse(spline: Spline, y: &Tensor, parameters: &Tensor) -> Result<Tensor> {
+    let y = y.unsqueeze(KNOTS)?;
+    let curve = Curve::new(spline, &y, parameters)?;
+    let position = y.clamp(-BOUND, BOUND)?;
+    let bin = curve.bin(&curve.ys, &position)?;
+
+    // ξ is the root of aξ² + bξ − c = 0 that lies in [0, 1].
+    let rise = (position - &bin.y0)?;
+    let b = ((&bin.height * &bin.d0)? - (&rise * &bin.bend)?)?;
+    let a = ((&bin.height * &bin.s)? - &b)?;
+    let c = (&bin.s * &rise)?;
+    let discriminant = (b.sqr()? + ((a * &c)? * 4.0)?)?;
+    let xi = ((c * 2.0)? / (b + discriminant.relu()?.sqrt()?)?)?;
+    let x = ((xi * &bin.width)? + &bin.x0)?;
+
+    let x = y.abs()?.lt(BOUND)?.where_cond(&x, &y)?;
+    Ok(((x * curve.log_scale.exp()?)? + curve.shift)?.squeeze(KNOTS)?)
+}
+
+/// Each sample's spline: its knots, and the affine map before it.
+struct Curve {
+    xs: Tensor,
+    ys: Tensor,
+    slopes: Tensor,
+    shift: Tensor,
+    log_scale: Tensor,
+}
+
+/// The bin that each sample falls in.
+struct Bin {
+    x0: Tensor,
+    y0: Tensor,
+    width: Tensor,
+    height: Tensor,
+    d0: Tensor,
+    d1: Tensor,
+    s: Tensor,
+    /// d₀ + d₁ − 2s.
+    bend: Tensor,
+}
+
+impl Curve {
+    fn new(spline: Spline, input: &Tensor, parameters: &Tensor) -> Result<Self> {
+        let (coordinates, samples, _) = input.dims3()?;
+        let parameters = parameters
+            .reshape((coordinates, spline.parameters(), samples))?
+            .transpose(1, KNOTS)?
+            .contiguous()?;
+        let part = |first: usize, count: usize| parameters.narrow(KNOTS, first, count);
+        let zero = input.zeros_like()?;
+        let affine_part = |row: usize| match spline.affine {
+            true => part(row, 1),
+            false => Ok(zero.clone()),
+        };
+        let log_scale = affine_part(spline.log_scale_row())?;
+        Ok(Self {
+            xs: knots(spline, &part(0, spline.bins)?, &zero)?,
+            ys: knots(spline, &part(spline.bins, spline.bins)?, &zero)?,
+            slopes: knot_slopes(&part(spline.first_slope_row(), spline.bins - 1)?, &zero)?,
+            shift: affine_part(spline.shift_row())?,
+            log_scale: log_scale.clamp(-LOG_SCALE_BOUND, LOG_SCALE_BOUND)?,
+        })
+    }
+
+    /// The bin of `position` among `knots`, which are the `xs` or the `ys`.
+    fn bin(&self, knots: &Tensor, position: &Tensor) -> Result<Bin> {
+        let inner_knots = knots.narrow(KNOTS, 1, knots.dim(KNOTS)? - 2)?;
+        let passed = inner_knots.broadcast_le(position)?.to_dtype(DType::U32)?;
+        let left = passed.sum_keepdim(KNOTS)?;
+        let right = (&left + left.ones_like()?)?;
+        let ends = |all: &Tensor| -> Result<(Tensor, Tensor)> {
+            let all = all.contiguous()?;
+            Ok((all.gather(&left, KNOTS)?, all.gather(&right, KNOTS)?))
+        };
+        let (x0, x1) = ends(&self.xs)?;
+        let (y0, y1) = ends(&self.ys)?;
+        let (d0, d1) = ends(&self.slopes)?;
+
+        let width = (x1 - &x0)?;
+        let height = (y1 - &y0)?;
+        let s = (&height / &width)?;
+        let bend = ((&d0 + &d1)? - (&s * 2.0)?)?;
+        Ok(Bin {
+            x0,
+            y0,
+            width,
+            height,
+            d0,
+            d1,
+            s,
+            bend,
+        })
+    }
+}
+
+/// The knots along one axis, from the bins' raw sizes.
+fn knots(spline: Spline, raw_sizes: &Tensor, zero: &Tensor) -> Result<Tensor> {
+    // `softmax_last_dim` has no backward pass.
+    let shares = candle_nn::ops::softmax(raw_sizes, KNOTS)?;
+    let sizes = shares.affine(spline.free_length(), LEAST_BIN)?;
+    Ok((Tensor::cat(&[zero, &sizes.cumsum(KNOTS)?], KNOTS)? - BOUND)?)
+}
+
+/// The slope at every knot, from the inner knots' raw slopes. At both ends it is 1.
+fn knot_slopes(raw_slopes: &Tensor, zero: &Tensor) -> Result<Tensor> {
+    let raw = Tensor::cat(&[zero, raw_slopes, zero], KNOTS)?;
+    let softplus = ((raw + UNIT_SLOPE)?.exp()? + 1.0)?.log()?;
+    Ok((softplus + LEAST_SLOPE)?)
 }

@@ -2,7 +2,7 @@
 
 use faer::{Accum, MatMut, MatRef};
 
-use super::simd::Real;
+use super::simd::{Real, kernel};
 
 /// The start of `values` as a matrix, row by row.
 pub(crate) fn view<T>(values: &[T], rows: usize, columns: usize) -> MatRef<'_, T> {
@@ -28,4 +28,18 @@ fn multiply<T: Real>(out: MatMut<'_, T>, how: Accum, left: MatRef<'_, T>, right:
     #[cfg(feature = "_trace")]
     super::recorder::note(left, right);
     T::multiply(out, how, left, right);
+}
+
+kernel! {
+    /// Adds each row's sum of `matrix` to `sums`: the product with a column of ones.
+    pub(super) fn add_row_sums(zero * 4; sums: &'a mut [T], matrix: &'a [T]) {
+        let columns = matrix.len() / sums.len();
+        for (row, sum) in matrix.chunks(columns).zip(sums) {
+            let mut total = zero;
+            for part in row.chunks(V::LANES) {
+                total = total + zero.load(part);
+            }
+            *sum += T::from_f64(total.total());
+        }
+    }
 }

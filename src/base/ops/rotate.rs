@@ -1,5 +1,6 @@
 //! A sequence of plane rotations, each sample with its own angles.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use candle_core::Tensor;
@@ -16,16 +17,13 @@ pub(crate) fn rotate(
     planes: Arc<[(usize, usize)]>,
     undo: bool,
 ) -> Result<Tensor> {
-    let shape = x.dims2()?;
-    apply(
-        Rotations {
-            planes,
-            samples: shape.1,
-            undo,
-        },
-        &[x, angles],
-        shape,
-    )
+    let (rows, samples) = x.dims2()?;
+    let rotations = Rotations {
+        planes,
+        samples,
+        undo,
+    };
+    apply(rotations, &[x, angles], (rows, samples))
 }
 
 struct Rotations {
@@ -34,82 +32,108 @@ struct Rotations {
     undo: bool,
 }
 
+/// One rotation, as rows: of the angles, and of the two coordinates that it mixes.
+struct Turn {
+    angles: usize,
+    plane: [usize; 2],
+}
+
 impl Rotations {
-    /// Each rotation's row of angles and its plane, in order. Swapping a plane's axes inverts it.
-    fn order(&self) -> Vec<(usize, usize, usize)> {
-        let planes = self.planes.iter().enumerate();
-        if self.undo {
-            planes.rev().map(|(k, &(i, j))| (k, j, i)).collect()
-        } else {
-            planes.map(|(k, &(i, j))| (k, i, j)).collect()
+    /// The rotations, in the order in which they are made.
+    fn turns(&self) -> Vec<Turn> {
+        let mut turns = Vec::with_capacity(self.planes.len());
+        for (angles, &(i, j)) in self.planes.iter().enumerate() {
+            // Swapping a plane's axes inverts its rotation.
+            let plane = if self.undo { [j, i] } else { [i, j] };
+            turns.push(Turn { angles, plane });
         }
+        if self.undo {
+            turns.reverse();
+        }
+        turns
     }
 
-    fn row<'a, T>(&self, matrix: &'a [T], row: usize) -> &'a [T] {
-        &matrix[row * self.samples..][..self.samples]
+    /// Where a row lies in a matrix.
+    fn row(&self, row: usize) -> Range<usize> {
+        row * self.samples..(row + 1) * self.samples
     }
 
-    fn two_rows<'a, T>(&self, matrix: &'a mut [T], i: usize, j: usize) -> [&'a mut [T]; 2] {
-        let (low, high) = matrix.split_at_mut(i.max(j) * self.samples);
-        let (low, high) = (
-            &mut low[i.min(j) * self.samples..][..self.samples],
-            &mut high[..self.samples],
-        );
-        if i < j { [low, high] } else { [high, low] }
+    fn two_rows<'a, T>(&self, matrix: &'a mut [T], [i, j]: [usize; 2]) -> [&'a mut [T]; 2] {
+        let (before, from_later) = matrix.split_at_mut(i.max(j) * self.samples);
+        let earlier = &mut before[self.row(i.min(j))];
+        let later = &mut from_later[..self.samples];
+        if i < j {
+            [earlier, later]
+        } else {
+            [later, earlier]
+        }
     }
 }
 
 impl Fused for Rotations {
     fn forward<T: Real>(&self, [x, angles, _]: [&[T]; 3], _: bool) -> (Vec<T>, Vec<T>) {
         let mut output = x.to_vec();
-        for (k, i, j) in self.order() {
-            turn(self.row(angles, k), self.two_rows(&mut output, i, j));
+        for turn in self.turns() {
+            let rows = self.two_rows(&mut output, turn.plane);
+            turn_forward(&angles[self.row(turn.angles)], rows);
         }
         (output, Vec::new())
     }
 
     /// Rotations are invertible, so earlier values are recovered instead of stored.
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
-        let (mut values, mut gradient, mut angles) = (
-            pass.output.to_vec(),
-            pass.gradient.to_vec(),
-            zeros(pass.inputs[1].len()),
-        );
-        for (k, i, j) in self.order().into_iter().rev() {
-            let own = &mut angles[k * self.samples..][..self.samples];
+        let [_, angles, _] = pass.inputs;
+        let mut values = pass.output.to_vec();
+        let mut gradient = pass.gradient.to_vec();
+        let mut angle_gradient = zeros(angles.len());
+        for turn in self.turns().iter().rev() {
             turn_back(
-                self.row(pass.inputs[1], k),
-                self.two_rows(&mut values, i, j),
-                self.two_rows(&mut gradient, i, j),
-                own,
+                &angles[self.row(turn.angles)],
+                self.two_rows(&mut values, turn.plane),
+                self.two_rows(&mut gradient, turn.plane),
+                &mut angle_gradient[self.row(turn.angles)],
             );
         }
-        [gradient, angles, Vec::new()]
+        [gradient, angle_gradient, Vec::new()]
     }
 }
 
 kernel! {
-    fn turn(zero * 2; angles: &'a [T], rows: [&'a mut [T]; 2]) {
+    fn turn_forward(zero * 2; angles: &'a [T], rows: [&'a mut [T]; 2]) {
+        let [first, second] = rows;
         for at in (0..angles.len()).step_by(V::LANES) {
             let (sine, cosine) = zero.load(&angles[at..]).sin_cos();
-            let (a, b) = (zero.load(&rows[0][at..]), zero.load(&rows[1][at..]));
-            (a * cosine + b * sine).store(&mut rows[0][at..]);
-            (b * cosine - a * sine).store(&mut rows[1][at..]);
+            let a = zero.load(&first[at..]);
+            let b = zero.load(&second[at..]);
+            (a * cosine + b * sine).store(&mut first[at..]);
+            (b * cosine - a * sine).store(&mut second[at..]);
         }
     }
 }
 
 kernel! {
-    fn turn_back(zero * 2; angles: &'a [T], values: [&'a mut [T]; 2], gradients: [&'a mut [T]; 2], angle_gradient: &'a mut [T]) {
+    /// Writes the gradient at the angles, and turns both the values and their gradients back.
+    fn turn_back(
+        zero * 2;
+        angles: &'a [T],
+        values: [&'a mut [T]; 2],
+        gradients: [&'a mut [T]; 2],
+        angle_gradient: &'a mut [T],
+    ) {
+        let [first, second] = values;
+        let [g_first, g_second] = gradients;
         for at in (0..angles.len()).step_by(V::LANES) {
             let (sine, cosine) = zero.load(&angles[at..]).sin_cos();
-            let (a, b) = (zero.load(&values[0][at..]), zero.load(&values[1][at..]));
-            let (ga, gb) = (zero.load(&gradients[0][at..]), zero.load(&gradients[1][at..]));
-            (ga * b - gb * a).store(&mut angle_gradient[at..]);
-            (a * cosine - b * sine).store(&mut values[0][at..]);
-            (b * cosine + a * sine).store(&mut values[1][at..]);
-            (ga * cosine - gb * sine).store(&mut gradients[0][at..]);
-            (gb * cosine + ga * sine).store(&mut gradients[1][at..]);
+            let a = zero.load(&first[at..]);
+            let b = zero.load(&second[at..]);
+            let g_a = zero.load(&g_first[at..]);
+            let g_b = zero.load(&g_second[at..]);
+
+            (g_a * b - g_b * a).store(&mut angle_gradient[at..]);
+            (a * cosine - b * sine).store(&mut first[at..]);
+            (b * cosine + a * sine).store(&mut second[at..]);
+            (g_a * cosine - g_b * sine).store(&mut g_first[at..]);
+            (g_b * cosine + g_a * sine).store(&mut g_second[at..]);
         }
     }
 }

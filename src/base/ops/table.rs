@@ -12,6 +12,16 @@ use super::tensors::{entries, tensor};
 use crate::base::error::Result;
 use crate::base::stats::quantile;
 
+/// A table has this many cells for each unit of √(sample size). More follow the sample more
+/// closely, and also its noise.
+const CELLS_PER_ROOT: f64 = 4.0;
+/// Even a tiny sample gets enough cells to show its skew.
+const FEWEST_CELLS: f64 = 8.0;
+/// More cells would only enlarge a saved model.
+const MOST_CELLS: f64 = 4096.0;
+/// This slope is added everywhere. It keeps the map invertible through ties, and blurs them as much.
+const LEAST_SLOPE: f64 = 1e-5;
+
 /// Values at evenly spaced points of [−reach, reach]. Outside, the slope is 1.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Table {
@@ -22,60 +32,76 @@ pub(crate) struct Table {
 impl Table {
     /// The sample's quantiles, out to its extremes, so that its tails are reproduced too.
     pub fn of_quantiles(sorted: &[f64]) -> Self {
-        let (normal, count) = (Normal::standard(), sorted.len() as f64);
-        let (reach, cells) = (
-            normal.inverse_cdf(1.0 - 0.5 / count.max(2.0)),
-            (4.0 * count.sqrt()).clamp(8.0, 4096.0) as usize,
-        );
+        let normal = Normal::standard();
+        let count = sorted.len() as f64;
+        let reach = normal.inverse_cdf(1.0 - 0.5 / count.max(2.0));
+        let cells = (CELLS_PER_ROOT * count.sqrt()).clamp(FEWEST_CELLS, MOST_CELLS) as usize;
+
         let points = (0..=cells).map(|k| reach * (2.0 * k as f64 / cells as f64 - 1.0));
-        // The small slope keeps the map invertible through ties.
+        let values = points.map(|u| quantile(sorted, normal.cdf(u)) + LEAST_SLOPE * u);
         Self {
             reach,
-            values: points
-                .map(|u| quantile(sorted, normal.cdf(u)) + 1e-5 * u)
-                .collect(),
+            values: values.collect(),
         }
     }
 
-    fn spacing(&self) -> f64 {
-        2.0 * self.reach / (self.values.len() - 1) as f64
-    }
-
-    /// The value and the slope at `u`.
-    fn at(&self, u: f64) -> (f64, f64) {
-        let (inner, spacing) = (u.clamp(-self.reach, self.reach), self.spacing());
-        let position = (inner + self.reach) / spacing;
-        let cell = (position as usize).min(self.values.len() - 2);
-        let rise = self.values[cell + 1] - self.values[cell];
-        (
-            self.values[cell] + rise * (position - cell as f64) + (u - inner),
-            if u == inner { rise / spacing } else { 1.0 },
-        )
-    }
-
+    /// The value at each entry of `u`.
     pub fn forward(self: &Arc<Self>, u: &Tensor) -> Result<Tensor> {
         apply(Arc::clone(self), &[u], u.dims2()?)
     }
 
     /// The inverse and the logarithm of its slope, outside the graph.
     pub fn inverse(&self, x: &Tensor) -> Result<(Tensor, Tensor)> {
-        let ((rows, samples), last, spacing) = (x.dims2()?, self.values.len() - 1, self.spacing());
-        let invert = |x: f64| {
-            let inner = x.clamp(self.values[0], self.values[last]);
-            let cell = self.values[1..last].partition_point(|&v| v <= inner);
-            let slope = spacing / (self.values[cell + 1] - self.values[cell]);
-            let u = cell as f64 * spacing - self.reach + slope * (inner - self.values[cell]);
-            (u + (x - inner), if x == inner { slope.ln() } else { 0.0 })
-        };
-        let (u, log_slope) = entries(x)?.into_iter().map(invert).unzip();
+        let (rows, samples) = x.dims2()?;
+        let inverses = entries(x)?.into_iter().map(|x| self.inverse_at(x));
+        let (u, log_slopes) = inverses.unzip();
         Ok((
             tensor(u, rows, samples, x.dtype())?,
-            tensor(log_slope, rows, samples, x.dtype())?,
+            tensor(log_slopes, rows, samples, x.dtype())?,
         ))
+    }
+
+    fn cells(&self) -> usize {
+        self.values.len() - 1
+    }
+
+    fn spacing(&self) -> f64 {
+        2.0 * self.reach / self.cells() as f64
+    }
+
+    fn rise(&self, cell: usize) -> f64 {
+        self.values[cell + 1] - self.values[cell]
+    }
+
+    /// The value and the slope at `u`.
+    fn at(&self, u: f64) -> (f64, f64) {
+        let inner = u.clamp(-self.reach, self.reach);
+        let position = (inner + self.reach) / self.spacing();
+        let cell = (position as usize).min(self.cells() - 1);
+        let rise = self.rise(cell);
+
+        let inner_value = self.values[cell] + rise * (position - cell as f64);
+        let inner_slope = rise / self.spacing();
+        let slope = if u == inner { inner_slope } else { 1.0 };
+        (inner_value + (u - inner), slope)
+    }
+
+    /// The u whose value is `x`, and the logarithm of the inverse's slope there.
+    fn inverse_at(&self, x: f64) -> (f64, f64) {
+        let last = self.cells();
+        let inner = x.clamp(self.values[0], self.values[last]);
+        let cell = self.values[1..last].partition_point(|&value| value <= inner);
+        let slope = self.spacing() / self.rise(cell);
+
+        let cell_start = cell as f64 * self.spacing() - self.reach;
+        let inner_u = cell_start + slope * (inner - self.values[cell]);
+        let log_slope = if x == inner { slope.ln() } else { 0.0 };
+        (inner_u + (x - inner), log_slope)
     }
 }
 
 impl Fused for Arc<Table> {
+    /// Keeps the slopes.
     fn forward<T: Real>(&self, [u, ..]: [&[T]; 3], _: bool) -> (Vec<T>, Vec<T>) {
         u.iter()
             .map(|u| self.at(u.to_f64()))
@@ -84,14 +110,8 @@ impl Fused for Arc<Table> {
     }
 
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
-        [
-            pass.gradient
-                .iter()
-                .zip(pass.kept)
-                .map(|(&gradient, &slope)| gradient * slope)
-                .collect(),
-            Vec::new(),
-            Vec::new(),
-        ]
+        let factors = pass.gradient.iter().zip(pass.kept);
+        let gradient = factors.map(|(&gradient, &slope)| gradient * slope);
+        [gradient.collect(), Vec::new(), Vec::new()]
     }
 }

@@ -47,3 +47,15 @@ pub(crate) fn pull_back(seeds: &[(Tensor, Tensor)]) -> Result<GradStore> {
         None => Ok(GradStore::default()),
     }
 }
+
+/// The gradients at `leaves` as one list. It has zeros for a leaf that nothing depended on.
+pub(crate) fn flat_gradient(gradients: &GradStore, leaves: &[Tensor]) -> Result<Vec<f64>> {
+    let mut flat = Vec::with_capacity(leaves.iter().map(Tensor::elem_count).sum());
+    for leaf in leaves {
+        match gradients.get(leaf) {
+            Some(gradient) => flat.extend(entries(gradient)?),
+            None => flat.resize(flat.len() + leaf.elem_count(), 0.0),
+        }
+    }
+    Ok(flat)
+}

@@ -9,7 +9,7 @@ use super::schedule::noise_at;
 use super::unet::UNet;
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
-use crate::base::ops::{entries, pull_back, tensor};
+use crate::base::ops::{entries, flat_gradient, pull_back, tensor};
 use crate::base::rng::Rng;
 use crate::base::stats::{add_scaled, dot};
 use crate::models::network::Weights;
@@ -41,13 +41,7 @@ pub(super) fn gradient(
     let slope = |error: &f64| 2.0 * error / paths.columns as f64;
     let slopes = errors.iter().map(slope).collect();
     let slopes = tensor(slopes, denoiser.dim, output.dim(1)?, DType::F32)?;
-    let gradients = pull_back(&[(output, slopes)])?;
-
-    let mut gradient = Vec::new();
-    for own in leaves.iter().filter_map(|leaf| gradients.get(leaf)) {
-        gradient.extend(entries(own)?);
-    }
-    Ok(gradient)
+    flat_gradient(&pull_back(&[(output, slopes)])?, &leaves)
 }
 
 /// Each path's loss, averaged over several noise levels. The noise depends only on the seed, so

@@ -5,14 +5,16 @@ use std::ops::Range;
 use candle_core::Tensor;
 use serde::{Deserialize, Serialize};
 
-use super::{HALF_LOG_TAU, Scaling};
+use super::HALF_LOG_TAU;
+use super::scaling::Scaling;
 use crate::base::error::Result;
-use crate::base::ops::{Spline, plain, stack};
+use crate::base::ops::{Spline, plain, stack, sum_rows};
 use crate::base::rng::Rng;
 use crate::models::network::{Mlp, by_step, recent, time_embedding};
 use crate::statement::settings::Algorithm1Settings;
 
-/// The size of the time embedding.
+/// The size of the time embedding. A larger one tells more steps apart, and widens every network's
+/// input.
 pub(crate) const EMBEDDING: usize = 16;
 
 /// Each layer moves half the coordinates by splines whose parameters come from the other half,
@@ -20,40 +22,8 @@ pub(crate) const EMBEDDING: usize = 16;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct CouplingFlow {
     spline: Spline,
+    /// In the order from the state to the latent.
     pub layers: Vec<Mlp>,
-}
-
-/// The coordinates that a layer moves, and those that it keeps.
-fn halves(layer: usize, dim: usize) -> (Range<usize>, Range<usize>) {
-    if dim == 1 || layer.is_multiple_of(2) {
-        (0..dim.div_ceil(2), dim.div_ceil(2)..dim)
-    } else {
-        (dim.div_ceil(2)..dim, 0..dim.div_ceil(2))
-    }
-}
-
-fn rows(matrix: &Tensor, range: &Range<usize>) -> Result<Tensor> {
-    Ok(matrix.narrow(0, range.start, range.len())?)
-}
-
-/// Ones where a coordinate is random, if any is not. Constants are held at zero.
-fn mask(scaling: &Scaling, steps: &[usize], like: &Tensor) -> Result<Option<Tensor>> {
-    let ((dim, columns), varies) = (like.dims2()?, |i: usize, step: usize| {
-        f64::from(scaling.varies(step, i))
-    });
-    let needed = steps
-        .iter()
-        .any(|&step| (0..dim).any(|i| !scaling.varies(step, i)));
-    needed
-        .then(|| by_step(dim, steps, columns / steps.len(), like.dtype(), varies))
-        .transpose()
-}
-
-fn masked(values: Tensor, mask: Option<&Tensor>, range: &Range<usize>) -> Result<Tensor> {
-    mask.map_or(
-        Ok(values.clone()),
-        |mask| Ok((values * rows(mask, range)?)?),
-    )
 }
 
 impl CouplingFlow {
@@ -63,70 +33,29 @@ impl CouplingFlow {
             bins: settings.bins,
             affine: false,
         };
-        let layer = |k: usize| {
-            let (moved, kept) = halves(k, dim);
-            Mlp::new(
-                kept.len() + dim + EMBEDDING,
-                settings.width,
-                vec![0.0; moved.len() * spline.parameters()],
-                rng,
-            )
-        };
-        Ok(Self {
-            spline,
-            layers: (0..settings.layers).map(layer).collect::<Result<_>>()?,
-        })
+        let mut layers = Vec::new();
+        for layer in 0..settings.layers {
+            let Halves { moved, kept } = Halves::of(layer, dim);
+            let inputs = kept.len() + dim + EMBEDDING;
+            let identity = vec![0.0; moved.len() * spline.parameters()];
+            layers.push(Mlp::new(inputs, settings.width, identity, rng)?);
+        }
+        Ok(Self { spline, layers })
     }
 
-    /// Applies layer `k`. Towards the latent it also gives the log-slopes.
-    fn layer(
-        &self,
-        k: usize,
-        values: &Tensor,
-        context: &[Tensor; 2],
-        mask: Option<&Tensor>,
-        generating: bool,
-    ) -> Result<(Tensor, Option<Tensor>)> {
-        let ((moved, kept), network) = (halves(k, values.dim(0)?), &self.layers[k]);
-        let mut parts = if kept.is_empty() {
-            Vec::new()
-        } else {
-            vec![rows(values, &kept)?]
-        };
-        let (input, parameters) = (
-            rows(values, &moved)?,
-            network.apply(&[&parts[..], context].concat())?,
-        );
-        let output = match (network.plain, generating) {
-            (true, _) => plain::spline(self.spline, &input, &parameters, generating)?,
-            (false, true) => self.spline.inverse(&input, &parameters)?,
-            (false, false) => self.spline.forward(&input, &parameters)?,
-        };
-        let part = |k: usize| {
-            masked(
-                output.narrow(0, k * moved.len(), moved.len())?,
-                mask,
-                &moved,
-            )
-        };
-        parts.insert(usize::from(moved.start > 0), part(0)?);
-        Ok((stack(&parts)?, (!generating).then(|| part(1)).transpose()?))
-    }
-
+    /// The next normalised state after `past`, from its latent. Each is (dim × paths).
     pub fn generate(&self, scaling: &Scaling, past: &[Tensor], latent: &Tensor) -> Result<Tensor> {
-        let ((dim, count), step) = (latent.dims2()?, past.len());
+        let step = past.len();
         if !scaling.is_random(step) {
             return Ok(latent.zeros_like()?);
         }
-        let context = [
-            recent(past, 1, latent)?.remove(0),
-            time_embedding(EMBEDDING, &[step], scaling.steps(), count, latent.dtype())?,
-        ];
-        let mask = mask(scaling, &[step], latent)?;
-        let start = masked(latent.clone(), mask.as_ref(), &(0..dim))?;
-        (0..self.layers.len()).rev().try_fold(start, |values, k| {
-            Ok(self.layer(k, &values, &context, mask.as_ref(), true)?.0)
-        })
+        let before = recent(past, 1, latent)?.remove(0);
+        let context = Context::new(scaling, &[step], before)?;
+        let mut values = context.masked(latent.clone(), 0)?;
+        for layer in (0..self.layers.len()).rev() {
+            values = self.toward_state(layer, &values, &context)?;
+        }
+        Ok(values)
     }
 
     /// The latents and log q(state | before) = log φ(u) + log |Jacobian|, in normalised units.
@@ -138,29 +67,148 @@ impl CouplingFlow {
         before: &Tensor,
         state: &Tensor,
     ) -> Result<(Tensor, Tensor)> {
-        let ((dim, columns), dtype) = (state.dims2()?, state.dtype());
-        let context = [
-            before.clone(),
-            time_embedding(
-                EMBEDDING,
-                steps,
-                scaling.steps(),
-                columns / steps.len(),
-                dtype,
-            )?,
-        ];
-        let (mask, mut values, mut terms) =
-            (mask(scaling, steps, state)?, state.clone(), Vec::new());
-        for k in 0..self.layers.len() {
-            let (next, log_slopes) = self.layer(k, &values, &context, mask.as_ref(), false)?;
+        let context = Context::new(scaling, steps, before.clone())?;
+        let mut values = state.clone();
+        let mut log_terms = Vec::new();
+        for layer in 0..self.layers.len() {
+            let (next, log_slopes) = self.toward_latent(layer, &values, &context)?;
             values = next;
-            terms.extend(log_slopes);
+            log_terms.push(log_slopes);
         }
-        terms.push(masked(
-            values.sqr()?.affine(-0.5, -HALF_LOG_TAU)?,
-            mask.as_ref(),
-            &(0..dim),
-        )?);
-        Ok((values, crate::base::ops::sum_rows(&stack(&terms)?)?))
+        let log_normal = values.sqr()?.affine(-0.5, -HALF_LOG_TAU)?;
+        log_terms.push(context.masked(log_normal, 0)?);
+        Ok((values, sum_rows(&stack(&log_terms)?)?))
     }
+
+    /// One layer's output, and the log-slopes of the coordinates that it moved.
+    fn toward_latent(
+        &self,
+        layer: usize,
+        values: &Tensor,
+        context: &Context,
+    ) -> Result<(Tensor, Tensor)> {
+        let network = &self.layers[layer];
+        let split = Split::new(layer, values)?;
+        let parameters = network.apply(&split.network_input(context))?;
+        let both = if network.plain {
+            plain::spline_forward(self.spline, &split.moved, &parameters)?
+        } else {
+            self.spline.forward(&split.moved, &parameters)?
+        };
+        let count = split.moved.dim(0)?;
+        let moved = context.masked(rows(&both, 0..count)?, split.first_moved)?;
+        let log_slopes = context.masked(rows(&both, count..2 * count)?, split.first_moved)?;
+        Ok((split.rejoin(moved)?, log_slopes))
+    }
+
+    /// The inverse of one layer.
+    fn toward_state(&self, layer: usize, values: &Tensor, context: &Context) -> Result<Tensor> {
+        let network = &self.layers[layer];
+        let split = Split::new(layer, values)?;
+        let parameters = network.apply(&split.network_input(context))?;
+        let moved = if network.plain {
+            plain::spline_inverse(self.spline, &split.moved, &parameters)?
+        } else {
+            self.spline.inverse(&split.moved, &parameters)?
+        };
+        let moved = context.masked(moved, split.first_moved)?;
+        split.rejoin(moved)
+    }
+}
+
+/// The coordinates that a layer moves, and those that it keeps.
+struct Halves {
+    moved: Range<usize>,
+    kept: Range<usize>,
+}
+
+impl Halves {
+    fn of(layer: usize, dim: usize) -> Self {
+        let middle = dim.div_ceil(2);
+        if dim == 1 || layer.is_multiple_of(2) {
+            Self {
+                moved: 0..middle,
+                kept: middle..dim,
+            }
+        } else {
+            Self {
+                moved: middle..dim,
+                kept: 0..middle,
+            }
+        }
+    }
+}
+
+/// A layer's input, cut into its halves.
+struct Split {
+    moved: Tensor,
+    /// There is none for d = 1.
+    kept: Option<Tensor>,
+    /// The coordinate at which the moved half starts.
+    first_moved: usize,
+}
+
+impl Split {
+    fn new(layer: usize, values: &Tensor) -> Result<Self> {
+        let Halves { moved, kept } = Halves::of(layer, values.dim(0)?);
+        Ok(Self {
+            first_moved: moved.start,
+            kept: (!kept.is_empty()).then(|| rows(values, kept)).transpose()?,
+            moved: rows(values, moved)?,
+        })
+    }
+
+    fn network_input(&self, context: &Context) -> Vec<Tensor> {
+        let parts = self.kept.iter().chain([&context.before, &context.time]);
+        parts.cloned().collect()
+    }
+
+    /// All coordinates in their order, with new values for the moved half.
+    fn rejoin(self, moved: Tensor) -> Result<Tensor> {
+        match self.kept {
+            None => Ok(moved),
+            Some(kept) if self.first_moved == 0 => stack(&[moved, kept]),
+            Some(kept) => stack(&[kept, moved]),
+        }
+    }
+}
+
+/// What every layer is conditioned on. The columns hold some steps, one after another.
+struct Context {
+    /// The state at the step before.
+    before: Tensor,
+    time: Tensor,
+    /// Ones where a coordinate is random, if any is not.
+    mask: Option<Tensor>,
+}
+
+impl Context {
+    fn new(scaling: &Scaling, steps: &[usize], before: Tensor) -> Result<Self> {
+        let (dim, columns) = before.dims2()?;
+        let count = columns / steps.len();
+        let dtype = before.dtype();
+        let time = time_embedding(EMBEDDING, steps, scaling.steps(), count, dtype)?;
+
+        let all_vary = |&step: &usize| (0..dim).all(|i| scaling.varies(step, i));
+        let mask = if steps.iter().all(all_vary) {
+            None
+        } else {
+            let varies = |i: usize, step: usize| f64::from(scaling.varies(step, i));
+            Some(by_step(dim, steps, count, dtype, varies)?)
+        };
+        Ok(Self { before, time, mask })
+    }
+
+    /// Holds constants at zero. The rows of `values` are the coordinates from `first` on.
+    fn masked(&self, values: Tensor, first: usize) -> Result<Tensor> {
+        let Some(mask) = &self.mask else {
+            return Ok(values);
+        };
+        let own = rows(mask, first..first + values.dim(0)?)?;
+        Ok((values * own)?)
+    }
+}
+
+fn rows(matrix: &Tensor, range: Range<usize>) -> Result<Tensor> {
+    Ok(matrix.narrow(0, range.start, range.len())?)
 }
