@@ -2,103 +2,164 @@
 
 use candle_core::Tensor;
 
+use super::batch::Batch;
 use crate::base::error::{Result, input, within};
-use crate::base::ops::{entries, pull_back, stack, sum_rows, tensor};
-use crate::base::stats::add_scaled;
+use crate::base::ops::{ScoreNorms, entries, flat_gradient, pull_back, stack, sum_rows, tensor};
+use crate::base::stats::{add_scaled, largest_size};
 use crate::models::coupling::{Coupling, Tracks};
+use crate::solvers::train::weights::tracked;
 
-/// Steps are taken together until they make about this many samples. More would leave the cache.
-const SAMPLES: usize = 1536;
+/// Steps are taken together until they make about this many samples. Fewer make thin matrix
+/// products, and more would leave the cache.
+const SAMPLES_TOGETHER: usize = 1536;
+
+/// The density that a score is of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Density {
+    /// qₙ, on the generated batch.
+    Joint,
+    /// qₙ⁽¹⁾ · qₙ⁽²⁾, on the reference batch.
+    Marginals,
+}
 
 /// The scores Ŝₙ and K̂ₙ of every path. They are computed when asked for, because a weighted sum
 /// of all of them takes one backward pass, as a single one does.
 pub struct Scores {
-    /// The model with its weights in the graph, and those weights.
-    pub(super) model: (Coupling, Vec<Tensor>),
+    /// The model, with its weights in the graph.
+    model: Coupling,
+    /// Those weights.
+    leaves: Vec<Tensor>,
     /// The generated paths; none for the pathwise estimator.
-    pub(super) generated: Option<Tracks>,
-    pub(super) reference: Tracks,
-    pub(super) steps: Vec<usize>,
+    generated: Option<Tracks>,
+    reference: Tracks,
+    /// The paths in each of the two.
+    count: usize,
+    /// The steps that have a density.
+    steps: Vec<usize>,
 }
 
-/// log qₙ if `joint` is set, else log qₙ⁽¹⁾ + log qₙ⁽²⁾: rows that hold a few steps one after another.
-pub(super) fn log_densities(
-    model: &Coupling,
-    tracks: &Tracks,
-    steps: &[usize],
-    joint: bool,
-) -> impl Iterator<Item = Result<Tensor>> {
-    let together = (SAMPLES / tracks[0][0].dims()[1]).max(1);
-    steps
-        .chunks(together)
-        .map(move |steps| sum_rows(&stack(&model.log_kernels(tracks, steps, joint)?)?))
+/// Two sums over a batch's steps and paths.
+pub(super) struct Sums {
+    /// Σ weight · ∇ log-density.
+    pub weighted_scores: Vec<f64>,
+    /// Σ log-density.
+    pub log_density: f64,
 }
 
 impl Scores {
+    pub(super) fn new(
+        model: &Coupling,
+        generated: Option<&Batch>,
+        reference: &Batch,
+        steps: &[usize],
+    ) -> Result<Self> {
+        let (model, leaves) = tracked(model)?;
+        Ok(Self {
+            model,
+            leaves,
+            generated: generated.map(|batch| batch.tracks.clone()),
+            reference: reference.tracks.clone(),
+            count: reference.count(),
+            steps: steps.to_vec(),
+        })
+    }
+
     /// Ŝₙ of one generated path. It is zero at a step where both sides are constant.
     pub fn joint(&self, step: usize, path: usize) -> Result<Vec<f64>> {
-        self.single(true, step, path)
+        self.single(Density::Joint, step, path)
     }
 
     /// K̂ₙ of one reference path.
     pub fn marginal(&self, step: usize, path: usize) -> Result<Vec<f64>> {
-        self.single(false, step, path)
+        self.single(Density::Marginals, step, path)
     }
 
-    pub(super) fn count(&self) -> usize {
-        self.reference[0][0].dims()[1]
+    pub(super) fn has_joint(&self) -> bool {
+        self.generated.is_some()
     }
 
-    fn single(&self, joint: bool, step: usize, path: usize) -> Result<Vec<f64>> {
-        within("the step", step, 0, self.reference[0].len() - 1)?;
-        within("the path", path, 0, self.count() - 1)?;
-        let weights = self
-            .steps
-            .iter()
-            .flat_map(|&n| (0..self.count()).map(move |k| f64::from((n, k) == (step, path))));
-        Ok(self.weighted_sum(joint, &Vec::from_iter(weights))?.0)
+    /// Whether these are the scores of `count` paths at these steps.
+    pub(super) fn are_for(&self, count: usize, steps: &[usize]) -> bool {
+        self.count == count && self.steps == steps
     }
 
-    /// Σ weight · ∇ log-density, and Σ log-density, with one weight for each step and path. The weights
-    /// are brought near 1 first, since a cost's units may be out of single precision's range.
-    pub(super) fn weighted_sum(&self, joint: bool, mut weights: &[f64]) -> Result<(Vec<f64>, f64)> {
-        let tracks = if joint {
-            self.generated.as_ref()
-        } else {
-            Some(&self.reference)
-        };
-        let tracks = tracks.ok_or_else(|| {
-            input!("the pathwise estimator has no joint scores; choose the score estimator")
-        })?;
-        let (size, (model, leaves)) = (
-            weights
-                .iter()
-                .fold(f64::MIN_POSITIVE, |most, weight| most.max(weight.abs())),
-            &self.model,
-        );
-        let (mut sums, mut total) = (
-            Vec::from_iter(leaves.iter().map(|leaf| vec![0.0; leaf.elem_count()])),
-            0.0,
-        );
-        for row in log_densities(model, tracks, &self.steps, joint) {
-            let row = row?;
-            total += entries(&row)?.iter().sum::<f64>();
-            let own = weights.split_off(..row.elem_count()).unwrap_or_default();
-            let seed = tensor(
-                own.iter().map(|weight| weight / size).collect(),
-                1,
-                own.len(),
-                row.dtype(),
-            )?;
-            let gradients = pull_back(&[(row, seed)])?;
-            for (sum, gradient) in sums
-                .iter_mut()
-                .zip(leaves)
-                .filter_map(|(sum, leaf)| Some((sum, gradients.get(leaf)?)))
-            {
-                add_scaled(sum, size, &entries(gradient)?);
-            }
+    fn single(&self, density: Density, step: usize, path: usize) -> Result<Vec<f64>> {
+        within("the step", step, 0, self.model.steps() - 1)?;
+        within("the path", path, 0, self.count - 1)?;
+        let mut weights = vec![0.0; self.steps.len() * self.count];
+        if let Some(place) = self.steps.iter().position(|&own| own == step) {
+            weights[place * self.count + path] = 1.0;
         }
-        Ok((sums.concat(), total))
+        Ok(self.sums(density, &weights)?.weighted_scores)
     }
+
+    /// `weights` has one for each path, for one step after another.
+    pub(super) fn sums(&self, density: Density, weights: &[f64]) -> Result<Sums> {
+        let tracks = self.tracks(density)?;
+        // The weights are brought near 1, since a cost's units may be out of single precision's
+        // range.
+        let size = largest_size(weights).max(f64::MIN_POSITIVE);
+        let parameters = self.leaves.iter().map(Tensor::elem_count).sum();
+        let mut sums = Sums {
+            weighted_scores: vec![0.0; parameters],
+            log_density: 0.0,
+        };
+
+        let together = steps_together(self.count);
+        let weights = weights.chunks(together * self.count);
+        for (steps, weights) in self.steps.chunks(together).zip(weights) {
+            let row = log_densities(&self.model, tracks, steps, density)?;
+            sums.log_density += entries(&row)?.iter().sum::<f64>();
+            let near_one = weights.iter().map(|weight| weight / size).collect();
+            let gradient = self.gradient_of(row, near_one)?;
+            add_scaled(&mut sums.weighted_scores, size, &gradient);
+        }
+        Ok(sums)
+    }
+
+    fn tracks(&self, density: Density) -> Result<&Tracks> {
+        match density {
+            Density::Marginals => Ok(&self.reference),
+            Density::Joint => self.generated.as_ref().ok_or_else(|| {
+                input!("the pathwise estimator has no joint scores; choose the score estimator")
+            }),
+        }
+    }
+
+    /// The gradient of ⟨`row`, `weights`⟩ in all the model's weights.
+    fn gradient_of(&self, row: Tensor, weights: Vec<f64>) -> Result<Vec<f64>> {
+        let weights = tensor(weights, 1, row.elem_count(), row.dtype())?;
+        flat_gradient(&pull_back(&[(row, weights)])?, &self.leaves)
+    }
+}
+
+/// ‖Ŝₙ‖² of each path in a batch, for one of `steps` after another.
+pub(super) fn squared_norms(model: &Coupling, batch: &Batch, steps: &[usize]) -> Result<Vec<f64>> {
+    let (mut model, _) = tracked(model)?;
+    let collector = ScoreNorms::default();
+    for network in model.networks() {
+        network.norms = Some(collector.clone());
+    }
+    let mut norms = Vec::new();
+    for steps in steps.chunks(steps_together(batch.count())) {
+        let row = log_densities(&model, &batch.tracks, steps, Density::Joint)?;
+        row.sum_all()?.backward()?;
+        norms.extend(collector.take());
+    }
+    Ok(norms)
+}
+
+fn steps_together(paths: usize) -> usize {
+    (SAMPLES_TOGETHER / paths).max(1)
+}
+
+/// One row with each path's log-density, for one of `steps` after another.
+fn log_densities(
+    model: &Coupling,
+    tracks: &Tracks,
+    steps: &[usize],
+    density: Density,
+) -> Result<Tensor> {
+    let terms = model.log_kernels(tracks, steps, density == Density::Joint)?;
+    sum_rows(&stack(&terms)?)
 }
