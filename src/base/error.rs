@@ -57,6 +57,7 @@ macro_rules! input {
 /// Returns an [`Error::Input`] unless the condition holds.
 macro_rules! require {
     ($condition:expr, $($message:tt)*) => {
+        // Negating a comparison of floats in place would draw a lint at every use.
         let holds: bool = $condition;
         if !holds {
             return Err($crate::Error::Input(format!($($message)*)));

@@ -5,12 +5,13 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, StandardNormal};
 
-/// A 64-bit hash that is the same on every machine and in every release.
+/// A 64-bit hash that is the same on every machine and in every release. It starts from the
+/// number that it is built with, and each method absorbs more.
 #[derive(Clone, Copy)]
 pub(crate) struct Digest(pub u64);
 
 impl Digest {
-    /// Absorbs one word through the SplitMix64 finaliser.
+    /// Absorbs one word through the SplitMix64 finaliser, whose constants these are.
     pub fn word(self, word: u64) -> Self {
         let mut z = (self.0 ^ word).wrapping_add(0x9e37_79b9_7f4a_7c15);
         z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -19,35 +20,30 @@ impl Digest {
     }
 
     pub fn bytes(self, bytes: &[u8]) -> Self {
-        bytes
-            .iter()
-            .fold(self, |digest, &byte| digest.word(byte.into()))
+        bytes.iter().copied().map(u64::from).fold(self, Self::word)
     }
 
     pub fn numbers(self, numbers: &[f64]) -> Self {
-        numbers
-            .iter()
-            .fold(self, |digest, number| digest.word(number.to_bits()))
+        let words = numbers.iter().copied().map(f64::to_bits);
+        words.fold(self, Self::word)
     }
 }
 
 /// The seed of one named use of `seed`. Work that is split by `index` gives the same result on
 /// any number of threads.
 pub(crate) fn derive(seed: u64, purpose: &str, index: usize) -> u64 {
-    Digest(0)
-        .word(seed)
-        .bytes(purpose.as_bytes())
-        .word(index as u64)
-        .0
+    let named = Digest(0).word(seed).bytes(purpose.as_bytes());
+    named.word(index as u64).0
 }
 
+/// One stream. The generator is named, since rand's default may change between its releases.
 pub(crate) struct Rng(Xoshiro256PlusPlus);
 
 impl Rng {
+    /// The stream of one named use of `seed`; see [`derive()`].
     pub fn new(seed: u64, purpose: &str, index: usize) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(derive(
-            seed, purpose, index,
-        )))
+        let own_seed = derive(seed, purpose, index);
+        Self(Xoshiro256PlusPlus::seed_from_u64(own_seed))
     }
 
     #[inline]
@@ -75,6 +71,7 @@ impl Rng {
         self.0.random_range(0..count)
     }
 
+    /// `0..count` in random order.
     pub fn permutation(&mut self, count: usize) -> Vec<usize> {
         let mut order: Vec<usize> = (0..count).collect();
         order.shuffle(&mut self.0);

@@ -10,6 +10,9 @@ use serde::de::DeserializeOwned;
 use crate::base::error::{Error, Result};
 use crate::base::store;
 
+/// The kind of archive that a checkpoint is.
+const CHECKPOINT: &str = "checkpoint";
+
 /// How far one stage of the work has come.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -61,7 +64,7 @@ impl Control {
         }
     }
 
-    /// For work that has nothing to keep when stopped.
+    /// Turns the stop signal into an error, for work that has nothing to keep when stopped.
     pub(crate) fn check(&self) -> Result<()> {
         if self.is_stopped() {
             Err(Error::Interrupted)
@@ -87,18 +90,23 @@ impl Control {
         let Some(path) = self.checkpoint.as_deref().filter(|path| path.exists()) else {
             return Ok(None);
         };
-        let (saved, state): (u64, serde_json::Value) = store::load(path, "checkpoint")?;
-        (saved == fingerprint)
-            .then(|| store::from_tree(state, path))
-            .transpose()
+        // Another run's state may be of another type, so it is read only if the run is this one.
+        let (saved_by, state): (u64, serde_json::Value) = store::load(path, CHECKPOINT)?;
+        if saved_by != fingerprint {
+            return Ok(None);
+        }
+        store::from_tree(state, path).map(Some)
     }
 
+    /// Writes the checkpoint of the run that `fingerprint` identifies, if checkpoints are on.
     pub(crate) fn save(&self, fingerprint: u64, state: &impl Serialize) -> Result<()> {
-        self.checkpoint.as_deref().map_or(Ok(()), |path| {
-            store::save(path, "checkpoint", &(fingerprint, state), &[])
-        })
+        match &self.checkpoint {
+            Some(path) => store::save(path, CHECKPOINT, &(fingerprint, state), &[]),
+            None => Ok(()),
+        }
     }
 
+    /// Removes the checkpoint, once there is nothing left to resume.
     pub(crate) fn finish(&self) {
         if let Some(path) = &self.checkpoint {
             // A run that was too short for a checkpoint leaves nothing to remove.

@@ -1,15 +1,30 @@
 //! Adjacent-step correlations, and their permutation test.
+//!
+//! A path's *statistics* are, for each step: its state, the state's squared norm, and its product
+//! with the state before. The sums of these over a group of paths give that group's correlations.
 
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::comparable;
-use crate::base::error::{Result, within};
+use super::checks::{check_comparable, check_draws};
+use crate::base::error::Result;
 use crate::base::linalg::Matrix;
 use crate::base::ops::{add_product, view_mut};
 use crate::base::paths::Paths;
 use crate::base::rng::Rng;
 use crate::base::stats::{add_scaled, dot};
+
+/// A step is taken as constant if centring leaves less than this share of its squares, which is
+/// then rounding error.
+const CONSTANT_SHARE: f64 = 1e-10;
+/// A permutation within this share of the observed statistic ties with it. The two are summed in
+/// different orders, so a true tie is not exact.
+const TIE: f64 = 1e-9;
+/// This many permutations share a random stream and a matrix product. More make a faster product,
+/// and leave fewer blocks to share among threads.
+const PERMUTATIONS_PER_BLOCK: usize = 32;
+/// Paths are dealt into groups this many at a time, so that the record of the deal stays in cache.
+const PATHS_PER_DEAL: usize = 1024;
 
 /// How far two samples' adjacent-step correlations differ, with Δₙ the difference at step n.
 /// When the two laws agree, each p-value is uniform.
@@ -26,59 +41,15 @@ pub struct CorrelationTest {
     pub p2: f64,
 }
 
-/// One path's sufficient statistics: for each step its state, its squared norm and its product
-/// with the state before. All are measured from the path `origin`.
-fn statistics(path: &[f64], origin: &[f64], dim: usize) -> Vec<f64> {
-    let (mut all, mut before) = (Vec::with_capacity(path.len() / dim * (dim + 2)), 0);
-    for (state, origin) in path.chunks(dim).zip(origin.chunks(dim)) {
-        let at = all.len();
-        all.extend(
-            state
-                .iter()
-                .zip(origin)
-                .map(|(value, origin)| value - origin),
-        );
-        all.extend([dot(&all[at..], &all[at..]), dot(&all[at..], &all[before..])]);
-        before = at;
-    }
-    all
-}
-
-fn from_sums(sums: &[f64], count: usize, dim: usize) -> Vec<f64> {
-    let steps: Vec<&[f64]> = sums.chunks(dim + 2).collect();
-    let centred = |raw: f64, a: &[f64], b: &[f64]| raw - dot(&a[..dim], &b[..dim]) / count as f64;
-    let spread = |step: &[f64]| {
-        Some(centred(step[dim], step, step))
-            .filter(|&rest| rest > 1e-10 * step[dim])
-            .map(f64::sqrt)
-    };
-    let one = |pair: &[&[f64]]| {
-        Some(centred(pair[1][dim + 1], pair[0], pair[1]) / (spread(pair[0])? * spread(pair[1])?))
-    };
-    steps
-        .windows(2)
-        .map(|pair| one(pair).unwrap_or(0.0))
-        .collect()
-}
-
 /// The correlation of each step with the one before, for n = 1, …, N, with inner products taken
 /// over the coordinates. It is 0 beside a constant step.
 pub fn adjacent_correlations(paths: &Paths) -> Vec<f64> {
-    let mut sums = vec![0.0; paths.steps() * (paths.dim() + 2)];
-    paths.iter().for_each(|path| {
-        add_scaled(
-            &mut sums,
-            1.0,
-            &statistics(path, paths.path(0), paths.dim()),
-        )
-    });
-    from_sums(&sums, paths.count(), paths.dim())
-}
-
-fn gaps(a: &[f64], b: &[f64]) -> [f64; 2] {
-    a.iter().zip(b).fold([0.0; 2], |[most, sum], (a, b)| {
-        [f64::max(most, (a - b).abs()), sum + (a - b).powi(2)]
-    })
+    let dim = paths.dim();
+    let mut sums = vec![0.0; paths.steps() * statistics_per_step(dim)];
+    for path in paths.iter() {
+        add_scaled(&mut sums, 1.0, &statistics(path, paths.path(0), dim));
+    }
+    correlations_from_sums(&sums, paths.count(), dim)
 }
 
 /// Tests whether two samples have the same adjacent-step correlations, by swapping whole paths
@@ -89,73 +60,185 @@ pub fn correlation_test(
     permutations: usize,
     seed: u64,
 ) -> Result<CorrelationTest> {
-    comparable(reference, generated)?;
-    within("the number of permutations", permutations, 1, 1 << 20)?;
-    let observed = gaps(
+    check_comparable(reference, generated)?;
+    check_draws("the number of permutations", permutations)?;
+    let observed = Gaps::between(
         &adjacent_correlations(reference),
         &adjacent_correlations(generated),
     );
-    let (dim, first, total) = (
-        reference.dim(),
-        reference.count(),
-        reference.count() + generated.count(),
-    );
-    let rows = reference
-        .iter()
-        .chain(generated.iter())
-        .flat_map(|path| statistics(path, reference.path(0), dim));
-    let all = Matrix::new(total, reference.steps() * (dim + 2), rows.collect());
-    let mut whole = vec![0.0; all.columns];
-    all.values
-        .chunks(all.columns)
-        .for_each(|row| add_scaled(&mut whole, 1.0, row));
-    // A group's sums are a product of a 0/1 matrix with the statistics.
+
+    let pool = Pool::new(reference, generated);
     let block = |index: usize| {
-        let (size, mut rng) = (
-            32.min(permutations - 32 * index),
-            Rng::new(seed, "permutations", index),
-        );
-        let (mut sums, mut wanted) = (vec![0.0; size * all.columns], vec![first; size]);
-        for start in (0..total).step_by(1024) {
-            let chosen = Matrix::from_fn(1024.min(total - start), size, |path, k| {
-                let taken = rng.uniform() * ((total - start - path) as f64) < wanted[k] as f64;
-                wanted[k] -= usize::from(taken);
-                f64::from(taken)
-            });
-            add_product(
-                view_mut(&mut sums, size, all.columns),
-                chosen.view().transpose(),
-                all.view().subrows(start, chosen.rows),
-            );
-        }
-        let one = |sums: &[f64]| {
-            let rest: Vec<f64> = whole
-                .iter()
-                .zip(sums)
-                .map(|(whole, part)| whole - part)
-                .collect();
-            gaps(
-                &from_sums(sums, first, dim),
-                &from_sums(&rest, total - first, dim),
-            )
-        };
-        Vec::from_iter(sums.chunks(all.columns).map(one))
+        let count = PERMUTATIONS_PER_BLOCK.min(permutations - index * PERMUTATIONS_PER_BLOCK);
+        pool.permuted_gaps(count, &mut Rng::new(seed, "permutations", index))
     };
-    let permuted: Vec<[f64; 2]> = (0..permutations.div_ceil(32))
-        .into_par_iter()
-        .flat_map_iter(block)
-        .collect();
-    let p = |k: usize| {
-        (1 + permuted
-            .iter()
-            .filter(|t| t[k] >= observed[k] * (1.0 - 1e-9))
-            .count()) as f64
-            / (1 + permutations) as f64
+    let blocks = (0..permutations.div_ceil(PERMUTATIONS_PER_BLOCK)).into_par_iter();
+    let permuted: Vec<Gaps> = blocks.flat_map_iter(block).collect();
+
+    let p_value = |statistic: fn(&Gaps) -> f64| {
+        let bar = statistic(&observed) * (1.0 - TIE);
+        let as_bad = permuted.iter().filter(|gaps| statistic(gaps) >= bar);
+        (1 + as_bad.count()) as f64 / (1 + permutations) as f64
     };
     Ok(CorrelationTest {
-        t_max: observed[0],
-        p_max: p(0),
-        t2: observed[1],
-        p2: p(1),
+        t_max: observed.largest,
+        p_max: p_value(|gaps| gaps.largest),
+        t2: observed.sum_of_squares,
+        p2: p_value(|gaps| gaps.sum_of_squares),
     })
+}
+
+fn statistics_per_step(dim: usize) -> usize {
+    dim + 2
+}
+
+/// One path's statistics. They are measured from the path `origin`, so that a large common offset
+/// does not swamp them.
+fn statistics(path: &[f64], origin: &[f64], dim: usize) -> Vec<f64> {
+    let mut offsets = path.to_vec();
+    add_scaled(&mut offsets, -1.0, origin);
+    let mut statistics = Vec::with_capacity(path.len() / dim * statistics_per_step(dim));
+    // Step 0 has no state before it, and its product is never read.
+    let mut before = &offsets[..dim];
+    for state in offsets.chunks(dim) {
+        statistics.extend_from_slice(state);
+        statistics.push(dot(state, state));
+        statistics.push(dot(state, before));
+        before = state;
+    }
+    statistics
+}
+
+/// The correlations of a group of `count` paths, from the sums of their statistics.
+fn correlations_from_sums(sums: &[f64], count: usize, dim: usize) -> Vec<f64> {
+    let step = |sums| StepSums::new(sums, count);
+    let steps = sums.chunks(statistics_per_step(dim)).map(step);
+    let neighbours = steps.clone().zip(steps.skip(1));
+    neighbours
+        .map(|(before, now)| now.correlation_with(&before).unwrap_or(0.0))
+        .collect()
+}
+
+/// One step's statistics, summed over `count` paths.
+struct StepSums<'a> {
+    count: f64,
+    states: &'a [f64],
+    squares: f64,
+    products: f64,
+}
+
+impl<'a> StepSums<'a> {
+    fn new(sums: &'a [f64], count: usize) -> Self {
+        let dim = sums.len() - 2;
+        Self {
+            count: count as f64,
+            states: &sums[..dim],
+            squares: sums[dim],
+            products: sums[dim + 1],
+        }
+    }
+
+    /// There is none if either step is constant.
+    fn correlation_with(&self, before: &Self) -> Option<f64> {
+        let centred = self.products - dot(before.states, self.states) / self.count;
+        Some(centred / (before.spread()? * self.spread()?))
+    }
+
+    /// The root of the centred sum of squares, unless the step is constant.
+    fn spread(&self) -> Option<f64> {
+        let centred = self.squares - dot(self.states, self.states) / self.count;
+        (centred > CONSTANT_SHARE * self.squares).then(|| centred.sqrt())
+    }
+}
+
+/// The two test statistics.
+#[derive(Default)]
+struct Gaps {
+    largest: f64,
+    sum_of_squares: f64,
+}
+
+impl Gaps {
+    fn between(first: &[f64], second: &[f64]) -> Self {
+        let mut gaps = Self::default();
+        for (first, second) in first.iter().zip(second) {
+            let gap = first - second;
+            gaps.largest = gaps.largest.max(gap.abs());
+            gaps.sum_of_squares += gap.powi(2);
+        }
+        gaps
+    }
+}
+
+/// Both samples' paths, to be dealt at random into two groups of the samples' sizes.
+struct Pool {
+    dim: usize,
+    /// One row for each path.
+    statistics: Matrix,
+    /// The sum of those rows.
+    totals: Vec<f64>,
+    first_group: usize,
+}
+
+impl Pool {
+    fn new(reference: &Paths, generated: &Paths) -> Self {
+        let dim = reference.dim();
+        let paths = reference.iter().chain(generated.iter());
+        let rows = paths.flat_map(|path| statistics(path, reference.path(0), dim));
+        let statistics = Matrix::new(
+            reference.count() + generated.count(),
+            reference.steps() * statistics_per_step(dim),
+            rows.collect(),
+        );
+        let mut totals = vec![0.0; statistics.columns];
+        for row in statistics.rows() {
+            add_scaled(&mut totals, 1.0, row);
+        }
+        Self {
+            dim,
+            statistics,
+            totals,
+            first_group: reference.count(),
+        }
+    }
+
+    /// The gaps between the two groups in each of `count` deals.
+    fn permuted_gaps(&self, count: usize, rng: &mut Rng) -> Vec<Gaps> {
+        let sums = self.first_group_sums(count, rng);
+        sums.rows().map(|sums| self.gaps(sums)).collect()
+    }
+
+    /// A row of summed statistics for each of `count` deals. They are the product of a 0/1 matrix,
+    /// which says who is in the first group, with the statistics.
+    fn first_group_sums(&self, count: usize, rng: &mut Rng) -> Matrix {
+        let paths = self.statistics.rows;
+        let mut sums = Matrix::zeros(count, self.statistics.columns);
+        let mut free_places = vec![self.first_group; count];
+        for start in (0..paths).step_by(PATHS_PER_DEAL) {
+            let dealt = PATHS_PER_DEAL.min(paths - start);
+            // Each path joins with the chance: free places / paths still to be dealt.
+            let members = Matrix::from_fn(dealt, count, |path, deal| {
+                let still_to_deal = (paths - start - path) as f64;
+                let joins = rng.uniform() * still_to_deal < free_places[deal] as f64;
+                free_places[deal] -= usize::from(joins);
+                f64::from(joins)
+            });
+            add_product(
+                view_mut(&mut sums.values, sums.rows, sums.columns),
+                members.view().transpose(),
+                self.statistics.view().subrows(start, dealt),
+            );
+        }
+        sums
+    }
+
+    fn gaps(&self, first_sums: &[f64]) -> Gaps {
+        let mut second_sums = self.totals.clone();
+        add_scaled(&mut second_sums, -1.0, first_sums);
+        let second_group = self.statistics.rows - self.first_group;
+        Gaps::between(
+            &correlations_from_sums(first_sums, self.first_group, self.dim),
+            &correlations_from_sums(&second_sums, second_group, self.dim),
+        )
+    }
 }

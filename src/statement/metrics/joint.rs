@@ -1,17 +1,26 @@
 //! Distances between the laws of whole paths.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::{comparable, transport_cost};
-use crate::base::error::{Result, within};
+use super::checks::{check_comparable, check_draws};
+use super::marginal::transport_cost;
+use crate::base::error::Result;
 use crate::base::linalg::Matrix;
 use crate::base::ops::view;
 use crate::base::paths::Paths;
 use crate::base::rng::Rng;
 use crate::base::stats::{add_scaled, dot, mean, sorted};
 
+/// This many directions share a random stream and a matrix product. More make a faster product,
+/// and hold more projected samples in memory.
+const DIRECTIONS_PER_BLOCK: usize = 16;
 /// MMD takes time quadratic in the paths, so it uses at most this many of each sample.
 const MMD_PATHS: usize = 2048;
+/// This many paths' distances share a matrix product. More make it faster, until it leaves the
+/// cache.
+const PATHS_PER_BLOCK: usize = 64;
 
 /// `SWD`: the squared Wasserstein-2 distance of the paths' projections, averaged over random
 /// unit directions.
@@ -21,90 +30,128 @@ pub fn sliced_w2(
     projections: usize,
     seed: u64,
 ) -> Result<f64> {
-    comparable(reference, generated)?;
-    within("the number of projections", projections, 1, 1 << 20)?;
+    check_comparable(reference, generated)?;
+    check_draws("the number of projections", projections)?;
     let block = |index: usize| {
-        let (rows, width) = (16.min(projections - 16 * index), reference.width());
-        let directions = Matrix::new(
-            rows,
-            width,
-            Rng::new(seed, "projections", index).normals(rows * width),
-        );
-        let project = |paths: &Paths| {
-            Matrix::product(
-                directions.view(),
-                view(paths.values(), paths.count(), width).transpose(),
-            )
-        };
-        let (a, b) = (project(reference), project(generated));
-        let one =
-            |k: usize| transport_cost(&sorted(a.row(k).to_vec()), &sorted(b.row(k).to_vec()), 2.0);
-        Vec::from_iter((0..rows).map(|k| one(k) / dot(directions.row(k), directions.row(k))))
+        let count = DIRECTIONS_PER_BLOCK.min(projections - index * DIRECTIONS_PER_BLOCK);
+        let mut rng = Rng::new(seed, "projections", index);
+        let directions = Matrix::from_fn(count, reference.width(), |_, _| rng.normal());
+        distances_along(&directions, reference, generated)
     };
-    Ok(mean(
-        &(0..projections.div_ceil(16))
-            .into_par_iter()
-            .flat_map_iter(block)
-            .collect::<Vec<f64>>(),
-    ))
+    let blocks = (0..projections.div_ceil(DIRECTIONS_PER_BLOCK)).into_par_iter();
+    let distances: Vec<f64> = blocks.flat_map_iter(block).collect();
+    Ok(mean(&distances))
+}
+
+/// The squared distance of the two samples along each row of `directions`, whatever its length.
+fn distances_along(directions: &Matrix, reference: &Paths, generated: &Paths) -> Vec<f64> {
+    let [reference, generated] = [reference, generated].map(|paths| {
+        let paths = view(paths.values(), paths.count(), paths.width());
+        Matrix::product(directions.view(), paths.transpose())
+    });
+    let mut distances = Vec::new();
+    for (k, direction) in directions.rows().enumerate() {
+        let first = sorted(reference.row(k).to_vec());
+        let second = sorted(generated.row(k).to_vec());
+        distances.push(transport_cost(&first, &second, 2.0) / dot(direction, direction));
+    }
+    distances
 }
 
 /// `MMD²`, biased as printed, with the kernel exp(−‖z − z′‖² / 2σ²) and σ² half the median squared
 /// distance. A sample of more than 2,048 paths is cut to a random 2,048.
 pub fn mmd2(reference: &Paths, generated: &Paths, seed: u64) -> Result<f64> {
-    comparable(reference, generated)?;
-    let (mut values, mut weights, width) = (Vec::new(), Vec::new(), reference.width());
-    for (paths, sign) in [(reference, 1.0), (generated, -1.0)] {
-        let count = paths.count().min(MMD_PATHS);
-        values.extend(
-            Rng::new(seed, "mmd", 0).permutation(paths.count())[..count]
-                .iter()
-                .flat_map(|&k| paths.path(k)),
-        );
-        weights.resize(weights.len() + count, sign / count as f64);
-    }
-    // A large common offset would swamp the distances.
-    values
-        .chunks_mut(width)
-        .for_each(|path| add_scaled(path, -1.0, reference.path(0)));
-    let (count, points) = (weights.len(), view(&values, weights.len(), width));
-    let norms: Vec<f64> = values.chunks(width).map(|path| dot(path, path)).collect();
-    let distances = |start: usize| {
-        let products = Matrix::product(
-            points.subrows(start, 64.min(count - start)),
-            points.transpose(),
-        );
-        Matrix::from_fn(products.rows, count, |i, j| {
-            (norms[start + i] + norms[j] - 2.0 * products[(i, j)]).max(0.0)
-        })
-    };
-    let starts: Vec<usize> = (0..count).step_by(64).collect();
-    let above = |&start: &usize| {
-        let block = distances(start);
-        Vec::from_iter(
-            (0..block.rows)
-                .flat_map(|i| &block.row(i)[start + i + 1..])
-                .copied(),
-        )
-    };
-    let rows: Vec<Vec<f64>> = starts.par_iter().map(above).collect();
-    let mut all = rows.concat();
-    let middle = all.len() / 2;
-    let median = *all.select_nth_unstable_by(middle, f64::total_cmp).1;
-    let scale = if median > 0.0 {
+    check_comparable(reference, generated)?;
+    let pool = Pool::new(reference, generated, seed);
+    let blocks = pool.blocks();
+    let distances: Vec<Vec<f64>> = blocks
+        .par_iter()
+        .map(|block| pool.squared_distances(block))
+        .collect();
+    let scale = typical(distances.concat());
+
+    let sums: Vec<f64> = blocks
+        .par_iter()
+        .zip(&distances)
+        .map(|(block, distances)| pool.kernel_sum(block, distances, scale))
+        .collect();
+    let on_diagonal = dot(&pool.weights, &pool.weights);
+    let above_diagonal: f64 = sums.iter().sum();
+    Ok((on_diagonal + 2.0 * above_diagonal).max(0.0))
+}
+
+/// The median, or the mean if most distances are zero. It is never zero itself.
+fn typical(mut distances: Vec<f64>) -> f64 {
+    let middle = distances.len() / 2;
+    let (_, &mut median, _) = distances.select_nth_unstable_by(middle, f64::total_cmp);
+    if median > 0.0 {
         median
     } else {
-        mean(&all).max(f64::MIN_POSITIVE)
-    };
-    let weights = &weights;
-    let sum = |(&start, distances): (&usize, &Vec<f64>)| {
-        let products = (start..count.min(start + 64))
-            .flat_map(|i| weights[i + 1..].iter().map(move |other| weights[i] * other));
-        products
+        mean(&distances).max(f64::MIN_POSITIVE)
+    }
+}
+
+/// Both samples' paths, weighted so that MMD² = Σᵢⱼ wᵢ wⱼ k(zᵢ, zⱼ).
+struct Pool {
+    /// One a row.
+    paths: Matrix,
+    squared_norms: Vec<f64>,
+    weights: Vec<f64>,
+}
+
+impl Pool {
+    fn new(reference: &Paths, generated: &Paths, seed: u64) -> Self {
+        let mut values = Vec::new();
+        let mut weights = Vec::new();
+        for (sample, sign) in [(reference, 1.0), (generated, -1.0)] {
+            let count = sample.count().min(MMD_PATHS);
+            let order = Rng::new(seed, "mmd", 0).permutation(sample.count());
+            for &path in &order[..count] {
+                values.extend_from_slice(sample.path(path));
+                weights.push(sign / count as f64);
+            }
+        }
+        let mut paths = Matrix::new(weights.len(), reference.width(), values);
+        // A large common offset would swamp the distances.
+        for path in paths.rows_mut() {
+            add_scaled(path, -1.0, reference.path(0));
+        }
+        Self {
+            squared_norms: paths.rows().map(|path| dot(path, path)).collect(),
+            paths,
+            weights,
+        }
+    }
+
+    fn blocks(&self) -> Vec<Range<usize>> {
+        let count = self.paths.rows;
+        let block = |start: usize| start..count.min(start + PATHS_PER_BLOCK);
+        (0..count).step_by(PATHS_PER_BLOCK).map(block).collect()
+    }
+
+    /// Each path of a block with each later path of the pool.
+    fn pairs(&self, block: &Range<usize>) -> impl Iterator<Item = (usize, usize)> {
+        let with_later = |i: usize| (i + 1..self.paths.rows).map(move |j| (i, j));
+        block.clone().flat_map(with_later)
+    }
+
+    /// ‖zᵢ − zⱼ‖² for each of a block's pairs.
+    fn squared_distances(&self, block: &Range<usize>) -> Vec<f64> {
+        let all = self.paths.view();
+        let products = Matrix::product(all.subrows(block.start, block.len()), all.transpose());
+        let distance = |(i, j): (usize, usize)| {
+            let norms = self.squared_norms[i] + self.squared_norms[j];
+            (norms - 2.0 * products[(i - block.start, j)]).max(0.0)
+        };
+        self.pairs(block).map(distance).collect()
+    }
+
+    /// Σ wᵢ wⱼ exp(−distance / `scale`) over a block's pairs.
+    fn kernel_sum(&self, block: &Range<usize>, distances: &[f64], scale: f64) -> f64 {
+        self.pairs(block)
+            .map(|(i, j)| self.weights[i] * self.weights[j])
             .zip(distances)
             .map(|(weight, distance)| weight * (-distance / scale).exp())
-            .sum::<f64>()
-    };
-    let sums: Vec<f64> = starts.par_iter().zip(&rows).map(sum).collect();
-    Ok((dot(weights, weights) + 2.0 * sums.iter().sum::<f64>()).max(0.0))
+            .sum()
+    }
 }
