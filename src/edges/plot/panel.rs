@@ -1,0 +1,74 @@
+//! One pair of axes, and the series on it.
+
+use super::series::Series;
+
+/// One pair of axes.
+#[derive(Clone, Debug)]
+pub struct Panel {
+    pub(super) title: String,
+    pub(super) x: Scale,
+    pub(super) y: Scale,
+    /// Names for x = 0, 1, 2, …. With none, the horizontal axis shows numbers.
+    pub(super) categories: Vec<String>,
+    pub(super) series: Vec<Series>,
+}
+
+/// What one axis measures, and how.
+#[derive(Clone, Debug)]
+pub(super) struct Scale {
+    pub label: String,
+    pub logarithmic: bool,
+}
+
+impl Scale {
+    fn linear(label: &str) -> Self {
+        Self {
+            label: label.to_owned(),
+            logarithmic: false,
+        }
+    }
+}
+
+impl Panel {
+    /// Empty axes.
+    pub fn new(title: &str, x_label: &str, y_label: &str) -> Self {
+        Self {
+            title: title.to_owned(),
+            x: Scale::linear(x_label),
+            y: Scale::linear(y_label),
+            categories: Vec::new(),
+            series: Vec::new(),
+        }
+    }
+
+    /// Adds a series on top.
+    pub fn with(mut self, series: Series) -> Self {
+        self.series.push(series);
+        self
+    }
+
+    /// Adds several.
+    pub fn with_all(self, series: impl IntoIterator<Item = Series>) -> Self {
+        series.into_iter().fold(self, Self::with)
+    }
+
+    /// Makes the horizontal axis logarithmic.
+    pub fn log_x(mut self) -> Self {
+        self.x.logarithmic = true;
+        self
+    }
+
+    /// Makes the vertical axis logarithmic.
+    pub fn log_y(mut self) -> Self {
+        self.y.logarithmic = true;
+        self
+    }
+
+    /// Labels x = 0, 1, 2, … with these names.
+    pub fn with_categories<Name: AsRef<str>>(self, names: &[Name]) -> Self {
+        Self {
+            categories: names.iter().map(|name| name.as_ref().to_owned()).collect(),
+            ..self
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! The look of lines, markers and text.
+//!
+//! Sizes here are in screen pixels. A *zoom* is the number of an image's pixels to each of those.
+
+use plotters::coord::Shift;
+use plotters::element::DashedPathElement;
+use plotters::prelude::*;
+
+use super::escape::printable;
+use super::series::{Mark, Series};
+
+pub(super) const FONT: &str = "sans-serif";
+/// An upper estimate of a character's width in the legend and the titles.
+const WIDEST_CHARACTER: i32 = 8;
+/// The usual width of a character, for making room.
+pub(super) const USUAL_CHARACTER: i32 = 7;
+
+/// Okabe and Ito's colours, which readers with any kind of colour blindness can tell apart.
+const PALETTE: [RGBColor; 7] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(0, 0, 0),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+];
+/// The colours take these shapes in turn, so that markers also differ in grey print.
+const SHAPES: [Shape; 4] = [Shape::Circle, Shape::Square, Shape::Triangle, Shape::Cross];
+/// A filled area is pale enough for outlines to show through it.
+const AREA_OPACITY: f64 = 0.3;
+/// Dashes are long enough to show a line's direction, and gaps to be seen at a glance.
+const DASH: i32 = 7;
+const DASH_GAP: i32 = 5;
+
+/// A series that stands for itself.
+const BOLD: Weight = Weight {
+    opacity: 1.0,
+    line_width: 2,
+    marker_radius: 4,
+};
+/// One of many, which should blend into a cloud and still be followed by the eye.
+const FAINT: Weight = Weight {
+    opacity: 0.45,
+    line_width: 1,
+    marker_radius: 2,
+};
+
+pub(super) type Area<B> = DrawingArea<B, Shift>;
+pub(super) type Drawn<B, T = ()> =
+    Result<T, DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>>;
+/// A place in the image, from its top left.
+pub(super) type Pixel = (i32, i32);
+
+struct Weight {
+    opacity: f64,
+    line_width: i32,
+    marker_radius: i32,
+}
+
+#[derive(Clone, Copy)]
+enum Shape {
+    Circle,
+    Square,
+    Triangle,
+    Cross,
+}
+
+/// Draws one series.
+pub(super) struct Pen {
+    mark: Mark,
+    colour: RGBColor,
+    shape: Shape,
+    weight: Weight,
+    zoom: i32,
+}
+
+impl Pen {
+    /// The pen for a series that has this `place` in its panel.
+    pub fn new(series: &Series, place: usize, zoom: i32) -> Self {
+        let choice = series.colour.unwrap_or(place);
+        // Faint markers are too small for shapes.
+        let shape = if series.faint { 0 } else { choice };
+        Self {
+            mark: series.mark,
+            colour: PALETTE[choice % PALETTE.len()],
+            shape: SHAPES[shape % SHAPES.len()],
+            weight: if series.faint { FAINT } else { BOLD },
+            zoom,
+        }
+    }
+
+    /// Draws the series through these pixels. An area is filled down to the height `floor`.
+    pub fn draw<B: DrawingBackend>(&self, area: &Area<B>, at: Vec<Pixel>, floor: i32) -> Drawn<B> {
+        match (self.mark, at.as_slice()) {
+            (_, []) => Ok(()),
+            (Mark::Area, _) => area.draw(&self.filled_under(&at, floor)),
+            // A line through one point would not show.
+            (Mark::Points, _) | (_, [_]) => at.iter().try_for_each(|&at| self.marker(area, at)),
+            (Mark::Line, _) => area.draw(&PathElement::new(at, self.stroke())),
+            (Mark::Dashed, _) => {
+                let dash = DASH * self.zoom;
+                let gap = DASH_GAP * self.zoom;
+                area.draw(&DashedPathElement::new(at, dash, gap, self.stroke()))
+            }
+        }
+    }
+
+    pub fn error_bar<B: DrawingBackend>(&self, area: &Area<B>, ends: [Pixel; 2]) -> Drawn<B> {
+        let hairline = self.colour.stroke_width(self.zoom as u32);
+        area.draw(&PathElement::new(ends, hairline))
+    }
+
+    fn ink(&self) -> RGBAColor {
+        self.colour.mix(self.weight.opacity)
+    }
+
+    fn stroke(&self) -> ShapeStyle {
+        let width = self.weight.line_width * self.zoom;
+        self.ink().stroke_width(width as u32)
+    }
+
+    fn filled_under(&self, line: &[Pixel], floor: i32) -> Polygon<Pixel> {
+        let (left, _) = line[0];
+        let (right, _) = line[line.len() - 1];
+        let corners = [&[(left, floor)], line, &[(right, floor)]].concat();
+        Polygon::new(corners, self.ink().mix(AREA_OPACITY))
+    }
+
+    fn marker<B: DrawingBackend>(&self, area: &Area<B>, centre: Pixel) -> Drawn<B> {
+        let radius = self.weight.marker_radius * self.zoom;
+        let fill = self.ink().filled();
+        match self.shape {
+            Shape::Circle => area.draw(&Circle::new(centre, radius, fill)),
+            Shape::Square => {
+                let (x, y) = centre;
+                let corners = [(x - radius, y - radius), (x + radius, y + radius)];
+                area.draw(&Rectangle::new(corners, fill))
+            }
+            // A triangle looks smaller than the others at the same radius.
+            Shape::Triangle => area.draw(&TriangleMarker::new(centre, radius + self.zoom, fill)),
+            Shape::Cross => area.draw(&Cross::new(centre, radius, self.stroke())),
+        }
+    }
+}
+
+/// Printable text that fits `width`. If it is cut, an ellipsis follows at least one character.
+pub(super) fn fitted(text: &str, width: i32) -> String {
+    let room = (width / WIDEST_CHARACTER).max(2) as usize;
+    let characters = text.chars().map(printable);
+    if text.chars().count() <= room {
+        characters.collect()
+    } else {
+        characters.take(room - 1).chain(['…']).collect()
+    }
+}
