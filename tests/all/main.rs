@@ -15,5 +15,6 @@ mod files;
 mod formulas;
 mod linear_program;
 mod metrics;
+mod overwriting;
 mod relaxation;
 mod saved_models;
