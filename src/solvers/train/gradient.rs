@@ -1,87 +1,130 @@
 //! A coupling's cost on sampled pairs, and the gradient of that cost.
 
+use candle_core::Tensor;
+
 use super::weights::tracked;
-use crate::base::error::Result;
+use crate::base::error::{Result, require};
 use crate::base::ops::tensor;
 use crate::base::parallel::in_order;
 use crate::base::paths::{Pairs, Paths};
-use crate::base::stats::add_scaled;
 use crate::models::coupling::{Coupling, Noise, Tracks};
 use crate::statement::cost::Cost;
 
+/// A cost without a gradient is differenced over this many standard deviations, across its jumps.
+/// A wider difference meets more jumps, and so is less noisy, but blurs them.
+const DIFFERENCE_WIDTH: f64 = 0.1;
+
 /// Σ_{j ≥ n} c_j, with one row for each step n.
 pub(super) fn remaining_costs(cost: &Cost, pairs: &Pairs) -> Result<Vec<Vec<f64>>> {
-    let (source, target) = (pairs.source(), pairs.target());
-    let (dim, mut rows) = (source.dim(), vec![vec![0.0; pairs.count()]; source.steps()]);
-    for (k, (a, b)) in source.iter().zip(target.iter()).enumerate() {
+    let mut rows = vec![Vec::with_capacity(pairs.count()); pairs.source().steps()];
+    cost.for_each_pair(pairs, |payments| {
         let mut rest = 0.0;
-        for (step, row) in rows.iter_mut().enumerate().rev() {
-            rest += cost.checked(step, &a[step * dim..][..dim], &b[step * dim..][..dim])?;
-            row[k] = rest;
+        for (row, payment) in rows.iter_mut().zip(payments).rev() {
+            rest += payment;
+            row.push(rest);
         }
-    }
+    })?;
     Ok(rows)
 }
 
 pub(super) fn has_gradient(cost: &Cost, [source, target]: &[Paths; 2]) -> bool {
-    (0..source.steps()).all(|n| {
-        cost.gradient(
-            n,
-            source.state(0, n),
-            target.state(0, n),
-            &mut vec![0.0; 2 * source.dim()],
-        )
-    })
+    let mut gradient = vec![0.0; 2 * source.dim()];
+    (0..source.steps())
+        .all(|n| cost.gradient(n, source.state(0, n), target.state(0, n), &mut gradient))
 }
 
-/// Each stage cost's slope in the normalised states, divided by the size that is also returned.
-/// A cost without a gradient is differenced over a tenth of a standard deviation, across its jumps.
+/// The cost's direct slope in each normalised state, divided by the size that is also returned.
 pub(super) fn cost_slopes(
     cost: &Cost,
     coupling: &Coupling,
     pairs: &Pairs,
 ) -> Result<(Tracks, f64)> {
     let (count, steps, dim) = pairs.source().shape();
-    let (mut rows, mut gradient) = (vec![vec![0.0; 2 * dim * count]; steps], vec![0.0; 2 * dim]);
-    for (step, rows) in rows.iter_mut().enumerate() {
-        for k in 0..count {
-            let (source, target) = (pairs.source().state(k, step), pairs.target().state(k, step));
-            let known = cost.gradient(step, source, target, &mut gradient);
-            for (i, &value) in source.iter().chain(target).enumerate() {
-                let scale = coupling.sides[i / dim].scaling.slope(step, i % dim, value);
-                let moved = |by: f64| {
-                    let mut both = [source, target].concat();
-                    both[i] += by * scale;
-                    cost.checked(step, &both[..dim], &both[dim..])
-                };
-                rows[i * count + k] = if known {
-                    gradient[i] * scale
-                } else {
-                    (moved(0.05)? - moved(-0.05)?) / 0.1
-                };
+    // For each step, a row for each coordinate of the source and then of the target.
+    let mut rows = vec![vec![0.0; 2 * dim * count]; steps];
+    let mut site = Site::new(dim);
+    for pair in 0..count {
+        for (step, rows) in rows.iter_mut().enumerate() {
+            site.move_to(coupling, pairs, pair, step);
+            site.find_stage_slopes(cost, step)?;
+            for (row, slope) in site.slopes.iter().enumerate() {
+                rows[row * count + pair] = *slope;
             }
         }
     }
-    crate::base::error::require!(
+    require!(
         rows.iter().flatten().all(|slope| slope.is_finite()),
         "the cost's gradient is not finite; mend it, or leave it out"
     );
-    let size = rows
-        .iter()
-        .flatten()
-        .fold(f64::MIN_POSITIVE, |most, slope| most.max(slope.abs()));
-    let side = |side: usize| {
-        let own = |rows: &Vec<f64>| {
-            rows[side * dim * count..][..dim * count]
-                .iter()
-                .map(|slope| slope / size)
-                .collect()
-        };
-        rows.iter()
-            .map(|rows| tensor(own(rows), dim, count, coupling.dtype()))
-            .collect::<Result<Vec<_>>>()
-    };
-    Ok(([side(0)?, side(1)?], size))
+    let sizes = rows.iter().flatten().map(|slope| slope.abs());
+    let size = sizes.fold(f64::MIN_POSITIVE, f64::max);
+    let mut slopes = Tracks::default();
+    for rows in &rows {
+        for (track, own) in slopes.iter_mut().zip(rows.chunks(dim * count)) {
+            let own = own.iter().map(|slope| slope / size).collect();
+            track.push(tensor(own, dim, count, coupling.dtype())?);
+        }
+    }
+    Ok((slopes, size))
+}
+
+/// One step of one pair of paths. Each vector has the source's coordinates and then the target's.
+struct Site {
+    states: Vec<f64>,
+    /// How far each value moves with one unit of the model's.
+    units: Vec<f64>,
+    /// The cost's slope in the model's units.
+    slopes: Vec<f64>,
+}
+
+impl Site {
+    fn new(dim: usize) -> Self {
+        Self {
+            states: vec![0.0; 2 * dim],
+            units: vec![0.0; 2 * dim],
+            slopes: vec![0.0; 2 * dim],
+        }
+    }
+
+    fn move_to(&mut self, coupling: &Coupling, pairs: &Pairs, pair: usize, step: usize) {
+        for (side, paths) in [pairs.source(), pairs.target()].into_iter().enumerate() {
+            for (i, &value) in paths.state(pair, step).iter().enumerate() {
+                let place = side * paths.dim() + i;
+                self.states[place] = value;
+                self.units[place] = coupling.sides[side].scaling.slope(step, i, value);
+            }
+        }
+    }
+
+    fn find_stage_slopes(&mut self, cost: &Cost, step: usize) -> Result<()> {
+        let [source, target] = halves(&self.states);
+        if !cost.gradient(step, source, target, &mut self.slopes) {
+            let value = |[source, target]: [&[f64]; 2]| cost.checked(step, source, target);
+            return self.difference(DIFFERENCE_WIDTH, value);
+        }
+        for (slope, unit) in self.slopes.iter_mut().zip(&self.units) {
+            *slope *= unit;
+        }
+        Ok(())
+    }
+
+    /// Finds the slopes of `value` by central differences of this width.
+    fn difference(&mut self, width: f64, value: impl Fn([&[f64]; 2]) -> Result<f64>) -> Result<()> {
+        for (place, unit) in self.units.iter().enumerate() {
+            let centre = self.states[place];
+            self.states[place] = centre + 0.5 * width * unit;
+            let above = value(halves(&self.states))?;
+            self.states[place] = centre - 0.5 * width * unit;
+            let below = value(halves(&self.states))?;
+            self.states[place] = centre;
+            self.slopes[place] = (above - below) / width;
+        }
+        Ok(())
+    }
+}
+
+fn halves(both: &[f64]) -> [&[f64]; 2] {
+    both.split_at(both.len() / 2).into()
 }
 
 /// The gradient of the mean cost in the coupling's weights, by back-propagation through the paths
@@ -95,17 +138,10 @@ pub(super) fn pathwise_gradient(
     let tape = live.record(noise)?;
     let pairs = live.pairs(&tape.tracks)?;
     let (slopes, size) = slopes(&pairs)?;
-    let gradients = tape.backward(slopes, leaves.len(), |_| {
-        leaves.iter().cloned().enumerate().collect()
-    })?;
-    Ok((
-        gradients
-            .iter()
-            .flatten()
-            .map(|slope| slope * size / pairs.count() as f64)
-            .collect(),
-        pairs,
-    ))
+    let numbered: Vec<(usize, Tensor)> = leaves.into_iter().enumerate().collect();
+    let sums = tape.backward(slopes, numbered.len(), |_| numbered.clone())?;
+    let mean = |sum: &f64| sum * size / pairs.count() as f64;
+    Ok((sums.iter().flatten().map(mean).collect(), pairs))
 }
 
 /// The total cost of each of `count` pairs, and each step's mean cost. One seed gives two
@@ -117,20 +153,18 @@ pub(super) fn simulate(
     seed: u64,
     done: impl Fn(usize),
 ) -> Result<(Vec<f64>, Vec<f64>)> {
-    let (mut totals, mut remaining) = (Vec::new(), vec![0.0; coupling.steps() + 1]);
+    let mut totals = Vec::new();
+    let mut mean_remaining = vec![0.0; coupling.steps() + 1];
+    let share = 1.0 / count as f64;
     let chunk = |index: usize| remaining_costs(cost, &coupling.sample_chunk(count, seed, index)?);
     in_order(count.div_ceil(coupling.chunk()), chunk, |rows| {
-        add_scaled(
-            &mut remaining,
-            1.0 / count as f64,
-            &Vec::from_iter(rows.iter().map(|row| row.iter().sum::<f64>())),
-        );
+        for (mean, row) in mean_remaining.iter_mut().zip(&rows) {
+            *mean += share * row.iter().sum::<f64>();
+        }
         totals.extend(&rows[0]);
         done(totals.len());
         Ok(())
     })?;
-    Ok((
-        totals,
-        remaining.windows(2).map(|pair| pair[0] - pair[1]).collect(),
-    ))
+    let by_step = mean_remaining.windows(2).map(|pair| pair[0] - pair[1]);
+    Ok((totals, by_step.collect()))
 }

@@ -1,0 +1,54 @@
+//! Compares copulas between the same two sides, on noise that none of them was fitted to.
+
+use crate::base::error::Result;
+use crate::base::rng::derive;
+use crate::base::stats::{mean, standard_error};
+use crate::models::coupling::{Coupling, Dependence};
+use crate::models::flow::Side;
+use crate::solvers::train::gradient::simulate;
+use crate::solvers::train::task::Task;
+
+/// Values of one side that a copula is scored on. More tell closer costs apart, and take longer.
+const SCORED_VALUES: usize = 1 << 20;
+/// The fewest and the most pairs that they make.
+const SCORED_PAIRS: (usize, usize) = (256, 32_768);
+
+pub(super) struct Contest<'a> {
+    pub task: &'a Task<'a>,
+    pub sides: [Side; 2],
+}
+
+/// A coupling, with its total cost on each of the contest's pairs.
+#[derive(Clone)]
+pub(super) struct Candidate {
+    pub coupling: Coupling,
+    costs: Vec<f64>,
+}
+
+impl Contest<'_> {
+    pub fn couple(&self, copula: Dependence) -> Coupling {
+        Coupling::new(self.sides.clone(), copula, self.task.settings)
+    }
+
+    /// Every coupling gets the same noise.
+    pub fn score(&self, coupling: Coupling) -> Result<Candidate> {
+        let width = coupling.steps() * coupling.dim();
+        let count = (SCORED_VALUES / width).clamp(SCORED_PAIRS.0, SCORED_PAIRS.1);
+        let seed = derive(self.task.settings.seed, "validate", 0);
+        let (costs, _) = simulate(&self.task.problem.cost, &coupling, count, seed, |_| ())?;
+        Ok(Candidate { coupling, costs })
+    }
+}
+
+impl Candidate {
+    pub fn cost(&self) -> f64 {
+        mean(&self.costs)
+    }
+
+    /// Whether this costs less than `other`, by more than this many standard errors.
+    pub fn beats(&self, other: &Self, errors: f64) -> bool {
+        let gain = |(own, other): (&f64, &f64)| other - own;
+        let gains = Vec::from_iter(self.costs.iter().zip(&other.costs).map(gain));
+        mean(&gains) > errors * standard_error(&gains)
+    }
+}

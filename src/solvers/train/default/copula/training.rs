@@ -1,0 +1,117 @@
+//! Trains the angles of the Gaussian copula by stochastic gradients.
+
+use super::score::{Estimate, score_gradient};
+use crate::base::error::{Result, require};
+use crate::base::rng::Rng;
+use crate::base::stats::{add_scaled, mean, standard_error};
+use crate::models::coupling::{Coupling, Noise};
+use crate::models::descent::{Descent, UpdateRule};
+use crate::solvers::train::gradient::{cost_slopes, has_gradient, pathwise_gradient};
+use crate::solvers::train::task::Task;
+use crate::solvers::train::weights::{assign, descent_from, iterate};
+use crate::statement::settings::{Estimator, Schedule};
+
+/// Adam's first step size. A larger one leaves a poor start sooner, and settles less well.
+const STEP_SIZE: f64 = 1e-2;
+/// Values of one side in each half of a batch. More give a steadier gradient, and slower updates.
+const HALF_BATCH_VALUES: usize = 8192;
+/// The fewest and the most pairs that they make.
+const HALF_BATCH_PAIRS: (usize, usize) = (32, 256);
+/// A gradient from values alone is noisier, and so takes this many times as many pairs.
+const SCORE_BATCH_FACTOR: usize = 2;
+/// The spread of its angles at the end, and how much wider it is at first. A wide spread explores,
+/// and a narrow one finds the optimum of the copula that is kept, which has none.
+const LAST_SPREAD: f64 = 0.1;
+const EXTRA_SPREAD: f64 = 0.2;
+
+/// A shorter training curve than this cannot show that the cost has settled.
+const SHORTEST_CURVE: usize = 100;
+/// A settled curve falls by at most this many standard errors, plus this share of its level.
+const SETTLED_ERRORS: f64 = 3.0;
+const SETTLED_SHARE: f64 = 0.005;
+
+/// Pathwise where the cost has a gradient, unless the settings ask for the score function.
+pub(super) fn choose_estimator(task: &Task<'_>) -> Result<Estimator> {
+    let cost = &task.problem.cost;
+    let asked = task.settings.estimator;
+    if asked != Some(Estimator::Score) && has_gradient(cost, &task.pools) {
+        return Ok(Estimator::Pathwise);
+    }
+    require!(
+        asked != Some(Estimator::Pathwise),
+        "the {cost} cost has no gradient; choose the score estimator"
+    );
+    Ok(Estimator::Score)
+}
+
+pub(super) struct Training<'a> {
+    task: &'a Task<'a>,
+    estimator: Estimator,
+    pub model: Coupling,
+    pub descent: Descent,
+}
+
+impl<'a> Training<'a> {
+    /// Goes on from the task's checkpoint if there is one, and otherwise starts at `model`.
+    pub fn resume(task: &'a Task<'a>, estimator: Estimator, mut model: Coupling) -> Result<Self> {
+        let descent = match task.control.resume(task.fingerprint)? {
+            Some(saved) => saved,
+            None => descent_from(&mut model)?,
+        };
+        assign(&mut model, &descent.weights)?;
+        Ok(Self {
+            task,
+            estimator,
+            model,
+            descent,
+        })
+    }
+
+    /// Makes all the updates, unless it is stopped.
+    pub fn run(&mut self) -> Result<()> {
+        let stage = "training the copula";
+        iterate(self.task, stage, self, |own| &own.descent, Self::update)?;
+        Ok(())
+    }
+
+    /// One step of Adam. The batch always has two halves, so the threads do not change the result.
+    fn update(&mut self) -> Result<()> {
+        let total = self.task.settings.updates();
+        let factor = Schedule::Cosine.factor(self.descent.iteration + 1, total);
+        let (first, second) = rayon::join(|| self.estimate(0, factor), || self.estimate(1, factor));
+        let Estimate { mut gradient, cost } = first?;
+        let second = second?;
+        add_scaled(&mut gradient, 1.0, &second.gradient);
+        (self.descent).step(&gradient, UpdateRule::ADAM, STEP_SIZE * factor)?;
+        self.descent.record(total, cost.midpoint(second.cost), None);
+        assign(&mut self.model, &self.descent.weights)
+    }
+
+    /// From one half of the next batch. `factor` is the schedule's, and falls from 1 to 0.
+    fn estimate(&self, half: usize, factor: f64) -> Result<Estimate> {
+        let cost = &self.task.problem.cost;
+        let model = &self.model;
+        let width = model.steps() * model.dim();
+        let count = (HALF_BATCH_VALUES / width).clamp(HALF_BATCH_PAIRS.0, HALF_BATCH_PAIRS.1);
+        let index = 2 * self.descent.iteration + half;
+        let mut rng = Rng::new(self.task.settings.seed, "copula batch", index);
+        if self.estimator == Estimator::Score {
+            let spread = LAST_SPREAD + EXTRA_SPREAD * factor;
+            return score_gradient(cost, model, SCORE_BATCH_FACTOR * count, spread, &mut rng);
+        }
+        let noise = Noise::new(model, count, &mut rng)?;
+        let (gradient, pairs) =
+            pathwise_gradient(model, &noise, |pairs| cost_slopes(cost, model, pairs))?;
+        let cost = mean(&cost.of_pairs(&pairs)?);
+        Ok(Estimate { gradient, cost })
+    }
+
+    /// Whether the last quarter of the curve is no lower than the quarter before it.
+    pub fn has_settled(&self) -> bool {
+        let curve = Vec::from_iter(self.descent.history.iter().map(|point| point.cost));
+        let (earlier, last) = curve[curve.len() / 2..].split_at(curve.len() / 4);
+        let noise = standard_error(earlier).hypot(standard_error(last));
+        let allowed = SETTLED_ERRORS * noise + SETTLED_SHARE * mean(last).abs();
+        curve.len() >= SHORTEST_CURVE && mean(earlier) - mean(last) <= allowed
+    }
+}
