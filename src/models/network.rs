@@ -30,11 +30,6 @@ impl Weights {
         Ok(variable)
     }
 
-    /// Takes these weights out of the graph.
-    pub fn freeze(&mut self) {
-        self.0 = self.0.detach();
-    }
-
     /// A model's rows of weights as one flat list, which is what an optimiser works on.
     pub fn flatten_all<'a>(rows: impl IntoIterator<Item = &'a mut Self>) -> Result<Vec<f64>> {
         let mut values = Vec::new();

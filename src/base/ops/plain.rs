@@ -112,9 +112,12 @@ impl Curve {
             .contiguous()?;
         let part = |first: usize, count: usize| parameters.narrow(KNOTS, first, count);
         let zero = input.zeros_like()?;
-        let affine_part = |row: usize| match spline.affine {
-            true => part(row, 1),
-            false => Ok(zero.clone()),
+        let affine_part = |row: usize| {
+            if spline.affine {
+                part(row, 1)
+            } else {
+                Ok(zero.clone())
+            }
         };
         let log_scale = affine_part(spline.log_scale_row())?;
         Ok(Self {

@@ -19,7 +19,8 @@ const CELLS_PER_ROOT: f64 = 4.0;
 const FEWEST_CELLS: f64 = 8.0;
 /// More cells would only enlarge a saved model.
 const MOST_CELLS: f64 = 4096.0;
-/// This slope is added everywhere. It keeps the map invertible through ties, and blurs them as much.
+/// This slope is added everywhere. It keeps the map invertible through ties, and blurs them a
+/// little.
 const LEAST_SLOPE: f64 = 1e-5;
 
 /// Values at evenly spaced points of [−reach, reach]. Outside, the slope is 1.

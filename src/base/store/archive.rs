@@ -96,6 +96,7 @@ pub(crate) fn load<T: DeserializeOwned>(path: &Path, kind: &str) -> Result<T> {
     from_tree(reader.read_tree(&bytes)?, path)
 }
 
+/// The tree that describes a value.
 pub(crate) fn to_json(value: &impl Serialize) -> Result<Value> {
     serde_json::to_value(value).map_err(|error| input!("this cannot be saved: {error}"))
 }

@@ -116,7 +116,8 @@ impl Units {
     }
 }
 
-/// The coarse paths to meet. For a normalised path z, Cx = y reads `constraint` · z = y − `offsets`.
+/// The coarse paths to meet. For a normalised path z, Cx = y reads
+/// `constraint` · z = y − `offsets`.
 struct Condition<'a> {
     coarse: &'a Paths,
     /// How many fine paths meet each coarse one.

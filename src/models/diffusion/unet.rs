@@ -26,7 +26,8 @@ const TAPS: usize = 3;
 const RESAMPLING_TAPS: usize = 4;
 /// A residual branch starts this small, so that many of them in a row do not swell the activations.
 const RESIDUAL_GAIN: f64 = 0.3;
-/// The first layer's weights on a position's own values start this large, to reach where GELU bends.
+/// The first layer's weights on a position's own values start this large, to reach where GELU
+/// bends.
 const OWN_VALUE_GAIN: f64 = 2.0;
 
 /// One operation on the running activations.

@@ -5,9 +5,9 @@ use std::ops::Range;
 use candle_core::Tensor;
 use serde::{Deserialize, Serialize};
 
-use super::HALF_LOG_TAU;
 use super::scaling::Scaling;
 use crate::base::error::Result;
+use crate::base::normal::HALF_LOG_TAU;
 use crate::base::ops::{Spline, plain, stack, sum_rows};
 use crate::base::rng::Rng;
 use crate::models::network::{Mlp, by_step, recent, time_embedding};

@@ -34,5 +34,3 @@ pub(crate) use taper::Taper;
 pub(crate) use track::recent_states;
 pub(crate) use triangular::Triangular;
 pub(crate) use volatility::{Pace, Size, Term, Volatility};
-
-pub(crate) use crate::base::normal::HALF_LOG_TAU;

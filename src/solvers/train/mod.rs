@@ -23,7 +23,7 @@ pub use path_checks::{PathCheck, PathChecks};
 pub use side_fit::SideFit;
 pub use solution::{Solution, StopReason};
 
-use self::task::{Task, Trained};
+use self::task::Task;
 use crate::base::error::Result;
 use crate::base::paths::Paths;
 use crate::base::rng::{Digest, derive};

@@ -111,8 +111,8 @@ impl Algorithm1 {
         remaining_costs(&self.problem.cost, &batch.pairs).map(RemainingCosts)
     }
 
-    /// Step 2, second part: Ŝₙ = ∇ log qₙ on the generated batch, and K̂ₙ = ∇ log qₙ⁽¹⁾ + ∇ log qₙ⁽²⁾
-    /// on the reference batch.
+    /// Step 2, second part: Ŝₙ = ∇ log qₙ on the generated batch, and
+    /// K̂ₙ = ∇ log qₙ⁽¹⁾ + ∇ log qₙ⁽²⁾ on the reference batch.
     pub fn scores(&self, batches: &Batches) -> Result<Scores> {
         self.check_generated(&batches.generated)?;
         let generated = (!is_pathwise(&self.settings)).then_some(&batches.generated);
@@ -134,7 +134,8 @@ impl Algorithm1 {
         Baseline::fit(auxiliary, &costs, steps, &weights)
     }
 
-    /// Step 4. ĝ = mean of Σₙ (V̂ₙ − l̂ₙ) Ŝₙ − β K̂ₙ. The pathwise estimator replaces the first term.
+    /// Step 4. ĝ = mean of Σₙ (V̂ₙ − l̂ₙ) Ŝₙ − β K̂ₙ. The pathwise estimator replaces the first
+    /// term.
     pub fn gradient(
         &self,
         batches: &Batches,
