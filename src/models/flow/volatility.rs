@@ -115,6 +115,9 @@ pub(crate) struct Volatility {
     /// c.
     pub floor: f64,
     pub terms: Vec<Term>,
+    /// An innovation counts as at most this large, where a jump is followed by no wilder a spell
+    /// than a merely large move is.
+    pub saturation: Option<f64>,
     /// The first step whose innovation is a move. An earlier one is a starting level.
     pub first_move: usize,
     /// The degrees of freedom of the Student likelihood that it was fitted by.
@@ -156,9 +159,19 @@ impl Volatility {
             weights[(row, terms + 1)] = rate * term.rise;
         }
         let weights = tensor(weights.values, terms, terms + 2, summary.dtype())?;
-        let fall = pointwise(innovation, |z| self.size.of_fall(z))?;
-        let rise = pointwise(innovation, |z| self.size.of_rise(z))?;
+        let fall = pointwise(innovation, |z| self.saturated(z, Size::of_fall))?;
+        let rise = pointwise(innovation, |z| self.saturated(z, Size::of_rise))?;
         linear(&weights, &stack(&[summary.clone(), fall, rise])?)
+    }
+
+    fn saturated(&self, z: f64, size_of: fn(Size, f64) -> Tangent) -> Tangent {
+        match self.saturation {
+            Some(largest) if z.abs() > largest => Tangent {
+                slope: 0.0,
+                ..size_of(self.size, largest.copysign(z))
+            },
+            _ => size_of(self.size, z),
+        }
     }
 
     /// Whether falls and rises count differently.

@@ -33,8 +33,8 @@ const NOISE_VALUES: usize = 1 << 21;
 /// The Monte Carlo error is not to be trusted if this many pairs hold this share of the variance.
 const FEW_PAIRS: usize = 5;
 const DOMINANT_SHARE: f64 = 0.5;
-/// That matters once the error is this share of the cost, or those pairs are.
-const NOTABLE_ERROR: f64 = 0.02;
+/// That matters once the error is this share of a pair's cost.
+const NOTABLE_ERROR: f64 = 0.05;
 
 /// Every reason to trust `solution` less. `totals` are the costs of the pairs that evaluated it.
 pub(super) fn warnings(

@@ -36,8 +36,11 @@ const MOST: Budget = Budget {
 const PILOT_PART: usize = 4;
 /// Pairs are drawn until their error is this share of the sampling error, to which it then adds 1%.
 const SHARE_OF_SAMPLING_ERROR: f64 = 0.125;
-/// Or this share of the cost.
-const SHARE_OF_COST: f64 = 1e-4;
+/// They are never drawn to get it under this share.
+const SMALLEST_SHARE_OF_SAMPLING_ERROR: f64 = 0.01;
+/// Within that, the error aimed at is between these shares of the cost. Above, another seed would change the cost's
+/// leading digits; below, only digits that are not printed.
+const SHARES_OF_COST: [f64; 2] = [1e-4, 1e-2];
 /// The sampling error is at least this share of what one path saves on random pairing. Where the
 /// two laws agree the cost is flat to first order, and its error is of that second-order size.
 const LEAST_SHARE_OF_A_PATH: f64 = 0.25;
@@ -107,8 +110,12 @@ fn enough_pairs(
         pilot_seed,
         |_| (),
     )?;
-    let wanted_error =
-        (SHARE_OF_SAMPLING_ERROR * sampling_error).max(SHARE_OF_COST * mean(&pilot).abs());
+    let [least_error, most_error] = SHARES_OF_COST.map(|share| share * mean(&pilot).abs());
+    // A cost of about zero is not worth more pairs than the sampling error asks for.
+    let most_error = most_error.max(SMALLEST_SHARE_OF_SAMPLING_ERROR * sampling_error);
+    let wanted_error = (SHARE_OF_SAMPLING_ERROR * sampling_error)
+        .min(most_error)
+        .max(least_error);
     let wanted = variance(&pilot) / (wanted_error * wanted_error);
     Ok((wanted as usize).clamp(fewest, MOST.pairs(task)))
 }

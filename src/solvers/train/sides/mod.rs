@@ -11,6 +11,7 @@ mod evidence;
 mod fit;
 mod heads;
 mod innovations;
+mod last_layer;
 mod likelihood;
 mod possible;
 mod refit;

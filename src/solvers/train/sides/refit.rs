@@ -1,11 +1,12 @@
 //! Fits a side again to some of its paths, to see how far the data pin it down.
 //!
-//! The form of the kernel and its networks' weights stay, and everything else is fitted afresh. A
+//! The form of the kernel and its networks' hidden layers stay, and everything else is fitted afresh. A
 //! drift or a pull that the first fit set to zero is left free, since zero was an estimate too.
 
 use super::calibration::{LEAST_SAMPLES, Standardised};
 use super::discrete::spread_by_kernel;
 use super::innovations::{Group, Innovations};
+use super::last_layer::with_refitted_shift;
 use super::regression::Trend;
 use super::sample::Sample;
 use super::sharing::Form;
@@ -97,7 +98,7 @@ fn refit_head(group: &Group<'_>, like: &Head) -> Result<Head> {
         .map(|like| volatility::refit(group, like));
     let data = Standardised::new(group, volatility)?;
     match &like.network {
-        Some(network) => data.recalibrated(network.clone()),
+        Some(network) => data.recalibrated(with_refitted_shift(network, &data)?),
         None => Ok(data.head(like.table.is_none())),
     }
 }
