@@ -1,24 +1,101 @@
 //! What a solver is given, and what it hands back.
 
 use super::solution::StopReason;
+use crate::base::error::Result;
 use crate::base::paths::Paths;
+use crate::base::rng::{Digest, derive};
 use crate::base::warning::Warning;
 use crate::models::coupling::Coupling;
 use crate::models::descent::HistoryPoint;
 use crate::statement::control::Control;
-use crate::statement::problem::Problem;
-use crate::statement::settings::Settings;
+use crate::statement::problem::{Problem, SIDES};
+use crate::statement::process::{Process, draw};
+use crate::statement::settings::{Bounds, Settings};
+
+/// A simulator is replaced by a sample of about this many values. The default solver fits that
+/// sample, and more would cost memory; Algorithm 1 only takes its units from it.
+const DEFAULT_POOL_VALUES: usize = 1 << 24;
+const ALGORITHM_1_POOL_VALUES: usize = 1 << 20;
+/// Within these numbers of paths.
+const POOL_PATHS: [usize; 2] = [64, 2_000_000];
 
 /// One call of a solver.
 pub(super) struct Task<'a> {
     pub problem: &'a Problem,
     pub settings: &'a Settings,
     pub control: &'a Control,
+    /// Each side's data, or a large sample of its simulator.
     pub pools: [Paths; 2],
     /// Tells this run's checkpoints from another's.
     pub fingerprint: u64,
 }
 
+impl<'a> Task<'a> {
+    /// Checks the settings against the problem, and samples its simulators.
+    pub fn new(problem: &'a Problem, settings: &'a Settings, control: &'a Control) -> Result<Self> {
+        settings.check()?;
+        let pools = pools(problem, settings)?;
+        Bounds::check_all(
+            &settings.bounds,
+            &[pools[0].names(), pools[1].names()].concat(),
+        )?;
+        let fingerprint = fingerprint(problem, settings, &pools);
+        Ok(Self {
+            problem,
+            settings,
+            control,
+            pools,
+            fingerprint,
+        })
+    }
+
+    pub fn remove_checkpoints(&self) {
+        for side in SIDES {
+            self.control.part(side).finish();
+        }
+        self.control.finish();
+    }
+}
+
+/// Each side's data, or a large sample of its simulator.
+pub(super) fn pools(problem: &Problem, settings: &Settings) -> Result<[Paths; 2]> {
+    Ok([
+        pool(problem.source(), settings)?,
+        pool(problem.target(), settings)?,
+    ])
+}
+
+/// Two simulators get the same seed, so that where they use their noise alike, the two samples'
+/// errors cancel in the cost.
+fn pool(process: &dyn Process, settings: &Settings) -> Result<Paths> {
+    if let Some(paths) = process.data() {
+        return Ok(paths.clone());
+    }
+    let values = if settings.beta.is_some() {
+        ALGORITHM_1_POOL_VALUES
+    } else {
+        DEFAULT_POOL_VALUES
+    };
+    let [fewest, most] = POOL_PATHS;
+    let count = (values / (process.steps() * process.dim())).clamp(fewest, most);
+    draw(process, count, derive(settings.seed, "pool", 0))
+}
+
+fn fingerprint(problem: &Problem, settings: &Settings, pools: &[Paths; 2]) -> u64 {
+    let has_kernel = problem.kernels.each_ref().map(Option::is_some);
+    let described = format!(
+        "{settings:?} {} {:?} {has_kernel:?}",
+        problem.cost,
+        pools[0].shape()
+    );
+    let digest = Digest(0).bytes(described.as_bytes());
+    digest
+        .numbers(pools[0].values())
+        .numbers(pools[1].values())
+        .0
+}
+
+/// What training hands to evaluation.
 pub(super) struct Trained {
     pub coupling: Coupling,
     pub history: Vec<HistoryPoint>,

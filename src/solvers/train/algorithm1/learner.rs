@@ -12,7 +12,7 @@ use crate::models::descent::{Descent, UpdateRule};
 use crate::solvers::train::gradient::{
     cost_slopes, has_gradient, pathwise_gradient, remaining_costs,
 };
-use crate::solvers::train::pools;
+use crate::solvers::train::task::pools;
 use crate::solvers::train::weights::{assign, descent_from};
 use crate::statement::problem::Problem;
 use crate::statement::settings::{ControlVariates, Estimator, Settings};
