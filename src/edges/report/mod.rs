@@ -1,0 +1,7 @@
+//! Self-contained HTML pages.
+
+mod page;
+mod solution;
+
+pub use page::Page;
+pub use solution::solution_page;
