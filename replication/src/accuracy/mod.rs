@@ -1,0 +1,25 @@
+//! The default solver against known answers, and the coverage of its intervals.
+
+mod row;
+mod rows;
+
+use bicausal::Result;
+use bicausal::plot::Table;
+
+use crate::measure::Run;
+use crate::profile::Profile;
+use crate::records::Records;
+use crate::schedule::distinct;
+
+/// Every run that the table needs.
+pub fn runs(profile: &Profile) -> Vec<Run> {
+    distinct(rows::all(profile).iter().flat_map(row::Row::needed_runs))
+}
+
+pub fn table(profile: &Profile, records: &Records) -> Result<Table> {
+    let mut table = Table::new(row::HEADER);
+    for row in rows::all(profile) {
+        table.push(row.cells(records)?);
+    }
+    Ok(table)
+}
