@@ -32,6 +32,9 @@ use crate::statement::cost::Cost;
 use crate::statement::problem::Problem;
 use crate::statement::settings::Settings;
 
+/// More members than this are taken for a mistake.
+const MOST_MEMBERS: usize = 1 << 20;
+
 /// What the fine paths are conditioned on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -112,11 +115,37 @@ fn fingerprint(
     coarsening: &Coarsening,
     settings: &DownscaleSettings,
 ) -> u64 {
-    Digest(0)
-        .bytes(format!("{settings:?} {coarsening:?} {:?}", fine.names()).as_bytes())
-        .numbers(fine.values())
-        .numbers(coarse.values())
-        .0
+    let described = format!("{settings:?} {coarsening:?} {:?}", fine.names());
+    let digest = Digest(0).bytes(described.as_bytes());
+    digest.numbers(fine.values()).numbers(coarse.values()).0
+}
+
+fn check_channels(fine: &Paths, coarse: &Paths) -> Result<()> {
+    require!(
+        fine.dim() == coarse.dim(),
+        "the channels do not match: the fine paths have {} and the coarse {}; select the same \
+         columns in both",
+        fine.dim(),
+        coarse.dim()
+    );
+    let [mut own, mut other] = [fine, coarse]
+        .map(|paths| Vec::from_iter(paths.names().iter().map(|name| name.to_lowercase())));
+    let same_order = own == other;
+    own.sort();
+    other.sort();
+    require!(
+        same_order || own != other,
+        "the fine channels are {:?} and the coarse {:?}; select them in one order",
+        fine.names(),
+        coarse.names()
+    );
+    Ok(())
+}
+
+fn channel_ranges(paths: &Paths) -> Vec<(f64, f64)> {
+    (0..paths.dim())
+        .map(|channel| range(paths.coordinate(channel)))
+        .collect()
 }
 
 impl Downscaler {
@@ -138,32 +167,14 @@ impl Downscaler {
         settings: &DownscaleSettings,
         control: &Control,
     ) -> Result<Self> {
-        require!(
-            fine.dim() == coarse.dim(),
-            "the channels do not match: the fine paths have {} and the coarse {}; select the same columns in both",
-            fine.dim(),
-            coarse.dim()
-        );
-        let [mut own, mut other] = [fine, coarse]
-            .map(|paths| Vec::from_iter(paths.names().iter().map(|name| name.to_lowercase())));
-        let same_order = own == other;
-        own.sort();
-        other.sort();
-        require!(
-            same_order || own != other,
-            "the fine channels are {:?} and the coarse {:?}; select them in one order",
-            fine.names(),
-            coarse.names()
-        );
+        check_channels(fine, coarse)?;
         let coarsened = coarsening.apply(fine)?;
         coarse.check_like("the coarse sample", &coarsened, "the coarsened fine sample")?;
         settings.coupling.check()?;
-        let diffusion = Diffusion::fit_with(
-            fine,
-            &settings.diffusion,
-            settings.coupling.seed,
-            &control.part("diffusion"),
-        )?;
+
+        let seed = settings.coupling.seed;
+        let diffusion =
+            Diffusion::fit_with(fine, &settings.diffusion, seed, &control.part("diffusion"))?;
         let mut problem = Problem::new(coarse.clone(), coarsened, Cost::squared())?;
         problem.names = ["coarse sample", "fine sample"];
         let solution = solve_with(&problem, &settings.coupling, control)?;
@@ -175,18 +186,7 @@ impl Downscaler {
         Ok(Self {
             warnings: Vec::new(),
             warning_details: about_fit.cloned().collect(),
-            ranges: (0..coarse.dim())
-                .map(|i| {
-                    range(
-                        coarse
-                            .values()
-                            .iter()
-                            .skip(i)
-                            .step_by(coarse.dim())
-                            .copied(),
-                    )
-                })
-                .collect(),
+            ranges: channel_ranges(coarse),
             fingerprint: (!control.is_stopped())
                 .then(|| fingerprint(fine, coarse, &coarsening, settings)),
             coupling: solution.coupling().clone(),
@@ -278,10 +278,9 @@ impl Downscaler {
 
     /// Fine paths for each coarse one, in order.
     pub fn apply(&self, coarse: &Paths, request: &Request) -> Result<Paths> {
-        self.diffusion.collect(
-            coarse.count().saturating_mul(request.members.max(1)),
-            |take| self.apply_in_batches(coarse, request, take),
-        )
+        let count = coarse.count().saturating_mul(request.members.max(1));
+        self.diffusion
+            .collect(count, |take| self.apply_in_batches(coarse, request, take))
     }
 
     /// The paths of [`Downscaler::apply`], handed over a batch at a time, in constant memory.
@@ -291,17 +290,13 @@ impl Downscaler {
         request: &Request,
         take: impl FnMut(Paths) -> Result<()>,
     ) -> Result<()> {
-        within("the number of members", request.members, 1, 1 << 20)?;
+        within("the number of members", request.members, 1, MOST_MEMBERS)?;
         let conditions = self.conditions(coarse, request)?;
         let given =
             (request.method != Method::Unconditional).then_some((&self.coarsening, &conditions));
-        self.diffusion.stream(
-            coarse.count() * request.members,
-            given,
-            request.sampler,
-            request.seed,
-            take,
-        )
+        let count = coarse.count() * request.members;
+        self.diffusion
+            .stream(count, given, request.sampler, request.seed, take)
     }
 
     /// Writes one safetensors file, whole or not at all.

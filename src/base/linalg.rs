@@ -152,6 +152,15 @@ impl Matrix {
         }
     }
 
+    /// The inverse of a factor from [`Self::cholesky`]; determined variables get a zero row.
+    pub fn inverse_lower(&self) -> Self {
+        let mut columns = Self::identity(self.rows);
+        for column in columns.values.chunks_mut(self.rows) {
+            self.solve_lower(column);
+        }
+        columns.transposed()
+    }
+
     /// Solves L Lᵀ x = b in place.
     pub fn solve_factored(&self, b: &mut [f64]) {
         self.solve_lower(b);

@@ -1,6 +1,5 @@
 //! What is to be solved, and how a result is scored.
 
-pub(crate) mod bounds;
 pub(crate) mod control;
 pub(crate) mod cost;
 pub(crate) mod formula;

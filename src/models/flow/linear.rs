@@ -203,14 +203,3 @@ fn with_column(matrix: &Matrix, column: &[f64]) -> Matrix {
 fn to_tensor(matrix: Matrix, dtype: DType) -> Result<Tensor> {
     tensor(matrix.values, matrix.rows, matrix.columns, dtype)
 }
-
-impl Matrix {
-    /// The inverse of a factor from [`Self::cholesky`]; determined variables get a zero row.
-    pub fn inverse_lower(&self) -> Self {
-        let mut columns = Self::identity(self.rows);
-        for column in columns.values.chunks_mut(self.rows) {
-            self.solve_lower(column);
-        }
-        columns.transposed()
-    }
-}

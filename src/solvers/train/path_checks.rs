@@ -149,14 +149,7 @@ fn worst(checks: Vec<PathCheck>) -> PathCheck {
 /// Falling short of the data's range is no fault: the data may hold one wild value.
 fn reach(model: &Paths, data: &Paths, coordinate: usize) -> PathCheck {
     let span = |paths: &Paths| {
-        let (least, greatest) = range(
-            paths
-                .values()
-                .iter()
-                .skip(coordinate)
-                .step_by(paths.dim())
-                .copied(),
-        );
+        let (least, greatest) = range(paths.coordinate(coordinate));
         greatest - least
     };
     let ratio = if span(data) > 0.0 {

@@ -6,8 +6,8 @@ use crate::base::error::{Result, require};
 use crate::base::paths::Paths;
 use crate::base::rng::Rng;
 use crate::base::stats::{mean, quantile, range, sorted, variance};
-use crate::models::flow::{Atom, Grid, Limit, Link, Scaling, Support};
-use crate::statement::bounds::{Assumption, Bounds};
+use crate::models::flow::{Atom, Limit, Link, Scaling, Support};
+use crate::statement::settings::{Assumption, Bounds};
 
 /// Atoms and the link are chosen from about this many values.
 const INSPECTED_VALUES: usize = 50_000;
@@ -160,13 +160,7 @@ impl<'a> Column<'a> {
             ..Support::default()
         };
         let name = &self.paths.names()[self.coordinate];
-        let all = self
-            .paths
-            .values()
-            .iter()
-            .skip(self.coordinate)
-            .step_by(self.paths.dim());
-        for (k, &value) in all.enumerate() {
+        for (k, value) in self.paths.coordinate(self.coordinate).enumerate() {
             require!(
                 !support.is_too_low(value) && !support.is_too_high(value),
                 "{name:?} is {value} in path {} at step {} (counted from 0), but its bounds say \
@@ -261,7 +255,7 @@ impl<'a> Column<'a> {
     /// The link to the bounds that nothing else keeps. An atom at the data's end catches every
     /// value beyond it, and a coarse grid rounds them back.
     fn link(&self, support: &Support, atoms: &[Atom], rng: &mut Rng) -> Option<Link> {
-        let coarse_tick = support.coarse_grid().map_or(0.0, |grid: &Grid| grid.tick);
+        let coarse_tick = support.coarse_grid().map_or(0.0, |grid| grid.tick);
         let open = |limit: Option<Limit>, end: f64, outward: f64| {
             let limit = limit.filter(|_| atoms.iter().all(|atom| atom.value != end))?;
             // The cell around the last value must lie inside the link's range.

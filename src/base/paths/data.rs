@@ -1,10 +1,11 @@
-//! The one data type.
+//! Paths, their shape and their limits.
 
-use std::fmt;
 use std::sync::Arc;
 
 use crate::base::error::{Error, Result, input, require};
-use crate::base::stats::show;
+
+/// The largest size of a value. Its square, and sums of many such squares, are finite.
+const LARGEST_VALUE: f64 = 1e60;
 
 /// Finite values of shape (paths, steps, dim), checked once when built. Cloning is cheap.
 ///
@@ -21,19 +22,6 @@ pub struct Paths {
     names: Vec<String>,
 }
 
-/// How each path is re-expressed relative to its first state.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Rebase {
-    /// Leave the values as they are.
-    #[default]
-    None,
-    /// Subtract the first state.
-    Difference,
-    /// Take the logarithm of the ratio to the first state.
-    Log,
-}
-
 impl Paths {
     /// The most steps that a path may have.
     pub const MAX_STEPS: usize = 10_000;
@@ -48,14 +36,16 @@ impl Paths {
         let width = steps * dim;
         require!(
             values.len().is_multiple_of(width),
-            "{} values do not make whole paths of {steps} steps and {dim} coordinates; give a multiple of {width}",
+            "{} values do not make whole paths of {steps} steps and {dim} coordinates; give a \
+             multiple of {width}",
             values.len()
         );
         Self::check_shape(values.len() / width, steps, dim)?;
-        // The bound keeps squares and their sums finite.
-        if let Some(at) = values.iter().position(|v| v.is_nan() || v.abs() > 1e60) {
+        let is_unusable = |value: &f64| value.is_nan() || value.abs() > LARGEST_VALUE;
+        if let Some(at) = values.iter().position(is_unusable) {
             return Err(input!(
-                "path {}, step {}, coordinate {} (counted from 0) is {:e}; values must be finite and at most 1e60 in size, so mend or drop that path",
+                "path {}, step {}, coordinate {} (counted from 0) is {:e}; values must be finite \
+                 and at most {LARGEST_VALUE:e} in size, so mend or drop that path",
                 at / width,
                 at % width / dim,
                 at % dim,
@@ -79,18 +69,16 @@ impl Paths {
                 rows[odd].as_ref().len()
             ));
         }
-        Self::new(
-            rows.iter().flat_map(|row| row.as_ref()).copied().collect(),
-            steps,
-            1,
-        )
+        let values = rows.iter().flat_map(|row| row.as_ref()).copied();
+        Self::new(values.collect(), steps, 1)
     }
 
     /// Refuses an empty shape or one past the limits, before anything is allocated.
     pub(crate) fn check_shape(paths: usize, steps: usize, dim: usize) -> Result<()> {
         require!(
             paths > 0 && steps > 0 && dim > 0,
-            "the shape is ({paths}, {steps}, {dim}); give at least one path, one step and one coordinate"
+            "the shape is ({paths}, {steps}, {dim}); give at least one path, one step and one \
+             coordinate"
         );
         let refuse = |what: String| Err(Error::TooLarge(what));
         if steps > Self::MAX_STEPS {
@@ -105,7 +93,8 @@ impl Paths {
             ))
         } else if paths.saturating_mul(steps * dim) > Self::MAX_VALUES {
             refuse(format!(
-                "{paths} paths of {steps} steps and {dim} coordinates is past the limit of {} values in memory; use fewer paths",
+                "{paths} paths of {steps} steps and {dim} coordinates is past the limit of {} \
+                 values in memory; use fewer paths",
                 Self::MAX_VALUES
             ))
         } else {
@@ -182,9 +171,18 @@ impl Paths {
             .collect()
     }
 
+    /// Every value of one coordinate, path by path.
+    pub(crate) fn coordinate(&self, coordinate: usize) -> impl Iterator<Item = f64> {
+        self.values[coordinate..]
+            .iter()
+            .step_by(self.dim())
+            .copied()
+    }
+
     /// The paths with these indices, in this order; an index may repeat.
     pub fn select(&self, indices: impl IntoIterator<Item = usize>) -> Result<Self> {
-        let (count, mut values) = (self.count(), Vec::new());
+        let count = self.count();
+        let mut values = Vec::new();
         for index in indices {
             require!(
                 index < count,
@@ -216,57 +214,8 @@ impl Paths {
             .flat_map(|(a, b)| a.iter().chain(b))
             .copied()
             .collect();
-        Self::new(values, self.steps, self.dim() + other.dim())?
-            .with_names(&[&self.names[..], &other.names[..]].concat())
-    }
-
-    /// Re-expresses each path relative to its first state.
-    pub fn rebase(&self, how: Rebase) -> Result<Self> {
-        let (width, dim) = (self.width(), self.dim());
-        let relative: fn(f64, f64) -> f64 = match how {
-            Rebase::None => return Ok(self.clone()),
-            Rebase::Difference => |value, first| value - first,
-            Rebase::Log => |value, first| (value / first).ln(),
-        };
-        if let Some(at) = self
-            .values
-            .iter()
-            .position(|&v| how == Rebase::Log && v <= 0.0)
-        {
-            return Err(input!(
-                "path {}, step {} of {:?} is {}, which has no logarithm; rebase by difference instead",
-                at / width,
-                at % width / dim,
-                self.names[at % dim],
-                self.values[at]
-            ));
-        }
-        let values = self.iter().flat_map(|path| {
-            path.iter()
-                .enumerate()
-                .map(move |(k, &v)| relative(v, path[k % dim]))
-        });
-        self.with_values(values.collect())
-    }
-
-    /// Rounds every value to the nearest multiple of `grid`; halves go up.
-    pub fn rounded(&self, grid: f64) -> Result<Self> {
-        crate::base::error::positive("the grid", grid)?;
-        let finest = self
-            .values
-            .iter()
-            .fold(0.0_f64, |most, value| most.max(value.abs()))
-            * 1e-15;
-        require!(
-            grid >= finest,
-            "the grid {grid:e} is finer than these values' precision; choose {finest:e} or more, or no grid"
-        );
-        self.with_values(
-            self.values
-                .iter()
-                .map(|value| (value / grid + 0.5).floor() * grid)
-                .collect(),
-        )
+        let names = [self.names(), other.names()].concat();
+        Self::new(values, self.steps, names.len())?.with_names(&names)
     }
 
     /// Checks that `other` has the same steps and coordinates; the two names go into the message.
@@ -283,87 +232,19 @@ impl Paths {
 /// Checks that two (steps, dim) shapes agree.
 pub(crate) fn same_shape(
     name: &str,
-    shape: (usize, usize),
+    (steps, dim): (usize, usize),
     other_name: &str,
-    other: (usize, usize),
+    (other_steps, other_dim): (usize, usize),
 ) -> Result<()> {
     require!(
-        shape.0 == other.0,
-        "the horizons differ: {name} has {} steps and {other_name} has {}; cut both to the same number of steps",
-        shape.0,
-        other.0
+        steps == other_steps,
+        "the horizons differ: {name} has {steps} steps and {other_name} has {other_steps}; cut \
+         both to the same number of steps"
     );
     require!(
-        shape.1 == other.1,
-        "the dimensions differ: {name} has {} coordinates and {other_name} has {}; select as many columns in each",
-        shape.1,
-        other.1
+        dim == other_dim,
+        "the dimensions differ: {name} has {dim} coordinates and {other_name} has {other_dim}; \
+         select as many columns in each"
     );
     Ok(())
-}
-
-impl fmt::Display for Paths {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{} paths of {} steps ({})",
-            self.count(),
-            self.steps,
-            self.names.join(", ")
-        )?;
-        for path in self.iter().take(4) {
-            f.write_str("\n ")?;
-            for state in path.chunks(self.dim()).take(8) {
-                write!(f, " {:>10}", show(state[0]))?;
-            }
-            f.write_str(if self.steps > 8 { " …" } else { "" })?;
-        }
-        match (self.count() > 4, self.dim() > 1) {
-            (_, true) => write!(f, "\n  … ({} shown)", self.names[0]),
-            (true, false) => f.write_str("\n  …"),
-            (false, false) => Ok(()),
-        }
-    }
-}
-
-impl fmt::Debug for Paths {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
-
-/// Coupled paths: path k of the source goes with path k of the target.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Pairs {
-    source: Paths,
-    target: Paths,
-}
-
-impl Pairs {
-    /// Pairs two sets of one shape, in order.
-    pub fn new(source: Paths, target: Paths) -> Result<Self> {
-        source.check_like("the source", &target, "the target")?;
-        require!(
-            source.count() == target.count(),
-            "{} source paths cannot be paired with {} target paths; give as many of each",
-            source.count(),
-            target.count()
-        );
-        Ok(Self { source, target })
-    }
-
-    /// The paper's Y.
-    pub fn source(&self) -> &Paths {
-        &self.source
-    }
-
-    /// The paper's Y′.
-    pub fn target(&self) -> &Paths {
-        &self.target
-    }
-
-    /// The number of pairs.
-    pub fn count(&self) -> usize {
-        self.source.count()
-    }
 }

@@ -1,0 +1,11 @@
+//! The one data type.
+
+mod data;
+mod display;
+mod pairs;
+mod transforms;
+
+pub use data::Paths;
+pub(crate) use data::same_shape;
+pub use pairs::Pairs;
+pub use transforms::Rebase;
