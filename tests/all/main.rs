@@ -8,6 +8,8 @@ mod common;
 mod default_solver;
 mod downscaling;
 mod exact;
+mod exact_formulas;
+mod exact_hedge;
 mod exact_scales;
 mod faults;
 mod figures;

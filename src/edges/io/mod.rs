@@ -12,6 +12,7 @@
 mod cells;
 mod dates;
 mod frame;
+mod hedge;
 mod layout;
 mod long;
 mod npy;
@@ -25,6 +26,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+pub use hedge::write_hedge;
 /// The version of polars that [`from_frame`] and [`to_frame`] use.
 pub use polars;
 pub use write::{PathWriter, check_writable, to_frame, write, write_plan};

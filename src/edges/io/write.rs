@@ -35,7 +35,7 @@ enum Sink {
 }
 
 /// A file in the making.
-struct Output {
+pub(super) struct Output {
     path: PathBuf,
     draft: Draft,
     sink: Sink,
@@ -44,7 +44,7 @@ struct Output {
 
 impl Output {
     /// `shape` is for an array; without one the file must be a table.
-    fn new(path: &Path, shape: Option<[u64; 3]>) -> Result<Self> {
+    pub(super) fn new(path: &Path, shape: Option<[u64; 3]>) -> Result<Self> {
         let (form, forms) = (
             extension(path),
             &["csv", "tsv", "parquet", "npy"][..3 + usize::from(shape.is_some())],
@@ -80,7 +80,7 @@ impl Output {
         matches!(self.sink, Sink::Text(..))
     }
 
-    fn append(&mut self, columns: Vec<Column>) -> Result<()> {
+    pub(super) fn append(&mut self, columns: Vec<Column>) -> Result<()> {
         let write = || -> PolarsResult<()> {
             let mut frame = DataFrame::new_infer_height(columns)?;
             if let Sink::Pending(file) = &self.sink {
@@ -103,7 +103,7 @@ impl Output {
     }
 
     /// Writes what is left, and returns the file that is ready to take its name.
-    fn close(self) -> Result<Draft> {
+    pub(super) fn close(self) -> Result<Draft> {
         match self.sink {
             Sink::Array(writer) => writer.finish().map_err(write_error(&self.path))?,
             Sink::Parquet(writer) => drop(writer.finish().map_err(failed(&self.path))?),
@@ -115,7 +115,10 @@ impl Output {
 }
 
 /// Column names that differ from each other and from the columns that a reader treats specially.
-fn distinct(names: impl IntoIterator<Item = String>, for_spreadsheet: bool) -> Vec<String> {
+pub(super) fn distinct(
+    names: impl IntoIterator<Item = String>,
+    for_spreadsheet: bool,
+) -> Vec<String> {
     let mut all: Vec<String> = ["path", "step", "weight", "index", "id", ""]
         .map(str::to_owned)
         .to_vec();

@@ -11,6 +11,9 @@ pub(super) const MAX_CELLS: f64 = 4e7;
 /// The most entries in all stored value functions: 1.2 GB.
 const MAX_STORED: f64 = 1.5e8;
 
+/// The most outcomes in a hedge, times the coordinates: a table of about a gigabyte as text.
+const MAX_HEDGE_VALUES: f64 = 1e7;
+
 /// As measured, the pivots of an a × b problem take ab(a + b) units, divided by this.
 const PIVOTING_DIVISOR: f64 = 50.0;
 /// As measured, a stage cost takes one unit for so many coordinates.
@@ -70,6 +73,8 @@ impl Branching {
 #[derive(Default)]
 struct Workload {
     problems: f64,
+    /// Their rows and columns.
+    outcomes: f64,
     work: f64,
     /// The entries of the largest cost matrix.
     cells: f64,
@@ -83,8 +88,10 @@ impl Workload {
             let a = Branching::of(&source.layers[step]);
             let b = Branching::of(&target.layers[step]);
             total.problems += a.parents * b.parents;
+            let outcomes = a.parents * b.children + a.children * b.parents;
+            total.outcomes += outcomes;
             if ends_monotone && step + 1 == source.steps() {
-                total.work += a.parents * b.children + a.children * b.parents;
+                total.work += outcomes;
             } else {
                 let filling = a.children * b.children * work_per_entry;
                 let pivoting = (a.squares * b.children + a.children * b.squares) / PIVOTING_DIVISOR;
@@ -106,6 +113,7 @@ pub(super) fn check_size(
         problems,
         work,
         cells,
+        ..
     } = Workload::of(source, target, ends_monotone);
     let entries = |step: usize| (source.nodes(step) * target.nodes(step)) as f64;
     let stored: f64 = stored_steps(source, target).into_iter().map(entries).sum();
@@ -118,6 +126,29 @@ pub(super) fn check_size(
          use a coarser grid, a memory of 1, or `fit`",
         most_nodes(source),
         most_nodes(target),
+    )))
+}
+
+/// Refuses a hedge that would not finish or fit. It needs the simplex at the last step too.
+pub(super) fn check_hedge_size(source: &FiniteProcess, target: &FiniteProcess) -> Result<()> {
+    let workload = Workload::of(source, target, false);
+    let most_outcomes = (MAX_HEDGE_VALUES / source.dim() as f64).floor();
+    let fault = if workload.outcomes > most_outcomes {
+        format!(
+            "{} rows, past the limit of {most_outcomes}",
+            workload.outcomes
+        )
+    } else if workload.work > MAX_WORK || workload.cells > MAX_CELLS {
+        format!(
+            "inner problems of up to {:.1e} entries, too many to solve",
+            workload.cells
+        )
+    } else {
+        return Ok(());
+    };
+    Err(Error::TooLarge(format!(
+        "the hedge covers every pair of nodes, and would have {fault}; \
+         use a coarser grid, a memory of 1, or fewer steps"
     )))
 }
 

@@ -4,7 +4,8 @@
 //! | --- | --- |
 //! | Gaussian | [`gaussian`], in closed form |
 //! | finite chains, scenario trees, paths on a grid | [`backward_induction`] |
-//! | the same without causality, for contrast | [`ordinary_transport`] |
+//! | the strategy that attains their price | [`ExactSolution::hedge`] |
+//! | finite, without causality, for contrast | [`ordinary_transport`] |
 //! | finite, with the KL relaxation | [`RelaxedChains`] |
 //! | Gaussian random walks, with the KL relaxation | [`RelaxedGaussian`] |
 
@@ -14,6 +15,7 @@ mod doubt;
 mod finite;
 mod finite_coupling;
 mod gaussian_process;
+mod hedge;
 mod induction;
 mod inner_problem;
 mod limits;
@@ -31,6 +33,7 @@ pub use convergence::Convergence;
 pub use finite::FiniteProcess;
 pub use finite_coupling::{Causality, FiniteCoupling, Violation};
 pub use gaussian_process::GaussianProcess;
+pub use hedge::{Claim, Claims, Hedge, Outcome};
 pub use induction::{ExactSolution, backward_induction, backward_induction_with};
 pub use objective::Objective;
 pub use ordinary::ordinary_transport;

@@ -221,23 +221,13 @@ fn check_size(source: &FiniteProcess, target: &FiniteProcess) -> Result<()> {
     Ok(())
 }
 
-fn parent_pairs(
-    source: &FiniteProcess,
-    target: &FiniteProcess,
-    step: usize,
-) -> impl Iterator<Item = NodePair> {
-    NodePair::all(
-        source.layers[step].parent_count(),
-        target.layers[step].parent_count(),
-    )
-}
-
 fn choices(source: &FiniteProcess, target: &FiniteProcess, beta: f64) -> Vec<Vec<Choice>> {
     let source_masses = source.parent_probabilities();
     let target_masses = target.parent_probabilities();
     let mut all = Vec::new();
     for step in 0..source.steps() {
-        let choices = parent_pairs(source, target, step).map(|parents| Choice {
+        let all_parents = NodePair::parents(&source.layers[step], &target.layers[step]);
+        let choices = all_parents.map(|parents| Choice {
             beta,
             weight: source_masses[step][parents.source] * target_masses[step][parents.target],
             source_law: dense_law(source, step, parents.source),
@@ -276,7 +266,7 @@ fn blurred_kernel(optimum: &ExactSolution, step: usize) -> Result<Vec<Vec<f64>>>
     let width = optimum.target.nodes(step);
     let mut workspace = Workspace::default();
     let mut kernel = Vec::new();
-    for parents in parent_pairs(&optimum.source, &optimum.target, step) {
+    for parents in NodePair::parents(&optimum.source.layers[step], &optimum.target.layers[step]) {
         let mut weights = vec![BLUR; optimum.source.nodes(step) * width];
         for one in optimum.moves(step, parents, &mut workspace)? {
             weights[one.to.source * width + one.to.target] += one.probability;

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use bicausal::exact::{FiniteProcess, backward_induction_with};
+use bicausal::exact::{ExactSolution, FiniteProcess, Hedge, backward_induction_with};
 use bicausal::process::Process;
 use bicausal::{Cost, Error, Result, io};
 use clap::{ArgAction, Args};
+use serde::Serialize;
 use serde_json::json;
 
 use crate::choices::one_of;
@@ -22,8 +23,9 @@ const MEMORIES: &[(&str, bool)] = &[("1", true), ("all", false)];
 pub struct Exact {
     #[command(flatten)]
     pub sides: Sides,
-    /// squared, absolute or power:P, summed over the coordinates
-    #[arg(long, default_value = "squared")]
+    /// squared, absolute or power:P, summed over the coordinates; or a formula of one step in the
+    /// states x and y (x1, y1, … for several coordinates) and the step n, such as 'max(x - y, 0)'
+    #[arg(long, default_value = "squared", allow_hyphen_values = true)]
     pub cost: Cost,
     /// Round every value to the nearest multiple of H
     #[arg(long, value_name = "H", allow_negative_numbers = true)]
@@ -38,6 +40,10 @@ pub struct Exact {
     /// Write the optimal plan as a table
     #[arg(long, value_name = "PLAN")]
     pub out: Option<PathBuf>,
+    /// Write the hedge as a table: one-step claims that, with the cost in cash, never pay more than
+    /// the sum of the stage costs
+    #[arg(long, value_name = "FILE")]
+    pub hedge: Option<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,
 }
@@ -49,40 +55,82 @@ pub fn run(command: Exact, terminal: &Terminal) -> Result<String> {
     let inputs = Inputs::read(sides, &command.reading, weight_column, terminal)?;
     let source = command.process(&inputs.source)?;
     let target = command.process(&inputs.target)?;
+    if command.hedge.is_some() {
+        Hedge::check_size(&source, &target)?;
+    }
 
     terminal.catch_interrupts();
     let solution = backward_induction_with(&source, &target, &command.cost, &terminal.control)?;
-    if let Some(path) = &command.out {
-        io::write_plan(path, &solution.plan()?)?;
-    }
+    let hedge = command.write_outputs(&solution, terminal)?;
 
     let mut warnings = inputs.warnings;
     warnings.extend(source.warnings(&sides.source.to_string_lossy()));
     warnings.extend(target.warnings(&sides.target.to_string_lossy()));
     warnings.extend(solution.warnings());
-    let source_nodes = nodes_by_step(&source);
-    let target_nodes = nodes_by_step(&target);
-    let json = json!({
-        "cost": solution.cost(),
-        "source_nodes": source_nodes,
-        "target_nodes": target_nodes,
-    });
-    let text = format!(
-        "cost   {}\nnodes  {} in the source, {} in the target",
-        solution.cost(),
-        source_nodes.iter().sum::<usize>(),
-        target_nodes.iter().sum::<usize>(),
-    );
-    Ok(terminal.result_with_warnings(json, text, &warnings))
+    let summary = Summary {
+        cost: solution.cost(),
+        source_nodes: nodes_by_step(&source),
+        target_nodes: nodes_by_step(&target),
+        needs_only_holdings: hedge.as_ref().map(Hedge::needs_only_holdings),
+    };
+    Ok(terminal.result_with_warnings(json!(summary), summary.text(), &warnings))
+}
+
+/// The result. Its fields are the keys in JSON.
+#[derive(Serialize)]
+struct Summary {
+    cost: f64,
+    source_nodes: Vec<usize>,
+    target_nodes: Vec<usize>,
+    /// Only with a hedge.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    needs_only_holdings: Option<bool>,
+}
+
+impl Summary {
+    fn text(&self) -> String {
+        let hedge = match self.needs_only_holdings {
+            Some(true) => "\nhedge  cash and holdings of the two sides",
+            Some(false) => "\nhedge  cash and one-step claims, of which some are not holdings",
+            None => "",
+        };
+        format!(
+            "cost   {}\nnodes  {} in the source, {} in the target{hedge}",
+            self.cost,
+            self.source_nodes.iter().sum::<usize>(),
+            self.target_nodes.iter().sum::<usize>(),
+        )
+    }
 }
 
 impl Exact {
     fn check_outputs(&self) -> Result<()> {
-        guard([&self.sides.source, &self.sides.target], &self.out)?;
+        let outputs = self.out.iter().chain(&self.hedge);
+        guard([&self.sides.source, &self.sides.target], outputs)?;
         if let Some(path) = &self.out {
             check_is_table("a plan", path)?;
         }
+        if let Some(path) = &self.hedge {
+            check_is_table("a hedge", path)?;
+        }
         Ok(())
+    }
+
+    /// Writes the plan and the hedge, if they were asked for. Returns the hedge.
+    fn write_outputs(
+        &self,
+        solution: &ExactSolution,
+        terminal: &Terminal,
+    ) -> Result<Option<Hedge>> {
+        if let Some(path) = &self.out {
+            io::write_plan(path, &solution.plan()?)?;
+        }
+        let Some(path) = &self.hedge else {
+            return Ok(None);
+        };
+        let hedge = solution.hedge_with(&terminal.control)?;
+        io::write_hedge(path, &hedge)?;
+        Ok(Some(hedge))
     }
 
     /// One side's paths, on the grid if there is one, as a chain or a tree.

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::layer::Layer;
 use crate::base::paths::Paths;
 
 /// What a node knows.
@@ -30,6 +31,11 @@ impl NodePair {
     /// Every pair of so many nodes, in order of the source's node first.
     pub fn all(sources: usize, targets: usize) -> impl Iterator<Item = Self> {
         (0..sources).flat_map(move |source| (0..targets).map(move |target| Self { source, target }))
+    }
+
+    /// Every pair of the two layers' parents.
+    pub fn parents(source: &Layer, target: &Layer) -> impl Iterator<Item = Self> {
+        Self::all(source.parent_count(), target.parent_count())
     }
 }
 

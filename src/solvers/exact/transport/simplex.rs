@@ -71,6 +71,15 @@ impl Simplex {
             .collect()
     }
 
+    /// The last problem's dual solution.
+    pub fn potentials(&self, marginals: &Marginals, costs: &[f64]) -> Potentials {
+        if self.was_refined {
+            Potentials::moderate(marginals, costs, &self.flows(marginals), self.unsaved())
+        } else {
+            self.tree_potentials()
+        }
+    }
+
     fn tree_potentials(&self) -> Potentials {
         Potentials {
             rows: self.tree.row_potentials().to_vec(),
