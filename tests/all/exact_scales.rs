@@ -1,8 +1,9 @@
 //! The exact solvers on problems whose costs and weights span many orders of magnitude.
 //!
-//! A linear program in floating point fails on these itself. So each is built from clusters that lie
-//! far apart and weigh the same on both sides. No mass should leave its cluster, and the optimum is
-//! the weighted mean of the clusters' own, which the linear program gives at an ordinary scale.
+//! A linear program in floating point fails on these itself. So each is built from clusters that
+//! lie far apart and weigh the same on both sides. No mass should leave its cluster, and the
+//! optimum is the weighted mean of the clusters' own, which the linear program gives at an ordinary
+//! scale.
 
 use bicausal::exact::{FiniteProcess, backward_induction, ordinary_transport};
 use bicausal::{Cost, Paths};

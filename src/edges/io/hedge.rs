@@ -90,7 +90,8 @@ impl Asset<'_> {
 
 /// Writes a hedge as a `.csv`, `.tsv` or `.parquet` table, whole or not at all. The first row is
 /// the starting cash. Each other row is one [outcome](crate::exact::Outcome) of one claim, with the
-/// nodes and states that it is entered at, the state that it pays at, and its holding if it has one.
+/// nodes and states that it is entered at, the state that it pays at, and its holding if it has
+/// one.
 pub fn write_hedge(path: impl AsRef<Path>, hedge: &Hedge) -> Result<()> {
     let mut output = Output::new(path.as_ref(), None)?;
     let assets = assets(hedge);

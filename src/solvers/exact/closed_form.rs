@@ -1,9 +1,10 @@
 //! The closed form between two Gaussian processes, for the squared cost.
 
 use super::gaussian_process::GaussianProcess;
+use super::limits::check_same_shape;
 use crate::base::error::{Result, input};
 use crate::base::linalg::Matrix;
-use crate::base::paths::{Pairs, same_shape};
+use crate::base::paths::Pairs;
 use crate::statement::cost::Cost;
 use crate::statement::process::Process;
 
@@ -56,12 +57,7 @@ pub fn gaussian(
     target: &GaussianProcess,
     cost: &Cost,
 ) -> Result<GaussianSolution> {
-    same_shape(
-        "the source",
-        (source.steps(), source.dim()),
-        "the target",
-        (target.steps(), target.dim()),
-    )?;
+    check_same_shape(source, target)?;
     cost.check(source.steps(), source.dim())?;
     let sign = cost.quadratic_sign().ok_or_else(|| {
         input!("there is no closed form for the {cost} cost; use the squared cost, or `solve`")

@@ -9,10 +9,9 @@ use rayon::prelude::*;
 use super::doubt::Doubt;
 use super::finite::{FiniteProcess, NodePair};
 use super::inner_problem::InnerProblem;
-use super::limits::{check_size, stored_steps};
+use super::limits::{check_same_shape, check_size, stored_steps};
 use super::transport::{Flow, Simplex, Total, monotone};
 use crate::base::error::{Result, require, within};
-use crate::base::paths::same_shape;
 use crate::base::warning::Warning;
 use crate::statement::control::Control;
 use crate::statement::cost::Cost;
@@ -138,12 +137,7 @@ impl ExactSolution {
 
     /// Checks the problem, and computes nothing yet.
     fn unsolved(source: &FiniteProcess, target: &FiniteProcess, cost: &Cost) -> Result<Self> {
-        same_shape(
-            "the source",
-            (source.steps(), source.dim()),
-            "the target",
-            (target.steps(), target.dim()),
-        )?;
+        check_same_shape(source, target)?;
         cost.check(source.steps(), source.dim())?;
         let ends_with_scalar_cost = source.dim() == 1 && cost.first_step() < source.steps();
         let monotone_end = cost.convex_power().filter(|_| ends_with_scalar_cost);

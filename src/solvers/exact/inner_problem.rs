@@ -66,9 +66,9 @@ impl<'a> InnerProblem<'a> {
 
     /// The monotone plan's mean of |y − y′|ᵖ, between scalar states.
     ///
-    /// Most of the time goes here, so it is first tried in floating point. An error in a probability
-    /// moves the mean by at most that error times the sum of the costs on the plan's way. Only if
-    /// that could matter are the masses used.
+    /// Most of the time goes here, so it is first tried in floating point. An error in a
+    /// probability moves the mean by at most that error times the sum of the costs on the plan's
+    /// way. Only if that could matter are the masses used.
     #[inline]
     pub fn monotone_mean(&self, power: f64, simplex: &mut Simplex) -> Total {
         let Marginals { rows, columns, .. } = self.marginals;

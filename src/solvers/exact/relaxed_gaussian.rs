@@ -4,11 +4,11 @@ use num_complex::Complex64;
 
 use super::closed_form::squared_distance;
 use super::convergence::Convergence;
+use super::limits::check_same_shape;
 use super::objective::{Objective, check_parameters};
 use super::relaxed_kernel::{Affine, KERNEL_PARAMETERS, Moments, Sampler, Truth};
 use crate::base::error::{Error, Result, positive, require, within};
 use crate::base::linalg::Matrix;
-use crate::base::paths::same_shape;
 use crate::base::rng::{Rng, derive};
 use crate::base::stats::{add_scaled, dot, range};
 use crate::statement::process::{Process, Synthetic};
@@ -60,12 +60,7 @@ impl RelaxedGaussian {
     pub fn new(source: &Synthetic, target: &Synthetic, beta: f64, rho: f64) -> Result<Self> {
         positive("beta", beta)?;
         require!(rho.abs() <= 1.0, "ρ is {rho}; choose a value from -1 to 1");
-        same_shape(
-            "the source",
-            (source.steps(), source.dim()),
-            "the target",
-            (target.steps(), target.dim()),
-        )?;
+        check_same_shape(source, target)?;
         within("the number of steps", source.steps(), 2, MAX_STEPS)?;
         let source = Truth::of_each_step(source)?;
         let target = Truth::of_each_step(target)?;

@@ -4,12 +4,11 @@ use rayon::prelude::*;
 
 use super::claims::{Hedge, payout_places};
 use crate::base::error::{Error, Result};
-use crate::base::paths::same_shape;
 use crate::base::stats::dot;
 use crate::solvers::exact::finite::{FiniteProcess, NodePair};
 use crate::solvers::exact::induction::{ExactSolution, Workspace};
 use crate::solvers::exact::inner_problem::InnerProblem;
-use crate::solvers::exact::limits::check_hedge_size;
+use crate::solvers::exact::limits::{check_hedge_size, check_same_shape};
 use crate::solvers::exact::transport::{Simplex, Total};
 use crate::statement::control::Control;
 use crate::statement::process::Process;
@@ -22,12 +21,7 @@ impl Hedge {
     /// Refuses two processes whose hedge would be too large, without solving anything. A hedge may
     /// have ten million outcomes, divided by the number of coordinates.
     pub fn check_size(source: &FiniteProcess, target: &FiniteProcess) -> Result<()> {
-        same_shape(
-            "the source",
-            (source.steps(), source.dim()),
-            "the target",
-            (target.steps(), target.dim()),
-        )?;
+        check_same_shape(source, target)?;
         check_hedge_size(source, target)
     }
 }
@@ -105,14 +99,18 @@ fn find_payouts(
     )))
 }
 
-/// The second pass removes the first mean's rounding, which is large if the potentials are.
+/// Takes the potentials' mean off them. The likeliest one's comes off first, because the rounding
+/// of a large common part would otherwise stay in every payout.
 fn centre(potentials: &[f64], probabilities: &[f64], payouts: &mut [f64]) {
-    payouts.copy_from_slice(potentials);
-    for _pass in 0..2 {
-        let mean = dot(payouts, probabilities);
-        for payout in payouts.iter_mut() {
-            *payout -= mean;
-        }
+    let nodes = probabilities.iter().zip(potentials);
+    let likeliest = nodes.max_by(|a, b| a.0.total_cmp(b.0));
+    let common = likeliest.map_or(0.0, |(_, &potential)| potential);
+    for (payout, potential) in payouts.iter_mut().zip(potentials) {
+        *payout = potential - common;
+    }
+    let mean = dot(payouts, probabilities);
+    for payout in payouts {
+        *payout -= mean;
     }
 }
 

@@ -1,8 +1,8 @@
 //! Masses as whole numbers, so that moving them about never rounds.
 //!
-//! In floating point, two sums of masses that should be equal differ by about 10⁻¹⁷. That trace must
-//! go somewhere, and on an arc that costs 10¹⁸ it changes the answer. Here only the first division
-//! of the whole rounds, by so little that its trace can be told from a real flow.
+//! In floating point, two sums of masses that should be equal differ by about 10⁻¹⁷. That trace
+//! must go somewhere, and on an arc that costs 10¹⁸ it changes the answer. Here only the first
+//! division of the whole rounds, by so little that its trace can be told from a real flow.
 
 /// A probability, in units of 2⁻¹²⁶.
 pub type Mass = u128;

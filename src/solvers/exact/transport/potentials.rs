@@ -30,9 +30,9 @@ struct Balance<'a> {
 impl Potentials {
     /// Potentials for an optimal plan that are no larger than they need to be.
     ///
-    /// The simplex method's own also fit the empty arcs of its tree. One such arc of cost 10¹⁸ makes
-    /// them so large that ordinary costs are lost in their rounding. These fit only the `flows`
-    /// that carry mass. `slack` is the most that the plan may have left unsaved on an arc.
+    /// The simplex method's potentials also fit the empty arcs of its tree. One such arc of cost
+    /// 10¹⁸ makes them so large that ordinary costs are lost in their rounding. These fit only the
+    /// `flows` that carry mass. `slack` is the most that the plan may have left unsaved on an arc.
     pub fn moderate(marginals: &Marginals, costs: &[f64], flows: &[Flow], slack: f64) -> Self {
         let mut balance = Balance::new(marginals, costs, flows);
         // This is the Bellman–Ford method, so each pass settles at least one more group.

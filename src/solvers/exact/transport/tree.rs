@@ -179,7 +179,7 @@ impl Tree {
         }
     }
 
-    /// Whether the arc above `node` gives up what the new arc takes. Every other arc does.
+    /// Whether the arc above `node` gives up what the new arc takes. Every second arc does.
     #[inline]
     fn loses_mass(&self, node: usize, branch: Branch) -> bool {
         let is_row = node < self.rows;
