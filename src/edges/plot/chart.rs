@@ -126,6 +126,7 @@ impl<'a> Frame<'a> {
         if panel.series.iter().any(|series| series.mark == Mark::Area) {
             ys.push(0.0);
         }
+        ys.extend(&panel.covered);
         Self {
             panel,
             x: horizontal_axis(panel, &xs, width),

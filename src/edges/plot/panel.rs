@@ -11,6 +11,8 @@ pub struct Panel {
     /// Names for x = 0, 1, 2, …. With none, the horizontal axis shows numbers.
     pub(super) categories: Vec<String>,
     pub(super) series: Vec<Series>,
+    /// Heights that the vertical axis covers, besides those of the series.
+    pub(super) covered: Vec<f64>,
 }
 
 /// What one axis measures, and how.
@@ -38,6 +40,7 @@ impl Panel {
             y: Scale::linear(y_label),
             categories: Vec::new(),
             series: Vec::new(),
+            covered: Vec::new(),
         }
     }
 
@@ -50,6 +53,12 @@ impl Panel {
     /// Adds several.
     pub fn with_all(self, series: impl IntoIterator<Item = Series>) -> Self {
         series.into_iter().fold(self, Self::with)
+    }
+
+    /// Stretches a linear vertical axis over these heights, so that two panels can share it.
+    pub(crate) fn covering(mut self, heights: [f64; 2]) -> Self {
+        self.covered.extend(heights);
+        self
     }
 
     /// Makes the horizontal axis logarithmic.

@@ -157,11 +157,9 @@ fn some_paths(side: &Compared<'_>) -> [Panel; 2] {
         let lines = shown[k]
             .iter()
             .map(|values| Series::steps("", values).colour(k).faint());
-        // A line of one point draws nothing, and stretches the axis.
-        let ends = [low, high].map(|end| Series::line("", [(0.0, end)]));
         Panel::new(&title, "step", &side.data.names()[0])
             .with_all(lines)
-            .with_all(ends)
+            .covering([low, high])
     };
     [panel(0), panel(1)]
 }
