@@ -36,7 +36,9 @@ fn sampled(coupling: &Coupling) -> Paths {
 }
 
 fn ks(one: &Paths, other: &Paths) -> f64 {
-    metrics::ks(one, other, metrics::Pooling::Separate).unwrap()
+    // Equal ticks may differ in their last digits.
+    let [one, other] = [one, other].map(|paths| mapped(paths, |_, value| (value * 1e4).round()));
+    metrics::ks(&one, &other, metrics::Pooling::Separate).unwrap()
 }
 
 /// Fits `view` of the autoregression. Samples and transported paths must have possible values

@@ -128,10 +128,15 @@ impl SideFit {
 
 impl CellFit {
     fn new(side: &Side, sampled: &Paths, data: &Paths, cell: usize) -> Self {
+        let step = cell / data.dim();
+        let coordinate = cell % data.dim();
+        // Two roundings of one tick may differ in the last digit, which a KS distance would count.
+        let support = side.scaling.support(coordinate);
+        let on_grid = |path: &[f64]| support.rounded(step, path[cell], path[coordinate]);
         let [given, made] =
-            [data, sampled].map(|paths| sorted(paths.iter().map(|path| path[cell]).collect()));
+            [data, sampled].map(|paths| sorted(paths.iter().map(on_grid).collect()));
         let spread = variance(&given).sqrt();
-        if spread == 0.0 || !side.scaling.varies(cell / data.dim(), cell % data.dim()) {
+        if spread == 0.0 || !side.scaling.varies(step, coordinate) {
             return Self::default();
         }
         Self {

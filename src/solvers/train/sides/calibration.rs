@@ -21,6 +21,9 @@ const LEAST_SPREAD: f64 = 1e-3;
 /// A network's log-scale is held between these quantiles of what it gives on the data. The very
 /// ends rest on a handful of states.
 const SCALE_QUANTILES: [f64; 2] = [5e-4, 1.0 - 5e-4];
+/// A network's taper starts at this multiple of the largest innovation. In other states the network
+/// draws that one both larger and smaller, and to taper only the larger would thin the tail.
+const NETWORK_ROOM: f64 = 1.5;
 /// The ranges of a network's outputs are taken from about this many samples.
 const RANGE_SAMPLES: usize = 100_000;
 
@@ -95,7 +98,7 @@ impl<'a> Standardised<'a> {
         };
         let innovations = self.group.pooled(self.group.all.count);
         if self.spreads.is_some() {
-            head.tapers.push(outer_taper(&innovations));
+            head.tapers.push(outer_taper(&innovations, 1.0));
         }
         if is_normal {
             return head;
@@ -159,7 +162,7 @@ impl<'a> Standardised<'a> {
             network: Some(network),
             table: Some(table_of(latents)),
             volatility: self.volatility.clone(),
-            tapers: vec![outer_taper(&group.pooled(group.all.count))],
+            tapers: vec![outer_taper(&group.pooled(group.all.count), NETWORK_ROOM)],
         })
     }
 

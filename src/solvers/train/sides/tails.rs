@@ -3,8 +3,8 @@
 use crate::base::stats::{largest_size, mean, sorted};
 use crate::models::flow::Taper;
 
-/// Beyond the largest innovation in the data, the slope halves within this share of it. Ten times
-/// that innovation then comes out as 1.9 times, and a hundred times as 2.5.
+/// Beyond the outer knee, the slope halves within this share of the knee. Ten times the knee
+/// then comes out as 1.9 times, and a hundred times as 2.5.
 const OUTER_WIDTH: f64 = 0.25;
 /// The tail is this share of the innovations, and at least [`LEAST_IN_TAIL`] of them.
 const TAIL_SHARE: f64 = 1e-3;
@@ -18,9 +18,9 @@ const BISECTIONS: usize = 10;
 /// Sorted values are merged in runs of this share of their distance from the nearer end.
 const RUN_SHARE: usize = 4;
 
-/// The taper that starts at the largest of the data's `innovations`.
-pub(super) fn outer_taper(innovations: &[f64]) -> Taper {
-    let knee = largest_size(innovations);
+/// The taper that starts at `room` times the largest of the data's `innovations`.
+pub(super) fn outer_taper(innovations: &[f64], room: f64) -> Taper {
+    let knee = room * largest_size(innovations);
     Taper {
         knee,
         width: OUTER_WIDTH * knee,
