@@ -1,5 +1,6 @@
 //! The lowest layer: the data type, errors and warnings, numerics, seeded streams and model files.
 
+pub(crate) mod columns;
 pub(crate) mod error;
 pub(crate) mod linalg;
 pub(crate) mod normal;
@@ -9,6 +10,8 @@ pub(crate) mod paths;
 pub(crate) mod rng;
 pub(crate) mod stats;
 pub(crate) mod store;
+#[cfg(feature = "io")]
+pub(crate) mod time;
 #[cfg(feature = "_trace")]
 pub mod trace;
 pub(crate) mod warning;

@@ -1,6 +1,10 @@
+use std::process::Stdio;
+
 use bicausal::{Cost, Pairs};
+use serde_json::Value;
 
 use crate::common::*;
+use crate::files::helpers::{days, every_hours, sample_file, series};
 
 #[test]
 fn fit_sample_transport_and_evaluate() {
@@ -86,8 +90,8 @@ fn exact_takes_weights_a_grid_and_a_memory() {
 fn a_saved_downscaler_applies_to_new_paths() {
     let folder = Folder::new();
     let coarse = "--coarse-select origin=EWR --coarse-every 6 --coarse-window 4 --columns temp";
-    let fine =
-        "--fine data/nyc-weather.csv --fine-select origin=JFK --fine-window 24 --iterations 10";
+    let fine = "--fine data/nyc-weather.csv --fine-select origin=JFK --fine-window 24 \
+                --iterations 10";
     let first = folder.json(&format!(
         "downscale {fine} --coarse data/nyc-weather.csv {coarse} --model model --out first.npy"
     ));
@@ -96,10 +100,8 @@ fn a_saved_downscaler_applies_to_new_paths() {
     ));
     assert!(first["steps"] == 24 && folder.bytes("first.npy") == folder.bytes("again.npy"));
     folder.write("new.csv", "50.5,60,55,52\n500.5,600,550,520\n");
-    assert_mentions(
-        &folder.json("downscale --model model --apply new.csv --members 3 --out new.npy")["warnings"],
-        "1 of 2",
-    );
+    let applied = folder.json("downscale --model model --apply new.csv --members 3 --out new.npy");
+    assert_mentions(&applied["warnings"], "1 of 2");
     assert_eq!(folder.paths("new.npy").shape(), (6, 24, 1));
 }
 
@@ -157,4 +159,137 @@ fn each_commands_help_has_an_example() {
                 .starts_with(&format!("bicausal {name} "))
         );
     }
+}
+
+fn warning_kinds(result: &Value) -> Vec<&str> {
+    let details = result["warning_details"].as_array().unwrap();
+    details
+        .iter()
+        .map(|one| one["kind"].as_str().unwrap())
+        .collect()
+}
+
+fn lines(folder: &Folder, name: &str) -> Vec<String> {
+    let text = String::from_utf8(folder.bytes(name)).unwrap();
+    text.lines().map(str::to_owned).collect()
+}
+
+#[test]
+fn a_dash_is_standard_input_even_twice() {
+    let folder = Folder::new();
+    let w2 = |line: &str, piped: &str| {
+        let input = Stdio::from(std::fs::File::open(folder.path(piped)).unwrap());
+        let output = folder
+            .command(line)
+            .arg("--json")
+            .stdin(input)
+            .output()
+            .unwrap();
+        serde_json::from_slice::<Value>(&output.stdout).unwrap()["w2"].clone()
+    };
+    let from_files = folder.json("evaluate a.npy b.csv")["w2"].clone();
+    assert_eq!(w2("evaluate - b.csv", "a.npy"), from_files);
+    assert_eq!(w2("evaluate a.npy -", "b.csv"), from_files);
+    assert_eq!(w2("evaluate - -", "b.csv"), 0.0);
+}
+
+#[test]
+fn a_warning_names_the_flag_that_settles_it() {
+    let folder = Folder::new();
+    let hourly = |first: &str, seed: u64| series("x", every_hours(1, first), 240, [5.0, 1.0], seed);
+    folder.write("early.csv", hourly("2021-01-01 00:00", 1));
+    folder.write(
+        "late.csv",
+        hourly("2021-01-01 07:00", 2) + "2021-01-01 06:00,-9999\n",
+    );
+    let line = "evaluate early.csv late.csv --window 24";
+    let unsettled = folder.json(line);
+    assert_eq!(
+        warning_kinds(&unsettled),
+        ["missing_code", "different_phase"]
+    );
+    assert_mentions(&unsettled["warnings"], "--missing -9999");
+    assert_mentions(&unsettled["warnings"], "--align day");
+    assert!(warning_kinds(&folder.json(&format!("{line} --missing -9999 --align day"))).is_empty());
+}
+
+#[test]
+fn transport_keeps_dates_and_checks_its_input() {
+    let folder = Folder::new();
+    let daily = |name: &str, count: usize, seed: u64| {
+        series(name, days("2001-01-01"), count, [10.0, 3.0], seed)
+    };
+    folder.write("past.csv", daily("temp", 1000, 1));
+    folder.write("station.csv", daily("temp", 1000, 2));
+    folder.json("fit past.csv station.csv --window 5 --out model");
+
+    folder.write("hole.csv", daily("temp", 15, 3).replace("2001-01-07", "#"));
+    let clean = folder.json("transport model hole.csv --window 5 --out out.csv");
+    assert!(warning_kinds(&clean).is_empty());
+    let written = lines(&folder, "out.csv");
+    assert_eq!(written[0], "path,step,date,temp");
+    assert!(written[5].starts_with("0,4,2001-01-05,") && written[6].starts_with("2,0,2001-01-11,"));
+
+    folder.write(
+        "other.csv",
+        series(
+            "humidity",
+            every_hours(1, "2001-01-01 00:00"),
+            50,
+            [60.0, 3.0],
+            4,
+        ),
+    );
+    let unsuited = folder.json("transport model other.csv --window 5 --out out.csv");
+    assert_eq!(
+        warning_kinds(&unsuited),
+        [
+            "other_columns",
+            "different_spacing",
+            "outside_training_range"
+        ]
+    );
+    let for_other_side = "transport model past.csv --window 5 --target-columns temp --out out.csv";
+    folder.fails(for_other_side, 2, "--target-columns");
+}
+
+#[test]
+fn path_names_of_64_bits_survive_transport() {
+    let folder = Folder::new();
+    folder.write("named.parquet", sample_file("types.parquet"));
+    folder.json("fit a.npy b.csv --out model");
+    for out in ["out.csv", "out.parquet"] {
+        folder.json(&format!(
+            "transport model named.parquet --columns half --out {out}"
+        ));
+        let labels = bicausal::io::read(folder.path(out), &Default::default())
+            .unwrap()
+            .labels;
+        assert_eq!(labels.unwrap()[1], "9007199254740993");
+    }
+}
+
+#[test]
+fn slow_downscale_dates_its_fine_steps() {
+    let folder = Folder::new();
+    let law = [10.0, 3.0];
+    folder.write(
+        "fine.csv",
+        series("x", every_hours(6, "2001-01-01 00:00"), 800, law, 1),
+    );
+    folder.write("coarse.csv", series("x", days("2051-01-01"), 200, law, 2));
+    let result = folder.json(
+        "downscale --fine fine.csv --fine-window 8 --coarse coarse.csv --coarse-window 2 \
+         --iterations 5 --members 2 --model model --out out.csv",
+    );
+    assert!(
+        !warning_kinds(&result)
+            .iter()
+            .any(|kind| kind.starts_with("different"))
+    );
+    let written = lines(&folder, "out.csv");
+    assert!(written[6].starts_with("0,5,2051-01-02 06:00:00,"));
+    assert!(written[9].starts_with("1,0,2051-01-01 00:00:00,"));
+    let saved = "downscale --model model --apply coarse.csv --window 2 --out out.csv";
+    folder.fails(&format!("{saved} --iterations 5"), 2, "cannot apply");
 }

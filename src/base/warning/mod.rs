@@ -4,6 +4,9 @@ mod exact;
 
 mod fitting;
 
+#[cfg(feature = "io")]
+mod reading;
+
 use std::collections::BTreeMap;
 use std::fmt;
 

@@ -1,16 +1,14 @@
 //! Flags that take one of a few words.
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
 /// A parser for a few words, which `--help` lists.
 pub fn one_of<T: Copy + Send + Sync + 'static>(
     choices: &'static [(&'static str, T)],
-) -> impl clap::builder::TypedValueParser<Value = T> {
-    use clap::builder::{PossibleValuesParser, TypedValueParser};
-    let find = |word: String| {
-        choices
-            .iter()
-            .find(|choice| choice.0 == word)
-            .map(|choice| choice.1)
-            .ok_or("unknown word")
+) -> impl TypedValueParser<Value = T> {
+    let meaning = |word: String| {
+        let choice = choices.iter().find(|(own, _)| *own == word);
+        choice.map(|(_, meaning)| *meaning).ok_or("unknown word")
     };
-    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(find)
+    PossibleValuesParser::new(choices.iter().map(|(word, _)| *word)).try_map(meaning)
 }

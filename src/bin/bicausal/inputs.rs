@@ -1,19 +1,20 @@
-//! A command's inputs, and whether they suit each other and a saved model.
+//! A command's inputs, and how paths are read for a saved model.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use bicausal::io::{self, ReadOptions};
-use bicausal::{Coupling, Error, Result, Warning};
+use bicausal::{Coupling, Result, Warning};
 use clap::Args;
 
-use crate::reading::{REBASES, Reading};
+use crate::reading::{REBASES, Reading, SOURCE, TARGET};
 use crate::terminal::Terminal;
 
 /// The files of a command that has two sides.
 #[derive(Args)]
 pub struct Sides {
-    /// The source's paths: .npy, CSV, TSV or Parquet
+    /// The source's paths: a text table, Parquet, a workbook, NetCDF, .npy or .npz; - is standard
+    /// input
     pub source: PathBuf,
     /// The target's paths
     pub target: PathBuf,
@@ -25,7 +26,6 @@ pub struct Inputs {
     pub target: io::Reading,
     /// About either side, or about the two together.
     pub warnings: Vec<Warning>,
-    rebase: &'static str,
 }
 
 impl Inputs {
@@ -35,30 +35,45 @@ impl Inputs {
         weight_column: Option<&str>,
         terminal: &Terminal,
     ) -> Result<Self> {
-        let options = |side: usize| {
+        let options = [SOURCE, TARGET].map(|side| {
             let mut options = reading.options(side);
             options.weight_column = weight_column.map(str::to_owned);
             options
-        };
+        });
+        let files = [
+            (sides.source.as_path(), &options[SOURCE]),
+            (sides.target.as_path(), &options[TARGET]),
+        ];
+        let mut readings = terminal.read(&files)?;
+        let mut warnings = warnings_of(&readings);
+        let target = readings.remove(TARGET);
+        let source = readings.remove(SOURCE);
+        warnings.extend(io::pair_warnings(&source, &target));
         Ok(Self {
-            source: terminal.read(&sides.source, &options(0))?,
-            target: terminal.read(&sides.target, &options(1))?,
-            warnings: Vec::new(),
-            rebase: rebase_name(reading),
+            source,
+            target,
+            warnings,
         })
     }
 
-    /// The coupling, with notes on how its data were read.
+    /// The coupling, with notes on its data and on how they were read.
     pub fn noted_in(&self, coupling: &Coupling) -> Coupling {
-        coupling.clone().with_note("rebase", self.rebase)
+        let notes = io::training_notes(&self.source, &self.target);
+        let with_note =
+            |coupling: Coupling, (key, text): (&String, &String)| coupling.with_note(key, text);
+        notes.iter().fold(coupling.clone(), with_note)
     }
 }
 
-pub fn rebase_name(reading: &Reading) -> &'static str {
-    REBASES
-        .iter()
-        .find(|(_, rebase)| Some(*rebase) == reading.rebase)
-        .map_or("none", |(name, _)| name)
+/// The files' own warnings. A file that is read twice may give one twice, and it is said once.
+pub fn warnings_of(readings: &[io::Reading]) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    for warning in readings.iter().flat_map(|reading| &reading.warnings) {
+        if !warnings.contains(warning) {
+            warnings.push(warning.clone());
+        }
+    }
+    warnings
 }
 
 /// Options for paths that go into a saved model. Windows of a series are rebased as in training,
@@ -71,29 +86,15 @@ pub fn for_model(
 ) -> ReadOptions {
     let mut options = reading.options(side);
     options.keep_order = true;
-    let trained = REBASES[1..]
-        .iter()
-        .find(|(name, _)| notes.get("rebase").is_some_and(|note| note == name));
-    if let Some(&(name, rebase)) =
-        trained.filter(|_| reading.rebase.is_none() && options.window.is_some())
+    let noted = notes.get("rebase").map(String::as_str);
+    let trained = REBASES.iter().find(|(name, _)| noted == Some(*name));
+    if let Some(&(name, rebase)) = trained
+        && rebase != options.rebase
+        && reading.rebase.is_none()
+        && options.window.is_some()
     {
         terminal.note(&format!("rebasing by {name}, as in training"));
         options.rebase = rebase;
     }
     options
-}
-
-/// Refuses the model's own coordinates in another order, which would pair the wrong ones.
-pub fn check_order(given: &[String], trained: &[String]) -> Result<()> {
-    let place = |name: &String| {
-        trained
-            .iter()
-            .position(|other| other.eq_ignore_ascii_case(name))
-    };
-    match given.iter().map(place).collect::<Option<Vec<usize>>>() {
-        Some(places) if !places.is_sorted() => Err(Error::Input(format!(
-            "the columns are {given:?}, where {trained:?} is expected; put them in that order with --columns"
-        ))),
-        _ => Ok(()),
-    }
 }

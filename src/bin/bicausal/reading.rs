@@ -1,21 +1,58 @@
 //! The flags that say how paths are read.
 
-use bicausal::Rebase;
-use bicausal::io::{Layout, ReadOptions};
+use bicausal::io::{Align, Layout, ReadOptions};
+use bicausal::{Error, Rebase, Result};
 use clap::Args;
 
 use crate::choices::one_of;
 
-pub const REBASES: [(&str, Rebase); 3] = [
+/// A command's first input, and its second.
+pub const SOURCE: usize = 0;
+pub const TARGET: usize = 1;
+
+pub const REBASES: &[(&str, Rebase)] = &[
     ("none", Rebase::None),
     ("difference", Rebase::Difference),
     ("log", Rebase::Log),
 ];
+const ALIGNS: &[(&str, Align)] = &[
+    ("day", Align::Day),
+    ("week", Align::Week),
+    ("month", Align::Month),
+    ("year", Align::Year),
+];
+const LAYOUTS: &[(&str, Layout)] = &[
+    ("wide", Layout::Wide),
+    ("long", Layout::Long),
+    ("series", Layout::Series),
+];
+const SEPARATORS: &[(&str, u8)] = &[
+    ("comma", b','),
+    ("semicolon", b';'),
+    ("tab", b'\t'),
+    ("bar", b'|'),
+    ("space", b' '),
+];
+const DATE_ORDERS: &[(&str, First)] = &[
+    ("dmy", First::Day),
+    ("mdy", First::Month),
+    ("ymd", First::Year),
+];
 
-fn condition(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=')
-        .map(|(column, value)| (column.to_owned(), value.to_owned()))
-        .ok_or("write it as COLUMN=VALUE")
+/// What comes first in a date.
+#[derive(Clone, Copy, PartialEq)]
+enum First {
+    Day,
+    Month,
+    Year,
+}
+
+/// A column, and the value that it must have.
+type Condition = (String, String);
+
+fn condition(text: &str) -> Result<Condition, &'static str> {
+    let (column, value) = text.split_once('=').ok_or("write it as COLUMN=VALUE")?;
+    Ok((column.to_owned(), value.to_owned()))
 }
 
 /// Flags that start with `source-` or `fine-` are for a command's first input, and those with
@@ -27,20 +64,12 @@ pub struct Reading {
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     columns: Vec<String>,
     /// The same, for the first input alone
-    #[arg(
-        long,
-        visible_alias = "fine-columns",
-        value_name = "A,B",
-        value_delimiter = ','
-    )]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    #[arg(visible_alias = "fine-columns")]
     source_columns: Vec<String>,
     /// The same, for the second input alone
-    #[arg(
-        long,
-        visible_alias = "coarse-columns",
-        value_name = "A,B",
-        value_delimiter = ','
-    )]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    #[arg(visible_alias = "coarse-columns")]
     target_columns: Vec<String>,
     /// Cut a series into paths of this many steps, oldest first
     #[arg(long, value_name = "STEPS")]
@@ -54,77 +83,142 @@ pub struct Reading {
     /// Start a window every this many steps [default: no overlap]
     #[arg(long, value_name = "STEPS")]
     stride: Option<usize>,
+    /// Start each window at the start of such a period
+    #[arg(long, value_parser = one_of(ALIGNS))]
+    align: Option<Align>,
     /// Keep only every K-th step, before cutting windows
     #[arg(long, value_name = "K")]
     every: Option<usize>,
+    /// The same, for the first input alone
+    #[arg(long, visible_alias = "fine-every", value_name = "K")]
+    source_every: Option<usize>,
     /// The same, for the second input alone
     #[arg(long, visible_alias = "coarse-every", value_name = "K")]
     target_every: Option<usize>,
-    /// Subtract each path's first value, or take the log of the ratio to it [default: none, or a model's own]
-    #[arg(long, value_parser = one_of(&REBASES))]
+    /// Subtract each path's first value, or take the log of the ratio to it [default: none, or a
+    /// model's own]
+    #[arg(long, value_parser = one_of(REBASES))]
     pub rebase: Option<Rebase>,
     /// Keep only the rows with this value; may be repeated
     #[arg(long, value_name = "COLUMN=VALUE", value_parser = condition)]
-    select: Vec<(String, String)>,
+    select: Vec<Condition>,
     /// The same, for the first input alone
-    #[arg(long, visible_alias = "fine-select", value_name = "COLUMN=VALUE", value_parser = condition)]
-    source_select: Vec<(String, String)>,
+    #[arg(long, value_name = "COLUMN=VALUE", value_parser = condition)]
+    #[arg(visible_alias = "fine-select")]
+    source_select: Vec<Condition>,
     /// The same, for the second input alone
-    #[arg(long, visible_alias = "coarse-select", value_name = "COLUMN=VALUE", value_parser = condition)]
-    target_select: Vec<(String, String)>,
-    /// The column that tells paths or stations apart [default: path]
+    #[arg(long, value_name = "COLUMN=VALUE", value_parser = condition)]
+    #[arg(visible_alias = "coarse-select")]
+    target_select: Vec<Condition>,
+    /// A workbook's sheet, an .npz file's array, or a file in a zip archive [default: the first
+    /// with data]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// The same, for the first input alone
+    #[arg(long, visible_alias = "fine-sheet", value_name = "NAME")]
+    source_sheet: Option<String>,
+    /// The same, for the second input alone
+    #[arg(long, visible_alias = "coarse-sheet", value_name = "NAME")]
+    target_sheet: Option<String>,
+    /// The column that tells paths or stations apart, or several with commas [default: path]
     #[arg(long, value_name = "COLUMN")]
     group: Option<String>,
     /// The column of steps, dates or times
     #[arg(long, value_name = "COLUMN")]
     time_column: Option<String>,
-    /// Drop paths that have a missing value
+    /// A number or a word that stands for a missing value, such as -9999; may be repeated
+    #[arg(long, value_name = "CODE", allow_hyphen_values = true)]
+    missing: Vec<String>,
+    /// Drop paths that have a missing value, or under --rebase log one without a logarithm
     #[arg(long)]
     drop_missing: bool,
     /// Treat rows as consecutive, whatever time lies between them
     #[arg(long)]
     ignore_gaps: bool,
     /// The table's layout. This and the next four are worked out from the file unless given
-    #[arg(long, value_parser = one_of(&[("wide", Layout::Wide), ("long", Layout::Long), ("series", Layout::Series)]))]
+    #[arg(long, value_parser = one_of(LAYOUTS))]
     layout: Option<Layout>,
     /// Whether the first row names the columns
     #[arg(long, value_parser = one_of(&[("yes", true), ("no", false)]))]
     header: Option<bool>,
     /// What lies between fields
-    #[arg(long, value_parser = one_of(&[("comma", b','), ("semicolon", b';'), ("tab", b'\t'), ("bar", b'|'), ("space", b' ')]))]
+    #[arg(long, value_parser = one_of(SEPARATORS))]
     separator: Option<u8>,
     /// The decimal mark
     #[arg(long, value_parser = one_of(&[("point", false), ("comma", true)]))]
     decimal: Option<bool>,
-    /// Whether 01/02/2020 has the day or the month first
-    #[arg(long, value_parser = one_of(&[("dmy", true), ("mdy", false)]))]
-    date_order: Option<bool>,
+    /// Whether 01/02/03 has the day, the month or the year first
+    #[arg(long, value_parser = one_of(DATE_ORDERS))]
+    date_order: Option<First>,
 }
 
 impl Reading {
-    /// The options for a command's first input (0) or its second (1).
+    /// The options for a command's first input, [`SOURCE`], or its second, [`TARGET`].
     pub fn options(&self, side: usize) -> ReadOptions {
-        let own = [&self.source_columns, &self.target_columns][side];
-        let mut options =
-            ReadOptions::default().with_columns(if own.is_empty() { &self.columns } else { own });
+        let own_columns = [&self.source_columns, &self.target_columns][side];
+        let own_select = [&self.source_select, &self.target_select][side];
+        let own_sheet = [&self.source_sheet, &self.target_sheet][side];
+        let columns = if own_columns.is_empty() {
+            &self.columns
+        } else {
+            own_columns
+        };
+        let mut options = ReadOptions::default().with_columns(columns);
         options.window = [self.source_window, self.target_window][side].or(self.window);
-        options.every = self.target_every.filter(|_| side == 1).or(self.every);
-        options.select = [
-            &self.select[..],
-            [&self.source_select, &self.target_select][side],
-        ]
-        .concat();
+        options.every = [self.source_every, self.target_every][side].or(self.every);
+        options.select = [&self.select[..], own_select].concat();
+        options.sheet = own_sheet.clone().or_else(|| self.sheet.clone());
+        options.stride = self.stride;
+        options.align = self.align;
         options.rebase = self.rebase.unwrap_or_default();
-        (options.stride, options.group, options.time_column) =
-            (self.stride, self.group.clone(), self.time_column.clone());
-        (options.drop_missing, options.ignore_gaps, options.layout) =
-            (self.drop_missing, self.ignore_gaps, self.layout);
-        (
-            options.header,
-            options.separator,
-            options.decimal_comma,
-            options.day_first,
-        ) = (self.header, self.separator, self.decimal, self.date_order);
+        options.group.clone_from(&self.group);
+        options.time_column.clone_from(&self.time_column);
+        options.missing.clone_from(&self.missing);
+        options.drop_missing = self.drop_missing;
+        options.ignore_gaps = self.ignore_gaps;
+        options.layout = self.layout;
+        options.header = self.header;
+        options.separator = self.separator;
+        options.decimal_comma = self.decimal;
+        options.year_first = self.date_order == Some(First::Year);
+        let day_or_month = self.date_order.filter(|first| *first != First::Year);
+        options.day_first = day_or_month.map(|first| first == First::Day);
         options
+    }
+
+    /// For a command that reads only one side, refuses a flag for the other. It passes only beside
+    /// its twin, as when the flags of `fit` are given again.
+    pub fn check_only_side(&self, side: usize) -> Result<()> {
+        let given = [
+            (
+                "columns",
+                [&self.source_columns, &self.target_columns].map(|own| !own.is_empty()),
+            ),
+            (
+                "select",
+                [&self.source_select, &self.target_select].map(|own| !own.is_empty()),
+            ),
+            (
+                "window",
+                [self.source_window, self.target_window].map(|own| own.is_some()),
+            ),
+            (
+                "every",
+                [self.source_every, self.target_every].map(|own| own.is_some()),
+            ),
+            (
+                "sheet",
+                [&self.source_sheet, &self.target_sheet].map(|own| own.is_some()),
+            ),
+        ];
+        let other = 1 - side;
+        let Some((flag, _)) = given.iter().find(|(_, given)| given[other] && !given[side]) else {
+            return Ok(());
+        };
+        let [name, alias] = [["source", "fine"], ["target", "coarse"]][other];
+        Err(Error::Input(format!(
+            "--{name}-{flag} (or --{alias}-{flag}) cannot apply, since no {name} paths are read; \
+             drop it, or say --{flag}"
+        )))
     }
 }

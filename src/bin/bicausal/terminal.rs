@@ -14,6 +14,9 @@ use serde_json::{Value, json};
 /// Without a terminal, progress is one line this often.
 const LOG_SECONDS: u64 = 10;
 
+/// More is surely a slip of the finger.
+const MAX_THREADS: i64 = 1024;
+
 #[derive(Args)]
 #[command(next_help_heading = "Everywhere")]
 pub struct Common {
@@ -21,7 +24,8 @@ pub struct Common {
     #[arg(long, global = true, value_name = "S", default_value_t = 0)]
     pub seed: u64,
     /// Threads to use; results do not depend on it [default: all cores]
-    #[arg(long, global = true, value_name = "T", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, global = true, value_name = "T")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
     pub threads: Option<u16>,
     /// Print the result as one JSON object
     #[arg(long, global = true)]
@@ -43,41 +47,55 @@ pub fn say(text: &str) {
     writeln!(std::io::stderr(), "{text}").ok();
 }
 
-impl Terminal {
-    pub fn new(common: Common) -> Self {
-        let (quiet, interactive) = (common.quiet, std::io::stderr().is_terminal());
-        let bar = if quiet {
+/// Shows progress: as a bar on a terminal, and otherwise as a line now and then.
+struct ProgressView {
+    bar: ProgressBar,
+    /// When the last line was written, if lines are wanted.
+    last_line: Option<Mutex<Instant>>,
+}
+
+impl ProgressView {
+    fn new(is_quiet: bool) -> Self {
+        let bar = if is_quiet {
             ProgressBar::hidden()
         } else {
             ProgressBar::new(1)
         };
-        bar.set_style(
-            ProgressStyle::with_template("{msg:28} {bar:30} {pos}/{len} {eta}")
-                .unwrap_or_else(|_| ProgressStyle::default_bar()),
-        );
-        let (shown, logged) = (bar.clone(), Mutex::new(Instant::now()));
-        let control = Control::default().on_progress(
-            move |Progress {
-                      stage, done, total, ..
-                  }| {
-                if shown.message() != stage {
-                    shown.reset();
-                    shown.set_message(stage);
-                }
-                shown.set_length(total as u64);
-                shown.set_position(done as u64);
-                if let Some(mut last) = logged.lock().ok().filter(|last| {
-                    !quiet && !interactive && last.elapsed().as_secs() >= LOG_SECONDS
-                }) {
-                    *last = Instant::now();
-                    say(&format!("{stage}: {done}/{total}"));
-                }
-            },
-        );
+        let style = ProgressStyle::with_template("{msg:28} {bar:30} {pos}/{len} {eta}");
+        bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        let wants_lines = !is_quiet && !std::io::stderr().is_terminal();
+        Self {
+            bar,
+            last_line: wants_lines.then(|| Mutex::new(Instant::now())),
+        }
+    }
+
+    fn show(&self, progress: Progress) {
+        let Progress {
+            stage, done, total, ..
+        } = progress;
+        if self.bar.message() != stage {
+            self.bar.reset();
+            self.bar.set_message(stage);
+        }
+        self.bar.set_length(total as u64);
+        self.bar.set_position(done as u64);
+        if let Some(Ok(mut last)) = self.last_line.as_ref().map(Mutex::lock)
+            && last.elapsed().as_secs() >= LOG_SECONDS
+        {
+            *last = Instant::now();
+            say(&format!("{stage}: {done}/{total}"));
+        }
+    }
+}
+
+impl Terminal {
+    pub fn new(common: Common) -> Self {
+        let view = ProgressView::new(common.quiet);
         Self {
             common,
-            control,
-            bar,
+            bar: view.bar.clone(),
+            control: Control::default().on_progress(move |progress| view.show(progress)),
             start: Instant::now(),
         }
     }
@@ -87,10 +105,9 @@ impl Terminal {
         let control = self.control.clone();
         let stop = move || {
             if control.is_stopped() {
-                std::process::exit(1)
-            } else {
-                control.stop()
+                std::process::exit(1);
             }
+            control.stop();
         };
         // Without a handler Ctrl-C only ends the program, which leaves every output as it was.
         ctrlc::set_handler(stop).ok();
@@ -121,15 +138,17 @@ impl Terminal {
         }
     }
 
-    pub fn warn(&self, warnings: &[String]) {
-        warnings
-            .iter()
-            .for_each(|warning| self.bar.suspend(|| say(&format!("warning: {warning}"))));
+    pub fn warn(&self, text: &str) {
+        self.bar.suspend(|| say(&format!("warning: {text}")));
     }
 
-    pub fn read(&self, path: &Path, options: &ReadOptions) -> Result<Reading> {
-        io::read(path, options)
-            .inspect(|reading| self.note(&format!("read {}: {}", path.display(), reading.summary)))
+    /// Reads a command's files, and says what was found in each.
+    pub fn read(&self, files: &[(&Path, &ReadOptions)]) -> Result<Vec<Reading>> {
+        let readings = io::read_together(files)?;
+        for ((path, _), reading) in files.iter().zip(&readings) {
+            self.note(&format!("read {}: {}", path.display(), reading.summary));
+        }
+        Ok(readings)
     }
 
     /// Says the warnings, and returns what goes to standard output. In JSON, `warnings` has their
@@ -141,7 +160,7 @@ impl Terminal {
         warnings: &[Warning],
     ) -> String {
         let messages: Vec<String> = warnings.iter().map(Warning::to_string).collect();
-        self.warn(&messages);
+        messages.iter().for_each(|message| self.warn(message));
         json["warnings"] = json!(messages);
         json["warning_details"] = json!(warnings);
         self.result(json, text)
@@ -149,10 +168,8 @@ impl Terminal {
 
     /// What goes to standard output.
     pub fn result(&self, mut json: Value, text: String) -> String {
-        (json["seconds"], json["seed"]) = (
-            self.start.elapsed().as_secs_f64().into(),
-            self.common.seed.into(),
-        );
+        json["seconds"] = self.start.elapsed().as_secs_f64().into();
+        json["seed"] = self.common.seed.into();
         if self.common.json {
             json.to_string()
         } else {
@@ -170,45 +187,43 @@ impl Drop for Terminal {
 /// Where a path leads, whether or not its file exists yet.
 fn resolved(path: &Path) -> PathBuf {
     let in_folder = || {
-        Some(
-            std::path::absolute(path)
-                .ok()?
-                .parent()?
-                .canonicalize()
-                .ok()?
-                .join(path.file_name()?),
-        )
+        let absolute = std::path::absolute(path).ok()?;
+        let folder = absolute.parent()?.canonicalize().ok()?;
+        Some(folder.join(path.file_name()?))
     };
-    path.canonicalize()
-        .ok()
+    let existing = path.canonicalize().ok();
+    existing
         .or_else(in_folder)
         .unwrap_or_else(|| path.to_owned())
 }
 
-/// Checks before any work that each output can be written, and is neither an input nor another output.
+/// Checks before any work that each output can be written, and is neither an input nor another
+/// output.
 pub fn guard<'a>(
     inputs: impl IntoIterator<Item = &'a PathBuf>,
     outputs: impl IntoIterator<Item = &'a PathBuf>,
 ) -> Result<()> {
-    let mut taken: Vec<(PathBuf, &str)> = inputs
-        .into_iter()
-        .map(|input| (resolved(input), "an input"))
-        .collect();
+    let as_input = |input: &PathBuf| (resolved(input), "an input");
+    let mut taken: Vec<(PathBuf, &str)> = inputs.into_iter().map(as_input).collect();
     for output in outputs {
-        if let Some((_, role)) = taken.iter().find(|(path, _)| *path == resolved(output)) {
+        let place = resolved(output);
+        if let Some((_, role)) = taken.iter().find(|(other, _)| *other == place) {
             return Err(Error::Input(format!(
                 "the output {} is also {role}, which would be overwritten; choose another name",
                 output.display()
             )));
         }
-        io::check_writable(output).map_err(|error| {
-            if error.is_bad_input() {
-                error
-            } else {
-                Error::Input(format!("{error}; choose another place"))
-            }
-        })?;
-        taken.push((resolved(output), "another output"));
+        io::check_writable(output).map_err(as_bad_input)?;
+        taken.push((place, "another output"));
     }
     Ok(())
+}
+
+/// Before any work, a place that cannot be written to is the user's to change.
+fn as_bad_input(error: Error) -> Error {
+    if error.is_bad_input() {
+        error
+    } else {
+        Error::Input(format!("{error}; choose another place"))
+    }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use polars::prelude::Column;
 
-use super::write::{Output, distinct};
+use super::output::{Output, distinct};
 use crate::base::error::Result;
 use crate::solvers::exact::{Claim, FiniteProcess, Hedge};
 use crate::statement::process::Process;

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use bicausal::{Result, metrics};
+use bicausal::{Result, io, metrics};
 use clap::Args;
 use serde_json::json;
 
-use crate::inputs::check_order;
+use crate::inputs::{Inputs, Sides};
 use crate::reading::Reading;
 use crate::terminal::Terminal;
 
@@ -21,13 +21,14 @@ pub struct Evaluate {
 }
 
 pub fn run(command: Evaluate, terminal: &Terminal) -> Result<String> {
-    let reference = terminal
-        .read(&command.reference, &command.reading.options(0))?
-        .paths;
-    let generated = terminal
-        .read(&command.generated, &command.reading.options(1))?
-        .paths;
-    check_order(generated.names(), reference.names())?;
-    let comparison = metrics::compare(&reference, &generated, terminal.common.seed)?;
-    Ok(terminal.result(json!(comparison), comparison.to_string()))
+    let sides = Sides {
+        source: command.reference,
+        target: command.generated,
+    };
+    let inputs = Inputs::read(&sides, &command.reading, None, terminal)?;
+    let reference = &inputs.source.paths;
+    let generated = &inputs.target.paths;
+    io::check_column_order(generated.names(), reference.names())?;
+    let comparison = metrics::compare(reference, generated, terminal.common.seed)?;
+    Ok(terminal.result_with_warnings(json!(comparison), comparison.to_string(), &inputs.warnings))
 }

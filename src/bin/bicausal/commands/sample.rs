@@ -27,22 +27,22 @@ pub struct Sample {
 pub fn run(command: Sample, terminal: &Terminal) -> Result<String> {
     guard([&command.model], [&command.source_out, &command.target_out])?;
     let coupling = Coupling::load(&command.model)?;
-    let shape = (command.paths, coupling.steps(), coupling.dim());
+    let paths = command.paths;
+    let steps = coupling.steps();
+    let dim = coupling.dim();
+
     terminal.catch_interrupts();
-    let (mut source, mut target, mut done) = (
-        PathWriter::create(&command.source_out, shape)?,
-        PathWriter::create(&command.target_out, shape)?,
-        0,
-    );
-    coupling.sample_in_batches(command.paths, terminal.common.seed, |pairs| {
+    let mut source = PathWriter::create(&command.source_out, (paths, steps, dim))?;
+    let mut target = PathWriter::create(&command.target_out, (paths, steps, dim))?;
+    let mut done = 0;
+    coupling.sample_in_batches(paths, terminal.common.seed, |pairs| {
         source.write(pairs.source())?;
         target.write(pairs.target())?;
         done += pairs.count();
-        terminal.wrote(done, command.paths)
+        terminal.wrote(done, paths)
     })?;
     PathWriter::finish_together([source, target])?;
-    Ok(terminal.result(
-        json!({ "paths": shape.0, "steps": shape.1, "dim": shape.2 }),
-        format!("wrote {} pairs of {} steps", shape.0, shape.1),
-    ))
+
+    let json = json!({ "paths": paths, "steps": steps, "dim": dim });
+    Ok(terminal.result(json, format!("wrote {paths} pairs of {steps} steps")))
 }

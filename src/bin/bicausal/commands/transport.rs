@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use bicausal::io::PathWriter;
-use bicausal::{Coupling, Result};
+use bicausal::io::{self, PathWriter};
+use bicausal::{Coupling, Paths, Result};
 use clap::Args;
 use serde_json::json;
 
-use crate::inputs::{check_order, for_model};
-use crate::reading::Reading;
+use crate::inputs::for_model;
+use crate::reading::{Reading, SOURCE, TARGET};
 use crate::terminal::{Terminal, guard};
 
 #[derive(Args)]
@@ -29,56 +29,34 @@ pub struct Transport {
 
 pub fn run(command: Transport, terminal: &Terminal) -> Result<String> {
     guard([&command.model, &command.input], [&command.out])?;
+    let side = if command.reverse { TARGET } else { SOURCE };
+    command.reading.check_only_side(side)?;
     let coupling = Coupling::load(&command.model)?;
-    let reading = terminal.read(
-        &command.input,
-        &for_model(
-            &command.reading,
-            usize::from(command.reverse),
-            coupling.notes(),
-            terminal,
-        ),
-    )?;
-    let (paths, seed) = (&reading.paths, terminal.common.seed);
-    check_order(
-        paths.names(),
-        if command.reverse {
-            coupling.target_names()
-        } else {
-            coupling.source_names()
-        },
-    )?;
-    let outside = coupling.share_outside(paths, 8.0, command.reverse)?;
-    let rebase = coupling
-        .notes()
-        .get("rebase")
-        .map_or("none", String::as_str);
-    let warnings = Vec::from_iter((outside > 0.02).then(|| {
-        format!("{:.0}% of the paths lie far outside the training data, so their partners are extrapolated; the model was fitted with --rebase {rebase}.", 100.0 * outside)
-    }));
-    terminal.warn(&warnings);
-    let partners = if command.reverse {
-        coupling.transport_back(paths, seed)
-    } else {
-        coupling.transport(paths, seed)
-    }?;
-    let mut writer = PathWriter::create(&command.out, paths.shape())?.with_labels(
-        reading
-            .labels
-            .filter(|_| {
-                command
-                    .reading
-                    .options(usize::from(command.reverse))
-                    .window
-                    .is_none()
-            })
-            .unwrap_or_default(),
-    );
+    let options = for_model(&command.reading, side, coupling.notes(), terminal);
+    let input = terminal.read(&[(&command.input, &options)])?.remove(0);
+    let mut warnings = input.warnings.clone();
+    warnings.extend(io::input_warnings(&coupling, &input, command.reverse)?);
+
+    let partners = command.partners(&coupling, &input.paths, terminal.common.seed)?;
+    let mut writer = PathWriter::create(&command.out, partners.shape())?.made_from(&input)?;
+    if let Some(labels) = input.labels.filter(|_| options.window.is_none()) {
+        writer = writer.with_labels(labels);
+    }
     writer.write(&partners)?;
     writer.finish()?;
-    let json = json!({ "paths": paths.count(), "steps": paths.steps(), "dim": paths.dim(), "warnings": warnings });
-    Ok(terminal.result(
-        json,
-        format!("wrote {} paths of {} steps", paths.count(), paths.steps()),
-    ))
+
+    let (paths, steps, dim) = partners.shape();
+    let json = json!({ "paths": paths, "steps": steps, "dim": dim });
+    let text = format!("wrote {paths} paths of {steps} steps");
+    Ok(terminal.result_with_warnings(json, text, &warnings))
+}
+
+impl Transport {
+    fn partners(&self, coupling: &Coupling, paths: &Paths, seed: u64) -> Result<Paths> {
+        if self.reverse {
+            coupling.transport_back(paths, seed)
+        } else {
+            coupling.transport(paths, seed)
+        }
+    }
 }

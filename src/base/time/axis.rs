@@ -1,0 +1,191 @@
+//! The time of each step of each path.
+
+use super::calendar::{Calendar, DAY, SECOND, weekday};
+use super::moment::{Time, Times};
+use super::spacing::Spacing;
+
+/// Monday to Friday.
+const WORKING_DAYS: usize = 5;
+
+/// When each step of each path happened, with the calendar and the spacing.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TimeAxis {
+    /// Path by path; or one path's, if all share them.
+    times: Times,
+    count: usize,
+    steps: usize,
+    spacing: Option<Spacing>,
+}
+
+impl TimeAxis {
+    /// `times` has those of all `count` paths, or those of one path for all to share.
+    pub(crate) fn new(times: Times, count: usize, steps: usize, spacing: Option<Spacing>) -> Self {
+        Self {
+            times,
+            count,
+            steps,
+            spacing,
+        }
+    }
+
+    /// As [`TimeAxis::new`], with the spacing that is usual within the paths.
+    pub(crate) fn with_usual_spacing(times: Times, count: usize, steps: usize) -> Self {
+        let later = (0..times.len()).filter(|index| index % steps > 0);
+        let gaps = later.map(|index| times.get(index).instant() - times.get(index - 1).instant());
+        let spacing = Spacing::of_gaps(gaps.collect(), times.calendar);
+        Self::new(times, count, steps, spacing)
+    }
+
+    /// The calendar of all the times.
+    pub fn calendar(&self) -> Calendar {
+        self.times.calendar
+    }
+
+    /// The usual time from one step to the next. A single time has none.
+    pub fn spacing(&self) -> Option<Spacing> {
+        self.spacing
+    }
+
+    /// The time of one step of one path. Like slice indexing, it panics out of range.
+    pub fn time(&self, path: usize, step: usize) -> Time {
+        assert!(path < self.count && step < self.steps, "no such step");
+        self.times.get(self.place(path, step))
+    }
+
+    /// (paths, steps).
+    pub(crate) fn shape(&self) -> (usize, usize) {
+        (self.count, self.steps)
+    }
+
+    fn place(&self, path: usize, step: usize) -> usize {
+        (path * self.steps + step) % self.times.len()
+    }
+
+    /// The time at which each path starts.
+    pub(crate) fn starts(&self) -> impl Iterator<Item = Time> {
+        (0..self.count).map(|path| self.time(path, 0))
+    }
+
+    /// The axis of other paths, whose step j is step `steps[j]` of one of `paths`.
+    pub(crate) fn select(&self, paths: &[usize], steps: &[usize], per_path: usize) -> Self {
+        let places = paths
+            .iter()
+            .flat_map(|&path| steps.iter().map(move |&step| self.place(path, step)));
+        let times = self.times.select(places);
+        let count = times.len() / per_path;
+        Self::new(times, count, per_path, self.spacing)
+    }
+
+    /// The same times, said to be `factor` times as far apart.
+    pub(crate) fn with_spacing_times(mut self, factor: usize) -> Self {
+        self.spacing = self.spacing.map(|spacing| spacing.times(factor));
+        self
+    }
+
+    /// Whether the dates say it all.
+    pub(crate) fn has_whole_days(&self) -> bool {
+        (0..self.times.len()).all(|index| self.times.get(index).is_whole_day())
+    }
+
+    /// The axis with each step split into `parts`, if the steps have a known length.
+    pub(crate) fn refined(&self, parts: usize) -> Option<Self> {
+        if parts == 1 {
+            return Some(self.clone());
+        }
+        let spacing = self.spacing?;
+        let coarse = (0..self.times.len()).map(|index| self.times.get(index));
+        let mut times = Times {
+            calendar: self.calendar(),
+            ..Times::default()
+        };
+        for time in coarse {
+            for part in 0..parts {
+                times.local.push(part_of_block(time, spacing, part, parts));
+                times.offsets.extend(time.offset);
+            }
+        }
+        Some(Self::with_usual_spacing(
+            times,
+            self.count,
+            self.steps * parts,
+        ))
+    }
+}
+
+/// The local time at which a part of a coarse step begins. A block of months is the month, quarter
+/// or year in which the step's time lies, and a day that is stamped at noon begins at midnight.
+fn part_of_block(time: Time, spacing: Spacing, part: usize, parts: usize) -> i64 {
+    let is_noon = time.since_midnight() == DAY / 2 && !spacing.is_under_a_day();
+    let start = time.local - if is_noon { DAY / 2 } else { 0 };
+    let evenly = |start: i64, length: f64| {
+        let into_block = length * part as f64 / parts as f64;
+        let unit = if length >= DAY as f64 { SECOND } else { 1 };
+        start + (into_block / unit as f64).round() as i64 * unit
+    };
+    match spacing {
+        Spacing::Months(months) => {
+            let months = months as usize;
+            let own = time.date().month_number();
+            let first = own - own.rem_euclid(if 12 % months == 0 { months as i64 } else { 1 });
+            let start_of = |later: usize| DAY * time.calendar.month_start(first + later as i64);
+            if months.is_multiple_of(parts) {
+                start_of(part * months / parts)
+            } else {
+                evenly(start_of(0), (start_of(months) - start_of(0)) as f64)
+            }
+        }
+        Spacing::TradingDays(days) if (days as usize).is_multiple_of(parts) => {
+            working_days_after(start, part * days as usize / parts)
+        }
+        _ if spacing == Spacing::ONE_DAY.times(7) && parts == WORKING_DAYS => {
+            working_days_after(start, part)
+        }
+        _ => evenly(start, spacing.length()),
+    }
+}
+
+/// Holidays are not known, so they count as working days.
+fn working_days_after(start: i64, count: usize) -> i64 {
+    let whole_weeks = (count / WORKING_DAYS) as i64;
+    let mut time = start + 7 * DAY * whole_weeks;
+    for _ in 0..count % WORKING_DAYS {
+        time += DAY;
+        while weekday(time.div_euclid(DAY)) >= WORKING_DAYS {
+            time += DAY;
+        }
+    }
+    time
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::calendar::{Date, HOUR};
+    use super::*;
+
+    fn parts(date: Date, hour: i64, spacing: Spacing, count: usize) -> Vec<String> {
+        let times = Times {
+            local: vec![Calendar::Standard.day_number(date).unwrap() * DAY + hour * HOUR],
+            ..Times::default()
+        };
+        let coarse = TimeAxis::new(times, 1, 1, Some(spacing));
+        let fine = coarse.refined(count).unwrap();
+        (0..count).map(|step| fine.time(0, step).brief()).collect()
+    }
+
+    #[test]
+    fn fine_steps_lie_within_their_coarse_block() {
+        let thursday = Date::new(2024, 2, 29);
+        assert_eq!(
+            parts(thursday, 12, Spacing::ONE_DAY, 2),
+            ["2024-02-29", "2024-02-29 12:00:00"]
+        );
+        assert_eq!(
+            parts(thursday, 0, Spacing::Months(3), 3),
+            ["2024-01-01", "2024-02-01", "2024-03-01"]
+        );
+        assert_eq!(
+            parts(thursday, 0, Spacing::TradingDays(3), 3),
+            ["2024-02-29", "2024-03-01", "2024-03-04"]
+        );
+    }
+}

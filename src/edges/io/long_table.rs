@@ -1,0 +1,152 @@
+//! Paths as the columns of a long table: `path`, `step`, their time if they have one, and values.
+
+use polars::prelude::{Column, Int32Chunked, Int64Chunked, IntoColumn, NewChunkedArray, TimeUnit};
+
+use super::output::distinct;
+use crate::base::paths::Paths;
+use crate::base::store::spreadsheet_text;
+use crate::base::time::{Calendar, Time, TimeAxis};
+
+/// What the column `path` holds, for each path that is named.
+#[derive(Default)]
+pub enum PathNames {
+    /// 0, 1, 2, ….
+    #[default]
+    Counted,
+    Numbers(Vec<i64>),
+    Texts(Vec<String>),
+}
+
+impl PathNames {
+    /// Labels that are whole numbers stay numbers.
+    pub fn of(labels: Vec<String>) -> Self {
+        let number = |label: &String| {
+            label
+                .parse()
+                .ok()
+                .filter(|own: &i64| own.to_string() == *label)
+        };
+        let numbers: Option<Vec<i64>> = labels.iter().map(number).collect();
+        numbers.map_or(Self::Texts(labels), Self::Numbers)
+    }
+}
+
+/// The times of the paths that are named.
+pub struct Dating {
+    axis: TimeAxis,
+    has_whole_days: bool,
+}
+
+impl Dating {
+    pub fn new(axis: TimeAxis) -> Self {
+        Self {
+            has_whole_days: axis.has_whole_days(),
+            axis,
+        }
+    }
+
+    /// Parquet has types for the standard calendar without zones. All else is text.
+    fn column(&self, times: impl Iterator<Item = Time>, as_text: bool) -> Column {
+        let has_type =
+            self.axis.calendar() == Calendar::Standard && self.axis.time(0, 0).offset.is_none();
+        match (has_type && !as_text, self.has_whole_days) {
+            (true, true) => {
+                let days = times.map(|time| time.day_number() as i32);
+                Int32Chunked::from_iter_values("date".into(), days)
+                    .into_date()
+                    .into_column()
+            }
+            (true, false) => {
+                let local =
+                    Int64Chunked::from_iter_values("time".into(), times.map(|time| time.local));
+                local
+                    .into_datetime(TimeUnit::Microseconds, None)
+                    .into_column()
+            }
+            (false, true) => Column::new(
+                "date".into(),
+                Vec::from_iter(times.map(|time| time.brief())),
+            ),
+            (false, false) => Column::new(
+                "time".into(),
+                Vec::from_iter(times.map(|time| time.to_string())),
+            ),
+        }
+    }
+}
+
+/// How the paths of a table are named and dated.
+pub struct LongTable {
+    pub names: PathNames,
+    pub dating: Option<Dating>,
+    /// So many paths in a row share one name and one set of times.
+    pub members: usize,
+    pub is_text: bool,
+}
+
+impl LongTable {
+    pub fn plain(is_text: bool) -> Self {
+        Self {
+            names: PathNames::Counted,
+            dating: None,
+            members: 1,
+            is_text,
+        }
+    }
+
+    /// The columns of some paths, of which the first is the table's path number `first`.
+    pub fn columns(&self, paths: &Paths, first: usize) -> Vec<Column> {
+        let steps = paths.steps();
+        let rows = 0..paths.count() * steps;
+        let path_of_row = rows.clone().map(|row| first + row / steps);
+        let step_of_row = rows.map(|row| row % steps);
+        let mut columns = vec![
+            self.path_column(path_of_row.clone()),
+            Column::new(
+                "step".into(),
+                Vec::from_iter(step_of_row.clone().map(|step| step as i64)),
+            ),
+        ];
+        if let Some(dating) = &self.dating {
+            let places = path_of_row.zip(step_of_row);
+            let times = places.map(|(path, step)| dating.axis.time(path / self.members, step));
+            columns.push(dating.column(times, self.is_text));
+        }
+        let names = distinct(paths.names().iter().cloned(), self.is_text);
+        for (coordinate, name) in names.into_iter().enumerate() {
+            let values = paths.values().iter().skip(coordinate).step_by(paths.dim());
+            columns.push(Column::new(name.into(), Vec::from_iter(values.copied())));
+        }
+        columns
+    }
+
+    fn path_column(&self, paths: impl Iterator<Item = usize>) -> Column {
+        let members = self.members;
+        let name = "path".into();
+        match &self.names {
+            PathNames::Counted => Column::new(name, Vec::from_iter(paths.map(|path| path as i64))),
+            PathNames::Numbers(numbers) => {
+                let number = |path: usize| {
+                    numbers[path / members] * members as i64 + (path % members) as i64
+                };
+                Column::new(name, Vec::from_iter(paths.map(number)))
+            }
+            PathNames::Texts(labels) => Column::new(
+                name,
+                Vec::from_iter(paths.map(|path| self.label(labels, path))),
+            ),
+        }
+    }
+
+    fn label(&self, labels: &[String], path: usize) -> String {
+        let mut label = labels[path / self.members].clone();
+        if self.members > 1 {
+            label = format!("{label} member {}", path % self.members);
+        }
+        if self.is_text {
+            spreadsheet_text(&label)
+        } else {
+            label
+        }
+    }
+}
