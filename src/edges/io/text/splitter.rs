@@ -26,12 +26,16 @@ pub fn prepare(text: String, separator: u8) -> Result<String> {
     let separator = char::from(separator);
     let spaced = format!("{separator} \"");
     let head = &text[..text.floor_char_boundary(BYTES_AT_ONCE)];
-    // A quote that follows an even number of others opens a field.
-    let opens = |(at, _): (usize, &str)| head[..at].matches('"').count().is_multiple_of(2);
-    if head.match_indices(&spaced).any(opens) {
+    if head.lines().any(|line| opens_a_field(line, &spaced)) {
         return Ok(text.replace(&spaced, &format!("{separator}\"")));
     }
     Ok(text)
+}
+
+/// Whether a line has `pattern`, which ends in a quote, after an even number of other quotes.
+fn opens_a_field(line: &str, pattern: &str) -> bool {
+    let mut places = line.match_indices(pattern);
+    places.any(|(at, _)| line[..at].matches('"').count().is_multiple_of(2))
 }
 
 pub struct Splitter<'a> {
