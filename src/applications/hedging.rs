@@ -9,10 +9,14 @@ use serde::Serialize;
 
 use crate::base::error::Result;
 use crate::base::stats::show;
-use crate::solvers::train::{Solution, solve_with};
+use crate::base::warning::Warning;
+use crate::solvers::train::{Solution, solve_both_ways};
 use crate::statement::control::Control;
 use crate::statement::problem::Problem;
 use crate::statement::settings::Settings;
+
+const ONLY_WIDER: &str = "a coupling attains each end (± one standard error), \
+    so the true interval can only be wider";
 
 /// One end of the interval of prices.
 #[derive(Clone, Debug, Serialize)]
@@ -28,7 +32,7 @@ pub struct Price {
 }
 
 /// The prices that the two assets' own laws allow. Each end is attained by a coupling of the fitted
-/// laws, so where the copula cannot reach the optimum, the true interval is wider.
+/// laws, on noise that it was not fitted to. So, errors aside, the true interval can only be wider.
 #[derive(Clone, Serialize)]
 #[non_exhaustive]
 pub struct PriceInterval {
@@ -38,13 +42,14 @@ pub struct PriceInterval {
     pub upper: Price,
 }
 
-/// Prices the additive payoff that is the problem's cost.
+/// Prices the payoff that is the problem's cost: a sum of stage costs, or a
+/// [`Cost::payoff`](crate::Cost::payoff) of the two whole paths.
 ///
 /// ```no_run
 /// use bicausal::{Cost, Problem, Settings, hedging, process::Synthetic};
 /// let (first, second) = Synthetic::martingale(1, 5)?;
-/// let digital = Cost::from_fn(|_, a, b| f64::from(a[0] > b[0])).starting_at(1);
-/// println!("{}", hedging::price_interval(&Problem::new(first, second, digital)?, &Settings::default())?);
+/// let problem = Problem::new(first, second, Cost::payoff("x > y")?)?;
+/// println!("{}", hedging::price_interval(&problem, &Settings::default())?);
 /// # Ok::<(), bicausal::Error>(())
 /// ```
 pub fn price_interval(problem: &Problem, settings: &Settings) -> Result<PriceInterval> {
@@ -57,48 +62,81 @@ pub fn price_interval_with(
     settings: &Settings,
     control: &Control,
 ) -> Result<PriceInterval> {
-    let end = |problem: &Problem, sign: f64, name: &str| {
-        let solution = solve_with(problem, settings, &control.part(name))?;
-        Ok::<Price, crate::Error>(Price {
-            value: sign * solution.cost,
-            standard_error: solution.standard_error(),
-            solution,
-        })
-    };
-    let negated = Problem {
-        cost: problem.cost.clone().negated(),
-        ..problem.clone()
+    let [least, most] = solve_both_ways(problem, settings, control)?;
+    // Where the dependence hardly matters, noise alone can put the ends in the wrong order.
+    let most = if -most.cost < least.cost {
+        negated(least.clone())
+    } else {
+        most
     };
     Ok(PriceInterval {
-        lower: end(problem, 1.0, "lower")?,
-        upper: end(&negated, -1.0, "upper")?,
+        lower: Price::new(least, 1.0),
+        upper: Price::new(most, -1.0),
     })
+}
+
+/// The same coupling, as a solution for minus its cost.
+fn negated(mut solution: Solution) -> Solution {
+    solution.cost = -solution.cost;
+    solution.independent_cost = -solution.independent_cost;
+    solution
+        .cost_by_step
+        .iter_mut()
+        .for_each(|cost| *cost = -*cost);
+    solution.lower_bound = None;
+    solution.fitted_lower_bound = None;
+    solution.history.clear();
+    solution
+}
+
+impl Price {
+    /// From a solution whose cost is `sign` times the payoff.
+    fn new(solution: Solution, sign: f64) -> Self {
+        Self {
+            // Adding 0 turns −0 into 0.
+            value: sign * solution.cost + 0.0,
+            standard_error: solution.standard_error(),
+            solution,
+        }
+    }
+}
+
+impl PriceInterval {
+    /// The price when the two inputs are paired at random.
+    pub fn independent(&self) -> f64 {
+        self.lower.solution.independent_cost
+    }
+
+    /// The warnings of both ends, each once.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let lower = &self.lower.solution.warning_details;
+        let upper = self.upper.solution.warning_details.iter();
+        let upper_alone = upper.filter(|warning| !lower.contains(warning));
+        lower.iter().chain(upper_alone).cloned().collect()
+    }
+
+    /// The headline figures as (label, text).
+    pub fn summary(&self) -> Vec<(&'static str, String)> {
+        let end = |price: &Price| format!("{} ± {}", show(price.value), show(price.standard_error));
+        let solution = &self.lower.solution;
+        vec![
+            ("subhedging price", end(&self.lower)),
+            ("independent", show(self.independent())),
+            ("upper price", end(&self.upper)),
+            ("source", solution.source_fit.to_string()),
+            ("target", solution.target_fit.to_string()),
+            ("note", ONLY_WIDER.to_owned()),
+        ]
+    }
 }
 
 impl fmt::Display for PriceInterval {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(
-            f,
-            "subhedging price  {} ± {}",
-            show(self.lower.value),
-            show(self.lower.standard_error)
-        )?;
-        writeln!(
-            f,
-            "independent       {}",
-            show(self.lower.solution.independent_cost)
-        )?;
-        write!(
-            f,
-            "upper price       {} ± {}",
-            show(self.upper.value),
-            show(self.upper.standard_error)
-        )?;
-        let (lower, upper) = (&self.lower.solution.warnings, &self.upper.solution.warnings);
-        lower
-            .iter()
-            .chain(upper.iter().filter(|warning| !lower.contains(warning)))
-            .try_for_each(|warning| write!(f, "\nwarning: {warning}"))
+        let figure = |(label, text): (&str, String)| format!("{label:<18}{text}");
+        let warning = |warning: Warning| format!("warning: {warning}");
+        let figures = self.summary().into_iter().map(figure);
+        let lines = figures.chain(self.warnings().into_iter().map(warning));
+        f.write_str(&Vec::from_iter(lines).join("\n"))
     }
 }
 

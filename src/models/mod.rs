@@ -5,4 +5,5 @@ pub(crate) mod descent;
 pub mod diffusion;
 pub(crate) mod flow;
 pub(crate) mod network;
+pub(crate) mod partition;
 pub(crate) mod training_loop;

@@ -208,6 +208,11 @@ impl Cost {
         }
     }
 
+    /// How many running values a coupling has to carry.
+    pub(crate) fn running_values(&self) -> usize {
+        self.whole_path().map_or(0, |payoff| payoff.carried().len())
+    }
+
     /// A payoff's running values before any step.
     pub(crate) fn start(&self) -> Running {
         self.whole_path().map(Payoff::start).unwrap_or_default()

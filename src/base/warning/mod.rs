@@ -3,6 +3,7 @@
 mod exact;
 
 mod fitting;
+mod pricing;
 
 #[cfg(feature = "io")]
 mod reading;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use candle_core::Tensor;
 use serde::{Deserialize, Serialize};
 
+use super::cells::{Cells, Ledger};
 use super::custom::{self, Copula};
 use super::diagonal::Diagonal;
 use super::rotation::Rotation;
@@ -16,37 +17,61 @@ use crate::models::flow::Side;
 pub(crate) enum Dependence {
     Diagonal(Diagonal),
     Rotation(Rotation),
+    Cells(Arc<Cells>),
     #[serde(skip)]
     Custom(Arc<dyn Copula>),
 }
 
 impl Dependence {
-    /// The latent that goes with `given`: the target's, or the source's if `reverse` is set.
-    pub fn partner(
-        &self,
-        sides: &[Side; 2],
-        pasts: [&[Tensor]; 2],
-        given: &Tensor,
-        noise: &Tensor,
-        reverse: bool,
-    ) -> Result<Tensor> {
-        match self {
-            Self::Diagonal(copula) => copula.partner(sides[0].scaling.steps(), pasts, given, noise),
-            Self::Rotation(copula) => {
-                let angles = copula.angles(pasts, given)?;
-                copula.turn(pasts[0].len(), angles.as_ref(), given, noise, reverse)
-            }
-            Self::Custom(copula) => {
-                custom::partners(&**copula, sides, pasts, given, noise, reverse)
-            }
-        }
-    }
-
     /// How many past steps gradients flow back to.
     pub fn memory(&self) -> usize {
         match self {
             Self::Rotation(copula) => copula.memory,
             _ => 1,
+        }
+    }
+}
+
+/// A copula at work on one batch of paths, whose pasts grow from one call to the next.
+pub(super) struct Pairing<'a> {
+    copula: &'a Dependence,
+    sides: &'a [Side; 2],
+    reverse: bool,
+    ledger: Ledger,
+}
+
+impl<'a> Pairing<'a> {
+    pub fn new(copula: &'a Dependence, sides: &'a [Side; 2], reverse: bool) -> Self {
+        Self {
+            copula,
+            sides,
+            reverse,
+            ledger: Ledger::default(),
+        }
+    }
+
+    /// The latent that goes with `given`: the target's, or the source's if the pairing is reversed.
+    pub fn partner(
+        &mut self,
+        pasts: [&[Tensor]; 2],
+        given: &Tensor,
+        noise: &Tensor,
+    ) -> Result<Tensor> {
+        let Self { sides, reverse, .. } = *self;
+        match self.copula {
+            Dependence::Diagonal(copula) => {
+                copula.partner(sides[0].scaling.steps(), pasts, given, noise)
+            }
+            Dependence::Rotation(copula) => {
+                let angles = copula.angles(pasts, given)?;
+                copula.turn(pasts[0].len(), angles.as_ref(), given, noise, reverse)
+            }
+            Dependence::Cells(copula) => {
+                copula.partner(sides, pasts, given, reverse, &mut self.ledger)
+            }
+            Dependence::Custom(copula) => {
+                custom::partners(&**copula, sides, pasts, given, noise, reverse)
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A coupling: two sides' kernels and a copula. Each kernel sees only its own past, so every
 //! coupling, trained or not, is exactly bi-causal between its own two marginals.
 
+pub(crate) mod cells;
 mod custom;
 mod density;
 mod dependence;

@@ -103,7 +103,7 @@ impl Coupling {
         match &mut self.copula {
             Dependence::Diagonal(copula) => networks.push(&mut copula.network),
             Dependence::Rotation(copula) => networks.extend(&mut copula.network),
-            Dependence::Custom(_) => {}
+            Dependence::Cells(_) | Dependence::Custom(_) => {}
         }
         networks
     }

@@ -2,6 +2,7 @@
 
 use candle_core::Tensor;
 
+use super::dependence::Pairing;
 use super::model::Coupling;
 use super::tape::{Tape, Tracks};
 use crate::base::error::{Result, within};
@@ -62,8 +63,9 @@ impl Coupling {
     /// The pairs that `noise` gives, in the model's units.
     pub(crate) fn roll(&self, noise: &Noise) -> Result<Tracks> {
         let mut tracks = Tracks::default();
+        let mut pairing = Pairing::new(&self.copula, &self.sides, false);
         for noise in &noise.0 {
-            let [source, target] = self.advance(&tracks, noise)?;
+            let [source, target] = self.advance(&mut pairing, &tracks, noise)?;
             tracks[0].push(source);
             tracks[1].push(target);
         }
@@ -74,10 +76,11 @@ impl Coupling {
     pub(crate) fn latents(&self, noise: &Noise) -> Result<[Vec<Tensor>; 2]> {
         let [source, target] = self.roll(noise)?;
         let mut latents = [Vec::new(), Vec::new()];
+        let mut pairing = Pairing::new(&self.copula, &self.sides, false);
         for (step, [latent, extra]) in noise.0.iter().enumerate() {
             let pasts = [&source[..step], &target[..step]];
             latents[0].push(latent.clone());
-            latents[1].push((self.copula).partner(&self.sides, pasts, latent, extra, false)?);
+            latents[1].push(pairing.partner(pasts, latent, extra)?);
         }
         Ok(latents)
     }
@@ -86,8 +89,9 @@ impl Coupling {
     pub(crate) fn record(&self, noise: &Noise) -> Result<Tape> {
         let sides_memory = self.sides[0].memory().max(self.sides[1].memory());
         let mut tape = Tape::new(sides_memory.max(self.copula.memory()));
+        let mut pairing = Pairing::new(&self.copula, &self.sides, false);
         for noise in &noise.0 {
-            let [source, target] = self.advance(&tape.tracks, noise)?;
+            let [source, target] = self.advance(&mut pairing, &tape.tracks, noise)?;
             tape.push(0, source)?;
             tape.push(1, target)?;
         }
@@ -95,9 +99,14 @@ impl Coupling {
     }
 
     /// The next pair of states.
-    fn advance(&self, tracks: &Tracks, [latent, noise]: &[Tensor; 2]) -> Result<[Tensor; 2]> {
+    fn advance(
+        &self,
+        pairing: &mut Pairing<'_>,
+        tracks: &Tracks,
+        [latent, noise]: &[Tensor; 2],
+    ) -> Result<[Tensor; 2]> {
         let pasts = tracks.each_ref().map(Vec::as_slice);
-        let partner = (self.copula).partner(&self.sides, pasts, latent, noise, false)?;
+        let partner = pairing.partner(pasts, latent, noise)?;
         Ok([
             self.sides[0].generate(pasts[0], latent)?,
             self.sides[1].generate(pasts[1], &partner)?,

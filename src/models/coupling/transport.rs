@@ -2,6 +2,7 @@
 
 use candle_core::Tensor;
 
+use super::dependence::Pairing;
 use super::model::Coupling;
 use super::rollout::Noise;
 use crate::base::error::Result;
@@ -74,7 +75,7 @@ impl Coupling {
 
     /// At each step: the latent behind the given state, its partner, and the state that this gives.
     fn carry_track(&self, given: &[Tensor], from: usize, rng: &mut Rng) -> Result<Vec<f64>> {
-        let reverse = from == 1;
+        let mut pairing = Pairing::new(&self.copula, &self.sides, from == 1);
         let other = &self.sides[1 - from];
         let noise = Noise::new(self, given[0].dim(1)?, rng)?;
         let mut made = Vec::new();
@@ -82,7 +83,7 @@ impl Coupling {
             let (latent, _) = self.sides[from].invert(&given[..step], &given[step], fresh)?;
             let mut pasts = [&given[..step], &made[..]];
             pasts.swap(0, from);
-            let partner = (self.copula).partner(&self.sides, pasts, &latent, extra, reverse)?;
+            let partner = pairing.partner(pasts, &latent, extra)?;
             made.push(other.generate(&made, &partner)?);
         }
         other.restore(&made)

@@ -7,12 +7,16 @@ use crate::base::error::{Result, require};
 use crate::base::ops::tensor;
 use crate::base::parallel::in_order;
 use crate::base::paths::{Pairs, Paths};
+use crate::base::stats::largest_size;
 use crate::models::coupling::{Coupling, Noise, Tracks};
 use crate::statement::cost::Cost;
+use crate::statement::formula::Variation;
 
 /// A cost without a gradient is differenced over this many standard deviations, across its jumps.
 /// A wider difference meets more jumps, and so is less noisy, but blurs them.
 const DIFFERENCE_WIDTH: f64 = 0.1;
+/// The same for a payoff without jumps, where only rounding speaks against a narrow difference.
+const SMOOTH_WIDTH: f64 = 1e-5;
 
 /// Σ_{j ≥ n} c_j, with one row for each step n.
 pub(super) fn remaining_costs(cost: &Cost, pairs: &Pairs) -> Result<Vec<Vec<f64>>> {
@@ -28,6 +32,9 @@ pub(super) fn remaining_costs(cost: &Cost, pairs: &Pairs) -> Result<Vec<Vec<f64>
 }
 
 pub(super) fn has_gradient(cost: &Cost, [source, target]: &[Paths; 2]) -> bool {
+    if let Some(payoff) = cost.whole_path() {
+        return payoff.formula.has_gradient;
+    }
     let mut gradient = vec![0.0; 2 * source.dim()];
     (0..source.steps())
         .all(|n| cost.gradient(n, source.state(0, n), target.state(0, n), &mut gradient))
@@ -43,10 +50,17 @@ pub(super) fn cost_slopes(
     // For each step, a row for each coordinate of the source and then of the target.
     let mut rows = vec![vec![0.0; 2 * dim * count]; steps];
     let mut site = Site::new(dim);
+    cost.check(steps, dim)?;
     for pair in 0..count {
+        let paths = [pairs.source().path(pair), pairs.target().path(pair)];
+        let variation = cost.whole_path().map(|payoff| payoff.vary(paths, dim));
+        let variation = variation.transpose()?;
         for (step, rows) in rows.iter_mut().enumerate() {
             site.move_to(coupling, pairs, pair, step);
-            site.find_stage_slopes(cost, step)?;
+            match &variation {
+                Some(variation) => site.find_payoff_slopes(cost.sign(), variation, step)?,
+                None => site.find_stage_slopes(cost, step)?,
+            }
             for (row, slope) in site.slopes.iter().enumerate() {
                 rows[row * count + pair] = *slope;
             }
@@ -56,8 +70,10 @@ pub(super) fn cost_slopes(
         rows.iter().flatten().all(|slope| slope.is_finite()),
         "the cost's gradient is not finite; mend it, or leave it out"
     );
-    let sizes = rows.iter().flatten().map(|slope| slope.abs());
-    let size = sizes.fold(f64::MIN_POSITIVE, f64::max);
+    let size = rows
+        .iter()
+        .map(|rows| largest_size(rows))
+        .fold(f64::MIN_POSITIVE, f64::max);
     let mut slopes = Tracks::default();
     for rows in &rows {
         for (track, own) in slopes.iter_mut().zip(rows.chunks(dim * count)) {
@@ -106,6 +122,15 @@ impl Site {
             *slope *= unit;
         }
         Ok(())
+    }
+
+    fn find_payoff_slopes(&mut self, sign: f64, payoff: &Variation<'_>, step: usize) -> Result<()> {
+        let width = if payoff.is_smooth() {
+            SMOOTH_WIDTH
+        } else {
+            DIFFERENCE_WIDTH
+        };
+        self.difference(width, |states| Ok(sign * payoff.with(step, states)?))
     }
 
     /// Finds the slopes of `value` by central differences of this width.

@@ -21,4 +21,5 @@ pub use algorithm1::{Algorithm1, Baseline, Batch, Batches, Gradient, RemainingCo
 pub use path_checks::{PathCheck, PathChecks};
 pub use side_fit::SideFit;
 pub use solution::{Solution, StopReason};
+pub(crate) use solve::solve_both_ways;
 pub use solve::{solve, solve_with};

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::sides::{Fitted, fit_sides};
 use super::solution::{Solution, StopReason};
 use super::task::Task;
 use super::{algorithm1, default, evaluate};
@@ -34,14 +35,66 @@ pub fn solve_with(problem: &Problem, settings: &Settings, control: &Control) -> 
 fn run(problem: &Problem, settings: &Settings, control: &Control) -> Result<Solution> {
     let start = Instant::now();
     let task = Task::new(problem, settings, control)?;
-    let trained = match settings.beta {
-        Some(_) => algorithm1::train(&task)?,
-        None => default::train(&task)?,
-    };
-    let mut solution = evaluate::assess(&task, trained)?;
+    let solution = couple(&task, fixed_sides(&task)?.as_ref(), start)?;
     if solution.stop_reason != StopReason::Interrupted {
         task.remove_checkpoints();
     }
+    Ok(solution)
+}
+
+/// The solutions for the problem's cost and for minus that cost. The sides are fitted once.
+pub(crate) fn solve_both_ways(
+    problem: &Problem,
+    settings: &Settings,
+    control: &Control,
+) -> Result<[Solution; 2]> {
+    rayon::scope(|_| run_both_ways(problem, settings, control))
+}
+
+fn run_both_ways(
+    problem: &Problem,
+    settings: &Settings,
+    control: &Control,
+) -> Result<[Solution; 2]> {
+    let start = Instant::now();
+    let task = Task::new(problem, settings, control)?;
+    let sides = fixed_sides(&task)?;
+    let negated = Problem {
+        cost: problem.cost.clone().negated(),
+        ..problem.clone()
+    };
+    let controls = ["lower", "upper"].map(|end| control.part(end));
+    let solve_end = |problem: &Problem, control: &Control, start: Instant| {
+        let end = Task {
+            problem,
+            control,
+            pools: task.pools.clone(),
+            ..task
+        };
+        couple(&end, sides.as_ref(), start)
+    };
+    let least = solve_end(problem, &controls[0], start)?;
+    let most = solve_end(&negated, &controls[1], Instant::now())?;
+    if most.stop_reason != StopReason::Interrupted {
+        task.remove_checkpoints();
+        controls.iter().for_each(Control::finish);
+    }
+    Ok([least, most])
+}
+
+/// The default solver's sides. Algorithm 1 has none, since it trains its own with the copula.
+fn fixed_sides(task: &Task<'_>) -> Result<Option<[Fitted; 2]>> {
+    let is_default = task.settings.beta.is_none();
+    is_default.then(|| fit_sides(task)).transpose()
+}
+
+/// Trains a coupling and assesses it. The work on it began at `start`.
+fn couple(task: &Task<'_>, sides: Option<&[Fitted; 2]>, start: Instant) -> Result<Solution> {
+    let trained = match sides {
+        Some(sides) => default::train(task, sides)?,
+        None => algorithm1::train(task)?,
+    };
+    let mut solution = evaluate::assess(task, trained)?;
     solution.seconds = start.elapsed().as_secs_f64();
     Ok(solution)
 }

@@ -34,6 +34,7 @@ impl<'a> Task<'a> {
     /// Checks the settings against the problem, and samples its simulators.
     pub fn new(problem: &'a Problem, settings: &'a Settings, control: &'a Control) -> Result<Self> {
         settings.check()?;
+        problem.cost.check(problem.steps(), problem.dim())?;
         let pools = pools(problem, settings)?;
         Bounds::check_all(
             &settings.bounds,
@@ -100,6 +101,8 @@ pub(super) struct Trained {
     pub coupling: Coupling,
     pub history: Vec<HistoryPoint>,
     pub stop_reason: StopReason,
+    /// A sampling error that training found, where the jackknife may miss it; otherwise 0.
+    pub least_sampling_error: f64,
     /// About the training itself.
     pub warnings: Vec<Warning>,
 }

@@ -14,4 +14,4 @@ mod tokens;
 
 pub(crate) use expression::LARGEST_COST;
 pub(crate) use parsed::Formula;
-pub(crate) use payoff::{Payoff, Running};
+pub(crate) use payoff::{Payoff, Running, Variation};

@@ -23,6 +23,8 @@ pub(crate) struct Payoff {
     first_step: usize,
     /// For each tally that is paid as it accrues, its coefficient in g.
     rates: Vec<Option<f64>>,
+    /// The places of the other tallies.
+    carried: Vec<usize>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -55,8 +57,10 @@ impl Payoff {
             Gather::Sum | Gather::Mean => syntax.expression.coefficient_of(index),
             Gather::Highest | Gather::Lowest => None,
         };
+        let rates = Vec::from_iter((0..syntax.tallies.len()).map(rate));
         Self {
-            rates: (0..syntax.tallies.len()).map(rate).collect(),
+            carried: Vec::from_iter((0..rates.len()).filter(|&index| rates[index].is_none())),
+            rates,
             first_step: 1,
             formula,
         }
@@ -82,8 +86,8 @@ impl Payoff {
     }
 
     /// The places in [`Running`] of the running values.
-    pub fn carried(&self) -> impl Iterator<Item = usize> {
-        (0..self.rates.len()).filter(|&index| self.rates[index].is_none())
+    pub fn carried(&self) -> &[usize] {
+        &self.carried
     }
 
     /// The tallies before any step.
@@ -188,6 +192,11 @@ pub(crate) struct Variation<'a> {
 }
 
 impl Variation<'_> {
+    /// Whether the payoff is free of jumps and cusps.
+    pub fn is_smooth(&self) -> bool {
+        self.payoff.formula.has_gradient
+    }
+
     /// The payoff with these states at `step`, less a part that does not depend on them.
     pub fn with(&self, step: usize, states: [&[f64]; 2]) -> Result<f64> {
         let steps = self.others.len();

@@ -69,7 +69,7 @@ fn only_tallies_that_do_not_add_up_are_carried() {
         ("highest(x) - lowest(y) + sum(x * y)", 2),
     ] {
         let payoff = Payoff::new(Formula::of_path(text).unwrap());
-        assert_eq!(payoff.carried().count(), carried, "{text}");
+        assert_eq!(payoff.carried().len(), carried, "{text}");
     }
 }
 

@@ -1,11 +1,6 @@
-//! The default solver: fit each side's kernels by maximum likelihood, then optimise the copula alone.
+//! The default solver: each side's kernels are fitted by maximum likelihood, and then the copula
+//! alone is optimised.
 
 mod copula;
 
-use super::sides::fit_sides;
-use super::task::{Task, Trained};
-use crate::base::error::Result;
-
-pub(super) fn train(task: &Task<'_>) -> Result<Trained> {
-    copula::train(task, fit_sides(task)?)
-}
+pub(super) use copula::train;

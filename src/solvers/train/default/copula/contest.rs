@@ -23,6 +23,8 @@ pub(super) struct Contest<'a> {
 pub(super) struct Candidate {
     pub coupling: Coupling,
     costs: Vec<f64>,
+    /// As in [`Trained`](crate::solvers::train::task::Trained).
+    pub least_sampling_error: f64,
 }
 
 impl Contest<'_> {
@@ -36,13 +38,26 @@ impl Contest<'_> {
         let count = (SCORED_VALUES / width).clamp(SCORED_PAIRS.0, SCORED_PAIRS.1);
         let seed = derive(self.task.settings.seed, "validate", 0);
         let (costs, _) = simulate(&self.task.problem.cost, &coupling, count, seed, |_| ())?;
-        Ok(Candidate { coupling, costs })
+        Ok(Candidate {
+            coupling,
+            costs,
+            least_sampling_error: 0.0,
+        })
     }
 }
 
 impl Candidate {
     pub fn cost(&self) -> f64 {
         mean(&self.costs)
+    }
+
+    /// This, or `challenger` if it costs less by more than this many standard errors.
+    pub fn unless_beaten_by(self, challenger: Self, errors: f64) -> Self {
+        if challenger.beats(&self, errors) {
+            challenger
+        } else {
+            self
+        }
     }
 
     /// Whether this costs less than `other`, by more than this many standard errors.

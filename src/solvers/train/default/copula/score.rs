@@ -9,7 +9,7 @@ use candle_core::Tensor;
 use crate::base::error::Result;
 use crate::base::ops::{entries, pull_back, tensor};
 use crate::base::rng::Rng;
-use crate::base::stats::{add_scaled, mean};
+use crate::base::stats::{add_scaled, largest_size, mean};
 use crate::models::coupling::{Coupling, Dependence, Noise, Tracks};
 use crate::solvers::train::gradient::remaining_costs;
 use crate::solvers::train::weights::tracked;
@@ -95,8 +95,7 @@ struct ScaledGradient {
 impl Disturbance {
     /// Σ advantage · normal · ∂angle/∂weights, over the pairs and the planes.
     fn weighted_scores(self, advantages: &[f64], weights: &Tensor) -> Result<ScaledGradient> {
-        let sizes = advantages.iter().map(|advantage| advantage.abs());
-        let size = sizes.fold(f64::MIN_POSITIVE, f64::max);
+        let size = largest_size(advantages).max(f64::MIN_POSITIVE);
         let each = self.normals.iter().zip(advantages.iter().cycle());
         let seed = each.map(|(normal, advantage)| normal * advantage / size);
         let (planes, count) = self.angles.dims2()?;

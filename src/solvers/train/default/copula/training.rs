@@ -1,16 +1,21 @@
 //! Trains the angles of the Gaussian copula by stochastic gradients.
 
+use std::ops::Range;
+
 use super::score::{Estimate, score_gradient};
 use crate::base::error::{Result, require};
 use crate::base::rng::Rng;
 use crate::base::stats::{add_scaled, mean, standard_error};
 use crate::models::coupling::{Coupling, Noise};
 use crate::models::descent::{Descent, UpdateRule};
+use crate::models::training_loop::TrainingLoop;
 use crate::solvers::train::gradient::{cost_slopes, has_gradient, pathwise_gradient};
 use crate::solvers::train::task::Task;
-use crate::solvers::train::weights::{assign, descent_from, iterate};
+use crate::solvers::train::weights::{assign, descent_from};
 use crate::statement::settings::{Estimator, Schedule};
 
+/// The updates that show whether training helps. Fewer could miss a gain that is slow to start.
+const FIRST_ROUND: usize = 200;
 /// Adam's first step size. A larger one leaves a poor start sooner, and settles less well.
 const STEP_SIZE: f64 = 1e-2;
 /// Values of one side in each half of a batch. More give a steadier gradient, and slower updates.
@@ -49,35 +54,60 @@ pub(super) struct Training<'a> {
     estimator: Estimator,
     pub model: Coupling,
     pub descent: Descent,
+    /// The updates of the present round. The step size falls to 0 in each.
+    round: Range<usize>,
+    /// The checkpoint, until the round that it belongs to.
+    saved: Option<Descent>,
 }
 
 impl<'a> Training<'a> {
-    /// Goes on from the task's checkpoint if there is one, and otherwise starts at `model`.
-    pub fn resume(task: &'a Task<'a>, estimator: Estimator, mut model: Coupling) -> Result<Self> {
-        let descent = match task.control.resume(task.fingerprint)? {
-            Some(saved) => saved,
-            None => descent_from(&mut model)?,
-        };
-        assign(&mut model, &descent.weights)?;
+    /// Starts at `model`, and goes on from the task's checkpoint when it reaches that one's round.
+    pub fn new(task: &'a Task<'a>, estimator: Estimator, mut model: Coupling) -> Result<Self> {
         Ok(Self {
             task,
             estimator,
+            descent: descent_from(&mut model)?,
             model,
-            descent,
+            round: 0..0,
+            saved: task.control.resume(task.fingerprint)?,
         })
     }
 
-    /// Makes all the updates, unless it is stopped.
-    pub fn run(&mut self) -> Result<()> {
-        let stage = "training the copula";
-        iterate(self.task, stage, self, |own| &own.descent, Self::update)?;
+    /// Makes all the updates that the settings ask for. If they leave that open, it makes enough to
+    /// show whether training helps.
+    pub fn run_first_round(&mut self) -> Result<()> {
+        self.run_round(self.task.settings.iterations.unwrap_or(FIRST_ROUND))
+    }
+
+    pub fn has_second_round(&self) -> bool {
+        self.round.end < self.task.settings.updates()
+    }
+
+    pub fn run_second_round(&mut self) -> Result<()> {
+        self.run_round(self.task.settings.updates())
+    }
+
+    fn run_round(&mut self, end: usize) -> Result<()> {
+        self.round = self.round.end..end;
+        if let Some(saved) = self.saved.take_if(|saved| saved.iteration <= end) {
+            self.descent = saved;
+            assign(&mut self.model, &self.descent.weights)?;
+        }
+        let round = TrainingLoop {
+            control: self.task.control,
+            fingerprint: self.task.fingerprint,
+            stage: "training the copula",
+            updates: end,
+        };
+        round.run(self, |own| &own.descent, Self::update)?;
         Ok(())
     }
 
     /// One step of Adam. The batch always has two halves, so the threads do not change the result.
     fn update(&mut self) -> Result<()> {
         let total = self.task.settings.updates();
-        let factor = Schedule::Cosine.factor(self.descent.iteration + 1, total);
+        let done = self.descent.iteration - self.round.start;
+        let factor = Schedule::Cosine.factor(done + 1, self.round.len());
         let (first, second) = rayon::join(|| self.estimate(0, factor), || self.estimate(1, factor));
         let Estimate { mut gradient, cost } = first?;
         let second = second?;
