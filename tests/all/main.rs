@@ -19,6 +19,7 @@ mod kernels;
 mod linear_program;
 mod metrics;
 mod overwriting;
+mod pricing;
 mod relaxation;
 mod saved_models;
 mod support;

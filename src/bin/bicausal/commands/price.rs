@@ -1,0 +1,104 @@
+//! `bicausal price`.
+
+use std::path::PathBuf;
+
+use bicausal::hedging::{self, PriceInterval};
+use bicausal::{Cost, Result, report};
+use clap::Args;
+use serde_json::{Value, json};
+
+use crate::fitting::{Fitting, problem_of};
+use crate::inputs::{Inputs, Sides};
+use crate::reading::Reading;
+use crate::terminal::{Terminal, guard};
+
+#[derive(Args)]
+pub struct Price {
+    #[command(flatten)]
+    sides: Sides,
+    /// A formula for a pair of paths, such as 'x > y' or 'max(mean(x - y), 0)'. x and y are the
+    /// last states, except inside sum, mean, highest and lowest, which run over the steps after 0
+    #[arg(long, value_parser = Cost::payoff, allow_hyphen_values = true)]
+    payoff: Cost,
+    /// Write a self-contained page of figures
+    #[arg(long, value_name = "HTML")]
+    report: Option<PathBuf>,
+    /// Save the coupling that attains the lower price, as a model for sample and transport
+    #[arg(long, value_name = "MODEL")]
+    lower_out: Option<PathBuf>,
+    /// Save the coupling that attains the upper price
+    #[arg(long, value_name = "MODEL")]
+    upper_out: Option<PathBuf>,
+    /// Pairs drawn to evaluate each end [default: enough]
+    #[arg(long, value_name = "M")]
+    evaluation_paths: Option<usize>,
+    #[command(flatten)]
+    fitting: Fitting,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+pub fn run(command: Price, terminal: &Terminal) -> Result<String> {
+    let sides = &command.sides;
+    let models = || command.lower_out.iter().chain(&command.upper_out);
+    guard(
+        [&sides.source, &sides.target],
+        models().chain(&command.report),
+    )?;
+    let inputs = Inputs::read(sides, &command.reading, None, terminal)?;
+    let problem = problem_of(&inputs, &command.reading, command.payoff.clone())?;
+    let mut settings = command.fitting.settings(terminal.common.seed);
+    settings.evaluation_paths = command.evaluation_paths;
+
+    terminal.catch_interrupts();
+    let control = terminal.control_for(models().next().map(PathBuf::as_path));
+    let mut interval = hedging::price_interval_with(&problem, &settings, &control)?;
+    let input_warnings = inputs.warnings.iter().cloned();
+    interval.lower.solution.add_warnings(input_warnings);
+
+    command.save_models(&inputs, &interval)?;
+    if let Some(path) = &command.report {
+        let title = format!("Prices of {}", command.payoff);
+        report::price_page(&title, &problem, &interval)?.save(path)?;
+    }
+    let summary = interval.summary();
+    let lines = summary
+        .iter()
+        .map(|(label, text)| format!("{label:<18}{text}"));
+    let text = Vec::from_iter(lines).join("\n");
+    Ok(terminal.result_with_warnings(command.json(&interval), text, &interval.warnings()))
+}
+
+impl Price {
+    fn save_models(&self, inputs: &Inputs, interval: &PriceInterval) -> Result<()> {
+        for (end, price, path) in [
+            ("lower", &interval.lower, &self.lower_out),
+            ("upper", &interval.upper, &self.upper_out),
+        ] {
+            if let Some(path) = path {
+                inputs
+                    .noted_in(price.solution.coupling())
+                    .with_note("payoff", &self.payoff.to_string())
+                    .with_note("end", end)
+                    .save(path)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn json(&self, interval: &PriceInterval) -> Value {
+        let PriceInterval { lower, upper, .. } = interval;
+        json!({
+            "payoff": self.payoff.to_string(),
+            "lower": lower.value,
+            "upper": upper.value,
+            "lower_error": lower.standard_error,
+            "upper_error": upper.standard_error,
+            "independent": interval.independent(),
+            "lower_stop_reason": lower.solution.stop_reason,
+            "upper_stop_reason": upper.solution.stop_reason,
+            "source_fit": lower.solution.source_fit,
+            "target_fit": lower.solution.target_fit,
+        })
+    }
+}
