@@ -1,5 +1,6 @@
 //! The default solver against known answers, and the coverage of its intervals.
 
+mod copulas;
 mod row;
 mod rows;
 
@@ -13,13 +14,17 @@ use crate::schedule::distinct;
 
 /// Every run that the table needs.
 pub fn runs(profile: &Profile) -> Vec<Run> {
-    distinct(rows::all(profile).iter().flat_map(row::Row::needed_runs))
+    distinct(all_rows(profile).iter().flat_map(row::Row::needed_runs))
 }
 
 pub fn table(profile: &Profile, records: &Records) -> Result<Table> {
     let mut table = Table::new(row::HEADER);
-    for row in rows::all(profile) {
+    for row in all_rows(profile) {
         table.push(row.cells(records)?);
     }
     Ok(table)
+}
+
+fn all_rows(profile: &Profile) -> Vec<row::Row> {
+    [rows::all(profile), copulas::all(profile)].concat()
 }

@@ -4,6 +4,7 @@ use bicausal::Settings;
 use serde::{Deserialize, Serialize};
 
 use super::case::{Case, Scoring};
+use super::copulas::{Contract, Pairing};
 use super::downscaling::Downscaling;
 use super::reference::Reference;
 
@@ -31,6 +32,10 @@ pub enum Job {
         problem: Reference,
         paths: Option<usize>,
     },
+    /// Both ends of a price whose true interval is known, from this many paths a side.
+    Price { contract: Contract, paths: usize },
+    /// A known cost that no Gaussian copula reaches, from this many paths a side.
+    Pairing { problem: Pairing, paths: usize },
     /// Theorem 1: the relaxed value against β.
     RelaxedValues,
     /// Lemma 4: the gradient's variance, from this many estimates.

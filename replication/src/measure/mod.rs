@@ -4,6 +4,7 @@
 //! [`Findings`]. Each kind of job is carried out in a file of its own.
 
 mod case;
+pub mod copulas;
 mod couplings;
 pub mod downscaling;
 mod findings;

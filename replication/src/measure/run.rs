@@ -52,6 +52,8 @@ fn measure(job: &Job, seed: u64) -> Result<Findings> {
         } => couplings::relaxed(beta, max_correlation),
         Job::Downscaling(ref experiment) => downscaling::run(experiment, seed),
         Job::Reference { problem, paths } => reference::run(problem, paths, seed),
+        Job::Price { contract, paths } => contract.measure(paths, seed),
+        Job::Pairing { problem, paths } => problem.measure(paths, seed),
         Job::RelaxedValues => relaxation::run(),
         Job::Variances(estimates) => variance::run(estimates, seed),
         Job::Regrets(iterations) => regret::run(iterations, seed),
