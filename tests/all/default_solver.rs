@@ -147,7 +147,7 @@ fn a_copula_of_your_own_keeps_the_marginals() {
 }
 
 #[test]
-fn a_finite_beta_is_warned_to_fall_below_the_bound() {
+fn slow_a_finite_beta_is_warned_to_fall_below_the_bound() {
     let settings = Settings::default().with_beta(1.0).with_iterations(300);
     let solution = solve(&martingale(1, 2), &settings).unwrap();
     assert_mentions(&solution.warnings, "below its lower bound");

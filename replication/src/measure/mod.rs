@@ -22,7 +22,6 @@ pub use downscaling::Downscaling;
 pub use findings::Findings;
 pub use histogram::Histogram;
 pub use job::Job;
-use numerics::stream;
 pub use numerics::{absolute_gaps, deviation, error_percent, mean};
 pub use reference::Reference;
 pub use run::Run;

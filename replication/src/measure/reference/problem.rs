@@ -12,7 +12,8 @@ use serde::{Deserialize, Serialize};
 use super::gaussian::{self, STEPS_OF_C, Walk, Walks};
 use super::market::{self, Counts, Garch};
 use super::{nonlinear, windows};
-use crate::measure::{Findings, stream};
+use crate::measure::findings::Findings;
+use crate::measure::numerics::stream;
 
 /// `docs/accuracy.md` states each of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
