@@ -18,6 +18,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::columns::is_reordered;
 use crate::base::error::{Result, require, within};
 use crate::base::paths::{Paths, same_shape};
 use crate::base::rng::{Digest, derive};
@@ -128,13 +129,8 @@ fn check_channels(fine: &Paths, coarse: &Paths) -> Result<()> {
         fine.dim(),
         coarse.dim()
     );
-    let [mut own, mut other] = [fine, coarse]
-        .map(|paths| Vec::from_iter(paths.names().iter().map(|name| name.to_lowercase())));
-    let same_order = own == other;
-    own.sort();
-    other.sort();
     require!(
-        same_order || own != other,
+        !is_reordered(coarse.names(), fine.names()),
         "the fine channels are {:?} and the coarse {:?}; select them in one order",
         fine.names(),
         coarse.names()
