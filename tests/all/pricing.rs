@@ -51,6 +51,29 @@ fn slow_a_digital_on_one_step_reaches_makarovs_bounds() {
     assert_near(interval.independent(), independent, 0.01);
 }
 
+/// Over many small data sets, the ends scatter by about as much as their errors say.
+#[test]
+fn slow_the_errors_of_a_digital_match_its_scatter() {
+    let (source, target) = Synthetic::martingale(1, 1).unwrap();
+    let mut ends = Vec::new();
+    let mut errors = Vec::new();
+    for seed in 0..16 {
+        let sides = [
+            source.sample(500, 2 * seed),
+            target.sample(500, 2 * seed + 1),
+        ];
+        let problem = problem(sides.map(Result::unwrap), "x < y");
+        let solution = solve(&problem, &Settings::default().with_iterations(2)).unwrap();
+        ends.push(solution.cost);
+        errors.push(solution.standard_error());
+    }
+    let ratio = mean(&errors) / covariance(&ends, &ends).sqrt();
+    assert!(
+        (0.7..2.0).contains(&ratio),
+        "the errors are {ratio} times the scatter"
+    );
+}
+
 #[test]
 fn slow_digitals_in_several_coordinates_reach_their_bounds() {
     let each = price(martingales(2, 1), "(x1 > y1) + (x2 > y2)");

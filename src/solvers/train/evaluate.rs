@@ -56,7 +56,10 @@ pub(super) fn assess(task: &Task<'_>, trained: Trained) -> Result<Solution> {
     let coupling = trained.coupling;
     let seed = derive(task.settings.seed, "evaluate", 0);
     task.control.report("measuring the sampling error", 0, 1);
-    let first_order_error = sampling_error(task, &coupling)?.max(trained.least_sampling_error);
+    let first_order_error = match trained.sampling_error {
+        Some(error) => error,
+        None => sampling_error(task, &coupling)?,
+    };
     let count = match task.settings.evaluation_paths {
         _ if trained.stop_reason == StopReason::Interrupted => LEAST.pairs(task),
         Some(count) => count,

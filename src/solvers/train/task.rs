@@ -101,8 +101,8 @@ pub(super) struct Trained {
     pub coupling: Coupling,
     pub history: Vec<HistoryPoint>,
     pub stop_reason: StopReason,
-    /// A sampling error that training found, where the jackknife may miss it; otherwise 0.
-    pub least_sampling_error: f64,
+    /// The sampling error, for a coupling that the jackknife does not suit.
+    pub sampling_error: Option<f64>,
     /// About the training itself.
     pub warnings: Vec<Warning>,
 }

@@ -27,7 +27,7 @@ pub(in crate::solvers::train) fn train(task: &Task<'_>) -> Result<Trained> {
         stop_reason: outcome?,
         coupling: learner.coupling()?,
         history: learner.descent().history.clone(),
-        least_sampling_error: 0.0,
+        sampling_error: None,
         warnings: Vec::new(),
     })
 }

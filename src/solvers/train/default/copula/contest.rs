@@ -24,7 +24,7 @@ pub(super) struct Candidate {
     pub coupling: Coupling,
     costs: Vec<f64>,
     /// As in [`Trained`](crate::solvers::train::task::Trained).
-    pub least_sampling_error: f64,
+    pub sampling_error: Option<f64>,
 }
 
 impl Contest<'_> {
@@ -41,7 +41,7 @@ impl Contest<'_> {
         Ok(Candidate {
             coupling,
             costs,
-            least_sampling_error: 0.0,
+            sampling_error: None,
         })
     }
 }

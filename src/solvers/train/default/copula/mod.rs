@@ -47,7 +47,7 @@ pub(in crate::solvers::train) fn train(task: &Task<'_>, fitted: &[Fitted; 2]) ->
         Some(sign) if is_gaussian => Trained {
             coupling: contest.couple(Dependence::Rotation(signed(&contest, &starts, sign))),
             history: Vec::new(),
-            least_sampling_error: 0.0,
+            sampling_error: None,
             stop_reason: StopReason::Converged,
             warnings: Vec::new(),
         },
@@ -142,7 +142,7 @@ fn improve(contest: &Contest<'_>, start: Start, estimator: Estimator) -> Result<
     };
     Ok(Trained {
         coupling: best.coupling,
-        least_sampling_error: best.least_sampling_error,
+        sampling_error: best.sampling_error,
         history: training.descent.history,
         stop_reason,
         warnings: match search {

@@ -115,7 +115,7 @@ impl<'a> Search<'a> {
         let cells = Arc::new(induced.cells);
         let coupling = self.contest.couple(Dependence::Cells(cells.clone()));
         let mut candidate = self.contest.score(coupling)?;
-        candidate.least_sampling_error = self.least_sampling_error(induced.claim_variances);
+        candidate.sampling_error = self.sampling_error(induced.claim_variances);
         Ok(Some(Attempt {
             layout,
             cells,
@@ -123,18 +123,19 @@ impl<'a> Search<'a> {
         }))
     }
 
-    /// Cells keep clear of a cost's jumps, so small changes of the sides leave their cost as it is,
-    /// though the optimum moves. For such a cost the claims show what a jackknife cannot.
-    fn least_sampling_error(&self, claim_variances: ClaimVariances) -> f64 {
+    /// A jackknife holds the latents fixed, which fails for cells beside a cost's jumps: a small
+    /// change of the sides then alters nothing, or throws whole cells over an edge. For such a cost
+    /// the sampling error comes from the claims.
+    fn sampling_error(&self, claim_variances: ClaimVariances) -> Option<f64> {
         let task = self.contest.task;
         if has_gradient(&task.problem.cost, &task.pools) {
-            return 0.0;
+            return None;
         }
         let fitted = (0..2).filter(|&side| task.problem.kernels[side].is_none());
         let variance = |side: usize| {
             let paths = &task.pools[side];
             claim_variances[side] * repeats_of(paths) / paths.count() as f64
         };
-        fitted.map(variance).sum::<f64>().sqrt()
+        Some(fitted.map(variance).fold(0.0, |sum, own| sum + own).sqrt())
     }
 }
