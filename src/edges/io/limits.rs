@@ -22,6 +22,7 @@ pub fn check_bytes(bytes: u64, limit: u64) -> Result<()> {
     )))
 }
 
+#[inline]
 pub fn check_cells(rows: usize, columns: usize) -> Result<()> {
     if columns <= MAX_COLUMNS && rows.saturating_mul(columns) <= Paths::MAX_VALUES {
         return Ok(());

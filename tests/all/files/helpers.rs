@@ -10,8 +10,8 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::common::{in_project, normals};
 
 pub fn read(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> bicausal::Result<Reading> {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, bytes).unwrap();
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    file.write_all(bytes.as_ref()).unwrap();
     io::read(&file, options)
 }
 

@@ -94,7 +94,7 @@ fn monthly_statistics() {
             "tmax",
         ),
         ("Date,Price", "%m/%d/%Y,{}", "Price"),
-        ("Month,Sales", "%b-%y,{}", "Sales"),
+        ("Month,Index", "%b-%y,{}", "Index"),
     ];
     assert_forms(&forms, months("2001-01-01"), "1 month");
 }

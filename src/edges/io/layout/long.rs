@@ -104,6 +104,9 @@ fn values(
     groups: &Groups,
     options: &ReadOptions,
 ) -> Result<Vec<f64>> {
+    if groups.rows.is_sorted() {
+        return numbers.read(table, &roles.values, options.drop_missing, |row| row);
+    }
     let mut place_of_row = vec![0_u32; table.rows];
     for (place, &row) in groups.rows.iter().enumerate() {
         place_of_row[row as usize] = place as u32;

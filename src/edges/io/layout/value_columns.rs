@@ -6,6 +6,7 @@ use super::roles::Roles;
 use super::weights;
 use crate::base::error::{Result, require};
 use crate::base::warning::Warning;
+use crate::edges::io::cell::number;
 use crate::edges::io::columns::Census;
 use crate::edges::io::dates::DateColumns;
 use crate::edges::io::names::{self, list, numbered, quote, stem};
@@ -98,7 +99,15 @@ fn by_default(
 /// Whether a column numbers the rows, repeats their dates, grades them, or names their place.
 fn is_bookkeeping(column: usize, roles: &Roles, table: &Table, census: &Census) -> bool {
     let name = table.name(column);
-    if table.columns[column].is_index || (table.has_header && names::is_index(name)) {
+    // A column "Index" with fractions is a price index.
+    let has_fractions = || {
+        table.columns[column]
+            .sample()
+            .iter()
+            .any(|text| is_fraction(text))
+    };
+    let is_named_index = names::is_index(name) && !(stem(name) == "index" && has_fractions());
+    if table.columns[column].is_index || (table.has_header && is_named_index) {
         return true;
     }
     if column == 0 && is_row_counter(table) {
@@ -111,6 +120,10 @@ fn is_bookkeeping(column: usize, roles: &Roles, table: &Table, census: &Census) 
     DateColumns::are_repeated_by(table, census, column)
         || names::is_quality_flag(name)
         || ((names::describes_series(name) || stem(name) == "name") && is_label())
+}
+
+fn is_fraction(text: &str) -> bool {
+    number::parse_either(text).is_some_and(|number| number.fract() != 0.0)
 }
 
 /// Whether the first column only numbers the rows, from 0 or from 1, in any order.

@@ -128,7 +128,7 @@ impl<'a> Body<'a> {
     }
 
     fn add(&mut self, record: &Record) -> Result<()> {
-        let is_empty = record.len() > 1 && record.filled() == 0;
+        let is_empty = record.len() > 1 && record.fields().all(str::is_empty);
         if record.is_comment || is_empty || self.has_ended {
             return Ok(());
         }
@@ -145,6 +145,7 @@ impl<'a> Body<'a> {
         self.push(record)
     }
 
+    #[inline]
     fn is_row(&self, record: &Record) -> bool {
         if self.is_total(record) {
             return false;
@@ -159,6 +160,7 @@ impl<'a> Body<'a> {
             || self.shape.fit(record) != Fit::Other
     }
 
+    #[inline]
     fn is_total(&self, record: &Record) -> bool {
         let label = record.field(0);
         let is_label = |total: &&str| label.trim_end_matches(':').eq_ignore_ascii_case(total);
@@ -209,8 +211,9 @@ impl<'a> Body<'a> {
                 line: record.line,
             });
         }
-        for (index, column) in self.columns.iter_mut().enumerate() {
-            column.push(record.field(index));
+        let mut fields = record.fields();
+        for column in &mut self.columns {
+            column.push(fields.next().unwrap_or_default());
         }
         self.rows += 1;
         self.last_line = record.line;

@@ -34,6 +34,7 @@ fn trimmed(text: &str) -> &str {
 
 impl Record {
     /// Empties the record, for the fields of this line.
+    #[inline]
     pub fn start(&mut self, line: u32) {
         self.line = line;
         self.is_comment = false;
@@ -47,19 +48,23 @@ impl Record {
     }
 
     /// Adds a field that ends at this place in the text that [`Record::set_text`] will give.
+    #[inline]
     pub fn push_end(&mut self, end: usize) {
         self.ends.push(end);
     }
 
+    #[inline]
     pub fn set_text(&mut self, text: &str) {
         self.text.push_str(text);
     }
 
     /// Where the last field ends.
+    #[inline]
     pub fn end(&self) -> usize {
         self.ends.last().copied().unwrap_or(0)
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         self.ends.len()
     }
@@ -77,11 +82,20 @@ impl Record {
             return "";
         };
         let start = if index == 0 { 0 } else { self.ends[index - 1] };
+        self.between(start, end)
+    }
+
+    #[inline]
+    fn between(&self, start: usize, end: usize) -> &str {
         trimmed(self.text.get(start..end).unwrap_or_default())
     }
 
+    #[inline]
     pub fn fields(&self) -> impl Iterator<Item = &str> + Clone {
-        (0..self.len()).map(|index| self.field(index))
+        let mut start = 0;
+        self.ends
+            .iter()
+            .map(move |&end| self.between(std::mem::replace(&mut start, end), end))
     }
 
     /// The kinds of the first fields.

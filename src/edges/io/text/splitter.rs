@@ -62,6 +62,7 @@ impl<'a> Splitter<'a> {
     }
 
     /// Passes lines of nothing but blanks and separators.
+    #[inline]
     fn skip_empty_lines(&mut self) {
         let is_empty = |byte: &u8| matches!(byte, b' ' | b'\t' | b',' | b';' | b'\r');
         loop {
@@ -75,8 +76,9 @@ impl<'a> Splitter<'a> {
     }
 
     /// The next line without its `#`, if it is a comment. A quote in a comment opens nothing.
+    #[inline]
     fn take_comment(&mut self) -> Option<String> {
-        let text = self.rest.trim_start_matches(' ');
+        let text = self.rest.trim_ascii_start();
         if !text.starts_with('#') || Kind::is_spreadsheet_error(text) {
             return None;
         }
@@ -122,6 +124,7 @@ impl<'a> Splitter<'a> {
         Ok(consumed)
     }
 
+    #[inline]
     fn keep_ends(&self, count: usize, record: &mut Record) -> Result<()> {
         for &end in &self.ends[..count] {
             let is_between_blanks = self.separator == b' ' && end == record.end();
