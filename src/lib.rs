@@ -2,7 +2,8 @@
 //! neither seeing the other's future.
 //!
 //! This implements Cao, Hoekstra, Xu, Xu and Zhang, "Scalable Bi-causal Optimal Transport via KL
-//! Relaxation and Policy Gradients" (arXiv 2605.17271). Section numbers in these docs are the paper's.
+//! Relaxation and Policy Gradients" (arXiv 2605.17271). Section numbers in these docs are the
+//! paper's.
 //!
 //! A [`Problem`] is two processes and a [`Cost`]. A process is a set of [`Paths`] or a simulator.
 //! [`solve`] returns a [`Solution`], whose [`Coupling`] samples pairs and transports paths.

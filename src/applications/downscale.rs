@@ -54,7 +54,8 @@ pub enum Method {
 #[serde(default)]
 #[non_exhaustive]
 pub struct DownscaleSettings {
-    /// The debiasing coupling's settings; the paper takes β = 50. Their seed is the diffusion model's too.
+    /// The debiasing coupling's settings; the paper takes β = 50. Their seed is the diffusion
+    /// model's too.
     pub coupling: Settings,
     /// The diffusion model's settings.
     pub diffusion: DiffusionSettings,
@@ -66,7 +67,8 @@ pub struct DownscaleSettings {
 pub struct Request {
     /// What to condition on.
     pub method: Method,
-    /// Fine paths for each coarse one. They come together in the output, and share its debiased path.
+    /// Fine paths for each coarse one. They come together in the output, and share its debiased
+    /// path.
     pub members: usize,
     /// The reverse-time sampler.
     pub sampler: Sampler,
@@ -145,7 +147,8 @@ fn channel_ranges(paths: &Paths) -> Vec<(f64, f64)> {
 }
 
 impl Downscaler {
-    /// Learns from fine paths and from coarse ones. The two sets need not be paired, or equally many.
+    /// Learns from fine paths and from coarse ones. The two sets need not be paired, or equally
+    /// many.
     pub fn fit(
         fine: &Paths,
         coarse: &Paths,

@@ -4,7 +4,8 @@ use rayon::prelude::*;
 
 use crate::base::error::Result;
 
-/// Parts made for each thread before any is handed over. More keep threads busier, and hold more memory.
+/// Parts made for each thread before any is handed over. More keep threads busier, and hold more
+/// memory.
 const PARTS_PER_THREAD: usize = 4;
 
 /// Makes `count` parts in parallel, a few at a time, and hands them over in order.

@@ -159,8 +159,12 @@ impl Cost {
             Form::Payoff(_) => f64::NAN,
             _ if step < self.first_step => return 0.0,
             Form::Power(power) => {
-                let gaps = source.iter().zip(target).map(|(a, b)| a - b);
-                gaps.map(|gap| power_of(gap, *power)).sum()
+                // The exact solvers call this for every pair of nodes, and `sum` is not inlined.
+                let mut total = 0.0;
+                for (a, b) in source.iter().zip(target) {
+                    total += power_of(a - b, *power);
+                }
+                total
             }
             Form::Custom(cost) => cost.value(step, source, target),
             Form::Formula(formula) | Form::Sum(formula) => formula.value(step, [source, target]),

@@ -1,4 +1,5 @@
-//! The tests of the public API and the command line. They are one program, so that it is linked once.
+//! The tests of the public API and the command line. They are one program, so that it is linked
+//! once.
 #![cfg(feature = "cli")]
 
 mod algorithm1;

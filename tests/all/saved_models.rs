@@ -35,6 +35,18 @@ fn couplings_of_format_1() {
     }
 }
 
+/// One has volatility, a network, a logarithmic scale and ticks; the other has a cell copula.
+#[test]
+fn couplings_of_format_2() {
+    for name in ["v2-kernels", "v2-cells"] {
+        let coupling = Coupling::load(fixture(&format!("{name}.safetensors"))).unwrap();
+        let pairs = coupling.sample(4, 0).unwrap();
+        assert_matches(pairs.source(), &format!("{name}-source.csv"));
+        assert_matches(pairs.target(), &format!("{name}-target.csv"));
+        assert_eq!(coupling.settings().seed, 7);
+    }
+}
+
 #[test]
 fn a_downscaler_of_format_1() {
     let model = Downscaler::load(fixture("v1-downscaler.safetensors")).unwrap();

@@ -51,8 +51,8 @@ impl Warning {
 
     pub(crate) fn tied_values(side: &str, share: f64) -> Self {
         let message = format!(
-            "the {side} has many tied values: {:.0}% of a coordinate are one number. The fit around \
-             them is approximate, so compare sampled paths with the data.",
+            "the {side} has many tied values: {:.0}% of a coordinate are one number. The fit \
+             around them is approximate, so compare sampled paths with the data.",
             100.0 * share
         );
         Self::new("tied_values", message).with_figure("share", share)
@@ -148,8 +148,8 @@ impl Warning {
     pub(crate) fn dominated_by_few(few: usize, pairs: usize, share: f64) -> Self {
         let message = format!(
             "{few} of the {pairs} pairs that evaluated the cost cause {:.0}% of its Monte Carlo \
-             variance, so the cost may be far off; draw more with --evaluation-paths, or use a cost \
-             that grows more slowly.",
+             variance, so the cost may be far off; draw more with --evaluation-paths, or use a \
+             cost that grows more slowly.",
             100.0 * share
         );
         Self::new("dominated_by_few", message)

@@ -148,7 +148,8 @@ fn check_row(side: &str, label: &str, check: PathCheck) -> Vec<String> {
     row
 }
 
-/// The first coordinate of some of the data's paths, and of as many of the model's on the same axes.
+/// The first coordinate of some of the data's paths, and of as many of the model's on the same
+/// axes.
 fn some_paths(side: &Compared<'_>) -> [Panel; 2] {
     let shown = side.samples().map(|(_, paths)| evenly_chosen(paths));
     let (low, high) = range(shown.iter().flatten().flatten().copied());

@@ -29,7 +29,8 @@ pub(crate) enum Inputs {
     Time,
     /// The coordinate's own last value and its linear prediction.
     Own,
-    /// The linear prediction, this many whole past states, and the earlier coordinates' innovations.
+    /// The linear prediction, this many whole past states, and the earlier coordinates'
+    /// innovations.
     All(usize),
 }
 

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 /// Knots in each of three ranges: evenly spaced, and crowding toward either bound. With these, a
 /// logarithm over six decades is met to a third of a percent.
 const KNOTS: usize = 96;
-/// A value stops approaching its bound at e^−30 of the last knot's distance, so it never rounds to 0.
+/// A value stops approaching its bound at e^−30 of the last knot's distance, so it never rounds to
+/// 0.
 const DEEPEST: f64 = -30.0;
 
 /// Carries a *free* value w, which a kernel may put anywhere, to a value y between two bounds.

@@ -1,4 +1,5 @@
-//! What a cost lies between: the cost of each step and coordinate alone, and that of random pairing.
+//! What a cost lies between: the cost of each step and coordinate alone, and that of random
+//! pairing.
 
 use rayon::prelude::*;
 

@@ -38,8 +38,8 @@ const PILOT_PART: usize = 4;
 const SHARE_OF_SAMPLING_ERROR: f64 = 0.125;
 /// They are never drawn to get it under this share.
 const SMALLEST_SHARE_OF_SAMPLING_ERROR: f64 = 0.01;
-/// Within that, the error aimed at is between these shares of the cost. Above, another seed would change the cost's
-/// leading digits; below, only digits that are not printed.
+/// Within that, the error aimed at is between these shares of the cost. Above, another seed would
+/// change the cost's leading digits; below, only digits that are not printed.
 const SHARES_OF_COST: [f64; 2] = [1e-4, 1e-2];
 /// The sampling error is at least this share of what one path saves on random pairing. Where the
 /// two laws agree the cost is flat to first order, and its error is of that second-order size.

@@ -25,7 +25,8 @@ const MOST_RUNS: usize = 24;
 const FEWEST_RUNS: usize = 10;
 /// How many times as long.
 const RUN_OVER_OVERLAP: f64 = 5.0;
-/// A side is fitted again to at most about this many values, and the variance scaled to all of them.
+/// A side is fitted again to at most about this many values, and the variance scaled to all of
+/// them.
 const REFITTED_VALUES: usize = 150_000;
 /// But to no fewer paths than this, or than so many for each value that its kernel reads.
 const LEAST_REFITTED_PATHS: usize = 500;

@@ -11,7 +11,8 @@ use crate::models::coupling::Coupling;
 use crate::models::descent::HistoryPoint;
 use crate::statement::settings::Settings;
 
-/// A coupling, its cost, and how far to trust them. It serialises to the keys of `bicausal fit --json`.
+/// A coupling, its cost, and how far to trust them. It serialises to the keys of `bicausal fit
+/// --json`.
 #[derive(Clone, Serialize)]
 #[non_exhaustive]
 pub struct Solution {
@@ -84,7 +85,8 @@ impl Solution {
         self.monte_carlo_error.hypot(self.sampling_error)
     }
 
-    /// Adds warnings from elsewhere, such as those of reading the input, so that a report shows them.
+    /// Adds warnings from elsewhere, such as those of reading the input, so that a report shows
+    /// them.
     pub fn add_warnings(&mut self, warnings: impl IntoIterator<Item = Warning>) {
         for warning in warnings {
             self.warnings.push(warning.to_string());

@@ -114,7 +114,7 @@ impl Formula {
         let [x, y] = point.states.map(shown_state);
         input!(
             "the formula {:?} fails at step {}, where x = {x} and y = {y}: {}. It must be finite \
-             for all states that the fitted laws reach; guard it, as in log(max(x, 1e-9)), bound \
+             for all states that the processes reach; guard it, as in log(max(x, 1e-9)), bound \
              the paths, or rescale them",
             self.text,
             point.step,

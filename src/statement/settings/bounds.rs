@@ -95,7 +95,8 @@ impl Bounds {
             };
             require!(
                 columns.iter().any(|column| bounds.names(column)),
-                "the bounds name the column {name:?}, which neither side has; choose among {columns:?}"
+                "the bounds name the column {name:?}, which neither side has; choose among \
+                 {columns:?}"
             );
             let is_first = !all[..k].iter().any(|earlier| earlier.names(name));
             require!(

@@ -106,7 +106,8 @@ pub(super) fn side_of_e(slope: fn(f64) -> f64) -> Result<Simulator> {
     })
 }
 
-/// One side of E as a tree. The cost is quadratic in the later noises, so fair signs stand for them.
+/// One side of E as a tree. The cost is quadratic in the later noises, so fair signs stand for
+/// them.
 pub(super) fn tree_of_e(slope: fn(f64) -> f64) -> Result<FiniteProcess> {
     let mut rows = Vec::new();
     let mut weights = Vec::new();

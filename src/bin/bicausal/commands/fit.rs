@@ -13,6 +13,11 @@ use crate::inputs::{Inputs, Sides};
 use crate::reading::Reading;
 use crate::terminal::{Terminal, guard};
 
+const ESTIMATORS: [(&str, Estimator); 2] = [
+    ("score", Estimator::Score),
+    ("pathwise", Estimator::Pathwise),
+];
+
 #[derive(Args)]
 pub struct Fit {
     #[command(flatten)]
@@ -21,13 +26,15 @@ pub struct Fit {
     /// 'sin(x * y) + abs(x - y)'
     #[arg(long, default_value = "squared", allow_hyphen_values = true)]
     pub cost: Cost,
-    /// Save the model here. Training then keeps a checkpoint beside it, and the same command resumes
+    /// Save the model here. Training then keeps a checkpoint beside it, and the same command
+    /// resumes
     #[arg(long, value_name = "MODEL")]
     pub out: Option<PathBuf>,
     /// Write a self-contained page of figures
     #[arg(long, value_name = "HTML")]
     pub report: Option<PathBuf>,
-    /// A finite weight, in the units of the cost, runs the paper's Algorithm 1; inf runs the default solver
+    /// A finite weight, in the units of the cost, runs the paper's Algorithm 1; inf runs the
+    /// default solver
     #[arg(
         long,
         value_name = "B|inf",
@@ -36,7 +43,7 @@ pub struct Fit {
     )]
     pub beta: f64,
     /// How the cost's gradient is estimated
-    #[arg(long, value_parser = one_of(&[("score", Estimator::Score), ("pathwise", Estimator::Pathwise)]))]
+    #[arg(long, value_parser = one_of(&ESTIMATORS))]
     pub estimator: Option<Estimator>,
     /// Updates [default: 2000 for Algorithm 1, 800 for the default solver's copula]
     #[arg(long, value_name = "N")]

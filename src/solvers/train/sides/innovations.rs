@@ -34,7 +34,8 @@ pub(super) struct Innovations<'a> {
     predictions: Vec<Tensor>,
 }
 
-/// One head's share of the [`Innovations`]: one coordinate, at the opening step or at the later ones.
+/// One head's share of the [`Innovations`]: one coordinate, at the opening step or at the later
+/// ones.
 pub(super) struct Group<'a> {
     pub all: &'a Innovations<'a>,
     pub coordinate: usize,

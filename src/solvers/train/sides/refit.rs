@@ -1,7 +1,8 @@
 //! Fits a side again to some of its paths, to see how far the data pin it down.
 //!
-//! The form of the kernel and its networks' hidden layers stay, and everything else is fitted afresh. A
-//! drift or a pull that the first fit set to zero is left free, since zero was an estimate too.
+//! The form of the kernel and its networks' hidden layers stay, and everything else is fitted
+//! afresh. A drift or a pull that the first fit set to zero is left free, since zero was an
+//! estimate too.
 
 use super::calibration::{LEAST_SAMPLES, Standardised};
 use super::discrete::spread_by_kernel;

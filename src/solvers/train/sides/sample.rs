@@ -19,7 +19,8 @@ pub(super) struct Sample {
     pub dim: usize,
     /// What a kernel reads.
     pub states: Matrix,
-    /// On a coarse grid, values that the kernel may have drawn before it rounded them to the states.
+    /// On a coarse grid, values that the kernel may have drawn before it rounded them to the
+    /// states.
     pub unrounded: Option<Matrix>,
 }
 
