@@ -35,7 +35,7 @@ fn couplings_of_format_1() {
     }
 }
 
-/// One has volatility, a network, a logarithmic scale and ticks; the other has a cell copula.
+/// One has volatility, a network, bounds and ticks; the other has a cell copula.
 #[test]
 fn couplings_of_format_2() {
     for name in ["v2-kernels", "v2-cells"] {
