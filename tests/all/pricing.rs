@@ -51,27 +51,18 @@ fn slow_a_digital_on_one_step_reaches_makarovs_bounds() {
     assert_near(interval.independent(), independent, 0.01);
 }
 
-/// Over many small data sets, the ends scatter by about as much as their errors say.
+/// The least P(X < Y) is the widest gap between the two distribution functions, which is at 0.381
+/// above X's mean. An estimate of it has the error of two binomial shares.
 #[test]
-fn slow_the_errors_of_a_digital_match_its_scatter() {
-    let (source, target) = Synthetic::martingale(1, 1).unwrap();
-    let mut ends = Vec::new();
-    let mut errors = Vec::new();
-    for seed in 0..16 {
-        let sides = [
-            source.sample(500, 2 * seed),
-            target.sample(500, 2 * seed + 1),
-        ];
-        let problem = problem(sides.map(Result::unwrap), "x < y");
-        let solution = solve(&problem, &Settings::default().with_iterations(2)).unwrap();
-        ends.push(solution.cost);
-        errors.push(solution.standard_error());
-    }
-    let ratio = mean(&errors) / covariance(&ends, &ends).sqrt();
-    assert!(
-        (0.7..2.0).contains(&ratio),
-        "the errors are {ratio} times the scatter"
-    );
+fn slow_the_error_of_a_digital_is_that_of_two_shares() {
+    const COUNT: usize = 500;
+    let sides = martingales(1, 1).map(|paths| paths.select(0..COUNT).unwrap());
+    let settings = Settings::default().with_iterations(2);
+    let solution = solve(&problem(sides, "x < y"), &settings).unwrap();
+    let shares = [0.381, (0.381 - 1.0) / 0.5].map(|z| Normal::standard().cdf(z));
+    let variance: f64 = shares.iter().map(|share| share * (1.0 - share)).sum();
+    let expected = (variance / COUNT as f64).sqrt();
+    assert_near(solution.sampling_error, expected, 0.15 * expected);
 }
 
 #[test]
