@@ -10,7 +10,7 @@ use super::likelihood::{self, Trial, latent_loss};
 use super::volatility;
 use crate::base::error::Result;
 use crate::base::ops::stack;
-use crate::base::stats::{add_scaled, mean, standard_error};
+use crate::base::stats::{add_scaled, dot, largest_size, mean, standard_error};
 use crate::models::flow::{Head, Inputs};
 use crate::statement::control::Control;
 
@@ -24,6 +24,9 @@ const HELD_OUT_PART: usize = 4;
 /// With fewer paths or samples than these, no network is tried.
 const LEAST_PATHS_FOR_NETWORK: usize = 20;
 const LEAST_SAMPLES_FOR_NETWORK: usize = 200;
+/// Nor is one tried where a single innovation holds this share of the variance. A network works in
+/// standard deviations, in which all the others then vanish; a table keeps them, and the outlier.
+const RULING_SHARE: f64 = 0.9;
 /// A richer law must win by this many standard errors, so that it rarely wins by chance.
 const WINNING_MARGIN: f64 = 3.0;
 /// And by this much log-likelihood a sample, so that it matters.
@@ -100,7 +103,7 @@ impl Search<'_> {
         let candidates = self.candidate_inputs();
         let has_enough = self.group.all.count >= LEAST_PATHS_FOR_NETWORK
             && self.group.samples() >= LEAST_SAMPLES_FOR_NETWORK;
-        if candidates.is_empty() || !has_enough {
+        if candidates.is_empty() || !has_enough || is_ruled_by_one(&steady.values) {
             return Ok(None);
         }
         let data = volatile.unwrap_or(steady);
@@ -245,4 +248,8 @@ impl Search<'_> {
             })?;
         Ok(Tensor::cat(&steps, 1)?.contiguous()?)
     }
+}
+
+fn is_ruled_by_one(innovations: &[f64]) -> bool {
+    largest_size(innovations).powi(2) > RULING_SHARE * dot(innovations, innovations)
 }
