@@ -1,5 +1,6 @@
 //! Compares the names of two sets of coordinates.
 
+#[cfg(feature = "io")]
 use crate::base::error::{Result, require};
 
 /// A name as it is compared: in lower case, without spaces or underscores.
@@ -22,6 +23,7 @@ pub(crate) fn is_reordered(given: &[String], expected: &[String]) -> bool {
 }
 
 /// Refuses the expected coordinates in another order, which would pair the wrong ones.
+#[cfg(feature = "io")]
 pub fn check_column_order(given: &[String], expected: &[String]) -> Result<()> {
     require!(
         !is_reordered(given, expected),
