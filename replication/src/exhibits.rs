@@ -6,6 +6,7 @@ use crate::accuracy;
 use crate::figures::{self, Drawing};
 use crate::measure::Run;
 use crate::profile::Profile;
+use crate::studies::Study;
 use crate::tables::{Grid, TableId};
 
 /// One table or figure, with the runs that it needs.
@@ -22,6 +23,8 @@ pub enum Content {
     Figure(Drawing),
     /// The default solver's accuracy. It is no part of the paper, and runs only when named.
     Accuracy,
+    /// A closer look at one finding. It too runs only when named.
+    Study(Study),
 }
 
 /// All the exhibits of one profile, in the order of the report.
@@ -56,6 +59,12 @@ impl Exhibits {
             runs: accuracy::runs(profile),
             content: Content::Accuracy,
         });
+        all.extend(Study::ALL.map(|study| Exhibit {
+            id: study.id().to_owned(),
+            caption: study.caption(),
+            runs: study.runs(),
+            content: Content::Study(study),
+        }));
         Self {
             profile: profile.clone(),
             all,
@@ -85,7 +94,7 @@ impl Exhibits {
             self.named(id)?;
         }
         let is_chosen = |exhibit: &&Exhibit| match ids {
-            [] => !matches!(exhibit.content, Content::Accuracy),
+            [] => !matches!(exhibit.content, Content::Accuracy | Content::Study(_)),
             _ => ids.contains(&exhibit.id),
         };
         Ok(self.all.iter().filter(is_chosen).collect())
@@ -97,7 +106,7 @@ impl Exhibits {
             .iter()
             .filter_map(|exhibit| match &exhibit.content {
                 Content::Table(grid) => Some(grid),
-                Content::Figure(_) | Content::Accuracy => None,
+                Content::Figure(_) | Content::Accuracy | Content::Study(_) => None,
             })
     }
 

@@ -24,6 +24,7 @@ pub mod schedule;
 pub mod accuracy;
 pub mod exhibits;
 pub mod figures;
+pub mod studies;
 pub mod tables;
 
 // What is concluded from that.

@@ -23,7 +23,7 @@ const BAD_INPUT: u8 = 2;
 struct Arguments {
     #[arg(long, value_enum, default_value = "quick")]
     profile: Size,
-    /// Run one exhibit, such as table-3, figure-d1 or accuracy; may be repeated
+    /// Run one exhibit, such as table-3, figure-d1 or authors-size; may be repeated
     #[arg(long, value_name = "ID")]
     only: Vec<String>,
     /// Where everything goes [default: out/PROFILE]
@@ -33,6 +33,9 @@ struct Arguments {
     /// merges the parts
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
+    /// Keep each run's checkpoints, which hold its trained models, in DIR/cache
+    #[arg(long)]
+    keep_checkpoints: bool,
     /// Train nothing: redraw from the folder's records, whichever version of the code made them
     #[arg(long, conflicts_with = "shard")]
     redraw: bool,
@@ -135,7 +138,11 @@ fn train(
     }
 
     Records::create_cache(folder)?;
-    schedule::complete(&missing, &mut records, Some(folder))?;
+    let cache = schedule::Cache {
+        folder,
+        keeps_checkpoints: arguments.keep_checkpoints,
+    };
+    schedule::complete(&missing, &mut records, Some(cache))?;
     if arguments.shard.is_some() {
         return Ok(());
     }

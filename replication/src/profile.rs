@@ -7,7 +7,7 @@ use bicausal::diffusion::{DiffusionSettings, Sampler};
 use bicausal::settings::{Algorithm1Settings, ControlVariates};
 
 use crate::measure::downscaling::{Counts, Training};
-use crate::measure::{Case, Downscaling, Job, PAPER_BETA, Run};
+use crate::measure::{Case, Downscaling, Job, MARTINGALE, PAPER_BETA, Run};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Size {
@@ -112,6 +112,11 @@ const PAPER_SAMPLER: Sampler = Sampler::EulerMaruyama(256);
 pub struct Profile {
     pub size: Size,
     pub seeds: Range<u64>,
+}
+
+/// Table 2's stabilised case at the authors' size: the first of the paper profile's ten runs.
+pub fn authors_run() -> Run {
+    Run::drawn(Profile::new(Size::Paper).stabilised(MARTINGALE, PAPER_BETA))
 }
 
 impl Size {

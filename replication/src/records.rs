@@ -1,13 +1,14 @@
 //! Finished runs, and their files.
 //!
 //! Each run is saved to `DIR/cache` as it ends, so that a killed command resumes and shards do not
-//! collide. A report gathers them into `DIR/records.jsonl`.
+//! collide. Until then its checkpoints lie there. A report gathers them into `DIR/records.jsonl`.
 
 use std::collections::BTreeMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::Hasher;
 use std::path::{Path, PathBuf};
 
 use bicausal::{Error, Result};
+use fnv::FnvHasher;
 use serde::{Deserialize, Serialize};
 
 use crate::measure::{Findings, Run};
@@ -26,7 +27,8 @@ pub struct Record {
     /// The [`CODE_VERSION`] that made it.
     pub code: String,
     pub commit: String,
-    /// On the threads that the run had, which is one unless runs were fewer than cores.
+    /// On the threads that the run had, which is one unless runs were fewer than cores. Of a run
+    /// that was resumed, only the last sitting counts.
     pub seconds: f64,
     #[serde(flatten)]
     pub findings: Findings,
@@ -35,11 +37,8 @@ pub struct Record {
 impl Record {
     /// Writes it to a file of its own in the folder's cache.
     pub fn save(&self, folder: &Path) -> Result<()> {
-        let mut hasher = DefaultHasher::new();
-        self.run.key().hash(&mut hasher);
-        self.code.hash(&mut hasher);
-        let name = format!("{:016x}.jsonl", hasher.finish());
-        output::write(&folder.join(CACHE).join(name), self.to_line())
+        let file = place_in_cache(folder, &self.run, &self.code).with_extension("jsonl");
+        output::write(&file, self.to_line())
     }
 
     fn to_line(&self) -> String {
@@ -131,6 +130,19 @@ impl Records {
         let curve = curve.ok_or_else(|| missing(run, name))?;
         Ok(curve.iter().copied().map(f64::from).collect())
     }
+}
+
+/// The folder of a run's checkpoints. Another version of the code has another folder.
+pub fn checkpoint_folder(folder: &Path, run: &Run) -> PathBuf {
+    place_in_cache(folder, run, CODE_VERSION).with_extension("checkpoints")
+}
+
+/// FNV-1a is fixed by its definition, where the standard library's hash may change with Rust.
+fn place_in_cache(folder: &Path, run: &Run, code: &str) -> PathBuf {
+    let mut hasher = FnvHasher::default();
+    hasher.write(run.key().as_bytes());
+    hasher.write(code.as_bytes());
+    folder.join(CACHE).join(format!("{:016x}", hasher.finish()))
 }
 
 /// The cache's files in a fixed order, and then the gathered one.

@@ -73,7 +73,7 @@ impl Report<'_> {
     }
 
     fn add_claims(&mut self) -> Result<()> {
-        let rows = claims::ALL.iter().map(|claim| self.claim_row(claim));
+        let rows = claims::all().map(|claim| self.claim_row(claim));
         let rows: String = rows.collect::<Result<_>>()?;
         self.page.heading("claims", "The paper's claims");
         self.page.html(&format!(
@@ -122,6 +122,10 @@ impl Report<'_> {
             }
             Content::Accuracy => {
                 let table = accuracy::table(profile, records)?;
+                self.add_table(id, &table, &table)?;
+            }
+            Content::Study(study) => {
+                let table = study.table(records)?;
                 self.add_table(id, &table, &table)?;
             }
             Content::Figure(drawing) => self.add_figure(id, &drawing.draw(profile, records)?)?,

@@ -11,8 +11,8 @@ use bicausal::{Error, Result};
 use indicatif::ProgressBar;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::measure::Run;
-use crate::records::{CODE_VERSION, Record, Records};
+use crate::measure::{Checkpoints, Run};
+use crate::records::{CODE_VERSION, Record, Records, checkpoint_folder};
 
 /// A main thread's usual stack. Rayon's own is a quarter of that, and candle walks its graphs by
 /// recursion.
@@ -26,10 +26,19 @@ pub fn distinct(runs: impl IntoIterator<Item = Run>) -> Vec<Run> {
         .collect()
 }
 
-/// Adds the missing runs to `records`. With a folder, it saves each one and shows progress.
-pub fn complete(runs: &[Run], records: &mut Records, folder: Option<&Path>) -> Result<()> {
+/// Where runs are saved.
+#[derive(Clone, Copy)]
+pub struct Cache<'a> {
+    /// The output folder, which holds the cache.
+    pub folder: &'a Path,
+    /// Whether a run's checkpoints outlast it. They hold its trained models.
+    pub keeps_checkpoints: bool,
+}
+
+/// Adds the missing runs to `records`. With a cache, it saves their work and shows progress.
+pub fn complete(runs: &[Run], records: &mut Records, cache: Option<Cache<'_>>) -> Result<()> {
     let missing = runs.iter().filter(|run| records.get(run).is_none());
-    let queue = Queue::new(distinct(missing.cloned()), folder);
+    let queue = Queue::new(distinct(missing.cloned()), cache);
     let outcomes = queue.work_in_parallel();
     queue.progress.finish_and_clear();
     for outcome in outcomes {
@@ -54,13 +63,13 @@ struct Queue<'a> {
     runs: Vec<Run>,
     taken: AtomicUsize,
     commit: String,
-    folder: Option<&'a Path>,
+    cache: Option<Cache<'a>>,
     progress: ProgressBar,
 }
 
 impl<'a> Queue<'a> {
-    fn new(runs: Vec<Run>, folder: Option<&'a Path>) -> Self {
-        let progress = match folder {
+    fn new(runs: Vec<Run>, cache: Option<Cache<'a>>) -> Self {
+        let progress = match cache {
             Some(_) => ProgressBar::new(runs.len() as u64),
             None => ProgressBar::hidden(),
         };
@@ -68,7 +77,7 @@ impl<'a> Queue<'a> {
             runs,
             taken: AtomicUsize::new(0),
             commit: commit(),
-            folder,
+            cache,
             progress,
         }
     }
@@ -93,20 +102,29 @@ impl<'a> Queue<'a> {
         let pool = thread_pool(threads)?;
         let mut done = Vec::new();
         while let Some(run) = self.runs.get(self.taken.fetch_add(1, Ordering::Relaxed)) {
-            let record = pool.install(|| self.record(run))?;
-            if let Some(folder) = self.folder {
-                record.save(folder)?;
-                self.show_progress(&record);
-            }
-            done.push(record);
+            done.push(pool.install(|| match self.cache {
+                Some(cache) => self.record_in(cache, run),
+                None => self.record(run, &Checkpoints::default()),
+            })?);
         }
         Ok(done)
     }
 
-    fn record(&self, run: &Run) -> Result<Record> {
+    fn record_in(&self, cache: Cache<'_>, run: &Run) -> Result<Record> {
+        let checkpoints = Checkpoints::in_folder(&checkpoint_folder(cache.folder, run))?;
+        let record = self.record(run, &checkpoints)?;
+        record.save(cache.folder)?;
+        if !cache.keeps_checkpoints {
+            checkpoints.remove();
+        }
+        self.show_progress(&record);
+        Ok(record)
+    }
+
+    fn record(&self, run: &Run, checkpoints: &Checkpoints) -> Result<Record> {
         let start = Instant::now();
         let findings = run
-            .execute()
+            .execute(checkpoints)
             .map_err(|error| Error::Numerical(format!("{error}, in {run:?}")))?;
         let hundredths = (start.elapsed().as_secs_f64() * 100.0).round();
         Ok(Record {

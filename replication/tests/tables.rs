@@ -45,7 +45,7 @@ fn assert_in_range(grid: &Grid, records: &Records) {
 
 fn assert_verdicts(exhibits: &Exhibits, records: &Records) {
     let mut lines = String::new();
-    for claim in claims::ALL {
+    for claim in claims::all() {
         let judgement = claim.judge(exhibits, records).unwrap().unwrap();
         lines += &format!("{} {}\n", claim.text, judgement.verdict);
     }
@@ -95,7 +95,7 @@ fn slow_table_d1() {
 fn slow_verdicts() {
     let exhibits = Exhibits::new(&unseen_profile());
     let mut runs = Vec::new();
-    for claim in claims::ALL {
+    for claim in claims::all() {
         runs.extend(claim.runs(&exhibits).unwrap());
     }
     assert_verdicts(&exhibits, &trained(&runs));

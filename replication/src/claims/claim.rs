@@ -2,6 +2,7 @@
 
 use bicausal::Result;
 
+use super::deviation::Deviation;
 use super::evidence::Evidence;
 use super::verdict::Judgement;
 use crate::exhibits::Exhibits;
@@ -9,12 +10,22 @@ use crate::measure::Run;
 use crate::records::Records;
 
 pub struct Claim {
+    /// The claim in a sentence of ours.
     pub text: &'static str,
+    /// Where the paper makes it, such as "Section 6.1.2".
+    pub place: &'static str,
+    /// The paper's words, with its formulas in plain symbols and "…" where words are left out.
+    pub quotation: &'static str,
+    /// What must be found, with every threshold.
+    pub criterion: &'static str,
+    /// Where the runs behind the verdict depart from the paper.
+    pub deviations: &'static [Deviation],
     /// The exhibits whose runs the criterion reads.
     pub(super) read_from: &'static [&'static str],
     /// Further exhibits, which show what the verdict says.
     pub(super) shown_in: &'static [&'static str],
-    pub(super) criterion: fn(&Evidence<'_>) -> Result<Judgement>,
+    /// The criterion as code.
+    pub(super) test: fn(&Evidence<'_>) -> Result<Judgement>,
 }
 
 impl Claim {
@@ -37,6 +48,6 @@ impl Claim {
         if !records.has_all(&self.runs(exhibits)?) {
             return Ok(None);
         }
-        (self.criterion)(&Evidence { exhibits, records }).map(Some)
+        (self.test)(&Evidence { exhibits, records }).map(Some)
     }
 }

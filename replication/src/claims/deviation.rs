@@ -11,10 +11,11 @@ pub enum Deviation {
     DownscalingSettings,
     GaussianStart,
     Guidance,
+    OneSeed,
 }
 
 impl Deviation {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::SmallNetworks,
         Self::FreshPaths,
         Self::Stabilisers,
@@ -23,6 +24,7 @@ impl Deviation {
         Self::DownscalingSettings,
         Self::GaussianStart,
         Self::Guidance,
+        Self::OneSeed,
     ];
 
     pub fn number(self) -> usize {
@@ -37,7 +39,9 @@ impl Deviation {
             }
             Self::FreshPaths => {
                 "Training draws fresh paths at each step, as the authors' code does, where the \
-                 paper speaks of 2,000 fixed ones. The metrics compare 2,000 paths with 2,000."
+                 paper speaks of 2,000 fixed ones. The metrics compare 2,000 paths with 2,000. \
+                 In Tables 1, 2 and D.1 each seed does so 20 times (once for MMD²) and gives the \
+                 mean, so the spread over seeds is mostly that of training."
             }
             Self::Stabilisers => {
                 "The “stabilised” runs standardise the advantages, clip the gradient and average \
@@ -66,6 +70,10 @@ impl Deviation {
             Self::Guidance => {
                 "The paper gives no formula for the guidance. Here it is the density of the \
                  constraint under a Gaussian approximation, which is exact for Gaussian data."
+            }
+            Self::OneSeed => {
+                "Outside the paper profile, one run has the authors' networks and all their \
+                 100,000 steps: Table 2's stabilised case, with one seed where the paper has ten."
             }
         }
     }

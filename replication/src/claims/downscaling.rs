@@ -2,12 +2,46 @@
 
 use bicausal::Result;
 
+use super::claim::Claim;
 use super::evidence::Evidence;
 use super::verdict::{Judgement, Verdict, listed};
-use crate::measure::downscaling::{CONDITIONAL, DEBIASED};
+use crate::measure::downscaling::{CONDITIONAL, DEBIASED, UNCONDITIONAL};
 use crate::paper::PHIS;
 use crate::solver::Solver;
 use crate::tables::{TableId, downscaling_setting};
+
+pub(super) const CLAIMS: &[Claim] = &[
+    Claim {
+        text: "The conditioned methods meet the coarse constraint.",
+        place: "",
+        quotation: "",
+        criterion: "",
+        deviations: &[],
+        read_from: &["table-5"],
+        shown_in: &[],
+        test: constraint_is_met,
+    },
+    Claim {
+        text: "OT+cDfn recovers the fine law better than cDfn.",
+        place: "",
+        quotation: "",
+        criterion: "",
+        deviations: &[],
+        read_from: &["table-5"],
+        shown_in: &["figure-7", "figure-8"],
+        test: |evidence| debiasing_beats(evidence, CONDITIONAL),
+    },
+    Claim {
+        text: "OT+cDfn recovers the fine law better than uDfn.",
+        place: "",
+        quotation: "",
+        criterion: "",
+        deviations: &[],
+        read_from: &["table-5"],
+        shown_in: &["figure-7", "figure-8"],
+        test: |evidence| debiasing_beats(evidence, UNCONDITIONAL),
+    },
+];
 
 /// A constraint is met if its error is no more than the rounding of single precision.
 const CONSTRAINT_LIMIT: f64 = 1e-5;

@@ -8,12 +8,14 @@ mod deviation;
 mod downscaling;
 mod evidence;
 mod fit;
+mod limits;
 mod list;
+mod martingale;
 mod prices;
 mod theory;
 mod verdict;
 
 pub use claim::Claim;
 pub use deviation::Deviation;
-pub use list::ALL;
+pub use list::all;
 pub use verdict::{Judgement, Verdict};

@@ -5,14 +5,12 @@ use bicausal::Result;
 use super::deviation::Deviation;
 use super::evidence::Evidence;
 use super::verdict::{Judgement, Verdict, listed};
-use crate::measure::MARTINGALE;
 use crate::paper::{ASSETS, BETAS};
 use crate::solver::Solver;
 use crate::tables::{TableId, assets_setting, beta_setting};
 
 const ERROR: &str = "RE (%)";
 
-const ERROR_LIMIT: f64 = 1.0;
 const LARGE_BETA_ERROR_LIMIT: f64 = 0.01;
 const MORE_ASSETS_ERROR_LIMIT: f64 = 4.0;
 
@@ -21,25 +19,6 @@ const LARGE_BETA: f64 = 1000.0;
 
 /// Still, the last error must be below the one at this β.
 const MODERATE_BETA: f64 = 100.0;
-
-pub(super) fn right_at_the_papers_beta(evidence: &Evidence<'_>) -> Result<Judgement> {
-    let cell = |metric, solver| evidence.cell(TableId::Two, MARTINGALE.name(), metric, solver);
-    let verdict = if cell(ERROR, Solver::Printed)? < ERROR_LIMIT {
-        Verdict::Replicates
-    } else {
-        let holds = cell(ERROR, Solver::Stabilised)? < ERROR_LIMIT;
-        Verdict::under(Deviation::Stabilisers, holds)
-    };
-    let reason = format!(
-        "As printed the price is {:.2}, beside a relaxed optimum of {:.2}. Stabilised it is {:.2}. \
-         The default solver gives {:.2}.",
-        cell("price", Solver::Printed)?,
-        cell("price", Solver::Relaxed)?,
-        cell("price", Solver::Stabilised)?,
-        cell("price", Solver::Default)?
-    );
-    Ok(Judgement { verdict, reason })
-}
 
 pub(super) fn converge_in_beta(evidence: &Evidence<'_>) -> Result<Judgement> {
     let all = errors_by_beta(evidence, Solver::Printed, |_| true)?;

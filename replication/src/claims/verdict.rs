@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::deviation::Deviation;
+use crate::profile::Size;
 use crate::tables::digits;
 
 /// The significant digits of the numbers that a reason lists.
@@ -11,8 +12,13 @@ const LISTED_DIGITS: i32 = 3;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Replicates,
+    /// It holds under this deviation, and was not found to hold without it.
     WithChange(Deviation),
     DoesNotReplicate,
+    /// It was not found, but the runs were smaller or fewer than the authors'.
+    NotSettled,
+    /// A perfect solver would not reach the figure, or the statement has a counterexample.
+    CannotHoldAsPrinted,
 }
 
 impl Verdict {
@@ -33,6 +39,14 @@ impl Verdict {
             Self::DoesNotReplicate
         }
     }
+
+    /// A failure says nothing of the paper unless the runs had the authors' size.
+    pub(super) fn at_size(self, size: Size) -> Self {
+        match self {
+            Self::DoesNotReplicate if size != Size::Paper => Self::NotSettled,
+            other => other,
+        }
+    }
 }
 
 impl fmt::Display for Verdict {
@@ -44,6 +58,8 @@ impl fmt::Display for Verdict {
                 write!(f, "replicates with a stated change (deviation {number})")
             }
             Self::DoesNotReplicate => f.write_str("does not replicate"),
+            Self::NotSettled => f.write_str("not settled at this size"),
+            Self::CannotHoldAsPrinted => f.write_str("cannot hold as printed"),
         }
     }
 }

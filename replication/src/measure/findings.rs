@@ -30,6 +30,12 @@ impl Findings {
         self.curves.insert(name.into(), values);
     }
 
+    /// Keeps all that another part of the run found.
+    pub(super) fn extend(&mut self, more: Self) {
+        self.values.extend(more.values);
+        self.curves.extend(more.curves);
+    }
+
     /// Keeps each coordinate's density at some steps, over the range that `truth` covers.
     pub(super) fn histograms(
         &mut self,

@@ -4,6 +4,7 @@
 //! [`Findings`]. Each kind of job is carried out in a file of its own.
 
 mod case;
+mod checkpoints;
 pub mod copulas;
 mod couplings;
 pub mod downscaling;
@@ -15,13 +16,15 @@ pub mod reference;
 pub mod regret;
 pub mod relaxation;
 mod run;
+pub mod scores;
 pub mod variance;
 
 pub use case::{Case, MARTINGALE, PAPER_BETA, SIDES, Scoring};
+pub use checkpoints::Checkpoints;
 pub use downscaling::Downscaling;
 pub use findings::Findings;
 pub use histogram::Histogram;
 pub use job::Job;
-pub use numerics::{absolute_gaps, deviation, error_percent, mean};
+pub use numerics::{absolute_gaps, deviation, error_percent, largest, mean};
 pub use reference::Reference;
 pub use run::Run;

@@ -37,3 +37,8 @@ pub(super) fn geometric(low: f64, high: f64, count: u32) -> Vec<f64> {
         .map(|k| low * (high / low).powf(f64::from(k) / f64::from(count - 1)))
         .collect()
 }
+
+/// The largest of some values that are not negative; 0 for none.
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(0.0, f64::max)
+}

@@ -3,6 +3,7 @@
 use bicausal::Result;
 use serde::{Deserialize, Serialize};
 
+use super::checkpoints::Checkpoints;
 use super::findings::{DRAWN_SEED, Findings};
 use super::job::Job;
 use super::{couplings, downscaling, reference, regret, relaxation, variance};
@@ -25,11 +26,12 @@ impl Run {
 
     /// Tells runs apart by all their settings.
     pub fn key(&self) -> String {
-        format!("{self:?}")
+        serde_json::to_string(self).expect("a run has no map, so it can be written as JSON")
     }
 
-    pub fn execute(&self) -> Result<Findings> {
-        let mut findings = measure(&self.job, self.seed)?;
+    /// Carries the run out, from wherever its checkpoints say that it had come to.
+    pub fn execute(&self, checkpoints: &Checkpoints) -> Result<Findings> {
+        let mut findings = measure(&self.job, self.seed, checkpoints)?;
         if self.seed != DRAWN_SEED {
             findings.curves.clear();
         }
@@ -37,14 +39,14 @@ impl Run {
     }
 }
 
-fn measure(job: &Job, seed: u64) -> Result<Findings> {
+fn measure(job: &Job, seed: u64, checkpoints: &Checkpoints) -> Result<Findings> {
     match *job {
         Job::Learned {
             case,
             ref settings,
             paths,
             scoring,
-        } => couplings::learned(case, settings, paths, scoring, seed),
+        } => couplings::learned(case, settings, paths, scoring, seed, checkpoints),
         Job::Perfect(case) => couplings::perfect(case, seed),
         Job::Relaxed {
             beta,

@@ -16,9 +16,9 @@ pub struct Cell {
     pub setting: String,
     pub metric: &'static str,
     pub solver: Solver,
-    pub(super) runs: Vec<Run>,
+    pub runs: Vec<Run>,
     /// The number's name in their records.
-    pub(super) name: String,
+    pub name: String,
 }
 
 impl Cell {

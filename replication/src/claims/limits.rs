@@ -1,0 +1,9 @@
+//! The thresholds that the claims on the martingale share with those on the synthetic cases.
+
+/// The two-sample KS test's critical value at the 5% level, for 2,000 paths against 2,000:
+/// 1.358 √(2 / 2,000). A law that is nearer than this would look right in the paper's figures.
+pub const KS_LIMIT: f64 = 0.043;
+
+/// The share of rejections from which the usual comparison shows a significant difference. A
+/// perfect solver's share is 0.05.
+pub const REJECTED_LIMIT: f64 = 0.5;
