@@ -1,6 +1,6 @@
 //! Reports, tables and figures: users' text stays text, and no value breaks a drawing.
 
-use bicausal::plot::{self, Panel, Series, Table};
+use bicausal::plot::{self, Figure, Panel, Series, Table};
 use bicausal::{Cost, Problem, Settings, report, solve};
 
 use crate::common::*;
@@ -52,6 +52,47 @@ fn figures_survive_odd_values() {
         let panel = Panel::new("", "x", "y").with(Series::steps("values", values));
         let logarithmic = panel.clone().log_y().figure();
         assert!(logarithmic.svg().unwrap().contains("values"));
+        assert!(logarithmic.pdf().unwrap().starts_with(b"%PDF"));
         assert!(panel.figure().png().unwrap().starts_with(b"\x89PNG"));
     }
+}
+
+fn figure_titled(title: &str) -> Figure {
+    let panel = Panel::new(title, "x", "y").with(Series::steps("values", &[1.0, 2.0]));
+    panel.figure()
+}
+
+#[test]
+fn a_name_gets_scripts_only_on_request() {
+    let plain = figure_titled("J_{β<1} k^{2}");
+    assert!(plain.svg().unwrap().contains(">J_{β&lt;1} k^{2}</text>"));
+
+    let set = plain.clone().with_scripts();
+    let svg = set.svg().unwrap();
+    assert!(
+        svg.contains(">β&lt;1</tspan>") && !svg.contains('{'),
+        "{svg}"
+    );
+    assert!(set.png().unwrap() != plain.png().unwrap());
+    assert!(set.pdf().unwrap() != plain.pdf().unwrap());
+}
+
+#[test]
+fn a_long_caption_is_kept_whole() {
+    let figure = figure_titled("").with_caption(&"word ".repeat(200));
+    let svg = figure.svg().unwrap();
+    assert_eq!(svg.matches("word").count(), 200);
+    assert!(svg.lines().filter(|line| line.contains("word")).count() >= 10);
+}
+
+#[test]
+fn a_saved_pdf_is_small_holds_its_font_and_is_the_same_each_time() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("figure.pdf");
+    let figure = figure_titled("(unclosed \\ 雨");
+    figure.save(&file).unwrap();
+    let bytes = std::fs::read(file).unwrap();
+    assert!(bytes == figure.pdf().unwrap());
+    assert!(bytes.len() < 20_000, "{} bytes", bytes.len());
+    assert!(String::from_utf8_lossy(&bytes).contains("/FontFile2"));
 }

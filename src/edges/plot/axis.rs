@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint, Ranged};
-
+use super::ticks;
 use crate::base::stats::range;
 
 /// The share of the data's extent that is left free at each end, so that no marker touches the
@@ -17,28 +16,19 @@ const MARGIN_OF_CONSTANT: f64 = 0.1;
 const ROUND_FACTORS: [f64; 3] = [1.0, 2.0, 5.0];
 /// A logarithmic axis of fewer decades may hold under two round numbers, and gets linear ticks.
 const FEWEST_DECADES: f64 = 0.7;
-/// One of this many decades or more has ticks only at powers of ten, since more would crowd it.
+/// One of this many decades or more holds two powers of ten, and can do without ticks between them.
 const MANY_DECADES: f64 = 2.0;
 
-/// A tick this large is written with an exponent, to keep it short.
-const LARGE_TICK: f64 = 1e6;
-/// So is one below 0.01 whose step is below 0.001. Both bounds leave room for rounding.
-const SMALL_TICK: f64 = 0.9e-2;
-const SMALL_STEP: f64 = 0.9e-3;
-/// A tick that is smaller than this share of the step is zero, to rounding error.
-const ZERO_TICK: f64 = 1e-6;
-
 /// A linear axis with chosen ticks. A logarithmic one holds the exponents.
-#[derive(Clone)]
 pub(super) struct Axis {
     pub range: Range<f64>,
-    ticks: Vec<Tick>,
+    pub ticks: Vec<Tick>,
 }
 
-#[derive(Clone)]
-struct Tick {
-    position: f64,
-    label: String,
+pub(super) struct Tick {
+    pub position: f64,
+    /// A number's label may have a superscript, written `^{…}`.
+    pub label: String,
 }
 
 impl Axis {
@@ -58,49 +48,18 @@ impl Axis {
     }
 
     /// An axis with these names at 0, 1, 2, ….
-    pub fn of_categories(names: impl Iterator<Item = String>) -> Self {
-        let places = (0..).map(f64::from).zip(names);
-        let tick = |(position, label)| Tick { position, label };
-        let ticks: Vec<Tick> = places.map(tick).collect();
+    pub fn of_categories(names: &[String]) -> Self {
+        let places = (0..names.len()).map(|place| place as f64);
+        let ticks = labelled(places.collect(), names.to_vec());
         Self {
             range: -0.5..ticks.len() as f64 - 0.5,
             ticks,
         }
     }
 
-    /// The label of the tick at this position.
-    pub fn label(&self, position: f64) -> String {
-        let tick = self.ticks.iter().find(|tick| tick.position == position);
-        tick.map(|tick| tick.label.clone()).unwrap_or_default()
-    }
-
-    pub fn longest_label(&self) -> usize {
-        let lengths = self.ticks.iter().map(|tick| tick.label.len());
-        lengths.max().unwrap_or(0)
-    }
-}
-
-impl Ranged for Axis {
-    type FormatOption = DefaultFormatting;
-    type ValueType = f64;
-
-    /// The pixel of a position.
-    fn map(&self, position: &f64, (first, last): (i32, i32)) -> i32 {
-        let Range { start, end } = self.range;
-        let offset = f64::from(last - first) * (position - start) / (end - start);
-        first + offset.round() as i32
-    }
-
-    /// The ticks. Plotters also asks for the places of a finer grid, and gets none.
-    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
-        if hint.weight().allow_light_points() {
-            return Vec::new();
-        }
-        self.ticks.iter().map(|tick| tick.position).collect()
-    }
-
-    fn range(&self) -> Range<f64> {
-        self.range.clone()
+    /// How far along the axis a position is, from 0 to 1.
+    pub fn share(&self, position: f64) -> f64 {
+        (position - self.range.start) / (self.range.end - self.range.start)
     }
 }
 
@@ -144,31 +103,32 @@ fn multiples(low: f64, high: f64, step: f64) -> impl Iterator<Item = f64> {
 }
 
 fn linear_ticks(range: &Range<f64>, step: f64) -> Vec<Tick> {
-    let tick = |position| Tick {
-        position,
-        label: tick_label(position, step),
-    };
-    multiples(range.start, range.end, step).map(tick).collect()
+    let positions: Vec<f64> = multiples(range.start, range.end, step).collect();
+    let labels = ticks::evenly_spaced(&positions, step);
+    labelled(positions, labels)
+}
+
+fn labelled(positions: Vec<f64>, labels: Vec<String>) -> Vec<Tick> {
+    let tick = |(position, label)| Tick { position, label };
+    positions.into_iter().zip(labels).map(tick).collect()
 }
 
 /// Ticks at powers of ten, and between them if there is room. `range` holds exponents.
 fn decade_ticks(range: &Range<f64>, most_ticks: f64) -> Vec<Tick> {
     let decades = range.end - range.start;
-    let factors: &[f64] = if decades < MANY_DECADES {
+    let has_room = decades * ROUND_FACTORS.len() as f64 <= most_ticks;
+    let factors: &[f64] = if decades < MANY_DECADES || has_room {
         &ROUND_FACTORS
     } else {
         &[1.0]
     };
-    let mut ticks = Vec::new();
+    let mut positions = Vec::new();
     for exponent in multiples(range.start - 1.0, range.end, (decades / most_ticks).ceil()) {
-        let unit = 10_f64.powf(exponent);
-        ticks.extend(factors.iter().map(|factor| Tick {
-            position: (factor * unit).log10(),
-            label: tick_label(factor * unit, unit),
-        }));
+        positions.extend(factors.iter().map(|factor| exponent + factor.log10()));
     }
-    ticks.retain(|tick| range.contains(&tick.position));
-    ticks
+    positions.retain(|position| range.contains(position));
+    let labels = ticks::logarithmic(&positions);
+    labelled(positions, labels)
 }
 
 /// Evenly spaced values, placed on a short logarithmic axis. `range` holds exponents.
@@ -179,22 +139,4 @@ fn ticks_within_a_decade(range: &Range<f64>, most_ticks: f64) -> Vec<Tick> {
         tick.position = tick.position.log10();
     }
     ticks
-}
-
-/// A round number, with as many digits as a tick spacing of `step` needs.
-fn tick_label(value: f64, step: f64) -> String {
-    let size = value.abs();
-    if size < ZERO_TICK * step {
-        return "0".to_owned();
-    }
-    // The small additions keep a power of ten that was rounded down in its own decade.
-    let step_exponent = (step.log10() + 1e-9).floor();
-    let own_exponent = (size * 1.000_001).log10().floor();
-    if size >= LARGE_TICK || (step < SMALL_STEP && size < SMALL_TICK) {
-        let decimals = (own_exponent - step_exponent).max(0.0) as usize;
-        format!("{value:.decimals$e}")
-    } else {
-        let decimals = (-step_exponent).max(0.0) as usize;
-        format!("{value:.decimals$}")
-    }
 }

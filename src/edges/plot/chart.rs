@@ -5,32 +5,42 @@
 
 use plotters::prelude::*;
 
-use super::axis::Axis;
+use super::axis::{Axis, Tick};
 use super::panel::{Panel, Scale};
-use super::pen::{Area, Drawn, FONT, Pen, Pixel, USUAL_CHARACTER, fitted};
+use super::pen::{Area, Drawn, Pen, Pixel};
 use super::series::{Mark, Series};
+use super::text::{Anchor, HALF_HEIGHT, Label, Notation, Text};
 
 // The frame's sizes trade room for the data against text that is easy to read and never cut off.
-const TITLE_FONT: i32 = 16;
-const LABEL_FONT: i32 = 15;
-const TICK_FONT: i32 = 13;
-const TICK_LENGTH: i32 = 4;
-const MARGIN: i32 = 6;
+const TITLE_SIZE: f32 = 13.5;
+const LABEL_SIZE: f32 = 12.5;
+const TICK_SIZE: f32 = 11.5;
+const TICK_LENGTH: f32 = 4.0;
+/// From the frame to a vertical tick's label.
+const TICK_CLEARANCE: f32 = 7.0;
+/// Text stays this far from the edge of its cell.
+const MARGIN: f32 = 6.0;
+const ROOM_ABOVE: f32 = 26.0;
 /// The last tick's label sticks out past the frame.
-const RIGHT_MARGIN: i32 = 16;
-/// The room below the frame, for the ticks and the label.
-const ROOM_BELOW: i32 = 40;
-/// The room left of the frame, besides that for the ticks' digits.
-const ROOM_LEFT: i32 = 30;
-/// Room is made for at least this many digits, so that the frames of a grid mostly line up.
-const FEWEST_DIGITS: usize = 3;
-/// The axes' labels stay this much shorter than the panel is wide, and than it is high.
-const X_LABEL_CLEARANCE: i32 = 40;
-const Y_LABEL_CLEARANCE: i32 = 10;
-/// The least room for one horizontal tick. With less, long labels would touch.
-const TICK_SPACING: f64 = 60.0;
-/// More vertical ticks would crowd the lowest panels.
-const MOST_Y_TICKS: f64 = 6.0;
+const ROOM_RIGHT: f32 = 18.0;
+const ROOM_BELOW: f32 = 44.0;
+/// The room left of the frame, besides that for the ticks' labels.
+const ROOM_LEFT: f32 = 32.0;
+// The baselines of the text around the frame: from the cell's top, from the frame's bottom, and
+// from the cell's left.
+const TITLE_BASELINE: f32 = 18.0;
+const X_TICK_BASELINE: f32 = 17.0;
+const X_LABEL_BASELINE: f32 = 35.0;
+const Y_LABEL_BASELINE: f32 = 17.0;
+
+/// The least room for one horizontal tick, and between two ticks' labels.
+const TICK_SPACING: f32 = 26.0;
+const TICK_GAP: f32 = 10.0;
+/// More ticks would crowd the grid.
+const MOST_X_TICKS: u8 = 10;
+const MOST_Y_TICKS: f64 = 7.0;
+/// With room for fewer, an axis might get no tick at all.
+const FEWEST_X_TICKS: u8 = 3;
 /// The grid and the frame stay behind the data.
 const GRID_COLOUR: RGBColor = RGBColor(228, 228, 228);
 const FRAME_COLOUR: RGBColor = RGBColor(90, 90, 90);
@@ -38,32 +48,231 @@ const FRAME_COLOUR: RGBColor = RGBColor(90, 90, 90);
 const FARTHEST: f64 = 1e300;
 
 type Position = (f64, f64);
-type Coordinates = Cartesian2d<Axis, Axis>;
 
-/// Draws a panel in `cell`, which is a part of `page`.
-pub(super) fn draw_panel<B: DrawingBackend>(
-    panel: &Panel,
-    page: &Area<B>,
-    cell: &Area<B>,
-    zoom: i32,
-) -> Drawn<B> {
-    let place = |series| Placed::new(series, panel);
-    let placed: Vec<Placed> = panel.series.iter().map(place).collect();
-    let frame = Frame::new(panel, &placed, cell, zoom);
-    let coordinates = frame.draw(cell)?;
-    let pixel = |position: Position| coordinates.translate(&position);
-    let (_, floor) = pixel(frame.foot());
+/// A part of the page, measured from the page's top left.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds {
+    pub left: f32,
+    pub top: f32,
+    pub right: f32,
+    pub bottom: f32,
+}
 
-    for (place, (series, placed)) in panel.series.iter().zip(placed).enumerate() {
-        let pen = Pen::new(series, place, zoom);
-        for ends in placed.error_bars {
-            pen.error_bar(page, ends.map(pixel))?;
-        }
-        let mut pixels: Vec<Pixel> = placed.points.into_iter().map(pixel).collect();
-        pixels.dedup();
-        pen.draw(page, pixels, floor)?;
+impl Bounds {
+    fn width(self) -> f32 {
+        self.right - self.left
     }
-    Ok(())
+
+    fn height(self) -> f32 {
+        self.bottom - self.top
+    }
+}
+
+/// A panel in its cell of the page.
+pub(super) struct Chart<'a> {
+    panel: &'a Panel,
+    notation: Notation,
+    placed: Vec<Placed>,
+    x: Axis,
+    y: Axis,
+    cell: Bounds,
+    /// The part of the cell that holds the data.
+    frame: Bounds,
+}
+
+/// The width of the widest label on a panel's vertical axis.
+pub(super) fn tick_room(panel: &Panel) -> f32 {
+    let axis = vertical_axis(panel, &Placed::all(panel));
+    let widths = axis.ticks.iter().map(|tick| number(tick).width());
+    widths.fold(0.0, f32::max).ceil()
+}
+
+impl<'a> Chart<'a> {
+    /// Panels above each other line up if they leave the same [`tick_room`].
+    pub fn new(panel: &'a Panel, cell: Bounds, tick_room: f32, notation: Notation) -> Self {
+        let frame = Bounds {
+            left: cell.left + ROOM_LEFT + tick_room,
+            top: cell.top + ROOM_ABOVE,
+            right: cell.right - ROOM_RIGHT,
+            bottom: cell.bottom - ROOM_BELOW,
+        };
+        let placed = Placed::all(panel);
+        Self {
+            panel,
+            notation,
+            x: horizontal_axis(panel, &placed, frame.width()),
+            y: vertical_axis(panel, &placed),
+            placed,
+            cell,
+            frame,
+        }
+    }
+
+    /// Draws all but the text.
+    pub fn draw<B: DrawingBackend>(&self, page: &Area<B>, zoom: i32) -> Drawn<B> {
+        self.draw_frame(page, zoom)?;
+        let pixel = |&(x, y): &Position| zoomed(self.across(x), self.down(y), zoom);
+        let (_, floor) = pixel(&self.foot());
+        for (place, (series, placed)) in self.panel.series.iter().zip(&self.placed).enumerate() {
+            let pen = Pen::new(series, place, zoom);
+            for ends in &placed.error_bars {
+                pen.error_bar(page, ends.each_ref().map(pixel))?;
+            }
+            let mut pixels: Vec<Pixel> = placed.points.iter().map(pixel).collect();
+            pixels.dedup();
+            pen.draw(page, pixels, floor)?;
+        }
+        Ok(())
+    }
+
+    fn draw_frame<B: DrawingBackend>(&self, page: &Area<B>, zoom: i32) -> Drawn<B> {
+        let line = |corners: &[(f32, f32)], colour: RGBColor| {
+            let pixels: Vec<Pixel> = corners.iter().map(|&(x, y)| zoomed(x, y, zoom)).collect();
+            page.draw(&PathElement::new(pixels, colour.stroke_width(zoom as u32)))
+        };
+        let Bounds {
+            left,
+            top,
+            right,
+            bottom,
+        } = self.frame;
+        for tick in &self.x.ticks {
+            let x = self.across(tick.position);
+            line(&[(x, top), (x, bottom)], GRID_COLOUR)?;
+            line(&[(x, bottom), (x, bottom + TICK_LENGTH)], FRAME_COLOUR)?;
+        }
+        for tick in &self.y.ticks {
+            let y = self.down(tick.position);
+            line(&[(left, y), (right, y)], GRID_COLOUR)?;
+            line(&[(left - TICK_LENGTH, y), (left, y)], FRAME_COLOUR)?;
+        }
+        line(
+            &[(left, top), (left, bottom), (right, bottom)],
+            FRAME_COLOUR,
+        )
+    }
+
+    /// The title, and the names and the ticks of both axes.
+    pub fn labels(&self) -> Vec<Label> {
+        let panel = self.panel;
+        let title = self.centred(&panel.title, TITLE_SIZE, self.cell.top + TITLE_BASELINE);
+        let x_name = self.centred(
+            &panel.x.label,
+            LABEL_SIZE,
+            self.frame.bottom + X_LABEL_BASELINE,
+        );
+        let mut labels = vec![title, x_name, self.y_name()];
+        labels.extend(self.x.ticks.iter().map(|tick| self.x_tick(tick)));
+        labels.extend(self.y.ticks.iter().map(|tick| self.y_tick(tick)));
+        labels
+    }
+
+    /// Text centred on the frame, or as nearly so as its cell allows.
+    fn centred(&self, string: &str, size: f32, baseline: f32) -> Label {
+        let text = Text::new(string, self.notation, size).fitted(self.cell.width() - 2.0 * MARGIN);
+        let furthest = self.cell.right - MARGIN - text.width() / 2.0;
+        let middle = self.frame.left.midpoint(self.frame.right).min(furthest);
+        Label::new(text, Anchor::Middle, middle, baseline)
+    }
+
+    fn y_name(&self) -> Label {
+        let text = Text::new(&self.panel.y.label, self.notation, LABEL_SIZE);
+        let text = text.fitted(self.cell.height() - 2.0 * MARGIN);
+        let highest = self.cell.top + MARGIN + text.width() / 2.0;
+        let middle = self.frame.top.midpoint(self.frame.bottom).max(highest);
+        Label::new(
+            text,
+            Anchor::Middle,
+            self.cell.left + Y_LABEL_BASELINE,
+            middle,
+        )
+        .turned()
+    }
+
+    fn x_tick(&self, tick: &Tick) -> Label {
+        let text = match self.panel.categories.len() {
+            0 => number(tick),
+            count => Text::new(&tick.label, self.notation, TICK_SIZE)
+                .fitted(self.frame.width() / count as f32),
+        };
+        let furthest = self.cell.right - text.width() / 2.0;
+        let middle = self.across(tick.position).min(furthest);
+        Label::new(
+            text,
+            Anchor::Middle,
+            middle,
+            self.frame.bottom + X_TICK_BASELINE,
+        )
+    }
+
+    fn y_tick(&self, tick: &Tick) -> Label {
+        let baseline = self.down(tick.position) + HALF_HEIGHT * TICK_SIZE;
+        Label::new(
+            number(tick),
+            Anchor::End,
+            self.frame.left - TICK_CLEARANCE,
+            baseline,
+        )
+    }
+
+    /// Where on the page a position of the horizontal axis is.
+    fn across(&self, position: f64) -> f32 {
+        self.frame.left + self.frame.width() * self.x.share(position) as f32
+    }
+
+    /// The same for the vertical axis.
+    fn down(&self, position: f64) -> f32 {
+        self.frame.bottom - self.frame.height() * self.y.share(position) as f32
+    }
+
+    /// A position at the height that areas are filled down to: zero, or the nearest that shows.
+    fn foot(&self) -> Position {
+        let heights = &self.y.range;
+        (
+            self.x.range.start,
+            0.0_f64.clamp(heights.start, heights.end),
+        )
+    }
+}
+
+fn zoomed(x: f32, y: f32, zoom: i32) -> Pixel {
+    let pixel = |length: f32| (length * zoom as f32).round() as i32;
+    (pixel(x), pixel(y))
+}
+
+fn number(tick: &Tick) -> Text {
+    Text::new(&tick.label, Notation::Scripts, TICK_SIZE)
+}
+
+fn vertical_axis(panel: &Panel, placed: &[Placed]) -> Axis {
+    let positions = placed.iter().flat_map(Placed::positions);
+    let mut heights: Vec<f64> = positions.map(|(_, y)| y).collect();
+    if panel.series.iter().any(|series| series.mark == Mark::Area) {
+        heights.push(0.0);
+    }
+    heights.extend(&panel.covered);
+    Axis::covering(&heights, panel.y.logarithmic, MOST_Y_TICKS)
+}
+
+/// The axis with the most ticks whose labels stay apart in a frame of this width.
+fn horizontal_axis(panel: &Panel, placed: &[Placed], width: f32) -> Axis {
+    if !panel.categories.is_empty() {
+        return Axis::of_categories(&panel.categories);
+    }
+    let positions = placed.iter().flat_map(Placed::positions);
+    let places: Vec<f64> = positions.map(|(x, _)| x).collect();
+    let with_at_most = |ticks: u8| Axis::covering(&places, panel.x.logarithmic, ticks.into());
+    let mut candidates = (FEWEST_X_TICKS..=MOST_X_TICKS).rev().map(with_at_most);
+    let roomy = candidates.find(|axis| has_room(axis, width));
+    roomy.unwrap_or_else(|| with_at_most(FEWEST_X_TICKS))
+}
+
+fn has_room(axis: &Axis, width: f32) -> bool {
+    axis.ticks.array_windows().all(|[left, right]| {
+        let apart = width * (axis.share(right.position) - axis.share(left.position)) as f32;
+        let needed = number(left).width().midpoint(number(right).width()) + TICK_GAP;
+        apart >= needed.max(TICK_SPACING)
+    })
 }
 
 /// The parts of a series that its panel's axes can show.
@@ -73,6 +282,11 @@ struct Placed {
 }
 
 impl Placed {
+    fn all(panel: &Panel) -> Vec<Self> {
+        let place = |series| Self::new(series, panel);
+        panel.series.iter().map(place).collect()
+    }
+
     fn new(series: &Series, panel: &Panel) -> Self {
         let position = |x: f64, y: f64| Some((on_axis(x, &panel.x)?, on_axis(y, &panel.y)?));
         let error_bar = |(&(x, y), error): (&(f64, f64), &f64)| {
@@ -101,87 +315,4 @@ fn on_axis(value: f64, scale: &Scale) -> Option<f64> {
         value
     };
     (position.abs() < FARTHEST).then_some(position)
-}
-
-/// A panel's title, axes and grid.
-struct Frame<'a> {
-    panel: &'a Panel,
-    x: Axis,
-    y: Axis,
-    width: i32,
-    height: i32,
-    zoom: i32,
-}
-
-impl<'a> Frame<'a> {
-    fn new<B: DrawingBackend>(
-        panel: &'a Panel,
-        placed: &[Placed],
-        cell: &Area<B>,
-        zoom: i32,
-    ) -> Self {
-        let (zoomed_width, zoomed_height) = cell.dim_in_pixel();
-        let width = zoomed_width as i32 / zoom;
-        let (xs, mut ys): (Vec<f64>, Vec<f64>) = placed.iter().flat_map(Placed::positions).unzip();
-        if panel.series.iter().any(|series| series.mark == Mark::Area) {
-            ys.push(0.0);
-        }
-        ys.extend(&panel.covered);
-        Self {
-            panel,
-            x: horizontal_axis(panel, &xs, width),
-            y: Axis::covering(&ys, panel.y.logarithmic, MOST_Y_TICKS),
-            width,
-            height: zoomed_height as i32 / zoom,
-            zoom,
-        }
-    }
-
-    /// A position at the height that areas are filled down to: zero, or the nearest that shows.
-    fn foot(&self) -> Position {
-        let heights = &self.y.range;
-        (
-            self.x.range.start,
-            0.0_f64.clamp(heights.start, heights.end),
-        )
-    }
-
-    /// Draws the frame, and returns the map from positions to the page's pixels.
-    fn draw<B: DrawingBackend>(&self, cell: &Area<B>) -> Drawn<B, Coordinates> {
-        let zoom = self.zoom;
-        let title = fitted(&self.panel.title, self.width);
-        let x_label = fitted(&self.panel.x.label, self.width - X_LABEL_CLEARANCE);
-        let y_label = fitted(&self.panel.y.label, self.height - Y_LABEL_CLEARANCE);
-        let digits = self.y.longest_label().max(FEWEST_DIGITS) as i32;
-
-        let mut chart = ChartBuilder::on(cell)
-            .margin(MARGIN * zoom)
-            .margin_right(RIGHT_MARGIN * zoom)
-            .caption(title, (FONT, TITLE_FONT * zoom))
-            .x_label_area_size(ROOM_BELOW * zoom)
-            .y_label_area_size((ROOM_LEFT + digits * USUAL_CHARACTER) * zoom)
-            .build_cartesian_2d(self.x.clone(), self.y.clone())?;
-        chart
-            .configure_mesh()
-            .bold_line_style(GRID_COLOUR.stroke_width(zoom as u32))
-            .axis_style(FRAME_COLOUR.stroke_width(zoom as u32))
-            .set_all_tick_mark_size(TICK_LENGTH * zoom)
-            .x_desc(x_label)
-            .y_desc(y_label)
-            .x_label_formatter(&|&position| self.x.label(position))
-            .y_label_formatter(&|&position| self.y.label(position))
-            .label_style((FONT, TICK_FONT * zoom))
-            .axis_desc_style((FONT, LABEL_FONT * zoom))
-            .draw()?;
-        Ok(chart.as_coord_spec().clone())
-    }
-}
-
-fn horizontal_axis(panel: &Panel, positions: &[f64], width: i32) -> Axis {
-    if panel.categories.is_empty() {
-        let most_ticks = f64::from(width) / TICK_SPACING;
-        return Axis::covering(positions, panel.x.logarithmic, most_ticks);
-    }
-    let room = width / panel.categories.len() as i32;
-    Axis::of_categories(panel.categories.iter().map(|name| fitted(name, room)))
 }

@@ -25,7 +25,8 @@ pub(super) fn escape_markdown(text: &str) -> String {
     })
 }
 
-pub(super) fn escape_latex(text: &str) -> String {
+/// Text that LaTeX sets as it is, with no package.
+pub fn escape_latex(text: &str) -> String {
     escape(text, latex_command)
 }
 
@@ -37,12 +38,20 @@ fn latex_command(character: char) -> Option<String> {
         '~' | '^' => &format!("\\{character}{{}}"),
         '<' | '>' | '|' => &format!("${character}$"),
         '\\' => r"\textbackslash{}",
+        'α' => r"$\alpha$",
         'β' => r"$\beta$",
+        'η' => r"$\eta$",
+        'μ' => r"$\mu$",
+        'π' => r"$\pi$",
+        'σ' => r"$\sigma$",
         'φ' => r"$\phi$",
         'ρ' => r"$\rho$",
         '±' => r"$\pm$",
         '≤' => r"$\le$",
         '≥' => r"$\ge$",
+        '≈' => r"$\approx$",
+        '∞' => r"$\infty$",
+        '′' => "$'$",
         '²' => "$^2$",
         '−' => "$-$",
         _ => return None,

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::notebook;
+use super::page::Page;
 use super::panel::Panel;
-use super::render::Page;
+use super::text::Notation;
+use super::{notebook, pdf, png, svg};
 use crate::base::error::{Result, input};
 use crate::base::store::{extension, write_whole};
 
@@ -13,6 +14,8 @@ use crate::base::store::{extension, write_whole};
 pub struct Figure {
     columns: usize,
     panels: Vec<Panel>,
+    caption: String,
+    notation: Notation,
 }
 
 impl Figure {
@@ -21,6 +24,8 @@ impl Figure {
         Self {
             columns: columns.clamp(1, panels.len().max(1)),
             panels,
+            caption: String::new(),
+            notation: Notation::Plain,
         }
     }
 
@@ -36,6 +41,23 @@ impl Figure {
         self
     }
 
+    /// Sets a paragraph below the legend, so that a saved figure explains itself.
+    pub fn with_caption(self, caption: &str) -> Self {
+        Self {
+            caption: caption.to_owned(),
+            ..self
+        }
+    }
+
+    /// Sets `_{…}` as a subscript and `^{…}` as a superscript, in all the figure's text. Without
+    /// this, every character stands for itself.
+    pub fn with_scripts(self) -> Self {
+        Self {
+            notation: Notation::Scripts,
+            ..self
+        }
+    }
+
     /// The panels, to lay out with others.
     pub fn into_panels(self) -> Vec<Panel> {
         self.panels
@@ -43,23 +65,33 @@ impl Figure {
 
     /// The figure as an SVG document.
     pub fn svg(&self) -> Result<String> {
-        Page::new(&self.panels, self.columns).svg()
+        svg::render(&self.page())
     }
 
     /// The figure as a PNG file's bytes, at twice the screen's resolution.
     pub fn png(&self) -> Result<Vec<u8>> {
-        Page::new(&self.panels, self.columns).png()
+        png::render(&self.page())
     }
 
-    /// Writes an `.svg` or a `.png` file, whole or not at all.
+    /// The figure as a PDF file's bytes: one page of its own size, with its font embedded.
+    pub fn pdf(&self) -> Result<Vec<u8>> {
+        pdf::render(&self.page())
+    }
+
+    fn page(&self) -> Page<'_> {
+        Page::new(&self.panels, self.columns, &self.caption, self.notation)
+    }
+
+    /// Writes an `.svg`, a `.png` or a `.pdf` file, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let bytes = match extension(path).as_str() {
             "svg" => self.svg()?.into_bytes(),
             "png" => self.png()?,
+            "pdf" => self.pdf()?,
             _ => {
                 return Err(input!(
-                    "cannot tell the form of {}; end its name in .svg or .png",
+                    "cannot tell the form of {}; end its name in .svg, .png or .pdf",
                     path.display()
                 ));
             }

@@ -1,4 +1,4 @@
-//! The look of lines, markers and text.
+//! The look of lines and markers.
 //!
 //! Sizes here are in screen pixels. A *zoom* is the number of an image's pixels to each of those.
 
@@ -6,14 +6,7 @@ use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 
-use super::escape::printable;
 use super::series::{Mark, Series};
-
-pub(super) const FONT: &str = "sans-serif";
-/// An upper estimate of a character's width in the legend and the titles.
-const WIDEST_CHARACTER: i32 = 8;
-/// The usual width of a character, for making room.
-pub(super) const USUAL_CHARACTER: i32 = 7;
 
 /// Okabe and Ito's colours, which readers with any kind of colour blindness can tell apart.
 const PALETTE: [RGBColor; 7] = [
@@ -32,6 +25,9 @@ const AREA_OPACITY: f64 = 0.3;
 /// Dashes are long enough to show a line's direction, and gaps to be seen at a glance.
 const DASH: i32 = 7;
 const DASH_GAP: i32 = 5;
+/// Dots are as long as the line is wide, and leave most of a line beneath them in sight.
+const DOT: i32 = 2;
+const DOT_GAP: i32 = 4;
 
 /// A series that stands for itself.
 const BOLD: Weight = Weight {
@@ -98,12 +94,26 @@ impl Pen {
             // A line through one point would not show.
             (Mark::Points, _) | (_, [_]) => at.iter().try_for_each(|&at| self.marker(area, at)),
             (Mark::Line, _) => area.draw(&PathElement::new(at, self.stroke())),
-            (Mark::Dashed, _) => {
-                let dash = DASH * self.zoom;
-                let gap = DASH_GAP * self.zoom;
-                area.draw(&DashedPathElement::new(at, dash, gap, self.stroke()))
-            }
+            (Mark::Dashed, _) => self.broken_line(area, &at, DASH, DASH_GAP),
+            (Mark::Dotted, _) => self.broken_line(area, &at, DOT, DOT_GAP),
         }
+    }
+
+    fn broken_line<B: DrawingBackend>(
+        &self,
+        area: &Area<B>,
+        line: &[Pixel],
+        dash: i32,
+        gap: i32,
+    ) -> Drawn<B> {
+        let line = line.iter().copied();
+        let zoom = self.zoom;
+        area.draw(&DashedPathElement::new(
+            line,
+            dash * zoom,
+            gap * zoom,
+            self.stroke(),
+        ))
     }
 
     pub fn error_bar<B: DrawingBackend>(&self, area: &Area<B>, ends: [Pixel; 2]) -> Drawn<B> {
@@ -141,16 +151,5 @@ impl Pen {
             Shape::Triangle => area.draw(&TriangleMarker::new(centre, radius + self.zoom, fill)),
             Shape::Cross => area.draw(&Cross::new(centre, radius, self.stroke())),
         }
-    }
-}
-
-/// Printable text that fits `width`. If it is cut, an ellipsis follows at least one character.
-pub(super) fn fitted(text: &str, width: i32) -> String {
-    let room = (width / WIDEST_CHARACTER).max(2) as usize;
-    let characters = text.chars().map(printable);
-    if text.chars().count() <= room {
-        characters.collect()
-    } else {
-        characters.take(room - 1).chain(['…']).collect()
     }
 }

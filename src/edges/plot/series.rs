@@ -10,6 +10,7 @@ const BINS: usize = 40;
 pub(super) enum Mark {
     Line,
     Dashed,
+    Dotted,
     Points,
     Area,
 }
@@ -48,6 +49,11 @@ impl Series {
     /// A dashed line.
     pub fn dashed(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self::new(Mark::Dashed, label, points)
+    }
+
+    /// A dotted line.
+    pub fn dotted(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self::new(Mark::Dotted, label, points)
     }
 
     /// Markers, whose shape goes with their colour.

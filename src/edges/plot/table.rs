@@ -47,6 +47,16 @@ impl Table {
         self.push(once(label.to_string()).chain(numbers));
     }
 
+    /// The columns' names.
+    pub fn header(&self) -> &[String] {
+        &self.header
+    }
+
+    /// The rows below the header, each as long as it.
+    pub fn rows(&self) -> &[Vec<String>] {
+        &self.rows
+    }
+
     /// Comma-separated values. A cell that a spreadsheet would run as a formula gets a leading
     /// apostrophe.
     pub fn csv(&self) -> String {

@@ -1,0 +1,278 @@
+//! The text of a figure: how wide it is, and where each of its letters goes.
+//!
+//! Sizes are in screen pixels. Text is measured in an embedded font, so that a fresh machine needs
+//! none and every form of a figure has the same layout.
+
+use std::sync::LazyLock;
+
+use ab_glyph::{Font, FontRef};
+
+use super::escape::printable;
+
+/// Subscripts and superscripts have this share of the size of the text around them.
+const SCRIPT_SIZE: f32 = 0.75;
+// How far their baselines lie from that text's, as shares of its size.
+const SUBSCRIPT_RISE: f32 = -0.22;
+const SUPERSCRIPT_RISE: f32 = 0.38;
+
+/// Half the height of a digit, as a share of the text's size. It centres text on a line.
+pub(super) const HALF_HEIGHT: f32 = 0.36;
+
+pub(super) static FONT: LazyLock<FontRef<'static>> = LazyLock::new(|| {
+    FontRef::try_from_slice(dejavu::sans::regular()).expect("the embedded font is valid")
+});
+
+/// How a figure reads the strings that it is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Notation {
+    /// Every character stands for itself.
+    Plain,
+    /// `_{…}` is a subscript, and `^{…}` a superscript.
+    Scripts,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Level {
+    Baseline,
+    Subscript,
+    Superscript,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Letter {
+    character: char,
+    level: Level,
+}
+
+impl Letter {
+    fn plain(character: char) -> Self {
+        Self {
+            character,
+            level: Level::Baseline,
+        }
+    }
+
+    /// Its own size, in text of this size.
+    fn size(self, size: f32) -> f32 {
+        match self.level {
+            Level::Baseline => size,
+            Level::Subscript | Level::Superscript => SCRIPT_SIZE * size,
+        }
+    }
+
+    fn rise(self, size: f32) -> f32 {
+        match self.level {
+            Level::Baseline => 0.0,
+            Level::Subscript => SUBSCRIPT_RISE * size,
+            Level::Superscript => SUPERSCRIPT_RISE * size,
+        }
+    }
+
+    fn width(self, size: f32) -> f32 {
+        advance(self.character) * self.size(size)
+    }
+}
+
+/// A length in the font's own units, as a share of the text's size.
+pub(super) fn in_ems(length: f32) -> f32 {
+    length / FONT.units_per_em().expect("the embedded font has a size")
+}
+
+/// How far a character moves the next one on, as a share of its size.
+pub(super) fn advance(character: char) -> f32 {
+    in_ems(FONT.h_advance_unscaled(FONT.glyph_id(character)))
+}
+
+/// One line of printable text, of one size.
+#[derive(Clone, Debug)]
+pub(super) struct Text {
+    letters: Vec<Letter>,
+    pub size: f32,
+}
+
+impl Text {
+    pub fn new(string: &str, notation: Notation, size: f32) -> Self {
+        let mut letters = Vec::new();
+        let mut rest = string;
+        while let Some(first) = rest.chars().next() {
+            let script = leading_script(rest).filter(|_| notation == Notation::Scripts);
+            let (level, part, after) = script.unwrap_or_else(|| {
+                let (part, after) = rest.split_at(first.len_utf8());
+                (Level::Baseline, part, after)
+            });
+            let characters = part.chars().map(printable);
+            letters.extend(characters.map(|character| Letter { character, level }));
+            rest = after;
+        }
+        Self { letters, size }
+    }
+
+    pub fn width(&self) -> f32 {
+        self.width_of(&self.letters)
+    }
+
+    fn width_of(&self, letters: &[Letter]) -> f32 {
+        letters.iter().map(|letter| letter.width(self.size)).sum()
+    }
+
+    /// How many of the first `letters` fit in `room`. It is at least one, so that text never
+    /// vanishes.
+    fn count_within(&self, letters: &[Letter], room: f32) -> usize {
+        let mut used = 0.0;
+        let fitting = letters.iter().take_while(|letter| {
+            used += letter.width(self.size);
+            used <= room
+        });
+        fitting.count().max(1)
+    }
+
+    /// The text cut to fit `room`, with an ellipsis if anything is lost.
+    pub fn fitted(mut self, room: f32) -> Self {
+        if self.width() > room && self.letters.len() > 1 {
+            let ellipsis = Letter::plain('…');
+            let kept = self.count_within(&self.letters, room - ellipsis.width(self.size));
+            self.letters.truncate(kept);
+            self.letters.push(ellipsis);
+        }
+        self
+    }
+
+    /// The text in lines that fit `room`. They break at spaces, where there are any.
+    pub fn wrapped(&self, room: f32) -> Vec<Self> {
+        let mut lines = Vec::new();
+        let mut rest = self.letters.as_slice();
+        while !rest.is_empty() {
+            let fitting = self.count_within(rest, room);
+            let is_space = |letter: &Letter| letter.character == ' ';
+            let last_space = rest
+                .get(..=fitting)
+                .and_then(|head| head.iter().rposition(is_space));
+            let (line, after) = match last_space {
+                Some(space) => (&rest[..space], &rest[space + 1..]),
+                None => rest.split_at(fitting),
+            };
+            lines.push(Self {
+                letters: line.to_vec(),
+                size: self.size,
+            });
+            rest = after;
+        }
+        lines
+    }
+
+    /// The stretches of letters that share a level.
+    pub fn spans(&self) -> Vec<Span> {
+        let mut spans = Vec::new();
+        let mut start = 0.0;
+        for letters in self.letters.chunk_by(|a, b| a.level == b.level) {
+            spans.push(Span {
+                string: letters.iter().map(|letter| letter.character).collect(),
+                size: letters[0].size(self.size),
+                rise: letters[0].rise(self.size),
+                start,
+            });
+            start += self.width_of(letters);
+        }
+        spans
+    }
+}
+
+/// If `string` starts with a script: its level, its content, and what follows it.
+fn leading_script(string: &str) -> Option<(Level, &str, &str)> {
+    let level = match string.get(..2)? {
+        "_{" => Level::Subscript,
+        "^{" => Level::Superscript,
+        _ => return None,
+    };
+    let (content, after) = string[2..].split_once('}')?;
+    Some((level, content, after))
+}
+
+/// A stretch of a text that has one size and one baseline.
+pub(super) struct Span {
+    pub string: String,
+    pub size: f32,
+    /// How far its baseline lies above the text's.
+    pub rise: f32,
+    /// How far along the text it starts.
+    pub start: f32,
+}
+
+/// The point of a text's baseline that is pinned to the page.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+/// A text in its place on the page.
+pub(super) struct Label {
+    pub text: Text,
+    pub anchor: Anchor,
+    /// Where the anchor is, from the page's top left.
+    pub x: f32,
+    pub y: f32,
+    /// Whether it reads from the bottom up, and not from left to right.
+    pub is_turned: bool,
+}
+
+impl Label {
+    pub fn new(text: Text, anchor: Anchor, x: f32, y: f32) -> Self {
+        Self {
+            text,
+            anchor,
+            x,
+            y,
+            is_turned: false,
+        }
+    }
+
+    pub fn turned(self) -> Self {
+        Self {
+            is_turned: true,
+            ..self
+        }
+    }
+
+    /// How far the text starts before its anchor.
+    pub fn lead(&self) -> f32 {
+        match self.anchor {
+            Anchor::Start => 0.0,
+            Anchor::Middle => self.text.width() / 2.0,
+            Anchor::End => self.text.width(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn strings(text: &Text) -> Vec<String> {
+        text.spans().into_iter().map(|span| span.string).collect()
+    }
+
+    #[test]
+    fn only_a_closed_script_is_read_and_only_on_request() {
+        let read = |string, notation| strings(&Text::new(string, notation, 10.0));
+        assert_eq!(
+            read("J_{β} k^{−α}", Notation::Scripts),
+            ["J", "β", " k", "−α"]
+        );
+        assert_eq!(read("a_b ^é_{c", Notation::Scripts), ["a_b ^é_{c"]);
+        assert_eq!(read("J_{β}", Notation::Plain), ["J_{β}"]);
+    }
+
+    #[test]
+    fn wrapped_lines_fit_and_lose_nothing_but_spaces() {
+        let string = "some words, and averyveryveryverylongone at the end";
+        let text = Text::new(string, Notation::Plain, 10.0);
+        for room in (10..300).step_by(7).map(|room| room as f32) {
+            let lines = text.wrapped(room);
+            assert!(lines.iter().all(|line| line.width() <= room), "{room}");
+            let joined: String = lines.iter().flat_map(strings).collect();
+            assert_eq!(joined.replace(' ', ""), string.replace(' ', ""));
+        }
+    }
+}
