@@ -7,7 +7,7 @@ use bicausal::process::Process;
 use bicausal::train::Algorithm1;
 use bicausal::{Paths, Problem, Result, Settings};
 
-use crate::measure::downscaling::{FINE_TRAINING_PATHS, Setting, Training};
+use crate::measure::downscaling::{FINE_TRAINING_PATHS, METHODS, Setting, Training};
 use crate::measure::{Downscaling, Job, Run};
 use crate::schedule::thread_pool;
 
@@ -17,9 +17,6 @@ const TIMED_FINE_PATHS: usize = 2;
 
 /// A step of Algorithm 1 takes as long on few coarse paths as on many.
 const COARSE_PATHS: usize = 100;
-
-/// uDfn, cDfn, and OT+cDfn with each solver.
-const DOWNSCALING_METHODS: usize = 4;
 
 const SECONDS_IN_AN_HOUR: f64 = 3600.0;
 
@@ -67,11 +64,12 @@ fn downscaling_seconds(experiment: &Downscaling, training: &Training) -> Result<
 
     let few = coarse.select(0..TIMED_FINE_PATHS)?;
     let (_, batch) = timed(|| model.sample_given(&setting.average, &few, experiment.sampler, 0))?;
-    let paths = DOWNSCALING_METHODS * experiment.counts.generated();
+    let paths = METHODS.len() * experiment.counts.generated();
     let sampling = batch / TIMED_FINE_PATHS as f64 * paths as f64;
 
     let debiasing = algorithm1_seconds(&setting.debiasing(coarse, &fine)?, &training.coupling)?;
-    Ok(diffusion + sampling + debiasing)
+    let unets = if experiment.with_shifts { 2.0 } else { 1.0 };
+    Ok(unets * (diffusion + sampling) + debiasing)
 }
 
 /// An untrained model, and the seconds of one training step beyond the time to make that.

@@ -14,6 +14,8 @@ pub struct Exhibit {
     /// Its name on the command line and in file names, such as `table-d1`.
     pub id: String,
     pub caption: &'static str,
+    /// How to read it, in whole sentences.
+    pub key: String,
     pub content: Content,
     pub runs: Vec<Run>,
 }
@@ -41,6 +43,7 @@ impl Exhibits {
             all.push(Exhibit {
                 id: format!("table-{}", table.number()),
                 caption: table.caption(),
+                key: table.key(),
                 runs: grid.runs(),
                 content: Content::Table(grid),
             });
@@ -49,6 +52,7 @@ impl Exhibits {
             all.push(Exhibit {
                 id: format!("figure-{}", figure.number),
                 caption: figure.caption,
+                key: figure.drawing.key().to_owned(),
                 runs: figure.drawing.runs(profile),
                 content: Content::Figure(figure.drawing),
             });
@@ -56,15 +60,25 @@ impl Exhibits {
         all.push(Exhibit {
             id: "accuracy".to_owned(),
             caption: "The default solver against known answers",
+            key: "Each row holds one measure of some runs against its target.".to_owned(),
             runs: accuracy::runs(profile),
             content: Content::Accuracy,
         });
-        all.extend(Study::ALL.map(|study| Exhibit {
-            id: study.id().to_owned(),
-            caption: study.caption(),
-            runs: study.runs(),
-            content: Content::Study(study),
-        }));
+        for study in Study::ALL {
+            let place = all
+                .iter()
+                .position(|exhibit| exhibit.id == stands_after(study));
+            all.insert(
+                place.map_or(all.len(), |place| place + 1),
+                Exhibit {
+                    id: study.id().to_owned(),
+                    caption: study.caption(),
+                    key: String::new(),
+                    runs: study.runs(),
+                    content: Content::Study(study),
+                },
+            );
+        }
         Self {
             profile: profile.clone(),
             all,
@@ -116,8 +130,18 @@ impl Exhibits {
     }
 }
 
+/// The table that a study looks into.
+fn stands_after(study: Study) -> &'static str {
+    match study {
+        Study::AuthorsSize => "table-2",
+    }
+}
+
 /// What people call an exhibit: Table D.1 for `table-d1`, and Figure “regret” for `figure-regret`.
 pub fn label(id: &str) -> String {
+    if Study::ALL.iter().any(|study| study.id() == id) {
+        return format!("Study “{id}”");
+    }
     let capitalised = id[..1].to_uppercase() + &id[1..];
     match capitalised.split_once('-') {
         Some((kind, number)) if number.ends_with(|last: char| last.is_ascii_digit()) => {

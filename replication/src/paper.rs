@@ -19,8 +19,11 @@ pub const BETAS: [f64; 7] = [10.0, 50.0, 100.0, 500.0, 1000.0, 5000.0, 10_000.0]
 pub const ASSETS: RangeInclusive<usize> = 2..=5;
 pub const ASSETS_HORIZON: usize = 5;
 
-/// The φ of downscaling: the text's, and the one that Table 5's cDfn row fits.
-pub const PHIS: [f64; 2] = [0.5, 0.9];
+/// The φ that Table 5's values fit.
+pub const TABLE_PHI: f64 = 0.9;
+
+/// The φ of downscaling: the text's, and the table's.
+pub const PHIS: [f64; 2] = [0.5, TABLE_PHI];
 
 /// The runs behind each printed value.
 pub const RUNS: usize = 10;

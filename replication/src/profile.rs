@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use bicausal::Settings;
 use bicausal::diffusion::{DiffusionSettings, Sampler};
+use bicausal::downscale::DownscaleSettings;
 use bicausal::settings::{Algorithm1Settings, ControlVariates};
 
-use crate::measure::downscaling::{Counts, Training};
+use crate::measure::downscaling::{Counts, Denoiser, Training};
 use crate::measure::{Case, Downscaling, Job, MARTINGALE, PAPER_BETA, Run};
+use crate::paper::TABLE_PHI;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Size {
@@ -32,6 +34,9 @@ struct Budget {
     /// Paths drawn for Algorithm 1's price.
     evaluation_paths: usize,
     downscaled: Counts,
+    /// The updates of the U-Net that is the whole denoiser, and how its paths are drawn.
+    unet_iterations: usize,
+    sampler: Sampler,
     /// Estimates of the gradient behind each of its variances.
     gradient_estimates: usize,
     regret_iterations: usize,
@@ -42,13 +47,15 @@ const QUICK: Budget = Budget {
     seeds: 2,
     iterations: 250,
     bimodal_factor: 2,
-    debiasing_iterations: 150,
+    debiasing_iterations: 100,
     evaluation_paths: 10_000,
     downscaled: Counts {
-        inputs: 600,
+        inputs: 144,
         members: 1,
         truths: 600,
     },
+    unet_iterations: 200,
+    sampler: Sampler::Multistep(8),
     gradient_estimates: 60,
     regret_iterations: 10_000,
 };
@@ -58,13 +65,15 @@ const FULL: Budget = Budget {
     seeds: 10,
     iterations: 1500,
     bimodal_factor: 3,
-    debiasing_iterations: 600,
+    debiasing_iterations: 400,
     evaluation_paths: 100_000,
     downscaled: Counts {
-        inputs: 1200,
+        inputs: 480,
         members: 1,
         truths: 1200,
     },
+    unet_iterations: 1200,
+    sampler: Sampler::Multistep(10),
     gradient_estimates: 300,
     regret_iterations: 20_000,
 };
@@ -81,6 +90,8 @@ const PAPER: Budget = Budget {
         members: 10,
         truths: 20_000,
     },
+    unet_iterations: 50_000,
+    sampler: Sampler::EulerMaruyama(256),
     gradient_estimates: 1000,
     regret_iterations: 100_000,
 };
@@ -98,14 +109,19 @@ const QUICK_DEFAULT_PATHS: usize = 2000;
 const QUICK_DEFAULT_ITERATIONS: usize = 50;
 const QUICK_DEFAULT_EVALUATION_PATHS: usize = 100_000;
 
-/// Enough for the quick profile to exercise the U-Net, and too few for it to learn.
-const QUICK_DIFFUSION_ITERATIONS: usize = 30;
+// The small U-Net. It is about the least that learns the fine law in seconds. A larger one, or more
+// updates, would also learn the first few steps, whose correlations differ from the rest.
+const SMALL_UNET_CHANNELS: [usize; 2] = [8, 16];
+const SMALL_UNET_HEADS: usize = 2;
+const SMALL_UNET_BATCH: usize = 8;
+const SMALL_UNET_STEP_SIZE: f64 = 2e-2;
+
+/// The default downscaler trains its U-Net for 20 s before it drops it on these Gaussian data. The
+/// quick profile cuts that short.
+const QUICK_DEFAULT_DIFFUSION_ITERATIONS: usize = 5;
 
 /// Few, since the cost of the coupling that debiases is not used.
 const DEBIASING_EVALUATION_PATHS: usize = 1000;
-
-/// The authors' sampler.
-const PAPER_SAMPLER: Sampler = Sampler::EulerMaruyama(256);
 
 /// A size, and the seeds to run at it.
 #[derive(Clone, Debug)]
@@ -250,7 +266,8 @@ impl Profile {
         coupling.evaluation_paths = Some(DEBIASING_EVALUATION_PATHS);
         let training = Training {
             coupling,
-            diffusion: self.diffusion(),
+            diffusion: self.unet(),
+            default: self.default_downscaler(),
         };
         self.downscaling(phi, Some(training))
     }
@@ -260,29 +277,47 @@ impl Profile {
         self.downscaling(phi, None)
     }
 
+    /// The job that measures this denoiser.
+    pub fn downscaling_with(&self, denoiser: Denoiser, phi: f64) -> Job {
+        match denoiser {
+            Denoiser::UNet | Denoiser::Shifted | Denoiser::Default => self.learned_downscaling(phi),
+            Denoiser::Exact | Denoiser::ExactShifted => self.exact_downscaling(phi),
+        }
+    }
+
     fn downscaling(&self, phi: f64, learned: Option<Training>) -> Job {
-        let sampler = match self.size {
-            Size::Quick | Size::Full => Sampler::default(),
-            Size::Paper => PAPER_SAMPLER,
-        };
+        let budget = self.size.budget();
         Job::Downscaling(Downscaling {
             phi,
-            counts: self.size.budget().downscaled,
-            sampler,
-            learned,
+            counts: budget.downscaled,
+            sampler: budget.sampler,
+            with_shifts: phi == TABLE_PHI,
+            learned: learned.map(Box::new),
         })
     }
 
-    fn diffusion(&self) -> DiffusionSettings {
-        match self.size {
-            Size::Quick => {
-                let mut settings = DiffusionSettings::default();
-                settings.iterations = QUICK_DIFFUSION_ITERATIONS;
-                settings
-            }
-            Size::Full => DiffusionSettings::default(),
-            Size::Paper => DiffusionSettings::authors(),
+    /// The U-Net as the whole denoiser, and as the paper describes it: without circular shifts.
+    fn unet(&self) -> DiffusionSettings {
+        let mut settings = DiffusionSettings::authors();
+        settings.circular_shifts = false;
+        settings.iterations = self.size.budget().unet_iterations;
+        if self.size != Size::Paper {
+            settings.channels = SMALL_UNET_CHANNELS.to_vec();
+            settings.blocks = 1;
+            settings.heads = SMALL_UNET_HEADS;
+            settings.batch = SMALL_UNET_BATCH;
+            settings.step_size = SMALL_UNET_STEP_SIZE;
         }
+        settings
+    }
+
+    fn default_downscaler(&self) -> DownscaleSettings {
+        let mut settings = DownscaleSettings::default();
+        settings.coupling.evaluation_paths = Some(DEBIASING_EVALUATION_PATHS);
+        if self.size == Size::Quick {
+            settings.diffusion.iterations = QUICK_DEFAULT_DIFFUSION_ITERATIONS;
+        }
+        settings
     }
 
     pub fn variances(&self) -> Job {

@@ -9,7 +9,7 @@ pub enum Deviation {
     MorePathsForPrices,
     MetricVariants,
     DownscalingSettings,
-    GaussianStart,
+    CircularShifts,
     Guidance,
     OneSeed,
 }
@@ -22,7 +22,7 @@ impl Deviation {
         Self::MorePathsForPrices,
         Self::MetricVariants,
         Self::DownscalingSettings,
-        Self::GaussianStart,
+        Self::CircularShifts,
         Self::Guidance,
         Self::OneSeed,
     ];
@@ -59,13 +59,14 @@ impl Deviation {
             }
             Self::DownscalingSettings => {
                 "Downscaling runs at φ = 0.5, as in the text, and at φ = 0.9, which the paper's \
-                 cDfn row fits. Outside the paper profile it scores fewer paths, from a faster \
-                 sampler."
+                 Table 5 fits. The U-Net sees each step normalised by its own mean and spread. \
+                 Outside the paper profile fewer paths are scored, from a faster sampler that \
+                 starts from a heavily noised Gaussian fit."
             }
-            Self::GaussianStart => {
-                "Outside the paper profile the U-Net learns only what a Gaussian fit leaves over, \
-                 and is dropped if that does not help on held-out paths. These data are Gaussian, \
-                 so Table 5 then measures the fit, the coupling and the sampler."
+            Self::CircularShifts => {
+                "The “shifted” U-Net is trained on circular shifts of the fine paths, as in the \
+                 authors' code; the paper does not mention them. The process rises from its \
+                 start, so the shifted paths have another law, with that rise at a random step."
             }
             Self::Guidance => {
                 "The paper gives no formula for the guidance. Here it is the density of the \

@@ -3,10 +3,14 @@
 use bicausal::Result;
 use bicausal::plot::{Figure, Panel, Series};
 
+use super::style::{self, BLUE, sidestep};
 use crate::measure::{Case, Histogram, Job, PAPER_BETA, Run, SIDES, absolute_gaps};
 use crate::profile::Profile;
 use crate::records::Records;
 use crate::solver::Solver;
+
+/// The solvers' markers stand this share of the horizon beside each other.
+const MARKER_GAP: f64 = 0.03;
 
 /// The runs that a case's figures show.
 struct Shown {
@@ -82,7 +86,7 @@ impl Shown {
         };
         let mut series = vec![Series::area("truth", density(&self.truth)?)];
         for (solver, run) in &self.trained {
-            series.push(Series::line(solver.label(), density(run)?));
+            series.push(style::curve(*solver, density(run)?));
         }
         let title = format!("{side}, n = {step}");
         let asset = format!("asset {}", coordinate + 1);
@@ -92,15 +96,18 @@ impl Shown {
     /// One side's adjacent correlations beside the theory, and how far they are from it.
     fn correlations(&self, records: &Records, side: &str) -> Result<[Panel; 2]> {
         let theory = records.curve(&self.truth, &format!("{side}/theory"))?;
-        let mut values = vec![Series::line("theory", by_step(&theory))];
+        let mut values = vec![Series::line("theory", by_step(&theory, 0.0)).colour(BLUE)];
         let mut errors = Vec::new();
-        for (solver, run) in &self.trained {
+        let gap = MARKER_GAP * theory.len() as f64;
+        for (place, (solver, run)) in self.trained.iter().enumerate() {
             let found = records.curve(run, &format!("{side}/correlations"))?;
-            let gaps = absolute_gaps(&found, &theory);
-            // The lower panel has no line for the theory, so its colours are set to match.
-            let colour = values.len();
-            values.push(Series::points(solver.label(), by_step(&found)));
-            errors.push(Series::points(solver.label(), by_step(&gaps)).colour(colour));
+            let offset = gap * sidestep(place, self.trained.len());
+            let markers = |heights: &[f64]| {
+                let points = by_step(heights, offset);
+                Series::points(solver.label(), points).colour(style::colour(*solver))
+            };
+            values.push(markers(&found));
+            errors.push(markers(&absolute_gaps(&found, &theory)));
         }
         let title = format!("{} {side}", self.case.name());
         Ok([
@@ -110,7 +117,8 @@ impl Shown {
     }
 }
 
-/// Points at n = 1, 2, …, since step 0 has no step before it.
-fn by_step(values: &[f64]) -> impl Iterator<Item = (f64, f64)> {
-    (1..).map(f64::from).zip(values.iter().copied())
+/// Points at n = 1, 2, …, since step 0 has no step before it, each moved right by `offset`.
+fn by_step(values: &[f64], offset: f64) -> impl Iterator<Item = (f64, f64)> {
+    let places = (1..).map(move |step| f64::from(step) + offset);
+    places.zip(values.iter().copied())
 }

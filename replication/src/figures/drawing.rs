@@ -34,6 +34,41 @@ impl Drawing {
         }
     }
 
+    /// How to read it.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Marginals(_) => {
+                "The true density is filled, and each solver's is a line. Rows are sides and \
+                 assets, and columns are steps."
+            }
+            Self::Correlations(_) => {
+                "Above are each solver's correlations beside the closed form, and below is their \
+                 distance from it. The solvers' markers are set slightly apart."
+            }
+            Self::ErrorAgainstBeta => {
+                "Our markers are means over the seeds with their standard deviations, set slightly \
+                 apart. The relaxed optimum is the exact minimum of J_{β} over linear-Gaussian \
+                 kernels. With the cap on ρ its price crosses the exact one, hence the dip."
+            }
+            Self::DownscaledMarginals => {
+                "All densities are smoothed alike. The lines are the paper's methods with the \
+                 U-Net alone, and the markers are OT+cDfn with the default and the exact denoiser. \
+                 The paper does not show n = 10, where cDfn errs most. The “shifted” U-Net learns \
+                 circular shifts of the paths, as in the authors' code."
+            }
+            Self::DownscaledCorrelations => {
+                "The three methods with each denoiser at n = 1, 10, 20, …, their markers set \
+                 slightly apart. All draw the same noise, so they scatter alike. The “shifted” \
+                 U-Net learns circular shifts of the paths, as in the authors' code."
+            }
+            Self::RelaxedValues => {
+                "The exact minimum of J_{β}, and the transport cost of the coupling that attains it."
+            }
+            Self::Variances => "Each point is the variance of many estimates of one gradient.",
+            Self::Regrets => "Each panel has its own step sizes η_{k}.",
+        }
+    }
+
     pub fn draw(self, profile: &Profile, records: &Records) -> Result<Figure> {
         match self {
             Self::Marginals(case) => couplings::marginals(case, profile, records),

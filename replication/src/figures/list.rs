@@ -44,7 +44,7 @@ pub const ALL: [Listed; 14] = [
     },
     Listed {
         number: "7",
-        caption: "Marginals after downscaling, all smoothed alike",
+        caption: "Marginals after downscaling",
         drawing: Drawing::DownscaledMarginals,
     },
     Listed {

@@ -5,8 +5,11 @@ mod downscaling;
 mod drawing;
 mod list;
 mod prices;
+mod style;
 mod theory;
+mod training;
 
 pub use drawing::Drawing;
 pub use list::{ALL, Listed};
 pub use theory::joined_points;
+pub use training::{TRAINING_KEY, training_curve};

@@ -3,6 +3,7 @@
 use bicausal::Result;
 use bicausal::plot::{Figure, Panel, Series};
 
+use super::style::{self, BLUE, PURPLE, SKY_BLUE, sidestep};
 use crate::measure::relaxation::{NO_CAP, PAPER_CAP};
 use crate::measure::{Job, Run, deviation, error_percent, mean};
 use crate::paper::{BETAS, Reported};
@@ -13,6 +14,10 @@ use crate::tables::{Grid, TableId, beta_setting};
 
 const METRIC: &str = "RE (%)";
 
+/// The two solvers that have a β. Their markers stand beside each other, by this factor.
+const MARKED: [Solver; 2] = [Solver::Stabilised, Solver::Printed];
+const MARKER_GAP: f64 = 1.14;
+
 pub(super) fn runs(profile: &Profile) -> Vec<Run> {
     let mut runs = TableId::Three.grid(profile).runs();
     runs.extend(profile.runs(&Job::RelaxedValues));
@@ -21,13 +26,26 @@ pub(super) fn runs(profile: &Profile) -> Vec<Run> {
 
 pub(super) fn error_against_beta(profile: &Profile, records: &Records) -> Result<Figure> {
     let grid = TableId::Three.grid(profile);
-    let mut series = vec![paper_errors(&grid)?];
-    for solver in Solver::TRAINED {
-        series.push(solver_errors(&grid, solver, records)?);
-    }
     let capped = format!("relaxed optimum, ρ ≤ {PAPER_CAP}");
-    series.push(relaxed_errors(&capped, PAPER_CAP, records)?);
-    series.push(relaxed_errors("relaxed optimum, ρ = 1", NO_CAP, records)?);
+    let default = seed_errors(&grid, Solver::Default, records)?;
+    let level = BETAS
+        .into_iter()
+        .zip(default.iter().map(|errors| mean(errors)));
+    // Lines come first, so that none hides a marker.
+    let mut series = vec![
+        Series::line(&capped, relaxed_errors(PAPER_CAP, records)?).colour(BLUE),
+        Series::dotted("relaxed optimum, ρ = 1", relaxed_errors(NO_CAP, records)?).colour(SKY_BLUE),
+        Series::dashed("default solver (β = ∞)", level).colour(style::colour(Solver::Default)),
+        paper_errors(&grid)?,
+    ];
+    for (place, solver) in MARKED.into_iter().enumerate() {
+        let factor = MARKER_GAP.powf(sidestep(place, MARKED.len()));
+        series.push(markers(
+            solver,
+            &seed_errors(&grid, solver, records)?,
+            factor,
+        ));
+    }
     let panel = Panel::new("", "β", "relative error of the price (%)");
     Ok(panel.log_x().log_y().with_all(series).figure())
 }
@@ -38,31 +56,33 @@ fn paper_errors(grid: &Grid) -> Result<Series> {
         let error = Reported::find(grid.number, &beta_setting(beta), METRIC)?;
         points.push((beta, error.mean));
     }
-    Ok(Series::points("paper", points))
+    Ok(Series::points("paper", points).colour(PURPLE))
 }
 
-/// Means with their standard deviations. The default solver has no β, so it is a level line.
-fn solver_errors(grid: &Grid, solver: Solver, records: &Records) -> Result<Series> {
-    let mut points = Vec::new();
-    let mut deviations = Vec::new();
-    for beta in BETAS {
-        let cell = grid.cell(&beta_setting(beta), METRIC, solver)?;
-        let errors = cell.values(records)?;
-        points.push((beta, mean(&errors)));
-        deviations.push(deviation(&errors));
-    }
-    Ok(match solver {
-        Solver::Default => Series::dashed("default solver (β = ∞)", points),
-        _ => Series::points(solver.label(), points).with_errors(deviations),
-    })
+/// Each seed's error, at each β.
+fn seed_errors(grid: &Grid, solver: Solver, records: &Records) -> Result<Vec<Vec<f64>>> {
+    let at = |&beta: &f64| {
+        grid.cell(&beta_setting(beta), METRIC, solver)?
+            .values(records)
+    };
+    BETAS.iter().map(at).collect()
 }
 
-/// The error of the relaxed optimum's price, with this cap on ρ.
-fn relaxed_errors(label: &str, cap: f64, records: &Records) -> Result<Series> {
+/// Means with their standard deviations, each at its β times `factor`.
+fn markers(solver: Solver, errors: &[Vec<f64>], factor: f64) -> Series {
+    let places = BETAS.map(|beta| factor * beta);
+    let means = errors.iter().map(|errors| mean(errors));
+    Series::points(solver.label(), places.into_iter().zip(means))
+        .with_errors(errors.iter().map(|errors| deviation(errors)))
+        .colour(style::colour(solver))
+}
+
+/// The error of the relaxed optimum's price against β, with this cap on ρ.
+fn relaxed_errors(cap: f64, records: &Records) -> Result<Vec<(f64, f64)>> {
     let run = Run::drawn(Job::RelaxedValues);
     let exact = records.value(&run, "martingale/exact")?;
     let betas = records.curve(&run, "martingale/beta")?;
     let prices = records.curve(&run, &format!("martingale/cost/{cap}"))?;
     let errors = prices.into_iter().map(|price| error_percent(price, exact));
-    Ok(Series::line(label, betas.into_iter().zip(errors)))
+    Ok(betas.into_iter().zip(errors).collect())
 }

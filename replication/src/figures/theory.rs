@@ -3,15 +3,13 @@
 use bicausal::Result;
 use bicausal::plot::{Figure, Panel, Series};
 
+use super::style::BLACK;
 use crate::measure::regret::{SCHEDULES, StepSizes};
 use crate::measure::relaxation::NO_CAP;
 use crate::measure::variance::BASELINES;
 use crate::measure::{Job, Run};
 use crate::profile::Profile;
 use crate::records::Records;
-
-/// The colour of the level that the relaxed value rises to.
-const OPTIMUM_COLOUR: usize = 3;
 
 pub(super) fn relaxed_values(records: &Records) -> Result<Figure> {
     let chains = "Two chains on three states";
@@ -32,9 +30,9 @@ fn relaxed_value_panel(records: &Records, family: &str, title: &str) -> Result<P
     let level: Vec<(f64, f64)> = costs.iter().map(|&(beta, _)| (beta, exact)).collect();
     Ok(Panel::new(title, "β", "value")
         .log_x()
-        .with(Series::line("least J_β", totals))
+        .with(Series::line("least J_{β}", totals))
         .with(Series::line("its transport cost", costs))
-        .with(Series::dashed("bi-causal optimum", level).colour(OPTIMUM_COLOUR)))
+        .with(Series::dashed("bi-causal optimum", level).colour(BLACK)))
 }
 
 pub(super) fn variances(profile: &Profile, records: &Records) -> Result<Figure> {
@@ -42,7 +40,7 @@ pub(super) fn variances(profile: &Profile, records: &Records) -> Result<Figure> 
     let mut panel = Panel::new("", "batch size B", "total variance of the cost's gradient");
     for (colour, (name, _)) in BASELINES.into_iter().enumerate() {
         let points = against(records, &run, "batch", name)?;
-        panel = panel.with_all(joined_points(name, &points, colour));
+        panel = panel.with_all(joined_points(&format!("baseline: {name}"), &points, colour));
     }
     Ok(panel.log_x().log_y().figure())
 }
@@ -66,9 +64,9 @@ pub(super) fn regrets(profile: &Profile, records: &Records) -> Result<Figure> {
 
 fn formula(schedule: &StepSizes) -> String {
     if schedule.is_constant() {
-        format!("η = {} / L", schedule.first)
+        format!("η_{{k}} = {} / L", schedule.first)
     } else {
-        format!("η = k^−{} / L", schedule.alpha)
+        format!("η_{{k}} = k^{{−{}}} / L", schedule.alpha)
     }
 }
 

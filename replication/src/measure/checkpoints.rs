@@ -65,12 +65,21 @@ impl Checkpoints {
         let mut all = SavedPaths::default();
         for first in (0..count).step_by(batch) {
             let numbers = first..count.min(first + batch);
-            let drawn = self.stage(&format!("{name}-from-{first}"), |_| {
+            let drawn = self.stage(&batch_name(name, first), |_| {
                 draw(numbers).map(SavedPaths::from)
             })?;
             all.append(drawn);
         }
         Paths::new(all.values, all.steps, all.names.len())?.with_names(&all.names)
+    }
+
+    /// Frees the room of those batches, once what was made of them is a stage of its own.
+    pub fn remove_batches(&self, name: &str, count: usize, batch: usize) {
+        let Some(folder) = &self.folder else { return };
+        for first in (0..count).step_by(batch) {
+            let file = folder.join(format!("{}.json", batch_name(name, first)));
+            std::fs::remove_file(file).ok();
+        }
     }
 
     /// Removes the folder, once the run's record is safe.
@@ -80,6 +89,10 @@ impl Checkpoints {
             std::fs::remove_dir_all(folder).ok();
         }
     }
+}
+
+fn batch_name(name: &str, first: usize) -> String {
+    format!("{name}-from-{first}")
 }
 
 /// A stage whose file cannot be read counts as not done.

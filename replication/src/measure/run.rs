@@ -52,7 +52,7 @@ fn measure(job: &Job, seed: u64, checkpoints: &Checkpoints) -> Result<Findings> 
             beta,
             max_correlation,
         } => couplings::relaxed(beta, max_correlation),
-        Job::Downscaling(ref experiment) => downscaling::run(experiment, seed),
+        Job::Downscaling(ref experiment) => downscaling::run(experiment, seed, checkpoints),
         Job::Reference { problem, paths } => reference::run(problem, paths, seed),
         Job::Price { contract, paths } => contract.measure(paths, seed),
         Job::Pairing { problem, paths } => problem.measure(paths, seed),

@@ -58,7 +58,7 @@ pub(super) fn checked_cells(grid: &Grid) -> impl Iterator<Item = &Cell> {
 
 /// What tells a cell from all others: its table, setting, metric and solver.
 pub(super) fn place<'a>(grid: &Grid, cell: &'a Cell) -> [&'a str; 4] {
-    [grid.number, &cell.setting, cell.metric, cell.solver.label()]
+    [grid.number, &cell.setting, cell.metric, cell.heading]
 }
 
 fn line_start(grid: &Grid, cell: &Cell) -> String {

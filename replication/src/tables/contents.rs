@@ -1,11 +1,10 @@
 //! What each of the paper's tables holds.
 
 use super::grid::{Cell, Grid};
-use crate::measure::downscaling::{
-    CONDITIONAL, DEBIASED, DEBIASED_BY_DEFAULT_SOLVER, UNCONDITIONAL,
-};
+use super::keys;
+use crate::measure::downscaling::{Denoiser, METHODS, UNCONDITIONAL};
 use crate::measure::{Case, Job, MARTINGALE, PAPER_BETA};
-use crate::paper::{ASSETS, ASSETS_HORIZON, BETAS, PHIS, SMALL_SYNTHETIC, SYNTHETIC};
+use crate::paper::{ASSETS, ASSETS_HORIZON, BETAS, PHIS, SMALL_SYNTHETIC, SYNTHETIC, TABLE_PHI};
 use crate::profile::Profile;
 use crate::solver::Solver;
 
@@ -27,7 +26,7 @@ const FIT_METRICS: [&str; 12] = [
 
 const PRICE_METRICS: [&str; 2] = ["price", "RE (%)"];
 
-const DOWNSCALING_METRICS: [&str; 13] = [
+const DOWNSCALING_METRICS: [&str; 14] = [
     "cRMSE",
     "W2_avg",
     "W2_avg, pooled",
@@ -40,6 +39,7 @@ const DOWNSCALING_METRICS: [&str; 13] = [
     "KLD",
     "KLD, summed",
     "correlation error",
+    "worst correlation",
     "follows input",
 ];
 
@@ -87,6 +87,29 @@ impl TableId {
         }
     }
 
+    /// How to read it.
+    pub fn key(self) -> String {
+        let sentences: &[&str] = match self {
+            Self::One | Self::D1 => &[keys::CELLS, keys::STABILISED, keys::FLOOR, keys::VARIANTS],
+            Self::Two => &[
+                keys::CELLS,
+                keys::STABILISED,
+                keys::PRINTED,
+                keys::FLOOR,
+                keys::VARIANTS,
+            ],
+            Self::Three => &[keys::CELLS, keys::STABILISED, keys::PRINTED, keys::ERROR],
+            Self::Four => &[keys::CELLS, keys::STABILISED, keys::ERROR],
+            Self::Five => &[
+                keys::CELLS,
+                keys::DENOISERS,
+                keys::VARIANTS,
+                keys::OWN_METRICS,
+            ],
+        };
+        sentences.join(" ")
+    }
+
     pub fn grid(self, profile: &Profile) -> Grid {
         let mut rows = Rows {
             profile,
@@ -125,9 +148,10 @@ pub fn downscaling_setting(phi: f64, method: &str) -> String {
 /// Where one solver's numbers come from.
 struct Column {
     solver: Solver,
+    heading: &'static str,
     job: Job,
     /// A downscaling job measures several methods, and this one is meant.
-    method: Option<&'static str>,
+    method: Option<String>,
 }
 
 /// A table's cells so far.
@@ -178,17 +202,30 @@ impl Rows<'_> {
 
     fn add_downscaling(&mut self) {
         for phi in PHIS {
-            for method in [UNCONDITIONAL, CONDITIONAL, DEBIASED] {
-                let setting = downscaling_setting(phi, method);
-                let columns = self.downscaling_columns(phi, method);
-                self.add(&setting, &DOWNSCALING_METRICS, &columns);
+            for method in METHODS {
+                let denoisers = [Denoiser::UNet, Denoiser::Default, Denoiser::Exact];
+                let columns = denoisers.map(|denoiser| self.denoiser_column(denoiser, phi, method));
+                self.add(
+                    &downscaling_setting(phi, method),
+                    &DOWNSCALING_METRICS,
+                    &columns,
+                );
             }
+        }
+        for method in METHODS {
+            let mut columns = vec![self.denoiser_column(Denoiser::Shifted, TABLE_PHI, method)];
+            if method == UNCONDITIONAL {
+                columns.push(self.denoiser_column(Denoiser::ExactShifted, TABLE_PHI, method));
+            }
+            let setting = downscaling_setting(TABLE_PHI, &format!("shifted, {method}"));
+            self.add(&setting, &DOWNSCALING_METRICS, &columns);
         }
     }
 
     fn coupling_columns(&self, case: Case, beta: f64) -> Vec<Column> {
         let column = |solver: Solver| Column {
             solver,
+            heading: solver.label(),
             job: solver.job(self.profile, case, beta),
             method: None,
         };
@@ -199,36 +236,26 @@ impl Rows<'_> {
             .collect()
     }
 
-    /// Only debiasing uses a solver, so the other methods' first two columns are the same.
-    fn downscaling_columns(&self, phi: f64, method: &'static str) -> [Column; 3] {
-        let by_default_solver = match method {
-            DEBIASED => DEBIASED_BY_DEFAULT_SOLVER,
-            other => other,
+    /// Only debiasing uses a solver, so Table 5's columns are headed by their denoisers.
+    fn denoiser_column(&self, denoiser: Denoiser, phi: f64, method: &str) -> Column {
+        let (solver, heading) = match denoiser {
+            Denoiser::UNet | Denoiser::Shifted => (Solver::Stabilised, "U-Net alone"),
+            Denoiser::Default => (Solver::Default, "default denoiser"),
+            Denoiser::Exact | Denoiser::ExactShifted => (Solver::Perfect, "exact denoiser"),
         };
-        [
-            Column {
-                solver: Solver::Stabilised,
-                job: self.profile.learned_downscaling(phi),
-                method: Some(method),
-            },
-            Column {
-                solver: Solver::Default,
-                job: self.profile.learned_downscaling(phi),
-                method: Some(by_default_solver),
-            },
-            Column {
-                solver: Solver::Perfect,
-                job: self.profile.exact_downscaling(phi),
-                method: Some(method),
-            },
-        ]
+        Column {
+            solver,
+            heading,
+            job: self.profile.downscaling_with(denoiser, phi),
+            method: Some(denoiser.with_method(method)),
+        }
     }
 
     /// Adds a row for each metric.
     fn add(&mut self, setting: &str, metrics: &[&'static str], columns: &[Column]) {
         for &metric in metrics {
             for column in columns {
-                let name = match column.method {
+                let name = match &column.method {
                     Some(method) => format!("{method}/{metric}"),
                     None => metric.to_owned(),
                 };
@@ -236,6 +263,7 @@ impl Rows<'_> {
                     setting: setting.to_owned(),
                     metric,
                     solver: column.solver,
+                    heading: column.heading,
                     runs: self.profile.runs(&column.job),
                     name,
                 });

@@ -16,6 +16,8 @@ pub struct Cell {
     pub setting: String,
     pub metric: &'static str,
     pub solver: Solver,
+    /// What its column is called: the solver's label, or in Table 5 the denoiser's.
+    pub heading: &'static str,
     pub runs: Vec<Run>,
     /// The number's name in their records.
     pub name: String,
@@ -70,10 +72,11 @@ impl Grid {
 
     /// A column for each solver. Each cell is a mean, with its standard deviation over the seeds.
     pub fn for_people(&self, records: &Records) -> Result<Table> {
-        let mut solvers = Solver::ALL.to_vec();
-        solvers.retain(|&solver| self.cells.iter().any(|cell| cell.solver == solver));
+        let first_of = |solver: &Solver| self.cells.iter().find(|cell| cell.solver == *solver);
+        let columns: Vec<&Cell> = Solver::ALL.iter().filter_map(first_of).collect();
+        let solvers: Vec<Solver> = columns.iter().map(|cell| cell.solver).collect();
         let mut header = vec!["setting", "metric", "paper"];
-        header.extend(solvers.iter().map(|solver| solver.label()));
+        header.extend(columns.iter().map(|cell| cell.heading));
 
         let mut table = Table::new(header);
         let same_row = |a: &Cell, b: &Cell| a.is_in_row(&b.setting, b.metric);
@@ -131,7 +134,7 @@ impl Grid {
             table.push([
                 &cell.setting,
                 cell.metric,
-                cell.solver.label(),
+                cell.heading,
                 &format!("{:e}", mean(&values)),
                 &format!("{:e}", deviation(&values)),
                 &values.len().to_string(),

@@ -3,9 +3,10 @@
 
 mod contents;
 mod grid;
+mod keys;
 mod numbers;
 
 pub use contents::{TableId, assets_setting, beta_setting, downscaling_setting};
 pub use grid::{Cell, Grid};
 pub(crate) use numbers::NEGLIGIBLE;
-pub use numbers::digits;
+pub use numbers::{count, digits, summary};

@@ -1,0 +1,86 @@
+//! The part of the page that holds the claims, their verdicts and the deviations.
+
+use bicausal::Result;
+use bicausal::report::Page;
+
+use super::symbols;
+use crate::claims::{self, Claim, Deviation};
+use crate::exhibits::{Exhibits, label};
+use crate::records::Records;
+
+pub(super) fn add_claims(page: &mut Page, exhibits: &Exhibits, records: &Records) -> Result<()> {
+    let rows = claims::all().map(|claim| claim_row(claim, exhibits, records));
+    let rows: String = rows.collect::<Result<_>>()?;
+    page.heading("claims", "The paper's claims");
+    page.paragraph(
+        "Each claim stands with the paper's own words, and with what had to be found. “Not settled \
+         at this size” means that it was not found, in runs smaller or fewer than the authors'. \
+         “Cannot hold as printed” means that a perfect solver would not reach the figure, or that \
+         the statement has a counterexample.",
+    );
+    page.html(&format!(
+        "<div class=\"wide\"><table><thead><tr><th>claim</th><th>verdict</th>\
+         <th>what was found</th><th>evidence</th></tr></thead><tbody>{rows}</tbody></table></div>"
+    ));
+    Ok(())
+}
+
+fn claim_row(claim: &Claim, exhibits: &Exhibits, records: &Records) -> Result<String> {
+    let (verdict, reason) = match claim.judge(exhibits, records)? {
+        Some(judgement) => (judgement.verdict.to_string(), judgement.reason),
+        None => ("not run".to_owned(), String::new()),
+    };
+    let evidence: Vec<String> = claim
+        .evidence()
+        .map(|id| link(id, exhibits, records))
+        .collect();
+    let [text, place, quotation, criterion] =
+        [claim.text, claim.place, claim.quotation, claim.criterion].map(symbols::html);
+    Ok(format!(
+        "<tr><td>{text}<br><small>{place}: “{quotation}”</small></td>\
+         <td><b>{verdict}</b>{}</td>\
+         <td>{}<br><small>Criterion: {criterion}</small></td><td>{}</td></tr>\n",
+        deviation_links(claim.deviations),
+        symbols::html(&reason),
+        evidence.join(", ")
+    ))
+}
+
+/// An exhibit's name, as a link if the page has it.
+fn link(id: &str, exhibits: &Exhibits, records: &Records) -> String {
+    let unbroken = label(id).replace(' ', "&nbsp;");
+    if exhibits
+        .named(id)
+        .is_ok_and(|exhibit| records.has_all(&exhibit.runs))
+    {
+        format!("<a href=\"#{id}\">{unbroken}</a>")
+    } else {
+        format!("{unbroken} (not run)")
+    }
+}
+
+fn deviation_links(deviations: &[Deviation]) -> String {
+    let link = |deviation: &Deviation| {
+        let number = deviation.number();
+        format!("<a href=\"#deviation-{number}\">{number}</a>")
+    };
+    let links: Vec<String> = deviations.iter().map(link).collect();
+    match links.as_slice() {
+        [] => String::new(),
+        [only] => format!("<br><small>Rests on deviation {only}</small>"),
+        _ => format!(
+            "<br><small>Rests on deviations {}</small>",
+            links.join(", ")
+        ),
+    }
+}
+
+pub(super) fn add_deviations(page: &mut Page) {
+    let item = |deviation: Deviation| {
+        let text = symbols::html(deviation.text());
+        format!("<li id=\"deviation-{}\">{text}</li>", deviation.number())
+    };
+    let items = Deviation::ALL.map(item).concat();
+    page.heading("deviations", "Deviations from the paper");
+    page.html(&format!("<ol>{items}</ol>"));
+}
