@@ -63,7 +63,7 @@ fn downscaling_seconds(experiment: &Downscaling, training: &Training) -> Result<
     let diffusion = step * training.diffusion.iterations as f64;
 
     let few = coarse.select(0..TIMED_FINE_PATHS)?;
-    let (_, batch) = timed(|| model.sample_given(&setting.average, &few, experiment.sampler, 0))?;
+    let (_, batch) = timed(|| model.sample_given(&setting.average, &few, training.sampler, 0))?;
     let paths = METHODS.len() * experiment.counts.generated();
     let sampling = batch / TIMED_FINE_PATHS as f64 * paths as f64;
 

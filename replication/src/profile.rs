@@ -33,6 +33,7 @@ struct Budget {
     debiasing_iterations: usize,
     /// Paths drawn for Algorithm 1's price.
     evaluation_paths: usize,
+    /// At reduced size as many paths are true as drawn, or KLD would measure their bandwidths.
     downscaled: Counts,
     /// The updates of the U-Net that is the whole denoiser, and how its paths are drawn.
     unet_iterations: usize,
@@ -50,9 +51,9 @@ const QUICK: Budget = Budget {
     debiasing_iterations: 100,
     evaluation_paths: 10_000,
     downscaled: Counts {
-        inputs: 144,
+        inputs: 192,
         members: 1,
-        truths: 600,
+        truths: 192,
     },
     unet_iterations: 200,
     sampler: Sampler::Multistep(8),
@@ -68,9 +69,9 @@ const FULL: Budget = Budget {
     debiasing_iterations: 400,
     evaluation_paths: 100_000,
     downscaled: Counts {
-        inputs: 480,
+        inputs: 576,
         members: 1,
-        truths: 1200,
+        truths: 576,
     },
     unet_iterations: 1200,
     sampler: Sampler::Multistep(10),
@@ -267,7 +268,8 @@ impl Profile {
         let training = Training {
             coupling,
             diffusion: self.unet(),
-            default: self.default_downscaler(),
+            sampler: self.size.budget().sampler,
+            default: Box::new(self.default_downscaler()),
         };
         self.downscaling(phi, Some(training))
     }
@@ -286,13 +288,11 @@ impl Profile {
     }
 
     fn downscaling(&self, phi: f64, learned: Option<Training>) -> Job {
-        let budget = self.size.budget();
         Job::Downscaling(Downscaling {
             phi,
-            counts: budget.downscaled,
-            sampler: budget.sampler,
+            counts: self.size.budget().downscaled,
             with_shifts: phi == TABLE_PHI,
-            learned: learned.map(Box::new),
+            learned,
         })
     }
 

@@ -118,7 +118,11 @@ fn downscaling_size(job: &Job) -> Option<String> {
     Some(format!(
         "{} {}",
         compared("The U-Net has", &own_unet, &authors_unet),
-        compared("Each method draws", &sampling(own), &sampling(authors))
+        compared(
+            "For each method it draws",
+            &sampling(own)?,
+            &sampling(authors)?
+        )
     ))
 }
 
@@ -135,15 +139,17 @@ fn unet(settings: &DiffusionSettings) -> String {
     )
 }
 
-fn sampling(experiment: &Downscaling) -> String {
-    let steps = match experiment.sampler {
+fn sampling(experiment: &Downscaling) -> Option<String> {
+    let steps = match experiment.learned.as_ref()?.sampler {
         Sampler::EulerMaruyama(steps) => format!("{steps} Euler–Maruyama steps"),
         Sampler::Multistep(steps) => format!("{steps} multistep updates"),
         other => format!("{other:?}"),
     };
     let drawn = count(experiment.counts.generated());
     let truths = count(experiment.counts.truths);
-    format!("{drawn} paths by {steps}, against {truths} true ones")
+    Some(format!(
+        "{drawn} paths by {steps}, against {truths} true ones"
+    ))
 }
 
 fn default_solver_size(job: &Job) -> Option<String> {

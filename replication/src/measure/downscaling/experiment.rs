@@ -11,12 +11,10 @@ pub struct Downscaling {
     /// The fine process's autoregression coefficient φ.
     pub phi: f64,
     pub counts: Counts,
-    /// For every model but the default, which keeps its own.
-    pub sampler: Sampler,
     /// Whether a model of the circularly shifted paths is scored too.
     pub with_shifts: bool,
     /// Without it, the models are exact.
-    pub learned: Option<Box<Training>>,
+    pub learned: Option<Training>,
 }
 
 /// How many paths are scored.
@@ -44,6 +42,8 @@ pub struct Training {
     pub coupling: Settings,
     /// Those of the U-Net that is the whole denoiser.
     pub diffusion: DiffusionSettings,
-    /// Those of the library's own downscaler.
-    pub default: DownscaleSettings,
+    /// How that U-Net's paths are drawn. The other denoisers keep the library's own sampler.
+    pub sampler: Sampler,
+    /// The settings of the library's own downscaler.
+    pub default: Box<DownscaleSettings>,
 }

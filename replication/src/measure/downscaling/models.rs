@@ -2,7 +2,7 @@
 //!
 //! Each training is a stage of the run's checkpoints.
 
-use bicausal::diffusion::{Diffusion, DiffusionSettings};
+use bicausal::diffusion::{Diffusion, DiffusionSettings, Sampler};
 use bicausal::downscale::{Downscaler, Request};
 use bicausal::exact::gaussian;
 use bicausal::process::Process;
@@ -23,6 +23,7 @@ const INPUT: u64 = 4;
 pub(super) struct Model {
     pub denoiser: Denoiser,
     pub diffusion: Diffusion,
+    pub sampler: Sampler,
     /// The coarse paths to downscale.
     pub input: Paths,
     /// The same paths after transport.
@@ -68,6 +69,7 @@ fn exact(setting: &Setting, inputs: usize, seed: u64) -> Result<Model> {
     Ok(Model {
         denoiser: Denoiser::Exact,
         diffusion: law.process()?.diffusion()?,
+        sampler: Sampler::default(),
         input: pairs.source().clone(),
         debiased: pairs.target().clone(),
     })
@@ -131,6 +133,7 @@ impl Learner<'_> {
         Ok(Model {
             denoiser,
             diffusion,
+            sampler: self.training.sampler,
             input: self.input.clone(),
             debiased: debiased.clone(),
         })
@@ -151,6 +154,7 @@ impl Learner<'_> {
         Ok(Model {
             denoiser: Denoiser::Default,
             diffusion,
+            sampler: Sampler::default(),
             input: self.input.clone(),
             debiased: Paths::new(values, self.input.steps(), self.input.dim())?,
         })

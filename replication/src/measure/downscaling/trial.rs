@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use bicausal::diffusion::Sampler;
 use bicausal::metrics::{self, Pooling, adjacent_correlations};
 use bicausal::process::Process;
 use bicausal::{Paths, Result};
@@ -21,6 +20,9 @@ pub const SHOWN_STEPS: [usize; 4] = [10, 60, 140, 220];
 
 /// The authors' count of random directions.
 const PROJECTIONS: usize = 256;
+
+/// The true densities of Figure 7 come from this many paths, so that they show no noise.
+const SHOWN_TRUE_PATHS: usize = 10_000;
 
 /// Paths drawn between checkpoints. At the authors' size they take a few minutes.
 const PATHS_PER_CHECKPOINT: usize = 96;
@@ -45,7 +47,7 @@ pub(in crate::measure) fn run(
         checkpoints,
     };
 
-    let mut findings = curves(TRUTH, &trial.truth, &trial.theory)?;
+    let mut findings = trial.true_curves()?;
     for model in models::all(experiment, &trial.setting, seed, checkpoints)? {
         findings.extend(trial.method(&model, UNCONDITIONAL, None)?);
         findings.extend(trial.method(&model, CONDITIONAL, Some(&model.input))?);
@@ -74,6 +76,12 @@ struct Trial<'a> {
 }
 
 impl Trial<'_> {
+    fn true_curves(&self) -> Result<Findings> {
+        let seed = stream(self.seed, TRUE_PATHS);
+        let paths = self.setting.process.sample(SHOWN_TRUE_PATHS, seed)?;
+        curves(TRUTH, &paths, &self.theory)
+    }
+
     /// Draws and scores one method, which conditions on the block means `given`, or on nothing.
     fn method(&self, model: &Model, method: &str, given: Option<&Paths>) -> Result<Findings> {
         let stage = format!("{}, {method}", model.denoiser.name());
@@ -110,10 +118,7 @@ impl Trial<'_> {
     /// The fine paths with these numbers. Every method gives them the same noise.
     fn draw(&self, model: &Model, given: Option<&Paths>, numbers: Range<usize>) -> Result<Paths> {
         let diffusion = &model.diffusion;
-        let sampler = match model.denoiser {
-            Denoiser::Default => Sampler::default(),
-            _ => self.experiment.sampler,
-        };
+        let sampler = model.sampler;
         let batch = (numbers.start / PATHS_PER_CHECKPOINT) as u64;
         let seed = stream(stream(self.seed, GENERATED_PATHS), batch);
         match given {
@@ -147,7 +152,7 @@ impl Trial<'_> {
             ("KLD, summed", kld * fine.steps() as f64),
             ("correlation error", mean(&gaps)),
             ("worst correlation", largest(gaps)),
-            ("correlation bias", mean(&correlations) - mean(&self.theory)),
+            ("correlation bias", median_gap(&correlations, &self.theory)),
             ("follows input", agreement(&block_means, input)?),
         ];
         let mut findings = curves(name, fine, &correlations)?;
@@ -164,6 +169,17 @@ fn curves(name: &str, fine: &Paths, correlations: &[f64]) -> Result<Findings> {
     findings.curve(format!("{name}/correlations"), correlations.to_vec());
     findings.histograms(name, fine, fine, &SHOWN_STEPS)?;
     Ok(findings)
+}
+
+/// How far `found` lies above `theory` at a typical step. The first block would sway a mean.
+fn median_gap(found: &[f64], theory: &[f64]) -> f64 {
+    let mut gaps: Vec<f64> = found
+        .iter()
+        .zip(theory)
+        .map(|(own, right)| own - right)
+        .collect();
+    gaps.sort_by(f64::total_cmp);
+    gaps[gaps.len() / 2]
 }
 
 /// The mean correlation, over steps and channels, between two sets of paired paths.
