@@ -25,8 +25,18 @@ pub enum Content {
     Figure(Drawing),
     /// The default solver's accuracy. It is no part of the paper, and runs only when named.
     Accuracy,
-    /// A closer look at one finding. It too runs only when named.
+    /// A closer look at one finding. A long one too runs only when named.
     Study(Study),
+}
+
+impl Exhibit {
+    fn runs_only_when_named(&self) -> bool {
+        match self.content {
+            Content::Accuracy => true,
+            Content::Study(study) => study.is_long(),
+            Content::Table(_) | Content::Figure(_) => false,
+        }
+    }
 }
 
 /// All the exhibits of one profile, in the order of the report.
@@ -108,7 +118,7 @@ impl Exhibits {
             self.named(id)?;
         }
         let is_chosen = |exhibit: &&Exhibit| match ids {
-            [] => !matches!(exhibit.content, Content::Accuracy | Content::Study(_)),
+            [] => !exhibit.runs_only_when_named(),
             _ => ids.contains(&exhibit.id),
         };
         Ok(self.all.iter().filter(is_chosen).collect())
@@ -130,10 +140,12 @@ impl Exhibits {
     }
 }
 
-/// The table that a study looks into.
+/// The table that a study looks into, or else the last one.
 fn stands_after(study: Study) -> &'static str {
     match study {
+        Study::Regimes => "table-1",
         Study::AuthorsSize => "table-2",
+        Study::Lemmas => "table-d1",
     }
 }
 

@@ -12,10 +12,12 @@ pub enum Deviation {
     CircularShifts,
     Guidance,
     OneSeed,
+    CorrelationCap,
+    StepSizes,
 }
 
 impl Deviation {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 11] = [
         Self::SmallNetworks,
         Self::FreshPaths,
         Self::Stabilisers,
@@ -25,6 +27,8 @@ impl Deviation {
         Self::CircularShifts,
         Self::Guidance,
         Self::OneSeed,
+        Self::CorrelationCap,
+        Self::StepSizes,
     ];
 
     pub fn number(self) -> usize {
@@ -40,7 +44,7 @@ impl Deviation {
             Self::FreshPaths => {
                 "Training draws fresh paths at each step, as the authors' code does, where the \
                  paper speaks of 2,000 fixed ones. The metrics compare 2,000 paths with 2,000. \
-                 In Tables 1, 2 and D.1 each seed does so 20 times (once for MMD²) and gives the \
+                 In Tables 1, 2 and D.1 each seed does so at least 20 times (once for MMD²) and gives the \
                  mean, so the spread over seeds is mostly that of training."
             }
             Self::Stabilisers => {
@@ -75,6 +79,15 @@ impl Deviation {
             Self::OneSeed => {
                 "Outside the paper profile, one run has the authors' networks and all their \
                  100,000 steps: Table 2's stabilised case, with one seed where the paper has ten."
+            }
+            Self::CorrelationCap => {
+                "The copula's correlation ρ is at most 0.99, as in the authors' code. The paper \
+                 has such a cap, and gives it no value."
+            }
+            Self::StepSizes => {
+                "Regret is measured on linear-Gaussian kernels with ρ fixed, where the theorem's \
+                 constants can be computed. The step sizes are k^−α / L, because the paper's \
+                 k^−α / μ breaks the theorem's own limit of 1 / L."
             }
         }
     }

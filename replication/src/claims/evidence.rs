@@ -2,6 +2,8 @@
 
 use bicausal::Result;
 
+use super::deviation::Deviation;
+use super::verdict::Verdict;
 use crate::exhibits::Exhibits;
 use crate::measure::{Job, mean};
 use crate::profile::Profile;
@@ -17,6 +19,11 @@ pub(super) struct Evidence<'a> {
 impl Evidence<'_> {
     pub fn profile(&self) -> &Profile {
         self.exhibits.profile()
+    }
+
+    /// The verdict on a claim that was tried with stabilised Algorithm 1 at this profile's size.
+    pub fn stabilised_verdict(&self, holds: bool) -> Verdict {
+        Verdict::under(Deviation::Stabilisers, holds).at_size(self.profile().size)
     }
 
     /// A cell's mean over the seeds.

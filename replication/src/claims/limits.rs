@@ -7,3 +7,6 @@ pub const KS_LIMIT: f64 = 0.043;
 /// The share of rejections from which the usual comparison shows a significant difference. A
 /// perfect solver's share is 0.05.
 pub const REJECTED_LIMIT: f64 = 0.5;
+
+/// "On the order of 10⁻³" must admit the paper's own T_max of 0.0038 and 0.0045.
+pub const CORRELATION_LIMIT: f64 = 0.005;

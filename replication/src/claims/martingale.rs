@@ -3,9 +3,11 @@
 use bicausal::Result;
 
 use super::claim::Claim;
-use super::deviation::Deviation::{self, FreshPaths, MorePathsForPrices, OneSeed, Stabilisers};
+use super::deviation::Deviation::{
+    self, CorrelationCap, FreshPaths, MorePathsForPrices, OneSeed, Stabilisers,
+};
 use super::evidence::Evidence;
-use super::limits::{KS_LIMIT, REJECTED_LIMIT};
+use super::limits::{CORRELATION_LIMIT, KS_LIMIT, REJECTED_LIMIT};
 use super::verdict::{Judgement, Verdict};
 use crate::measure::scores::{REJECTED, WORST_CORRELATION, WORST_INCREMENT, WORST_MARGINAL};
 use crate::measure::{MARTINGALE, PAPER_BETA, Run, mean};
@@ -60,15 +62,18 @@ pub(super) const CLAIMS: &[Claim] = &[
         criterion: "At the authors' size, the price is within 1% of 8.75. The claim is refuted \
             only if the price misses that band by three standard errors, taken from the paper's \
             own spread of 0.106 between runs. Smaller runs settle nothing.",
-        deviations: &[FreshPaths, Stabilisers, MorePathsForPrices, OneSeed],
+        deviations: &[
+            FreshPaths,
+            Stabilisers,
+            MorePathsForPrices,
+            OneSeed,
+            CorrelationCap,
+        ],
         read_from: &["table-2"],
         shown_in: &["authors-size"],
         test: price_is_right,
     },
 ];
-
-/// "On the order of 10⁻³" must admit the paper's own T_max of 0.0038.
-const CORRELATION_LIMIT: f64 = 0.005;
 
 /// The claim's limit on the price's relative error.
 const PRICE_LIMIT: f64 = 0.01;

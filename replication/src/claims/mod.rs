@@ -1,17 +1,19 @@
 //! The paper's claims, each with a verdict that is computed from the records.
 //!
-//! `list` names the claims. Their criteria are in `theory`, `fit`, `prices` and `downscaling`. A
-//! criterion reads means over the seeds, and states its threshold in the verdict's reason.
+//! Each section of the paper has a file, which opens with its claims: the quotation, the criterion
+//! in words and the deviations that it rests on. The criteria follow as code, and read means over
+//! the seeds. `tests/harness/verdicts.rs` shows of each that a wrong result fails it.
 
 mod claim;
 mod deviation;
 mod downscaling;
 mod evidence;
-mod fit;
 mod limits;
 mod list;
 mod martingale;
+mod metrics;
 mod prices;
+mod synthetic;
 mod theory;
 mod verdict;
 

@@ -36,6 +36,10 @@ pub enum Job {
     Price { contract: Contract, paths: usize },
     /// A known cost that no Gaussian copula reaches, from this many paths a side.
     Pairing { problem: Pairing, paths: usize },
+    /// Lemmas 1 and 3, on coin tosses.
+    Lemmas,
+    /// Lemma 4: the mean of the gradient's estimates.
+    Bias,
     /// Theorem 1: the relaxed value against β.
     RelaxedValues,
     /// Lemma 4: the gradient's variance, from this many estimates.
@@ -67,7 +71,12 @@ impl Job {
     pub fn needs_one_seed(&self) -> bool {
         matches!(
             self,
-            Self::Relaxed { .. } | Self::RelaxedValues | Self::Variances(_) | Self::Regrets(_)
+            Self::Relaxed { .. }
+                | Self::Lemmas
+                | Self::Bias
+                | Self::RelaxedValues
+                | Self::Variances(_)
+                | Self::Regrets(_)
         )
     }
 }

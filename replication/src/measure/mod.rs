@@ -3,6 +3,7 @@
 //! A [`Job`] says what is to be measured, a [`Run`] adds a seed, and [`Run::execute`] returns its
 //! [`Findings`]. Each kind of job is carried out in a file of its own.
 
+pub mod bias;
 mod case;
 mod checkpoints;
 pub mod copulas;
@@ -11,6 +12,8 @@ pub mod downscaling;
 mod findings;
 mod histogram;
 mod job;
+pub mod lemmas;
+mod mean_mmd;
 mod numerics;
 pub mod reference;
 pub mod regret;
@@ -25,6 +28,7 @@ pub use downscaling::Downscaling;
 pub use findings::Findings;
 pub use histogram::Histogram;
 pub use job::Job;
+pub use mean_mmd::mean_mmd2;
 pub use numerics::{absolute_gaps, deviation, error_percent, largest, mean};
 pub use reference::Reference;
 pub use run::Run;

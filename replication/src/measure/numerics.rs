@@ -42,3 +42,8 @@ pub(super) fn geometric(low: f64, high: f64, count: u32) -> Vec<f64> {
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, f64::max)
 }
+
+/// The standard deviation of the values' mean.
+pub(super) fn standard_error(values: &[f64]) -> f64 {
+    deviation(values) / (values.len() as f64).sqrt()
+}

@@ -9,7 +9,7 @@ use bicausal::process::Synthetic;
 
 use super::case::PAPER_BETA;
 use super::findings::Findings;
-use super::numerics::{geometric, mean, stream};
+use super::numerics::{geometric, largest, mean, stream};
 
 /// The step sizes ηₖ = `first` · k^−`alpha` / L, where L is the objective's smoothness.
 pub struct StepSizes {
@@ -37,6 +37,9 @@ pub const SCHEDULES: [StepSizes; 3] = [
         alpha: 0.75,
     },
 ];
+
+/// The name in the records, after a schedule's, of the regret's largest share of its bound.
+pub const LARGEST_SHARE: &str = "largest share of bound";
 
 /// Short, so that tens of thousands of iterations take a moment.
 const HORIZON: usize = 2;
@@ -69,9 +72,8 @@ pub(super) fn run(iterations: usize, seed: u64) -> Result<Findings> {
         let sizes = schedule.sizes(iterations, &constants);
         let descents = Descents::new(&family, &constants, &sizes, seed)?;
         let name = schedule.name;
-        let share = descents.regret(iterations) / descents.bound(iterations);
         findings.value(format!("{name}/slope"), descents.slope(iterations));
-        findings.value(format!("{name}/share of bound"), share);
+        findings.value(format!("{name}/{LARGEST_SHARE}"), descents.largest_share());
         let regrets = marks.iter().map(|&mark| descents.regret(mark));
         let bounds = marks.iter().map(|&mark| descents.bound(mark));
         findings.curve(format!("{name}/regret"), regrets);
@@ -123,6 +125,20 @@ impl Descents {
     /// The theorem's bound on that.
     fn bound(&self, iterations: usize) -> f64 {
         mean(&self.error_bounds[..iterations])
+    }
+
+    /// The largest ratio of the regret to its bound, over every K but 1, where they are equal.
+    fn largest_share(&self) -> f64 {
+        let mut regret = 0.0;
+        let mut bound = 0.0;
+        let mut shares = Vec::new();
+        for (iteration, error_bound) in self.error_bounds.iter().enumerate() {
+            let errors = Vec::from_iter(self.errors.iter().map(|errors| errors[iteration]));
+            regret += mean(&errors);
+            bound += error_bound;
+            shares.push(regret / bound);
+        }
+        largest(shares.into_iter().skip(1))
     }
 
     /// The regret's slope on logarithmic axes, as it comes to `iterations`.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::checkpoints::Checkpoints;
 use super::findings::{DRAWN_SEED, Findings};
 use super::job::Job;
-use super::{couplings, downscaling, reference, regret, relaxation, variance};
+use super::{bias, couplings, downscaling, lemmas, reference, regret, relaxation, variance};
 
 /// All that decides a record, beside the code.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -56,6 +56,8 @@ fn measure(job: &Job, seed: u64, checkpoints: &Checkpoints) -> Result<Findings> 
         Job::Reference { problem, paths } => reference::run(problem, paths, seed),
         Job::Price { contract, paths } => contract.measure(paths, seed),
         Job::Pairing { problem, paths } => problem.measure(paths, seed),
+        Job::Lemmas => lemmas::run(),
+        Job::Bias => bias::run(seed),
         Job::RelaxedValues => relaxation::run(),
         Job::Variances(estimates) => variance::run(estimates, seed),
         Job::Regrets(iterations) => regret::run(iterations, seed),

@@ -10,8 +10,9 @@ use bicausal::metrics::{self, Pooling};
 use bicausal::process::Process;
 use bicausal::{Pairs, Paths, Result};
 
-use super::case::{Case, SIDES};
+use super::case::{Case, MARTINGALE, SIDES};
 use super::findings::{DRAWN_SEED, Findings};
+use super::mean_mmd::mean_mmd2;
 use super::numerics::{absolute_gaps, deviation, largest, mean, stream};
 
 // The names in the records of what the paper does not measure.
@@ -23,14 +24,24 @@ pub const WORST_INCREMENT: &str = "worst increment";
 pub const WORST_CORRELATION: &str = "worst correlation";
 /// The share of the comparisons that the permutation test rejects, by the statistic that does more.
 pub const REJECTED: &str = "rejected";
+/// On the martingale, the standard deviation of one pair's cost.
+pub const PAYOFF_DEVIATION: &str = "payoff deviation";
 /// In the bimodal case, the share of the coordinates whose two sides are in like regimes.
 pub const REGIMES_PAIRED: &str = "regimes paired";
 
 /// The paper scores this many generated paths against as many true ones.
-const SCORED_PATHS: usize = 2000;
+pub const SCORED_PATHS: usize = 2000;
 
-/// One comparison's T₂ varies by about its own size. The mean of this many varies by a fifth.
+/// A run draws paths for this many comparisons. Their mean has under a quarter of the noise of one.
 const COMPARISONS: usize = 20;
+
+/// For the noisiest metrics the same paths are dealt into comparisons this many times, which cuts
+/// their noise to a tenth of one comparison's.
+const DEALS: usize = 8;
+
+/// Deal k takes the paths in steps of 1 + k times this. Such a step ends in 1, and so has no factor
+/// in common with the number of paths.
+const STRIDE: usize = 7910;
 
 /// Random directions in each comparison. All together they are more than the authors' 256.
 const SLICES: usize = 16;
@@ -51,6 +62,7 @@ const SCORED_PAIRS: u64 = 0;
 const TRUE_SOURCE: u64 = 1;
 const TRUE_TARGET: u64 = 2;
 const CORRELATION_PAIRS: u64 = 3;
+const FREQUENCIES: u64 = 4;
 
 /// The name in the records of a metric's standard deviation between single comparisons.
 pub fn spread_of(metric: &str) -> String {
@@ -81,6 +93,10 @@ pub fn score(
         let many = sample(CORRELATION_PATHS, stream(seed, CORRELATION_PAIRS))?;
         findings.value(WORST_CORRELATION, worst_correlation(case, &many)?);
     }
+    if case == MARTINGALE {
+        let payoffs = case.cost().of_pairs(&all.generated)?;
+        findings.value(PAYOFF_DEVIATION, deviation(&payoffs));
+    }
     if matches!(case, Case::Bimodal(..)) {
         findings.value(REGIMES_PAIRED, regimes_paired(&all.generated));
     }
@@ -92,9 +108,13 @@ pub fn score(
 
 fn keep_papers_metrics(findings: &mut Findings, all: &Samples, seed: u64) -> Result<()> {
     let mut by_metric: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
-    for number in 0..COMPARISONS {
+    for number in 0..DEALS * COMPARISONS {
         let comparison = all.comparison(number)?;
-        for (metric, value) in comparison.metrics(stream(seed, number as u64))? {
+        let mut scores = comparison.noisiest_metrics()?.to_vec();
+        if number < COMPARISONS {
+            scores.extend(comparison.other_metrics(stream(seed, number as u64))?);
+        }
+        for (metric, value) in scores {
             by_metric.entry(metric).or_default().push(value);
         }
     }
@@ -105,11 +125,13 @@ fn keep_papers_metrics(findings: &mut Findings, all: &Samples, seed: u64) -> Res
     let rejected = ["p(T_max)", "p(T_2)"].map(|test| share_rejected(&by_metric[test]));
     findings.value(REJECTED, largest(rejected));
 
-    // MMD² takes longer than all the other comparisons together.
-    let first = all.comparison(0)?;
-    let mmd2 = |a: &Paths, b: &Paths| metrics::mmd2(a, b, seed);
-    findings.value("MMD²", first.stacked(mmd2)?);
-    findings.value("MMD², each side", first.summed(mmd2)? / 2.0);
+    // MMD² is slow. Of both sides stacked it is far above its noise, so one comparison is enough.
+    let stacked = all
+        .comparison(0)?
+        .stacked(|a, b| metrics::mmd2(a, b, seed))?;
+    let summed = all.summed(|a, b| mean_mmd2(a, b, SCORED_PATHS, stream(seed, FREQUENCIES)))?;
+    findings.value("MMD²", stacked);
+    findings.value("MMD², each side", summed / 2.0);
     Ok(())
 }
 
@@ -127,7 +149,13 @@ struct Samples {
 impl Samples {
     /// The paths of one comparison.
     fn comparison(&self, number: usize) -> Result<Self> {
-        let own = || number * SCORED_PATHS..(number + 1) * SCORED_PATHS;
+        let step = 1 + STRIDE * (number / COMPARISONS);
+        let places = number * SCORED_PATHS..(number + 1) * SCORED_PATHS;
+        let own = || {
+            places
+                .clone()
+                .map(|place| place * step % self.truth.count())
+        };
         let cut = |pairs: &Pairs| {
             Pairs::new(pairs.source().select(own())?, pairs.target().select(own())?)
         };
@@ -137,22 +165,35 @@ impl Samples {
         })
     }
 
-    /// Appendix G's metrics but MMD², as printed and in their variants.
-    fn metrics(&self, seed: u64) -> Result<[(&'static str, f64); 10]> {
-        let w2 = |pooling| move |a: &Paths, b: &Paths| metrics::w2(a, b, pooling);
+    /// Those of appendix G's metrics and their variants that vary by half their size or more.
+    fn noisiest_metrics(&self) -> Result<[(&'static str, f64); 3]> {
+        self.stacked(|truth, generated| {
+            let [first, second] = [truth, generated].map(metrics::adjacent_correlations);
+            let gaps = absolute_gaps(&first, &second);
+            Ok([
+                (
+                    "W2_avg, pooled",
+                    metrics::w2(truth, generated, Pooling::Pooled)?,
+                ),
+                ("T_2", gaps.iter().map(|gap| gap * gap).sum()),
+                ("T_max", largest(gaps)),
+            ])
+        })
+    }
+
+    /// The rest, but for MMD².
+    fn other_metrics(&self, seed: u64) -> Result<[(&'static str, f64); 7]> {
+        let w2 = |a: &Paths, b: &Paths| metrics::w2(a, b, Pooling::Separate);
         let ks = |pooling| move |a: &Paths, b: &Paths| metrics::ks(a, b, pooling);
         let swd = |a: &Paths, b: &Paths| metrics::sliced_w2(a, b, SLICES, seed);
         let test = self.stacked(|a, b| metrics::correlation_test(a, b, PERMUTATIONS, seed))?;
         Ok([
-            ("W2_avg", self.summed(w2(Pooling::Separate))?),
-            ("W2_avg, pooled", self.stacked(w2(Pooling::Pooled))?),
+            ("W2_avg", self.summed(w2)?),
             ("KS_avg", self.summed(ks(Pooling::Separate))?),
             ("KS_avg, pooled", self.stacked(ks(Pooling::Pooled))?),
             ("SWD", self.stacked(swd)?),
             ("SWD, each side", self.summed(swd)? / 2.0),
-            ("T_max", test.t_max),
             ("p(T_max)", test.p_max),
-            ("T_2", test.t2),
             ("p(T_2)", test.p2),
         ])
     }

@@ -6,7 +6,7 @@ use bicausal::{Result, Settings};
 
 use super::case::{MARTINGALE, PAPER_BETA};
 use super::findings::Findings;
-use super::numerics::deviation;
+use super::numerics::{deviation, largest, mean, standard_error};
 
 /// Each kind of control variates, with its name in the records.
 pub const BASELINES: [(&str, ControlVariates); 3] = [
@@ -14,6 +14,10 @@ pub const BASELINES: [(&str, ControlVariates); 3] = [
     ("unweighted", ControlVariates::Unweighted),
     ("score-weighted", ControlVariates::ScoreWeighted),
 ];
+
+/// The name in the records of the largest rise that the printed baseline brings to one parameter's
+/// variance at the largest batch, in standard errors.
+pub const WORST_RISE: &str = "worst rise";
 
 /// Up to the default batch. The smallest shows what fitting a baseline on few paths costs.
 const BATCHES: [usize; 4] = [32, 64, 128, 256];
@@ -27,38 +31,69 @@ const FIRST_DRAW: usize = 1000;
 /// Each baseline's variance against the batch size, on the martingale. Its value is the last.
 pub(super) fn run(estimates: usize, seed: u64) -> Result<Findings> {
     let problem = MARTINGALE.problem()?;
-    let mut settings = Settings::default().with_beta(PAPER_BETA).with_seed(seed);
+    let settings = Settings::default().with_beta(PAPER_BETA).with_seed(seed);
     let mut warmed_up = Algorithm1::new(&problem, &settings)?;
     for _ in 0..WARM_UP_STEPS {
         warmed_up.step()?;
     }
 
+    let estimated = |control_variates: ControlVariates, batch: usize| {
+        let mut settings = settings.clone();
+        settings.algorithm1.control_variates = control_variates;
+        settings.algorithm1.batch = batch;
+        let mut learner = Algorithm1::new(&problem, &settings)?;
+        learner.set_parameters(warmed_up.parameters())?;
+        Slopes::estimate(&learner, estimates)
+    };
+
     let mut findings = Findings::default();
     findings.curve("batch", BATCHES.map(|batch| batch as f64));
+    let mut at_largest_batch = Vec::new();
     for (name, control_variates) in BASELINES {
-        settings.algorithm1.control_variates = control_variates;
-        let mut variances = Vec::new();
-        for batch in BATCHES {
-            settings.algorithm1.batch = batch;
-            let mut learner = Algorithm1::new(&problem, &settings)?;
-            learner.set_parameters(warmed_up.parameters())?;
-            variances.push(total_variance(&learner, estimates)?);
-        }
+        let by_batch = BATCHES.map(|batch| estimated(control_variates, batch));
+        let mut by_batch: Vec<Slopes> = by_batch.into_iter().collect::<Result<_>>()?;
+        let variances: Vec<f64> = by_batch.iter().map(Slopes::total_variance).collect();
         findings.value(name, variances[BATCHES.len() - 1]);
         findings.curve(name, variances);
+        at_largest_batch.extend(by_batch.pop());
+    }
+    if let [without, .., printed] = &at_largest_batch[..] {
+        findings.value(WORST_RISE, printed.worst_rise_over(without));
     }
     Ok(findings)
 }
 
-/// The trace of the covariance of the cost's gradient, from this many independent estimates.
-fn total_variance(learner: &Algorithm1, estimates: usize) -> Result<f64> {
-    let mut gradients = Vec::new();
-    for draw in FIRST_DRAW..FIRST_DRAW + estimates {
-        gradients.push(learner.estimate(draw)?.value);
+/// For each parameter, independent estimates of the cost's slope in it.
+struct Slopes(Vec<Vec<f64>>);
+
+impl Slopes {
+    fn estimate(learner: &Algorithm1, estimates: usize) -> Result<Self> {
+        let mut by_parameter = vec![Vec::new(); learner.parameters().len()];
+        for draw in FIRST_DRAW..FIRST_DRAW + estimates {
+            for (slopes, slope) in by_parameter.iter_mut().zip(learner.estimate(draw)?.value) {
+                slopes.push(slope);
+            }
+        }
+        Ok(Self(by_parameter))
     }
-    let variance = |parameter: usize| {
-        let slopes: Vec<f64> = gradients.iter().map(|slopes| slopes[parameter]).collect();
-        deviation(&slopes).powi(2)
-    };
-    Ok((0..learner.parameters().len()).map(variance).sum())
+
+    /// The trace of the gradient's covariance.
+    fn total_variance(&self) -> f64 {
+        self.0.iter().map(|slopes| deviation(slopes).powi(2)).sum()
+    }
+
+    /// In standard errors. Both were made from the same batches, so they are compared in pairs.
+    fn worst_rise_over(&self, other: &Self) -> f64 {
+        let rise = |(own, others): (&Vec<f64>, &Vec<f64>)| {
+            let pairs = squared_deviations(own).zip(squared_deviations(others));
+            let rises: Vec<f64> = pairs.map(|(own, other)| own - other).collect();
+            mean(&rises) / standard_error(&rises).max(f64::MIN_POSITIVE)
+        };
+        largest(self.0.iter().zip(&other.0).map(rise))
+    }
+}
+
+fn squared_deviations(values: &[f64]) -> impl Iterator<Item = f64> {
+    let centre = mean(values);
+    values.iter().map(move |value| (value - centre).powi(2))
 }
