@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use polars::prelude::Column;
-
 use super::output::{Output, distinct};
+use super::written::Column;
 use crate::base::error::Result;
 use crate::solvers::exact::{Claim, FiniteProcess, Hedge};
 use crate::statement::process::Process;
@@ -172,8 +171,8 @@ fn columns(rows: &[Row], assets: &[Asset]) -> Vec<Column> {
         let name = format!("before_{}", asset.name);
         columns.push(numbers(&name, rows, |row| asset.before(row)));
     }
-    let sides = Vec::from_iter(rows.iter().map(|row| row.side.name()));
-    columns.push(Column::new("side".into(), sides));
+    let sides = rows.iter().map(|row| row.side.name());
+    columns.push(Column::texts("side", sides));
     columns.push(whole_numbers("to_node", rows, |row| row.to));
     for asset in assets {
         columns.push(numbers(&asset.name, rows, |row| asset.after(row)));
@@ -188,10 +187,10 @@ fn columns(rows: &[Row], assets: &[Asset]) -> Vec<Column> {
 }
 
 fn numbers(name: &str, rows: &[Row], cell: impl Fn(&Row) -> Option<f64>) -> Column {
-    Column::new(name.into(), Vec::from_iter(rows.iter().map(cell)))
+    Column::numbers(name, rows.iter().map(cell))
 }
 
 fn whole_numbers(name: &str, rows: &[Row], cell: impl Fn(&Row) -> Option<usize>) -> Column {
     let cells = rows.iter().map(|row| cell(row).map(|number| number as i64));
-    Column::new(name.into(), Vec::from_iter(cells))
+    Column::whole(name, cells)
 }

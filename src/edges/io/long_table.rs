@@ -1,8 +1,7 @@
 //! Paths as the columns of a long table: `path`, `step`, their time if they have one, and values.
 
-use polars::prelude::{Column, Int32Chunked, Int64Chunked, IntoColumn, NewChunkedArray, TimeUnit};
-
 use super::output::distinct;
+use super::written::Column;
 use crate::base::paths::Paths;
 use crate::base::store::spreadsheet_text;
 use crate::base::time::{Calendar, Time, TimeAxis};
@@ -50,27 +49,10 @@ impl Dating {
         let has_type =
             self.axis.calendar() == Calendar::Standard && self.axis.time(0, 0).offset.is_none();
         match (has_type && !as_text, self.has_whole_days) {
-            (true, true) => {
-                let days = times.map(|time| time.day_number() as i32);
-                Int32Chunked::from_iter_values("date".into(), days)
-                    .into_date()
-                    .into_column()
-            }
-            (true, false) => {
-                let local =
-                    Int64Chunked::from_iter_values("time".into(), times.map(|time| time.local));
-                local
-                    .into_datetime(TimeUnit::Microseconds, None)
-                    .into_column()
-            }
-            (false, true) => Column::new(
-                "date".into(),
-                Vec::from_iter(times.map(|time| time.brief())),
-            ),
-            (false, false) => Column::new(
-                "time".into(),
-                Vec::from_iter(times.map(|time| time.to_string())),
-            ),
+            (true, true) => Column::dates("date", times.map(|time| time.day_number())),
+            (true, false) => Column::times("time", times.map(|time| time.local)),
+            (false, true) => Column::texts("date", times.map(|time| time.brief())),
+            (false, false) => Column::texts("time", times.map(|time| time.to_string())),
         }
     }
 }
@@ -102,10 +84,7 @@ impl LongTable {
         let step_of_row = rows.map(|row| row % steps);
         let mut columns = vec![
             self.path_column(path_of_row.clone()),
-            Column::new(
-                "step".into(),
-                Vec::from_iter(step_of_row.clone().map(|step| step as i64)),
-            ),
+            Column::whole("step", step_of_row.clone().map(|step| step as i64)),
         ];
         if let Some(dating) = &self.dating {
             let places = path_of_row.zip(step_of_row);
@@ -115,26 +94,25 @@ impl LongTable {
         let names = distinct(paths.names().iter().cloned(), self.is_text);
         for (coordinate, name) in names.into_iter().enumerate() {
             let values = paths.values().iter().skip(coordinate).step_by(paths.dim());
-            columns.push(Column::new(name.into(), Vec::from_iter(values.copied())));
+            columns.push(Column::numbers(&name, values.copied()));
         }
         columns
     }
 
     fn path_column(&self, paths: impl Iterator<Item = usize>) -> Column {
         let members = self.members;
-        let name = "path".into();
+        let name = "path";
         match &self.names {
-            PathNames::Counted => Column::new(name, Vec::from_iter(paths.map(|path| path as i64))),
+            PathNames::Counted => Column::whole(name, paths.map(|path| path as i64)),
             PathNames::Numbers(numbers) => {
                 let number = |path: usize| {
                     numbers[path / members] * members as i64 + (path % members) as i64
                 };
-                Column::new(name, Vec::from_iter(paths.map(number)))
+                Column::whole(name, paths.map(number))
             }
-            PathNames::Texts(labels) => Column::new(
-                name,
-                Vec::from_iter(paths.map(|path| self.label(labels, path))),
-            ),
+            PathNames::Texts(labels) => {
+                Column::texts(name, paths.map(|path| self.label(labels, path)))
+            }
         }
     }
 

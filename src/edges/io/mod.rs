@@ -47,6 +47,7 @@ mod long_table;
 mod output;
 mod plan;
 mod write;
+mod written;
 
 pub use crate::base::columns::check_column_order;
 pub use crate::base::time::{Calendar, Spacing, Time, TimeAxis};

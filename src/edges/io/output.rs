@@ -1,16 +1,21 @@
 //! A table or an array in the making, in the form of its file's extension.
 
 use std::fs::File;
-use std::io::BufWriter;
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use npyz::{NpyWriter, WriteOptions, WriterBuilder};
-use polars::io::parquet::write::BatchedWriter;
-use polars::prelude::{
-    Column, CsvWriter, DataFrame, ParquetWriter, PolarsError, PolarsResult, SerWriter,
+use polars::prelude::{PolarsError, PolarsResult};
+use polars_arrow::datatypes::{ArrowSchema, Field};
+use polars_arrow::record_batch::RecordBatch;
+use polars_parquet::write::{
+    CompressionOptions, Encoding, FileWriter, StatisticsOptions, Version,
+    WriteOptions as ParquetOptions, row_group_iter,
 };
 
 use super::names::key;
+use super::written::{Column, header, lines};
 use crate::base::error::{Error, Result, require};
 use crate::base::store::{Draft, extension, spreadsheet_text, write_error};
 
@@ -22,8 +27,8 @@ const RESERVED_NAMES: [&str; 8] = ["path", "step", "date", "time", "weight", "in
 enum Sink {
     Array(NpyWriter<f64, BufWriter<File>>),
     /// With its separator.
-    Text(File, u8),
-    Parquet(Box<BatchedWriter<File>>),
+    Text(File, char),
+    Parquet(Box<FileWriter<File>>),
     /// A Parquet file whose columns are not yet known.
     Pending(File),
 }
@@ -60,8 +65,8 @@ impl Output {
                 Sink::Array(writer.map_err(write_error(path))?)
             }
             ("parquet", _) => Sink::Pending(file),
-            ("tsv", _) => Sink::Text(file, b'\t'),
-            _ => Sink::Text(file, b','),
+            ("tsv", _) => Sink::Text(file, '\t'),
+            _ => Sink::Text(file, ','),
         };
         Ok(Self {
             path: path.to_owned(),
@@ -97,17 +102,16 @@ impl Output {
     }
 
     fn write_rows(&mut self, columns: Vec<Column>) -> PolarsResult<()> {
-        let mut frame = DataFrame::new_infer_height(columns)?;
         if let Sink::Pending(file) = &self.sink {
-            let writer = ParquetWriter::new(file.try_clone()?).batched(frame.schema())?;
-            self.sink = Sink::Parquet(Box::new(writer));
+            self.sink = Sink::Parquet(Box::new(start_parquet(file.try_clone()?, &columns)?));
         }
         match &mut self.sink {
-            Sink::Text(file, separator) => CsvWriter::new(file)
-                .with_separator(*separator)
-                .include_header(!self.has_header)
-                .finish(&mut frame),
-            Sink::Parquet(writer) => writer.write_batch(&frame),
+            Sink::Text(file, separator) => {
+                let names = (!self.has_header).then(|| header(&columns, *separator));
+                let mut parts = names.into_iter().chain(lines(&columns, *separator));
+                Ok(parts.try_for_each(|part| file.write_all(part.as_bytes()))?)
+            }
+            Sink::Parquet(writer) => write_row_group(writer, &columns),
             Sink::Array(_) | Sink::Pending(_) => Ok(()),
         }
     }
@@ -116,12 +120,37 @@ impl Output {
     pub fn close(self) -> Result<Draft> {
         match self.sink {
             Sink::Array(writer) => writer.finish().map_err(write_error(&self.path))?,
-            Sink::Parquet(writer) => drop(writer.finish().map_err(failed(&self.path))?),
+            Sink::Parquet(mut writer) => drop(writer.end(None).map_err(failed(&self.path))?),
             Sink::Text(..) | Sink::Pending(_) => {}
         }
         self.draft.sync()?;
         Ok(self.draft)
     }
+}
+
+fn start_parquet(file: File, columns: &[Column]) -> PolarsResult<FileWriter<File>> {
+    let field = |column: &Column| {
+        let kind = column.array().dtype().clone();
+        Field::new(column.name.as_str().into(), kind, true)
+    };
+    let schema = ArrowSchema::from_iter_check_duplicates(columns.iter().map(field))?;
+    let options = ParquetOptions {
+        statistics: StatisticsOptions::default(),
+        version: Version::V1,
+        compression: CompressionOptions::Zstd(None),
+        data_page_size: None,
+    };
+    FileWriter::try_new(file, schema, options)
+}
+
+fn write_row_group(writer: &mut FileWriter<File>, columns: &[Column]) -> PolarsResult<()> {
+    let rows = columns.first().map_or(0, Column::rows);
+    let arrays = columns.iter().map(Column::array).collect();
+    let batch = RecordBatch::try_new(rows, Arc::new(writer.schema().clone()), arrays)?;
+    let encodings = vec![vec![Encoding::Plain]; columns.len()];
+    let types = writer.parquet_schema().fields().to_vec();
+    let group = row_group_iter(batch, encodings.into(), types, writer.options());
+    writer.write(rows as u64, group)
 }
 
 /// Column names that differ from each other and from the columns that a reader treats specially.

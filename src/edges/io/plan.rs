@@ -2,10 +2,9 @@
 
 use std::path::Path;
 
-use polars::prelude::Column;
-
 use super::long_table::LongTable;
 use super::output::{Output, distinct};
+use super::written::Column;
 use crate::base::error::Result;
 use crate::solvers::exact::{Plan, Transition};
 use crate::statement::problem::SIDES;
@@ -32,9 +31,9 @@ fn pairs_of_paths(plan: &Plan, names: &[String]) -> Result<Vec<Column>> {
     let pairs = coupling.pairs();
     let both = pairs.source().stack(pairs.target())?.with_names(names)?;
     let for_each_step = |&weight: &f64| std::iter::repeat_n(weight, both.steps());
-    let weights = Vec::from_iter(coupling.weights().iter().flat_map(for_each_step));
+    let weights = coupling.weights().iter().flat_map(for_each_step);
     let mut columns = LongTable::plain(false).columns(&both, 0);
-    columns.insert(2, Column::new("weight".into(), weights));
+    columns.insert(2, Column::numbers("weight", weights));
     Ok(columns)
 }
 
@@ -42,10 +41,10 @@ fn pairs_of_paths(plan: &Plan, names: &[String]) -> Result<Vec<Column>> {
 fn moves(plan: &Plan, names: &[String]) -> Vec<Column> {
     let moves = plan.transitions();
     let column = |name: &str, cell: &dyn Fn(&Transition) -> Option<f64>| {
-        Column::new(name.into(), Vec::from_iter(moves.iter().map(cell)))
+        Column::numbers(name, moves.iter().map(cell))
     };
-    let steps = Vec::from_iter(moves.iter().map(|one| one.step as i64));
-    let mut columns = vec![Column::new("step".into(), steps)];
+    let steps = moves.iter().map(|one| one.step as i64);
+    let mut columns = vec![Column::whole("step", steps)];
     for (index, name) in names.iter().enumerate() {
         let before =
             |one: &Transition| Some(value(plan, index, one.step.checked_sub(1)?, one.from?));

@@ -3,13 +3,14 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use polars::prelude::DataFrame;
+use polars::prelude::{DataFrame, PolarsResult, Series};
 
 use super::container::frame::unreadable;
 use super::found::WindowNames;
 use super::long_table::{Dating, LongTable, PathNames};
 use super::output::Output;
 use super::reading::Reading;
+use super::written::Column;
 use crate::base::error::{Result, require, within};
 use crate::base::paths::{Paths, same_shape};
 use crate::base::store::Draft;
@@ -27,7 +28,12 @@ pub fn check_writable(path: impl AsRef<Path>) -> Result<()> {
 
 /// The paths as a long polars table: `path`, `step`, then one column for each coordinate.
 pub fn to_frame(paths: &Paths) -> Result<DataFrame> {
-    DataFrame::new_infer_height(LongTable::plain(false).columns(paths, 0)).map_err(unreadable)
+    let series = |own: &Column| Series::from_arrow(own.name.as_str().into(), own.array());
+    let columns = LongTable::plain(false).columns(paths, 0);
+    let columns: PolarsResult<_> = columns.iter().map(|own| Ok(series(own)?.into())).collect();
+    columns
+        .and_then(DataFrame::new_infer_height)
+        .map_err(unreadable)
 }
 
 /// Writes paths as `.npy`, `.csv`, `.tsv` or `.parquet`, whole or not at all.

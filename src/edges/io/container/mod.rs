@@ -2,6 +2,7 @@
 //! or the table in it.
 
 mod array;
+mod arrow;
 pub mod frame;
 mod netcdf;
 

@@ -2,13 +2,18 @@
 
 use std::io::Cursor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 
-use polars::io::parquet::metadata::{FileMetadata, FileMetadataRef};
-use polars::prelude::{ArrowDataType, DataFrame, ParquetReader, SerReader};
+use polars_arrow::array::Array;
+use polars_arrow::datatypes::{ArrowDataType, ArrowSchema, Field};
+use polars_buffer::Buffer;
+use polars_parquet::read::{
+    BasicDecompressor, FileMetadata, Filter, PageReader, RowGroupMetadata, column_iter_to_arrays,
+    infer_schema, read_metadata,
+};
+use rayon::prelude::*;
 
 use super::frame::{self, unreadable};
-use super::pandas;
+use super::{arrow, pandas};
 use crate::base::error::Result;
 use crate::base::warning::Warning;
 use crate::edges::io::limits::{MAX_BINARY_BYTES, check_bytes, check_cells};
@@ -20,38 +25,30 @@ use crate::edges::io::table::{Cells, Column, Table};
 /// A file whose claims have been checked against the limits.
 struct File<'a> {
     bytes: &'a [u8],
-    metadata: FileMetadataRef,
-    /// The same without Arrow's own types, such as pandas' periods, which polars may not know.
-    plain_metadata: FileMetadataRef,
+    metadata: &'a FileMetadata,
+    /// The columns' types without Arrow's own, such as pandas' periods, which polars may not know.
+    plain_schema: Option<ArrowSchema>,
     rows: usize,
 }
 
 pub fn read(bytes: &[u8], options: &ReadOptions, remarks: &mut Remarks) -> Result<Table> {
-    let mut reader = ParquetReader::new(Cursor::new(bytes));
-    let schema = reader.schema().map_err(unreadable)?;
-    let metadata = reader.get_metadata().map_err(unreadable)?;
-    let file = File::checked(bytes, metadata, schema.len())?;
-    let fields = || schema.iter_values().enumerate();
-    let flat = fields().filter(|(_, field)| is_flat(&field.dtype));
-    let together = file.columns(flat.map(|(index, _)| index).collect(), &file.metadata);
+    let metadata = read_metadata(&mut Cursor::new(bytes)).map_err(unreadable)?;
+    let schema = infer_schema(&metadata).map_err(unreadable)?;
+    let file = File::checked(bytes, &metadata, schema.len())?;
+    let fields: Vec<&Field> = schema.iter_values().collect();
+    let found: Vec<Option<Cells>> = (fields.par_iter())
+        .map(|field| file.cells(field))
+        .collect::<Result<_>>()?;
 
     let mut columns = Vec::new();
-    for (index, field) in fields() {
+    for (field, cells) in fields.into_iter().zip(found) {
         // One column that polars cannot read must not spoil the others.
-        let is_alone = together.is_none() && is_flat(&field.dtype);
-        let alone = is_alone.then(|| file.column_alone(index)).flatten();
-        let frame = together.as_ref().or(alone.as_ref());
-        if is_alone && alone.is_none() && options.columns.is_empty() {
+        if cells.is_none() && is_flat(&field.dtype) && options.columns.is_empty() {
             remarks.warn(|file| Warning::column_unreadable(file, &quote(&field.name)));
         }
         let unusual =
             || Cells::Unreadable("lists, records or values that cannot be read".to_owned());
-        columns.push(
-            match frame.and_then(|frame| frame.column(&field.name).ok()) {
-                Some(column) => frame::column(column)?,
-                None => Column::new(&field.name, unusual()),
-            },
-        );
+        columns.push(Column::new(&field.name, cells.unwrap_or_else(unusual)));
     }
     let mut notes = metadata.key_value_metadata().iter().flatten();
     if let Some(note) = notes.find(|note| note.key == "pandas") {
@@ -70,7 +67,7 @@ fn is_flat(kind: &ArrowDataType) -> bool {
 }
 
 impl<'a> File<'a> {
-    fn checked(bytes: &'a [u8], metadata: &FileMetadataRef, columns: usize) -> Result<Self> {
+    fn checked(bytes: &'a [u8], metadata: &'a FileMetadata, columns: usize) -> Result<Self> {
         let groups = metadata.row_groups.iter();
         let in_groups = groups.clone().map(|group| group.num_rows());
         let rows = in_groups
@@ -80,29 +77,55 @@ impl<'a> File<'a> {
         let chunks = groups.flat_map(|group| group.parquet_columns());
         let sizes = chunks.map(|chunk| chunk.uncompressed_size() as u64);
         check_bytes(sizes.fold(0, u64::saturating_add), MAX_BINARY_BYTES)?;
-        let plain_metadata = Arc::new(FileMetadata {
+        let plain_metadata = FileMetadata {
             key_value_metadata: None,
-            ..FileMetadata::clone(metadata)
-        });
+            ..metadata.clone()
+        };
         Ok(Self {
             bytes,
-            metadata: metadata.clone(),
-            plain_metadata,
+            metadata,
+            plain_schema: infer_schema(&plain_metadata).ok(),
             rows,
         })
     }
 
-    fn columns(&self, wanted: Vec<usize>, metadata: &FileMetadataRef) -> Option<DataFrame> {
-        let mut reader = ParquetReader::new(Cursor::new(self.bytes)).with_projection(Some(wanted));
-        reader.set_metadata(metadata.clone());
-        let frame = catch_unwind(AssertUnwindSafe(|| reader.finish()))
-            .ok()?
-            .ok()?;
-        (frame.height() == self.rows).then_some(frame)
+    /// There are none for a column that is nested or damaged.
+    fn cells(&self, field: &Field) -> Result<Option<Cells>> {
+        if !is_flat(&field.dtype) {
+            return Ok(None);
+        }
+        let plain_field = (self.plain_schema.as_ref()).and_then(|schema| schema.get(&field.name));
+        for field in [Some(field), plain_field].into_iter().flatten() {
+            if let Ok(Some(arrays)) = catch_unwind(AssertUnwindSafe(|| self.arrays(field))) {
+                return arrow::cells(&field.dtype, &arrays).map(Some);
+            }
+        }
+        Ok(None)
     }
 
-    fn column_alone(&self, index: usize) -> Option<DataFrame> {
-        let mut all_metadata = [&self.metadata, &self.plain_metadata].into_iter();
-        all_metadata.find_map(|metadata| self.columns(vec![index], metadata))
+    fn arrays(&self, field: &Field) -> Option<Vec<Box<dyn Array>>> {
+        let mut arrays = Vec::new();
+        for group in &self.metadata.row_groups {
+            if group.num_rows() > 0 {
+                arrays.extend(self.arrays_in(group, field)?);
+            }
+        }
+        let rows: usize = arrays.iter().map(|array| array.len()).sum();
+        (rows == self.rows).then_some(arrays)
+    }
+
+    fn arrays_in(&self, group: &RowGroupMetadata, field: &Field) -> Option<Vec<Box<dyn Array>>> {
+        let chunk = group.columns_under_root_iter(&field.name)?.next()?;
+        let place = chunk.byte_range();
+        let bytes = self.bytes.get(place.start as usize..place.end as usize)?;
+        let reader = Cursor::new(Buffer::from(bytes.to_vec()));
+        let pages = PageReader::new(reader, chunk, Vec::new(), usize::MAX);
+        let decoded = column_iter_to_arrays(
+            vec![BasicDecompressor::new(pages, Vec::new())],
+            vec![&chunk.descriptor().descriptor.primitive_type],
+            field.clone(),
+            Some(Filter::new_limited(group.num_rows())),
+        );
+        decoded.ok().map(|(arrays, _)| arrays)
     }
 }
