@@ -4,6 +4,7 @@ mod choices;
 mod commands;
 mod fitting;
 mod inputs;
+mod progress;
 mod reading;
 mod terminal;
 
@@ -67,6 +68,7 @@ impl From<bicausal::Error> for Failure {
 }
 
 fn main() -> ExitCode {
+    keep_candle_on_one_thread();
     let arguments = Arguments::parse();
     silence_panics_of_readers();
     match run(arguments) {
@@ -83,6 +85,13 @@ fn run(arguments: Arguments) -> Result<(), Failure> {
     let output = arguments.command.run(&Terminal::new(arguments.common))?;
     writeln!(std::io::stdout(), "{output}")
         .map_err(|error| Failure::other(format!("cannot write to standard output: {error}")))
+}
+
+/// Candle would run arithmetic on large tensors in a pool of its own, which ignores `--threads` and
+/// spins while it waits. The library has already shared out the work.
+fn keep_candle_on_one_thread() {
+    // SAFETY: no other thread has started, so none can be reading the environment.
+    unsafe { std::env::set_var("CANDLE_NUM_THREADS", "1") };
 }
 
 fn start_threads(threads: Option<u16>) -> Result<(), Failure> {

@@ -1,18 +1,16 @@
 //! What the command says, and the guards on its files.
 
-use std::io::{IsTerminal, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 use std::time::Instant;
 
 use bicausal::io::{self, ReadOptions, Reading};
-use bicausal::{Control, Error, Progress, Result, Warning};
+use bicausal::{Control, Error, Result, Warning};
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
-/// Without a terminal, progress is one line this often.
-const LOG_SECONDS: u64 = 10;
+use crate::progress;
 
 /// More is surely a slip of the finger.
 const MAX_THREADS: i64 = 1024;
@@ -47,55 +45,15 @@ pub fn say(text: &str) {
     writeln!(std::io::stderr(), "{text}").ok();
 }
 
-/// Shows progress: as a bar on a terminal, and otherwise as a line now and then.
-struct ProgressView {
-    bar: ProgressBar,
-    /// When the last line was written, if lines are wanted.
-    last_line: Option<Mutex<Instant>>,
-}
-
-impl ProgressView {
-    fn new(is_quiet: bool) -> Self {
-        let bar = if is_quiet {
-            ProgressBar::hidden()
-        } else {
-            ProgressBar::new(1)
-        };
-        let style = ProgressStyle::with_template("{msg:28} {bar:30} {pos}/{len} {eta}");
-        bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-        let wants_lines = !is_quiet && !std::io::stderr().is_terminal();
-        Self {
-            bar,
-            last_line: wants_lines.then(|| Mutex::new(Instant::now())),
-        }
-    }
-
-    fn show(&self, progress: Progress) {
-        let Progress {
-            stage, done, total, ..
-        } = progress;
-        if self.bar.message() != stage {
-            self.bar.reset();
-            self.bar.set_message(stage);
-        }
-        self.bar.set_length(total as u64);
-        self.bar.set_position(done as u64);
-        if let Some(Ok(mut last)) = self.last_line.as_ref().map(Mutex::lock)
-            && last.elapsed().as_secs() >= LOG_SECONDS
-        {
-            *last = Instant::now();
-            say(&format!("{stage}: {done}/{total}"));
-        }
-    }
-}
-
 impl Terminal {
     pub fn new(common: Common) -> Self {
-        let view = ProgressView::new(common.quiet);
+        let bar = progress::start(common.quiet);
+        let shown = bar.clone();
         Self {
             common,
-            bar: view.bar.clone(),
-            control: Control::default().on_progress(move |progress| view.show(progress)),
+            bar,
+            control: Control::default()
+                .on_progress(move |progress| progress::show(&shown, progress)),
             start: Instant::now(),
         }
     }
@@ -144,6 +102,7 @@ impl Terminal {
 
     /// Reads a command's files, and says what was found in each.
     pub fn read(&self, files: &[(&Path, &ReadOptions)]) -> Result<Vec<Reading>> {
+        self.control.report("reading the files", 0, files.len());
         let readings = io::read_together(files)?;
         for ((path, _), reading) in files.iter().zip(&readings) {
             self.note(&format!("read {}: {}", path.display(), reading.summary));
