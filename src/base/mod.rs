@@ -1,5 +1,6 @@
 //! The lowest layer: the data type, errors and warnings, numerics, seeded streams and model files.
 
+pub(crate) mod budget;
 pub(crate) mod columns;
 pub(crate) mod error;
 pub(crate) mod linalg;
@@ -8,6 +9,7 @@ pub(crate) mod ops;
 pub(crate) mod parallel;
 pub(crate) mod paths;
 pub(crate) mod rng;
+mod sort;
 pub(crate) mod stats;
 pub(crate) mod store;
 #[cfg(feature = "io")]

@@ -65,6 +65,12 @@ impl Rng {
         self.0.random()
     }
 
+    /// 64 fair coins.
+    #[inline]
+    pub fn bits(&mut self) -> u64 {
+        self.0.random()
+    }
+
     /// Uniform on `0..count`.
     #[inline]
     pub fn index(&mut self, count: usize) -> usize {

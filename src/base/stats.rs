@@ -2,31 +2,55 @@
 
 use std::ops::Range;
 
+pub(crate) use super::sort::sorted;
+
 /// The digits that [`show`] gives after the first. More than these are seldom more than noise.
 const LATER_DIGITS: usize = 4;
 /// The sizes that [`show`] writes without an exponent. Others would be mostly zeros.
 const PLAIN_SIZES: Range<f64> = 1e-3..1e6;
 
+/// A long sum is kept as this many partial sums, so that no addition waits for the one before.
+const PARTIAL_SUMS: usize = 8;
+
+/// Σ `term`(aₖ, bₖ), as far as the shorter list goes.
+#[inline]
+pub(crate) fn sum_of_terms(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+    let count = a.len().min(b.len());
+    let (a_runs, a_rest) = a[..count].as_chunks::<PARTIAL_SUMS>();
+    let (b_runs, b_rest) = b[..count].as_chunks::<PARTIAL_SUMS>();
+    let rest: f64 = a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum();
+    if a_runs.is_empty() {
+        return rest;
+    }
+    let mut sums = [0.0; PARTIAL_SUMS];
+    for (a, b) in a_runs.iter().zip(b_runs) {
+        for k in 0..PARTIAL_SUMS {
+            sums[k] += term(a[k], b[k]);
+        }
+    }
+    sums.iter().sum::<f64>() + rest
+}
+
+/// The mean of a function of the values.
+#[inline]
+pub(crate) fn mean_of(values: &[f64], function: impl Fn(f64) -> f64) -> f64 {
+    sum_of_terms(values, values, |value, _| function(value)) / values.len() as f64
+}
+
 pub(crate) fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
+    mean_of(values, |value| value)
 }
 
 /// The variance with divisor n.
 pub(crate) fn variance(values: &[f64]) -> f64 {
     let centre = mean(values);
-    let squares = values.iter().map(|value| (value - centre).powi(2));
-    squares.sum::<f64>() / values.len() as f64
+    mean_of(values, |value| (value - centre).powi(2))
 }
 
 /// The standard error of the mean of independent values. It is 0 for a single value.
 pub(crate) fn standard_error(values: &[f64]) -> f64 {
     let degrees_of_freedom = values.len().max(2) - 1;
     (variance(values) / degrees_of_freedom as f64).sqrt()
-}
-
-pub(crate) fn sorted(mut values: Vec<f64>) -> Vec<f64> {
-    values.sort_unstable_by(f64::total_cmp);
-    values
 }
 
 /// The quantile of sorted values, linear between the midpoints of the empirical distribution's
@@ -55,11 +79,13 @@ pub(crate) fn largest_size(values: &[f64]) -> f64 {
     values.iter().map(|value| value.abs()).fold(0.0, f64::max)
 }
 
+#[inline]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    sum_of_terms(a, b, |a, b| a * b)
 }
 
 /// Adds `factor` times `other` to `total`.
+#[inline]
 pub(crate) fn add_scaled(total: &mut [f64], factor: f64, other: &[f64]) {
     for (total, other) in total.iter_mut().zip(other) {
         *total += factor * other;

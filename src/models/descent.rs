@@ -4,6 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
+use crate::base::ops::vectorised;
 use crate::base::stats::{add_scaled, dot};
 use crate::statement::settings::Optimiser;
 
@@ -134,12 +135,17 @@ impl Descent {
 
         let moments = self.moments.first.iter_mut().zip(&mut self.moments.second);
         let slopes = self.weights.iter_mut().zip(gradient);
-        for ((weight, slope), (first, second)) in slopes.zip(moments) {
-            let square = (shrink * slope).powi(2);
-            *first = FIRST_DECAY.kept * *first + FIRST_DECAY.renewed * shrink * slope;
-            *second = second_decay.kept * *second + second_decay.renewed * square;
-            *weight -= corrected_size * *first / (second.sqrt() + EPSILON);
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((weight, slope), (first, second)) in slopes.zip(moments) {
+                    let square = (shrink * slope).powi(2);
+                    *first = FIRST_DECAY.kept * *first + FIRST_DECAY.renewed * shrink * slope;
+                    *second = second_decay.kept * *second + second_decay.renewed * square;
+                    *weight -= corrected_size * *first / (second.sqrt() + EPSILON);
+                }
+            },
+        );
     }
 
     /// The average forgets its start as if it had been bias-corrected.

@@ -4,7 +4,7 @@ use candle_core::{DType, Device, Tensor, Var};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::base::error::{Result, input};
-use crate::base::ops::{self, Real, ScoreNorms, entries, tensor};
+use crate::base::ops::{self, Real, ScoreNorms, SplineMap, entries, tensor};
 use crate::base::rng::Rng;
 
 /// The fastest wave's angle for each unit of position. Near a quarter turn, it tells neighbouring
@@ -118,6 +118,16 @@ impl Mlp {
         } else {
             ops::dense(&input, &weights, &self.sizes, self.norms.clone())
         }
+    }
+
+    /// `map` of `x`, with this network's output as its parameters.
+    pub fn steer(&self, map: SplineMap, x: &Tensor, parts: &[Tensor]) -> Result<Tensor> {
+        if self.plain {
+            return ops::plain::spline(map, x, &self.apply(parts)?);
+        }
+        let input = ops::stack(parts)?;
+        let weights = self.weights.0.to_dtype(input.dtype())?;
+        ops::conditioned(map, [x, &input, &weights], &self.sizes, self.norms.clone())
     }
 }
 

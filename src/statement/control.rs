@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -62,6 +62,13 @@ impl Control {
         if let Some(observer) = &self.observer {
             observer(Progress { stage, done, total });
         }
+    }
+
+    /// Starts a stage whose `total` parts end in any order. Call the result as each one does.
+    pub(crate) fn counter(&self, stage: &'static str, total: usize) -> impl Fn() + Sync {
+        self.report(stage, 0, total);
+        let done = AtomicUsize::new(0);
+        move || self.report(stage, done.fetch_add(1, Ordering::Relaxed) + 1, total)
     }
 
     /// Turns the stop signal into an error, for work that has nothing to keep when stopped.

@@ -181,18 +181,36 @@ impl Cost {
 
     /// Hands over what each pair of paths pays at each step.
     pub(crate) fn for_each_pair(&self, pairs: &Pairs, mut take: impl FnMut(&[f64])) -> Result<()> {
-        let (count, steps, dim) = pairs.source().shape();
+        let (_, steps, dim) = pairs.source().shape();
         self.check(steps, dim)?;
         let mut payments = vec![0.0; steps];
-        for pair in 0..count {
-            let mut running = self.start();
-            for (step, payment) in payments.iter_mut().enumerate() {
-                let states = [pairs.source(), pairs.target()].map(|side| side.state(pair, step));
-                *payment = self.pay(step, steps, states, &mut running)?;
+        for (source, target) in pairs.source().iter().zip(pairs.target().iter()) {
+            if !self.pay_squares([source, target], dim, &mut payments) {
+                let mut running = self.start();
+                let states = source.chunks(dim).zip(target.chunks(dim));
+                for (step, states) in states.enumerate() {
+                    payments[step] = self.pay(step, steps, states.into(), &mut running)?;
+                }
             }
             take(&payments);
         }
         Ok(())
+    }
+
+    /// The usual case in one loop: the squared cost of two scalar paths, if that is usable.
+    #[inline]
+    fn pay_squares(&self, [source, target]: [&[f64]; 2], dim: usize, payments: &mut [f64]) -> bool {
+        if dim > 1 || !matches!(self.form, Form::Power(2.0)) {
+            return false;
+        }
+        let mut is_usable = true;
+        for ((payment, a), b) in payments.iter_mut().zip(source).zip(target) {
+            *payment = self.sign * (a - b) * (a - b);
+            is_usable &= payment.abs() < LARGEST_COST;
+        }
+        let free_steps = self.first_step.min(payments.len());
+        payments[..free_steps].fill(0.0);
+        is_usable
     }
 
     /// Checks that paths of this shape have all that a formula names.

@@ -1,7 +1,7 @@
 //! A stack of dense layers with GELU between them, as one operation.
 //!
-//! Samples go through in tiles. For each tile the forward pass writes a record: for each layer, its
-//! input, and then that input's slope with respect to what it was made from. A *delta* is the
+//! Samples go through in tiles. For each tile the forward pass writes a record: the input, then
+//! each hidden layer's values and GELU's slopes at them, and then the output. A *delta* is the
 //! gradient at a layer's output, before GELU.
 
 use std::ops::Range;
@@ -11,8 +11,10 @@ use candle_core::Tensor;
 use faer::MatRef;
 
 use super::fused::{Fused, Pass, apply, zeros, zeros_if};
-use super::product::{add_product, add_row_sums, set_product, view, view_mut};
+use super::layer::Packed;
+use super::product::{add_product, add_row_sums, view, view_mut};
 use super::simd::{Real, kernel};
+use super::spare;
 use crate::base::error::Result;
 
 /// Inputs are standardised, and clamped to this size so that an outlier cannot drive a network
@@ -34,7 +36,7 @@ pub(crate) fn dense(
     norms: Option<ScoreNorms>,
 ) -> Result<Tensor> {
     let network = Dense::new(sizes, input.dim(1)?, norms);
-    let shape = (network.last().outputs, network.samples);
+    let shape = (network.outputs(), network.samples);
     apply(network, &[input, weights], shape)
 }
 
@@ -77,11 +79,11 @@ fn squared_column_norms<T: Real>(matrix: &[T], columns: usize) -> Vec<f64> {
     sums
 }
 
-struct Dense {
+pub(super) struct Dense {
     layers: Vec<Layer>,
     /// The rows in a tile's record.
     record_rows: usize,
-    samples: usize,
+    pub samples: usize,
     norms: Option<ScoreNorms>,
 }
 
@@ -90,34 +92,47 @@ struct Layer {
     inputs: usize,
     outputs: usize,
     first_weight: usize,
-    first_record_row: usize,
+    /// In the record. After the first layer, the input's slopes follow it.
+    input_row: usize,
+    output_row: usize,
+}
+
+/// What the backward pass through the layers reads, and which gradients it is to find.
+pub(super) struct Return<'a, T> {
+    pub weights: &'a [T],
+    pub records: &'a [T],
+    pub wants_input: bool,
+    pub wants_weights: bool,
 }
 
 impl Dense {
-    fn new(sizes: &[usize], samples: usize, norms: Option<ScoreNorms>) -> Self {
+    pub fn new(sizes: &[usize], samples: usize, norms: Option<ScoreNorms>) -> Self {
         let mut layers = Vec::with_capacity(sizes.len() - 1);
-        let mut weights = 0;
-        let mut record_rows = 0;
+        let mut first_weight = 0;
+        let mut input_row = 0;
         for (&inputs, &outputs) in sizes.iter().zip(&sizes[1..]) {
+            let slopes = if layers.is_empty() { 0 } else { inputs };
+            let output_row = input_row + inputs + slopes;
             layers.push(Layer {
                 inputs,
                 outputs,
-                first_weight: weights,
-                first_record_row: record_rows,
+                first_weight,
+                input_row,
+                output_row,
             });
-            weights += (inputs + 1) * outputs;
-            record_rows += 2 * inputs;
+            first_weight += (inputs + 1) * outputs;
+            input_row = output_row;
         }
         Self {
             layers,
-            record_rows,
+            record_rows: input_row + sizes[sizes.len() - 1],
             samples,
             norms,
         }
     }
 
-    fn last(&self) -> &Layer {
-        &self.layers[self.layers.len() - 1]
+    fn outputs(&self) -> usize {
+        self.layers[self.layers.len() - 1].outputs
     }
 
     /// The samples in each tile.
@@ -126,102 +141,140 @@ impl Dense {
         starts.map(|start| start..self.samples.min(start + TILE))
     }
 
-    /// Starts a tile's record with its clamped input.
-    fn record_input<T: Real>(&self, input: &[T], tile: &Range<usize>, record: &mut [T]) {
-        let count = tile.len();
-        let (values, slopes) = record.split_at_mut(self.layers[0].inputs * count);
-        let recorded = values.chunks_mut(count).zip(slopes.chunks_mut(count));
-        for (row, (values, slopes)) in input.chunks(self.samples).zip(recorded) {
-            clamp(&row[tile.clone()], values, slopes);
+    /// Hands each tile's output to `take`. It returns all tiles' records if `keep` is set.
+    pub fn forward_tiles<T: Real>(
+        &self,
+        [input, weights]: [&[T]; 2],
+        keep: bool,
+        mut take: impl FnMut(&Range<usize>, &[T]),
+    ) -> Vec<T> {
+        let pack = |layer: &Layer| Packed::new(layer.matrix(weights), layer.bias(weights));
+        let packed: Vec<Packed<T>> = self.layers.iter().map(pack).collect();
+        let recorded_samples = if keep { self.samples } else { TILE };
+        let mut records = spare::take(self.record_rows * recorded_samples.min(self.samples));
+        for tile in self.tiles() {
+            let start = if keep { tile.start } else { 0 };
+            let record = &mut records[start * self.record_rows..][..tile.len() * self.record_rows];
+            let rows = input
+                .chunks(self.samples)
+                .zip(record.chunks_mut(tile.len()));
+            for (row, recorded) in rows {
+                clamp(&row[tile.clone()], recorded);
+            }
+            take(&tile, self.fill_record(&packed, record, keep));
         }
+        records
     }
 
-    /// Applies the last layer to a tile's record.
-    fn write_output<T: Real>(
+    /// Takes a record's input through the layers, and returns the output.
+    fn fill_record<'a, T: Real>(
         &self,
-        weights: &[T],
-        tile: &Range<usize>,
-        record: &[T],
-        output: &mut [T],
-    ) {
-        let layer = self.last();
-        for (row, &bias) in output.chunks_mut(self.samples).zip(layer.bias(weights)) {
-            row[tile.clone()].fill(bias);
+        packed: &[Packed<T>],
+        record: &'a mut [T],
+        keep: bool,
+    ) -> &'a [T] {
+        let count = record.len() / self.record_rows;
+        for (k, (layer, packed)) in self.layers.iter().zip(packed).enumerate() {
+            let (earlier, later) = record.split_at_mut(layer.output_row * count);
+            let input = layer.input(earlier, count);
+            let (values, rest) = later.split_at_mut(layer.outputs * count);
+            if k + 1 == self.layers.len() {
+                packed.apply(input, values);
+            } else {
+                let slopes = if keep { values.len() } else { 0 };
+                packed.activate(input, values, &mut rest[..slopes]);
+            }
         }
-        let (input, _) = layer.recorded(record, tile.len());
-        add_product(
-            view_mut(output, layer.outputs, self.samples).subcols_mut(tile.start, tile.len()),
-            layer.matrix(weights),
-            view(input, layer.inputs, tile.len()),
-        );
+        self.output_in(record)
     }
 
-    /// Takes a tile's delta from the last layer back to the input, and adds up the weights'
-    /// gradient on the way.
-    fn backward_tile<T: Real>(
+    fn output_in<'a, T>(&self, record: &'a [T]) -> &'a [T] {
+        let count = record.len() / self.record_rows;
+        &record[(self.record_rows - self.outputs()) * count..]
+    }
+
+    /// The gradients at the input and at the weights. `start` is given each tile and its output,
+    /// and writes the gradient there.
+    pub fn backward_tiles<T: Real>(
         &self,
-        pass: &Pass<'_, T>,
-        tile: &Range<usize>,
-        deltas: &mut Deltas<T>,
-        weight_gradient: &mut [T],
-    ) {
-        let [_, weights, _] = pass.inputs;
-        let [wants_input, wants_weights, _] = pass.wanted;
-        let count = tile.len();
-        let record = &pass.kept[tile.start * self.record_rows..];
-        for (k, layer) in self.layers.iter().enumerate().rev() {
-            let (input, slopes) = layer.recorded(record, count);
-            let delta = &deltas.current[..layer.outputs * count];
-            if let Some(norms) = &self.norms {
-                norms.add(tile, input, delta);
-            } else if wants_weights {
-                layer.add_gradient(input, delta, weight_gradient);
+        pass: Return<'_, T>,
+        mut start: impl FnMut(&Range<usize>, &[T], &mut [T]),
+    ) -> [Vec<T>; 2] {
+        let inputs = self.layers[0].inputs;
+        let mut input_gradient = zeros_if(pass.wants_input, inputs * self.samples);
+        let mut weight_gradient = zeros_if(pass.wants_weights, pass.weights.len());
+        let mut deltas = Deltas::new(self, &pass);
+        for tile in self.tiles() {
+            let count = tile.len();
+            let record = &pass.records[tile.start * self.record_rows..tile.end * self.record_rows];
+            let output = self.output_in(record);
+            start(&tile, output, &mut deltas.current[..output.len()]);
+            for (k, layer) in self.layers.iter().enumerate().rev() {
+                let input = layer.input(record, count);
+                let delta = &deltas.current[..layer.outputs * count];
+                if let Some(norms) = &self.norms {
+                    norms.add(&tile, input, delta);
+                } else if pass.wants_weights {
+                    layer.add_gradient(input, delta, &mut weight_gradient);
+                }
+                deltas.pass_back(k, layer, record, count);
             }
-            if k > 0 || wants_input {
-                deltas.pass_back(layer.matrix(weights), slopes);
-            }
+            set_columns(&mut input_gradient, self.samples, &tile, &deltas.current);
         }
+        spare::give(deltas.current);
+        spare::give(deltas.earlier);
+        [input_gradient, weight_gradient]
+    }
+}
+
+/// Copies a tile's columns of `matrix`, which has `samples` of them, into `part`.
+pub(super) fn get_columns<T: Copy>(
+    matrix: &[T],
+    samples: usize,
+    tile: &Range<usize>,
+    part: &mut [T],
+) {
+    for (row, own) in matrix.chunks(samples).zip(part.chunks_mut(tile.len())) {
+        own.copy_from_slice(&row[tile.clone()]);
+    }
+}
+
+/// The reverse of [`get_columns`].
+pub(super) fn set_columns<T: Copy>(
+    matrix: &mut [T],
+    samples: usize,
+    tile: &Range<usize>,
+    part: &[T],
+) {
+    for (row, own) in matrix.chunks_mut(samples).zip(part.chunks(tile.len())) {
+        row[tile.clone()].copy_from_slice(own);
     }
 }
 
 impl Fused for Dense {
     fn forward<T: Real>(&self, [input, weights, _]: [&[T]; 3], keep: bool) -> (Vec<T>, Vec<T>) {
-        let hidden_layers = &self.layers[..self.layers.len() - 1];
-        let mut output = zeros(self.last().outputs * self.samples);
-        let recorded_samples = if keep { self.samples } else { TILE };
-        let mut records = Vec::with_capacity(self.record_rows * recorded_samples.min(self.samples));
-        for tile in self.tiles() {
-            // Clearing each tile's record just before it is filled finds it still in cache.
-            let start = if keep { records.len() } else { 0 };
-            records.resize(start + self.record_rows * tile.len(), T::default());
-            let record = &mut records[start..];
-
-            self.record_input(input, &tile, record);
-            for layer in hidden_layers {
-                layer.record_output(weights, record, tile.len(), keep);
-            }
-            self.write_output(weights, &tile, record, &mut output);
-        }
+        let mut output = zeros(self.outputs() * self.samples);
+        let records = self.forward_tiles([input, weights], keep, |tile, part| {
+            set_columns(&mut output, self.samples, tile, part);
+        });
         (output, records)
     }
 
+    fn release<T: Real>(records: Vec<T>) {
+        spare::give(records);
+    }
+
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
-        let [input, weights, _] = pass.inputs;
         let [wants_input, wants_weights, _] = pass.wanted;
-        let mut input_gradient = zeros_if(wants_input, input.len());
-        let mut weight_gradient = zeros_if(wants_weights, weights.len());
-        let mut deltas = Deltas::new(&self.layers, self.samples.min(TILE));
-        for tile in self.tiles() {
-            let incoming = pass.gradient.chunks(self.samples);
-            for (delta, row) in deltas.current.chunks_mut(tile.len()).zip(incoming) {
-                delta.copy_from_slice(&row[tile.clone()]);
-            }
-            self.backward_tile(&pass, &tile, &mut deltas, &mut weight_gradient);
-            let outgoing = input_gradient.chunks_mut(self.samples);
-            for (row, delta) in outgoing.zip(deltas.current.chunks(tile.len())) {
-                row[tile.clone()].copy_from_slice(delta);
-            }
-        }
+        let way_back = Return {
+            weights: pass.inputs[1],
+            records: pass.kept,
+            wants_input,
+            wants_weights,
+        };
+        let [input_gradient, weight_gradient] = self.backward_tiles(way_back, |tile, _, delta| {
+            get_columns(pass.gradient, self.samples, tile, delta);
+        });
         [input_gradient, weight_gradient, Vec::new()]
     }
 }
@@ -235,27 +288,14 @@ impl Layer {
         &weights[self.first_weight + self.outputs * self.inputs..][..self.outputs]
     }
 
-    /// This layer's input and its slopes, in the record of a tile of `count` samples.
-    fn recorded<'a, T>(&self, record: &'a [T], count: usize) -> (&'a [T], &'a [T]) {
-        let size = self.inputs * count;
-        record[self.first_record_row * count..][..2 * size].split_at(size)
+    /// This layer's input, in the record of a tile of `count` samples.
+    fn input<'a, T>(&self, record: &'a [T], count: usize) -> &'a [T] {
+        &record[self.input_row * count..][..self.inputs * count]
     }
 
-    /// Applies this hidden layer to its recorded input, and records the next layer's.
-    fn record_output<T: Real>(&self, weights: &[T], record: &mut [T], count: usize, keep: bool) {
-        let from_here = &mut record[self.first_record_row * count..];
-        let (own, later) = from_here.split_at_mut(2 * self.inputs * count);
-        let (values, slopes) = later.split_at_mut(self.outputs * count);
-        set_product(
-            view_mut(values, self.outputs, count),
-            self.matrix(weights),
-            view(own, self.inputs, count),
-        );
-        if keep {
-            activate_with_slopes(values, slopes, self.bias(weights));
-        } else {
-            activate(values, self.bias(weights));
-        }
+    /// The slopes of that input, unless this is the first layer.
+    fn slopes<'a, T>(&self, record: &'a [T], count: usize) -> &'a [T] {
+        &record[(self.input_row + self.inputs) * count..self.output_row * count]
     }
 
     /// Adds delta · inputᵀ to the matrix's gradient, and the sum of the deltas to the bias's.
@@ -276,78 +316,58 @@ impl Layer {
 struct Deltas<T> {
     current: Vec<T>,
     earlier: Vec<T>,
+    /// Each layer's transposed matrix, if a delta is to go back through it.
+    transposes: Vec<Option<Packed<T>>>,
 }
 
 impl<T: Real> Deltas<T> {
-    fn new(layers: &[Layer], count: usize) -> Self {
-        let widths = layers.iter().map(|layer| layer.inputs.max(layer.outputs));
-        let room = widths.max().unwrap_or(0) * count;
+    fn new(network: &Dense, pass: &Return<'_, T>) -> Self {
+        let layers = network.layers.iter();
+        let widths = layers.clone().map(|layer| layer.inputs.max(layer.outputs));
+        let room = widths.max().unwrap_or(0) * network.samples.min(TILE);
+        let transpose = |(k, layer): (usize, &Layer)| {
+            let pack = || Packed::new(layer.matrix(pass.weights).transpose(), &[]);
+            (k > 0 || pass.wants_input).then(pack)
+        };
         Self {
-            current: zeros(room),
-            earlier: zeros(room),
+            current: spare::take(room),
+            earlier: spare::take(room),
+            transposes: layers.enumerate().map(transpose).collect(),
         }
     }
 
-    /// Moves back through a layer's matrix, and through the `slopes` of its input.
-    fn pass_back(&mut self, matrix: MatRef<'_, T>, slopes: &[T]) {
-        let count = slopes.len() / matrix.ncols();
-        set_product(
-            view_mut(&mut self.earlier, matrix.ncols(), count),
-            matrix.transpose(),
-            view(&self.current, matrix.nrows(), count),
-        );
-        scale(&mut self.earlier[..slopes.len()], slopes);
+    /// Moves back through layer `k`, and through what made its input.
+    fn pass_back(&mut self, k: usize, layer: &Layer, record: &[T], count: usize) {
+        let Some(transpose) = &self.transposes[k] else {
+            return;
+        };
+        let delta = &self.current[..layer.outputs * count];
+        let earlier = &mut self.earlier[..layer.inputs * count];
+        if k > 0 {
+            transpose.apply_scaled(delta, layer.slopes(record, count), earlier);
+        } else {
+            transpose.apply(delta, earlier);
+            stop_at_clamp(layer.input(record, count), earlier);
+        }
         std::mem::swap(&mut self.current, &mut self.earlier);
     }
 }
 
 kernel! {
-    /// Holds `input` within its bound. The slope is 1 inside, and 0 outside.
-    fn clamp(zero * 4; input: &'a [T], values: &'a mut [T], slopes: &'a mut [T]) {
-        for at in (0..input.len()).step_by(V::LANES) {
-            let x = zero.load(&input[at..]);
-            let slope = V::select(x.is_within(INPUT_BOUND), zero.splat(1.0), zero);
-            x.limit(INPUT_BOUND).store(&mut values[at..]);
-            slope.store(&mut slopes[at..]);
+    /// Holds `input` within its bound.
+    fn clamp(zero * 2; input: &'a [T], values: &'a mut [T]) {
+        for (input, values) in input.chunks(V::LANES).zip(values.chunks_mut(V::LANES)) {
+            zero.load(input).limit(INPUT_BOUND).store(values);
         }
     }
 }
 
 kernel! {
-    /// Adds each row's bias and applies GELU, in place.
-    fn activate(zero * 4; values: &'a mut [T], bias: &'a [T]) {
-        let count = values.len() / bias.len();
-        for (row, bias) in values.chunks_mut(count).zip(bias) {
-            let bias = zero.splat(bias.to_f64());
-            for values in row.chunks_mut(V::LANES) {
-                let (value, _) = (zero.load(values) + bias).gelu();
-                value.store(values);
-            }
-        }
-    }
-}
-
-kernel! {
-    /// As [`activate`], and writes GELU's slopes.
-    fn activate_with_slopes(zero * 4; values: &'a mut [T], slopes: &'a mut [T], bias: &'a [T]) {
-        let count = values.len() / bias.len();
-        let rows = values.chunks_mut(count).zip(slopes.chunks_mut(count));
-        for ((values, slopes), bias) in rows.zip(bias) {
-            let bias = zero.splat(bias.to_f64());
-            for (values, slopes) in values.chunks_mut(V::LANES).zip(slopes.chunks_mut(V::LANES)) {
-                let (value, slope) = (zero.load(values) + bias).gelu();
-                value.store(values);
-                slope.store(slopes);
-            }
-        }
-    }
-}
-
-kernel! {
-    /// Multiplies each value by its factor.
-    fn scale(zero * 4; values: &'a mut [T], factors: &'a [T]) {
-        for (values, factors) in values.chunks_mut(V::LANES).zip(factors.chunks(V::LANES)) {
-            (zero.load(values) * zero.load(factors)).store(values);
+    /// Clears the gradient of each value that was held at its bound.
+    fn stop_at_clamp(zero * 2; values: &'a [T], gradient: &'a mut [T]) {
+        for (values, gradient) in values.chunks(V::LANES).zip(gradient.chunks_mut(V::LANES)) {
+            let is_free = zero.load(values).is_within(INPUT_BOUND);
+            V::select(is_free, zero.load(gradient), zero).store(gradient);
         }
     }
 }

@@ -15,6 +15,11 @@ pub(crate) trait Fused: Send + Sync + 'static {
     /// backward pass unless `keep` is set.
     fn forward<T: Real>(&self, inputs: [&[T]; 3], keep: bool) -> (Vec<T>, Vec<T>);
 
+    /// Is handed what the forward pass kept, once the graph is done with it.
+    fn release<T: Real>(kept: Vec<T>) {
+        drop(kept);
+    }
+
     /// Returns each input's gradient; one that is not wanted may be left empty.
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3];
 }
@@ -67,7 +72,7 @@ pub(crate) fn apply<F: Fused>(
 
 /// Glibc gives freed memory back to the system, and takes a page fault for each page when it is
 /// wanted again, until it has once freed a large block. Training frees megabytes at every step.
-fn keep_freed_memory() {
+pub(crate) fn keep_freed_memory() {
     /// Just under 32 MiB, the largest block that moves glibc's threshold.
     const LARGE_BLOCK: usize = 31 << 20;
     static DONE: Once = Once::new();
@@ -75,7 +80,7 @@ fn keep_freed_memory() {
 }
 
 /// Presents one use of a [`Fused`] operation to candle.
-struct Node<F> {
+struct Node<F: Fused> {
     operation: F,
     shape: (usize, usize),
     wanted: [bool; 3],
@@ -93,7 +98,11 @@ impl<F: Fused> Node<F> {
         let [first, second, third] = inputs.map(|(storage, layout)| slice::<T>(storage, layout));
         let keep = self.wanted.contains(&true);
         let (output, kept) = self.operation.forward([first?, second?, third?], keep);
-        self.kept.get_or_init(|| T::to_cpu_storage_owned(kept));
+        if keep {
+            self.kept.get_or_init(|| T::to_cpu_storage_owned(kept));
+        } else {
+            F::release(kept);
+        }
         Ok(T::to_cpu_storage_owned(output))
     }
 
@@ -122,6 +131,14 @@ impl<F: Fused> Node<F> {
             self.wanted[place].then(as_tensor).transpose()
         };
         Ok((shaped(0, first)?, shaped(1, second)?, shaped(2, third)?))
+    }
+}
+
+impl<F: Fused> Drop for Node<F> {
+    fn drop(&mut self) {
+        if let Some(CpuStorage::F32(kept)) = self.kept.take() {
+            F::release(kept);
+        }
     }
 }
 
@@ -168,14 +185,17 @@ impl<F: Fused> CustomOp3 for Node<F> {
     }
 }
 
-fn on_cpu(storage: &Storage) -> candle_core::Result<&CpuStorage> {
+pub(super) fn on_cpu(storage: &Storage) -> candle_core::Result<&CpuStorage> {
     match storage {
         Storage::Cpu(storage) => Ok(storage),
         _ => Err(candle_core::Error::BackwardNotSupported { op: "fused" }),
     }
 }
 
-fn slice<'a, T: Real>(storage: &'a CpuStorage, layout: &Layout) -> candle_core::Result<&'a [T]> {
+pub(super) fn slice<'a, T: Real>(
+    storage: &'a CpuStorage,
+    layout: &Layout,
+) -> candle_core::Result<&'a [T]> {
     let (start, end) = layout
         .contiguous_offsets()
         .ok_or(candle_core::Error::RequiresContiguous { op: "fused" })?;

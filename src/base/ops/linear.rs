@@ -5,7 +5,7 @@ use candle_core::Tensor;
 use super::fused::{Fused, Pass, apply, zeros};
 use super::product::{set_product, view, view_mut};
 use super::simd::Real;
-use super::tensors::tensor;
+use super::tensors::{singles, tensor};
 use crate::base::error::Result;
 
 /// `matrix · input`. Candle's own product would start threads, and also work out the matrix's
@@ -26,6 +26,25 @@ pub(crate) fn sum_rows(matrix: &Tensor) -> Result<Tensor> {
     let rows = matrix.dim(0)?;
     let ones = tensor(vec![1.0; rows], 1, rows, matrix.dtype())?;
     linear(&ones, matrix)
+}
+
+/// M Mᵀ for a matrix in single precision, row by row.
+pub(crate) fn row_products(matrix: &Tensor) -> Result<Vec<f64>> {
+    /// Sums over more samples than this are kept in double precision.
+    const SUMMED_TOGETHER: usize = 1024;
+    let (rows, samples) = matrix.dims2()?;
+    let values = singles(matrix)?;
+    let mut total = vec![0.0; rows * rows];
+    let mut part = vec![0.0; rows * rows];
+    for start in (0..samples).step_by(SUMMED_TOGETHER) {
+        let columns = SUMMED_TOGETHER.min(samples - start);
+        let block = view(&values, rows, samples).subcols(start, columns);
+        set_product(view_mut(&mut part, rows, rows), block, block.transpose());
+        for (total, &part) in total.iter_mut().zip(&part) {
+            *total += f64::from(part);
+        }
+    }
+    Ok(total)
 }
 
 struct Linear {

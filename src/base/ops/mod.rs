@@ -5,9 +5,11 @@
 //! To write another, see [`fused`].
 
 mod attention;
+mod conditioned;
 mod convolution;
 mod dense;
 pub(crate) mod fused;
+mod layer;
 mod linear;
 mod modulate;
 pub(crate) mod plain;
@@ -16,6 +18,7 @@ mod product;
 pub(super) mod recorder;
 mod rotate;
 pub(crate) mod simd;
+mod spare;
 mod spline;
 mod table;
 mod tensors;
@@ -23,13 +26,14 @@ mod tensors;
 mod tests;
 
 pub(crate) use attention::attention;
+pub(crate) use conditioned::{conditioned, likelihood_gradient};
 pub(crate) use convolution::{Convolution, convolve};
 pub(crate) use dense::{ScoreNorms, dense};
-pub(crate) use linear::{linear, sum_rows};
+pub(crate) use linear::{linear, row_products, sum_rows};
 pub(crate) use modulate::modulate;
 pub(crate) use product::{add_product, set_product, view, view_mut};
 pub(crate) use rotate::rotate;
-pub(crate) use simd::Real;
-pub(crate) use spline::Spline;
+pub(crate) use simd::{Real, vectorised};
+pub(crate) use spline::{Spline, SplineMap};
 pub(crate) use table::Table;
-pub(crate) use tensors::{entries, flat_gradient, pull_back, stack, tensor};
+pub(crate) use tensors::{entries, flat_gradient, pull_back, singles, stack, tensor};

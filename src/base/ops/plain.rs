@@ -5,7 +5,9 @@ use candle_core::{DType, Tensor};
 use candle_nn::{Linear, Module};
 
 use super::dense::INPUT_BOUND;
-use super::spline::{BOUND, LEAST_BIN, LEAST_SLOPE, LOG_SCALE_BOUND, Spline, UNIT_SLOPE};
+use super::spline::{
+    BOUND, Direction, LEAST_BIN, LEAST_SLOPE, LOG_SCALE_BOUND, Spline, SplineMap, UNIT_SLOPE,
+};
 use crate::base::error::Result;
 
 /// The spline's tensors are (coordinates × samples × this axis), which runs over bins or knots.
@@ -173,4 +175,12 @@ fn knot_slopes(raw_slopes: &Tensor, zero: &Tensor) -> Result<Tensor> {
     let raw = Tensor::cat(&[zero, raw_slopes, zero], KNOTS)?;
     let softplus = ((raw + UNIT_SLOPE)?.exp()? + 1.0)?.log()?;
     Ok((softplus + LEAST_SLOPE)?)
+}
+
+/// Either of the two, with the usual bounds on the shift and the log-scale.
+pub(crate) fn spline(map: SplineMap, input: &Tensor, parameters: &Tensor) -> Result<Tensor> {
+    match map.direction {
+        Direction::Forward => spline_forward(map.spline, input, parameters),
+        Direction::Inverse => spline_inverse(map.spline, input, parameters),
+    }
 }

@@ -74,16 +74,16 @@ impl Table {
         self.values[cell + 1] - self.values[cell]
     }
 
-    /// The value and the slope at `u`.
-    fn at(&self, u: f64) -> (f64, f64) {
-        let inner = u.clamp(-self.reach, self.reach);
-        let position = (inner + self.reach) / self.spacing();
-        let cell = (position as usize).min(self.cells() - 1);
-        let rise = self.rise(cell);
+    /// The value and the slope at `u`. `density` is the number of cells in a unit.
+    #[inline]
+    fn at(&self, u: f64, density: f64) -> (f64, f64) {
+        let inner = u.min(self.reach).max(-self.reach);
+        let position = (inner + self.reach) * density;
+        let cell = (position as u32).min(self.cells() as u32 - 1);
+        let rise = self.rise(cell as usize);
 
-        let inner_value = self.values[cell] + rise * (position - cell as f64);
-        let inner_slope = rise / self.spacing();
-        let slope = if u == inner { inner_slope } else { 1.0 };
+        let inner_value = self.values[cell as usize] + rise * (position - f64::from(cell));
+        let slope = if u == inner { rise * density } else { 1.0 };
         (inner_value + (u - inner), slope)
     }
 
@@ -103,11 +103,12 @@ impl Table {
 
 impl Fused for Arc<Table> {
     /// Keeps the slopes.
-    fn forward<T: Real>(&self, [u, ..]: [&[T]; 3], _: bool) -> (Vec<T>, Vec<T>) {
-        u.iter()
-            .map(|u| self.at(u.to_f64()))
-            .map(|(value, slope)| (T::from_f64(value), T::from_f64(slope)))
-            .unzip()
+    fn forward<T: Real>(&self, [u, ..]: [&[T]; 3], keep: bool) -> (Vec<T>, Vec<T>) {
+        let density = self.spacing().recip();
+        let tangents = || u.iter().map(|u| self.at(u.to_f64(), density));
+        let values = tangents().map(|(value, _)| T::from_f64(value)).collect();
+        let slopes = tangents().map(|(_, slope)| T::from_f64(slope));
+        (values, if keep { slopes.collect() } else { Vec::new() })
     }
 
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {

@@ -3,6 +3,7 @@
 use candle_core::backprop::GradStore;
 use candle_core::{DType, Device, Tensor};
 
+use super::fused::{on_cpu, slice};
 use crate::base::error::Result;
 
 /// A matrix from its entries, row by row.
@@ -22,8 +23,31 @@ pub(crate) fn tensor(
 
 /// A tensor's entries, row by row.
 pub(crate) fn entries(tensor: &Tensor) -> Result<Vec<f64>> {
-    let doubles = tensor.detach().to_dtype(DType::F64)?;
-    Ok(doubles.flatten_all()?.to_vec1()?)
+    let mut values = Vec::with_capacity(tensor.elem_count());
+    append_entries(&mut values, tensor)?;
+    Ok(values)
+}
+
+/// Reads the entries where they lie. Candle's conversions would copy them twice.
+fn append_entries(values: &mut Vec<f64>, tensor: &Tensor) -> Result<()> {
+    let tensor = tensor.contiguous()?;
+    let (storage, layout) = tensor.storage_and_layout();
+    let storage = on_cpu(&storage)?;
+    match tensor.dtype() {
+        DType::F64 => values.extend_from_slice(slice(storage, layout)?),
+        _ => values.extend(
+            slice::<f32>(storage, layout)?
+                .iter()
+                .copied()
+                .map(f64::from),
+        ),
+    }
+    Ok(())
+}
+
+/// The entries of a tensor in single precision, row by row.
+pub(crate) fn singles(tensor: &Tensor) -> Result<Vec<f32>> {
+    Ok(tensor.flatten_all()?.to_vec1()?)
 }
 
 /// Stacks matrices with equally many columns.
@@ -53,7 +77,7 @@ pub(crate) fn flat_gradient(gradients: &GradStore, leaves: &[Tensor]) -> Result<
     let mut flat = Vec::with_capacity(leaves.iter().map(Tensor::elem_count).sum());
     for leaf in leaves {
         match gradients.get(leaf) {
-            Some(gradient) => flat.extend(entries(gradient)?),
+            Some(gradient) => append_entries(&mut flat, gradient)?,
             None => flat.resize(flat.len() + leaf.elem_count(), 0.0),
         }
     }

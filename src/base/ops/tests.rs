@@ -1,10 +1,11 @@
-//! Each fused operation against finite differences in f64, its own f64 form in f32, and, where
-//! there is one, the plain candle version.
+//! Each fused operation against finite differences in f64, its own f64 form in f32 at each width
+//! of register, and, where there is one, the plain candle version.
 
 use std::sync::Arc;
 
 use candle_core::{DType, Tensor, Var};
 
+use super::simd::widths::at_each_width;
 use super::*;
 use crate::base::error::Result;
 use crate::base::rng::Rng;
@@ -90,8 +91,9 @@ fn check(operation: Operation, reference: Option<Operation>, inputs: &[Tensor]) 
         let numeric = differences(operation, inputs, which)?;
         assert_close(gradient, &numeric, AGAINST_DIFFERENCES);
     }
-    let single = run(operation, inputs, DType::F32)?;
-    assert_close(&single.concat(), &exact.concat(), IN_SINGLE_PRECISION);
+    for single in at_each_width(|| run(operation, inputs, DType::F32)) {
+        assert_close(&single?.concat(), &exact.concat(), IN_SINGLE_PRECISION);
+    }
     if let Some(reference) = reference {
         let plain = run(reference, inputs, DType::F64)?;
         assert_close(&plain.concat(), &exact.concat(), AGAINST_CANDLE);
@@ -146,11 +148,11 @@ fn splines_in_both_directions() -> Result<()> {
         let parameters = random(2 * spline.parameters(), 19, 0.7, 1);
         let inputs = [random(2, 19, 3.5, 0), parameters];
 
-        let forward: Operation = &|x| spline.forward(&x[0], &x[1]);
+        let forward: Operation = &|x| spline.forward().apply(&x[0], &x[1]);
         let plain_forward: Operation = &|x| plain::spline_forward(spline, &x[0], &x[1]);
         check(forward, Some(plain_forward), &inputs)?;
 
-        let inverse: Operation = &|x| spline.inverse(&x[0], &x[1]);
+        let inverse: Operation = &|x| spline.inverse().apply(&x[0], &x[1]);
         let plain_inverse: Operation = &|x| plain::spline_inverse(spline, &x[0], &x[1]);
         check(inverse, Some(plain_inverse), &inputs)?;
     }
@@ -166,13 +168,16 @@ const AFFINE_SPLINE: Spline = Spline {
 fn splines_invert_with_the_right_slope_also_far_outside_their_range() -> Result<()> {
     let parameters = random(AFFINE_SPLINE.parameters(), 200, 1.5, 1);
     let row = |x: &Tensor, row: usize| -> Result<Tensor> {
-        Ok(AFFINE_SPLINE.forward(x, &parameters)?.narrow(0, row, 1)?)
+        Ok(AFFINE_SPLINE
+            .forward()
+            .apply(x, &parameters)?
+            .narrow(0, row, 1)?)
     };
     let value = |x: &Tensor| row(x, 0);
     let log_slope = |x: &Tensor| row(x, 1);
     for scale in [2.0, 50.0, 1e6] {
         let x = random(1, 200, scale, 0);
-        let back = AFFINE_SPLINE.inverse(&value(&x)?, &parameters)?;
+        let back = AFFINE_SPLINE.inverse().apply(&value(&x)?, &parameters)?;
         assert_tensors_close(&back, &x, 1e-8);
 
         let step = 1e-7 * scale;
@@ -183,10 +188,84 @@ fn splines_invert_with_the_right_slope_also_far_outside_their_range() -> Result<
 }
 
 #[test]
+fn conditioned_splines_in_both_directions() -> Result<()> {
+    let spline = Spline {
+        bins: 3,
+        affine: true,
+    };
+    let sizes = [3, 5, 4, 2 * spline.parameters()];
+    let inputs = [
+        random(2, PAST_ONE_TILE, 2.0, 0),
+        random(3, PAST_ONE_TILE, 1.0, 1),
+        random(1, 44 + 5 * sizes[3], 0.3, 2),
+    ];
+    for map in [spline.forward(), spline.inverse()] {
+        let fused: Operation = &|x| conditioned(map, [&x[0], &x[1], &x[2]], &sizes, None);
+        let reference: Operation =
+            &|x| plain::spline(map, &x[0], &plain::dense(&x[1], &x[2], &sizes)?);
+        check(fused, Some(reference), &inputs)?;
+    }
+    Ok(())
+}
+
+#[test]
+fn a_shift_and_a_scale_are_held_within_their_ranges() -> Result<()> {
+    let ranges = [(-0.5, 0.2), (-0.1, 0.6)];
+    let shift_row = AFFINE_SPLINE.parameters() - 2;
+    let inputs = [random(1, 19, 2.0, 0), random(shift_row + 2, 19, 0.7, 1)];
+    let held = |all: &Tensor, k: usize| {
+        all.narrow(0, shift_row + k, 1)?
+            .clamp(ranges[k].0, ranges[k].1)
+    };
+    for map in [AFFINE_SPLINE.forward(), AFFINE_SPLINE.inverse()] {
+        let fused: Operation = &|x| map.within(ranges).apply(&x[0], &x[1]);
+        let reference: Operation = &|x| {
+            let parts = [
+                x[1].narrow(0, 0, shift_row)?,
+                held(&x[1], 0)?,
+                held(&x[1], 1)?,
+            ];
+            plain::spline(map, &x[0], &stack(&parts)?)
+        };
+        check(fused, Some(reference), &inputs)?;
+    }
+    Ok(())
+}
+
+#[test]
+fn the_likelihoods_gradient_is_that_of_the_graph() -> Result<()> {
+    let sizes = [3, 5, 4, AFFINE_SPLINE.parameters()];
+    let weights = Var::from_tensor(&random(1, 44 + 5 * sizes[3], 0.4, 1))?;
+    let design = random(4, PAST_ONE_TILE, 1.0, 0);
+    let parameters = plain::dense(&design.narrow(0, 0, 3)?, &weights, &sizes)?;
+    let images = plain::spline_forward(AFFINE_SPLINE, &design.narrow(0, 3, 1)?, &parameters)?;
+    let losses = ((images.narrow(0, 0, 1)?.sqr()? * 0.5)? - images.narrow(0, 1, 1)?)?;
+    let expected = entries(losses.sum_all()?.backward()?.get(&weights).unwrap())?;
+
+    let design = singles(&design.to_dtype(DType::F32)?)?;
+    let weights = singles(&weights.to_dtype(DType::F32)?)?;
+    let map = AFFINE_SPLINE.forward();
+    for found in at_each_width(|| likelihood_gradient(map, [&design, &weights], &sizes, |u| u)) {
+        let found: Vec<f64> = found.into_iter().map(f64::from).collect();
+        assert_close(&found, &expected, IN_SINGLE_PRECISION);
+    }
+    Ok(())
+}
+
+#[test]
+fn row_products_over_several_runs() -> Result<()> {
+    let matrix = random(3, 2500, 1.0, 0);
+    let expected = entries(&matrix.matmul(&matrix.t()?)?)?;
+    let found = row_products(&matrix.to_dtype(DType::F32)?)?;
+    assert_close(&found, &expected, IN_SINGLE_PRECISION);
+    Ok(())
+}
+
+#[test]
 fn zero_parameters_give_the_identity() -> Result<()> {
     let x = random(1, 50, 3.0, 0);
     let parameters = random(AFFINE_SPLINE.parameters(), 50, 0.0, 1);
-    let output = AFFINE_SPLINE.forward(&x, &parameters)?;
+    let output = AFFINE_SPLINE.forward().apply(&x, &parameters)?;
     let log_slopes = x.zeros_like()?;
     assert_tensors_close(&output, &stack(&[x, log_slopes])?, 1e-12);
     Ok(())

@@ -2,6 +2,7 @@
 
 use super::page::Page;
 use crate::applications::hedging::{Price, PriceInterval};
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::paths::{Pairs, Paths};
 use crate::base::rng::derive;
@@ -10,10 +11,12 @@ use crate::edges::plot::{self, Figure, Panel, Series, Table};
 use crate::statement::problem::{Problem, SIDES};
 use crate::statement::process::draw;
 
-/// About this many values are sampled for each end, within these numbers of pairs. More would
-/// smooth the curves, and slow the page down.
-const SAMPLED_VALUES: usize = 1 << 20;
-const SAMPLED_PAIRS: [usize; 2] = [256, 10_000];
+/// The pairs that are sampled for each end. More would smooth the curves, and slow the page down.
+const SAMPLED: Budget = Budget {
+    values: 1 << 20,
+    fewest: 256,
+    most: 10_000,
+};
 /// Points in a cloud: enough to show its shape, and few enough for a small file.
 const SHOWN_POINTS: usize = 1200;
 /// Whole pairs of paths, and quantiles of the payoff, that are drawn for each end.
@@ -32,8 +35,7 @@ struct End<'a> {
 /// The page of `bicausal price --report`: the interval beside the independent price, what each
 /// end's coupling looks like, and how well the two sides fit.
 pub fn price_page(title: &str, problem: &Problem, interval: &PriceInterval) -> Result<Page> {
-    let [fewest, most] = SAMPLED_PAIRS;
-    let count = (SAMPLED_VALUES / (problem.steps() * problem.dim())).clamp(fewest, most);
+    let count = SAMPLED.paths(problem.steps() * problem.dim());
     let seed = derive(interval.lower.solution.seed, "report", 0);
     let sample = |price: &Price| price.solution.coupling().sample(count, seed);
     let ends = [

@@ -1,6 +1,7 @@
 //! The page of `bicausal fit --report`.
 
 use super::page::Page;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::paths::Paths;
 use crate::base::rng::derive;
@@ -10,10 +11,12 @@ use crate::solvers::train::{PathCheck, SideFit, Solution};
 use crate::statement::problem::{Problem, SIDES};
 use crate::statement::process::draw;
 
-/// About this many values are sampled for the figures, within these numbers of paths. More would
-/// smooth the histograms, and slow the page down.
-const SAMPLED_VALUES: usize = 1 << 21;
-const SAMPLED_PATHS: [usize; 2] = [64, 20_000];
+/// The paths that the figures show. More would smooth the histograms, and slow the page down.
+const SAMPLED: Budget = Budget {
+    values: 1 << 21,
+    fewest: 64,
+    most: 20_000,
+};
 /// Marginals are drawn for this many coordinates. More would make a page too long to read.
 const SHOWN_COORDINATES: usize = 4;
 /// Whole paths in one panel: enough to show their spread, and few enough to follow each.
@@ -36,8 +39,7 @@ impl Compared<'_> {
 
 /// The page of `bicausal fit --report`: the cost, how well each side fits, and how training went.
 pub fn solution_page(title: &str, problem: &Problem, solution: &Solution) -> Result<Page> {
-    let [fewest, most] = SAMPLED_PATHS;
-    let count = (SAMPLED_VALUES / (problem.steps() * problem.dim())).clamp(fewest, most);
+    let count = SAMPLED.paths(problem.steps() * problem.dim());
     let seed = derive(solution.seed, "report", 0);
     let pairs = solution.coupling().sample(count, seed)?;
     let data_of = |side: usize| match problem.sides[side].data() {

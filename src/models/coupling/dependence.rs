@@ -23,6 +23,15 @@ pub(crate) enum Dependence {
 }
 
 impl Dependence {
+    /// Whether V is left to chance once U and the pasts are known.
+    pub fn is_random(&self) -> bool {
+        match self {
+            Self::Rotation(copula) => copula.network.is_some() && !copula.snapped,
+            Self::Cells(_) => false,
+            Self::Diagonal(_) | Self::Custom(_) => true,
+        }
+    }
+
     /// How many past steps gradients flow back to.
     pub fn memory(&self) -> usize {
         match self {

@@ -10,16 +10,19 @@ use serde::{Deserialize, Serialize};
 
 use super::custom::Copula;
 use super::dependence::Dependence;
+use crate::base::budget::Budget;
 use crate::base::error::{Result, require};
 use crate::base::store;
 use crate::models::flow::{Flow, Side};
 use crate::models::network::Mlp;
 use crate::statement::settings::{Backend, Settings};
 
-/// Values of one side in a chunk of paths. More spread the cost of each call, and fit no cache.
-const CHUNK_VALUES: usize = 1 << 19;
-/// The fewest and the most paths in a chunk.
-const CHUNK_PATHS: (usize, usize) = (8, 2048);
+/// One chunk of paths. A larger one spreads the cost of each call, and fits no cache.
+const CHUNK: Budget = Budget {
+    values: 1 << 19,
+    fewest: 8,
+    most: 2048,
+};
 
 /// A bi-causal law on pairs of paths.
 #[derive(Clone, Serialize, Deserialize)]
@@ -110,7 +113,7 @@ impl Coupling {
 
     /// Paths are made this many at a time, each chunk from its own random stream.
     pub(crate) fn chunk(&self) -> usize {
-        (CHUNK_VALUES / (self.steps() * self.dim())).clamp(CHUNK_PATHS.0, CHUNK_PATHS.1)
+        CHUNK.paths(self.steps() * self.dim())
     }
 
     /// Writes one safetensors file, whole or not at all.

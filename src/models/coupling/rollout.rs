@@ -25,6 +25,24 @@ impl Noise {
         let steps = (0..coupling.steps()).map(|_| Ok([draw()?, draw()?]));
         steps.collect::<Result<_>>().map(Self)
     }
+
+    /// The same U for every coupling, but no ε for a copula that would not read it.
+    pub fn only_if_used(coupling: &Coupling, count: usize, seed: u64) -> Result<Self> {
+        let dim = coupling.dim();
+        let draw = |rng: &mut Rng| tensor(rng.normals(dim * count), dim, count, coupling.dtype());
+        let [mut of_latents, mut of_extras] = [0, 1].map(|stream| Rng::new(seed, "noise", stream));
+        let mut steps = Vec::with_capacity(coupling.steps());
+        for _ in 0..coupling.steps() {
+            let latent = draw(&mut of_latents)?;
+            let extra = if coupling.copula.is_random() {
+                draw(&mut of_extras)?
+            } else {
+                latent.clone()
+            };
+            steps.push([latent, extra]);
+        }
+        Ok(Self(steps))
+    }
 }
 
 impl Coupling {
@@ -62,10 +80,21 @@ impl Coupling {
 
     /// The pairs that `noise` gives, in the model's units.
     pub(crate) fn roll(&self, noise: &Noise) -> Result<Tracks> {
+        self.roll_overruled(noise, |_, partner| Ok(partner))
+    }
+
+    /// The same, but the target's latent is what `overrule` makes of a step and the copula's.
+    pub(crate) fn roll_overruled(
+        &self,
+        noise: &Noise,
+        mut overrule: impl FnMut(usize, Tensor) -> Result<Tensor>,
+    ) -> Result<Tracks> {
         let mut tracks = Tracks::default();
         let mut pairing = Pairing::new(&self.copula, &self.sides, false);
-        for noise in &noise.0 {
-            let [source, target] = self.advance(&mut pairing, &tracks, noise)?;
+        for (step, [latent, extra]) in noise.0.iter().enumerate() {
+            let pasts = tracks.each_ref().map(Vec::as_slice);
+            let partner = overrule(step, pairing.partner(pasts, latent, extra)?)?;
+            let [source, target] = self.advance(pasts, [latent, &partner])?;
             tracks[0].push(source);
             tracks[1].push(target);
         }
@@ -90,8 +119,10 @@ impl Coupling {
         let sides_memory = self.sides[0].memory().max(self.sides[1].memory());
         let mut tape = Tape::new(sides_memory.max(self.copula.memory()));
         let mut pairing = Pairing::new(&self.copula, &self.sides, false);
-        for noise in &noise.0 {
-            let [source, target] = self.advance(&mut pairing, &tape.tracks, noise)?;
+        for [latent, extra] in &noise.0 {
+            let pasts = tape.tracks.each_ref().map(Vec::as_slice);
+            let partner = pairing.partner(pasts, latent, extra)?;
+            let [source, target] = self.advance(pasts, [latent, &partner])?;
             tape.push(0, source)?;
             tape.push(1, target)?;
         }
@@ -99,17 +130,10 @@ impl Coupling {
     }
 
     /// The next pair of states.
-    fn advance(
-        &self,
-        pairing: &mut Pairing<'_>,
-        tracks: &Tracks,
-        [latent, noise]: &[Tensor; 2],
-    ) -> Result<[Tensor; 2]> {
-        let pasts = tracks.each_ref().map(Vec::as_slice);
-        let partner = pairing.partner(pasts, latent, noise)?;
+    fn advance(&self, pasts: [&[Tensor]; 2], latents: [&Tensor; 2]) -> Result<[Tensor; 2]> {
         Ok([
-            self.sides[0].generate(pasts[0], latent)?,
-            self.sides[1].generate(pasts[1], &partner)?,
+            self.sides[0].generate(pasts[0], latents[0])?,
+            self.sides[1].generate(pasts[1], latents[1])?,
         ])
     }
 

@@ -1,5 +1,6 @@
 //! The default solver's Gaussian copula.
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use candle_core::Tensor;
@@ -31,6 +32,9 @@ pub(crate) struct Rotation {
     planes: Arc<[(usize, usize)]>,
     /// Without one, all angles are zero.
     pub network: Option<Mlp>,
+    /// Whether each angle is rounded to a multiple of π, so that only a sign is chosen.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub snapped: bool,
 }
 
 impl Rotation {
@@ -43,6 +47,7 @@ impl Rotation {
             memory,
             planes: (0..dim).flat_map(with_later).chain(with_noise).collect(),
             network: None,
+            snapped: false,
         }
     }
 
@@ -69,7 +74,11 @@ impl Rotation {
         let mut inputs = recent_states(pasts[0], self.memory, like)?;
         inputs.extend(recent_states(pasts[1], self.memory, like)?);
         inputs.push(time);
-        network.apply(&inputs).map(Some)
+        let angles = network.apply(&inputs)?;
+        if self.snapped {
+            return Ok(Some(((angles / PI)?.round()? * PI)?));
+        }
+        Ok(Some(angles))
     }
 
     /// The map from (U, ε) is orthogonal, so its inverse with fresh noise draws U given V.

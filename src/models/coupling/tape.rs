@@ -30,7 +30,12 @@ impl Tape {
     }
 
     pub fn push(&mut self, side: usize, state: Tensor) -> Result<()> {
-        self.tracks[side].push(Var::from_tensor(&state.detach())?.into_inner());
+        // A side that no trained weight moves stays out of the graph.
+        self.tracks[side].push(if state.track_op() {
+            Var::from_tensor(&state.detach())?.into_inner()
+        } else {
+            state.clone()
+        });
         self.outputs[side].push(state);
         Ok(())
     }
@@ -69,7 +74,7 @@ impl Tape {
         for (track, slopes) in self.tracks.iter().zip(slopes) {
             let states = &track[earlier.clone()];
             for (state, slope) in states.iter().zip(&mut slopes[earlier.clone()]) {
-                if let Some(gradient) = gradients.get(state) {
+                if let Some(gradient) = gradients.get(state).filter(|_| state.track_op()) {
                     *slope = (&*slope + gradient.detach())?;
                 }
             }

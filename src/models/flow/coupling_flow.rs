@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::scaling::Scaling;
 use crate::base::error::Result;
 use crate::base::normal::HALF_LOG_TAU;
-use crate::base::ops::{Spline, plain, stack, sum_rows};
+use crate::base::ops::{Spline, stack, sum_rows};
 use crate::base::rng::Rng;
 use crate::models::network::{Mlp, by_step, recent, time_embedding};
 use crate::statement::settings::Algorithm1Settings;
@@ -89,12 +89,8 @@ impl CouplingFlow {
     ) -> Result<(Tensor, Tensor)> {
         let network = &self.layers[layer];
         let split = Split::new(layer, values)?;
-        let parameters = network.apply(&split.network_input(context))?;
-        let both = if network.plain {
-            plain::spline_forward(self.spline, &split.moved, &parameters)?
-        } else {
-            self.spline.forward(&split.moved, &parameters)?
-        };
+        let input = split.network_input(context);
+        let both = network.steer(self.spline.forward(), &split.moved, &input)?;
         let count = split.moved.dim(0)?;
         let moved = context.masked(rows(&both, 0..count)?, split.first_moved)?;
         let log_slopes = context.masked(rows(&both, count..2 * count)?, split.first_moved)?;
@@ -105,12 +101,8 @@ impl CouplingFlow {
     fn toward_state(&self, layer: usize, values: &Tensor, context: &Context) -> Result<Tensor> {
         let network = &self.layers[layer];
         let split = Split::new(layer, values)?;
-        let parameters = network.apply(&split.network_input(context))?;
-        let moved = if network.plain {
-            plain::spline_inverse(self.spline, &split.moved, &parameters)?
-        } else {
-            self.spline.inverse(&split.moved, &parameters)?
-        };
+        let input = split.network_input(context);
+        let moved = network.steer(self.spline.inverse(), &split.moved, &input)?;
         let moved = context.masked(moved, split.first_moved)?;
         split.rejoin(moved)
     }

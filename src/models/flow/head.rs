@@ -9,7 +9,7 @@ use super::taper::Taper;
 use super::track::{Tangent, pointwise, recent_states, shaped_as};
 use super::volatility::Volatility;
 use crate::base::error::Result;
-use crate::base::ops::{Spline, Table, entries, stack};
+use crate::base::ops::{Spline, SplineMap, Table, entries};
 use crate::models::network::{Mlp, time_embedding};
 
 /// Twelve bins follow two separate modes, and still train from a few thousand samples.
@@ -17,8 +17,8 @@ pub(crate) const SPLINE: Spline = Spline {
     bins: 12,
     affine: true,
 };
-/// Rows of the time embedding.
-const EMBEDDING: usize = 8;
+/// Rows of the time embedding, which come first among a network's inputs.
+pub(crate) const TIME_ROWS: usize = 8;
 /// Keeps an innovation far outside the data finite in single precision.
 const LARGEST_UNDONE: f64 = 1e24;
 
@@ -63,7 +63,7 @@ impl HeadContext<'_> {
         let own = |state: &Tensor| state.narrow(0, self.earlier.len(), 1);
         let count = self.prediction.dim(1)?;
         let dtype = self.prediction.dtype();
-        let time = time_embedding(EMBEDDING, &[self.past.len()], self.horizon, count, dtype)?;
+        let time = time_embedding(TIME_ROWS, &[self.past.len()], self.horizon, count, dtype)?;
         let states = recent_states(self.past, inputs.memory(), self.prediction)?;
         let mut rows = vec![time];
         match inputs {
@@ -103,21 +103,20 @@ impl HeadNetwork {
         SPLINE.parameters() - 2
     }
 
-    /// The spline's parameters.
-    pub fn parameters(&self, context: &HeadContext<'_>) -> Result<Tensor> {
-        let all = self.network.apply(&context.gather(self.inputs)?)?;
-        let Some(ranges) = self.ranges else {
-            return Ok(all);
-        };
-        let mut parts = vec![all.narrow(0, 0, Self::shift_row())?];
-        for (row, (low, high)) in (Self::shift_row()..).zip(ranges) {
-            let held = |x: f64| Tangent {
-                value: x.max(low).min(high),
-                slope: f64::from(low < x && x < high),
-            };
-            parts.push(pointwise(&all.narrow(0, row, 1)?, held)?);
-        }
-        stack(&parts)
+    /// The spline's value at `x`, and then the logarithm of its slope.
+    pub fn forward(&self, x: &Tensor, context: &HeadContext<'_>) -> Result<Tensor> {
+        let map = self.held(SPLINE.forward());
+        self.network.steer(map, x, &context.gather(self.inputs)?)
+    }
+
+    fn inverse(&self, y: &Tensor, context: &HeadContext<'_>) -> Result<Tensor> {
+        let map = self.held(SPLINE.inverse());
+        self.network.steer(map, y, &context.gather(self.inputs)?)
+    }
+
+    /// `map`, within the ranges.
+    pub fn held(&self, map: SplineMap) -> SplineMap {
+        self.ranges.map_or(map, |ranges| map.within(ranges))
     }
 }
 
@@ -156,7 +155,7 @@ impl Head {
         }
         if let Some(head) = &self.network {
             let calibrated = value.affine(head.spreads[step], head.means[step])?;
-            value = SPLINE.inverse(&calibrated, &head.parameters(context)?)?;
+            value = head.inverse(&calibrated, context)?;
         }
         if let Some(spread) = &context.spread {
             value = (value * spread)?;
@@ -175,7 +174,7 @@ impl Head {
             undone = undone.then((&undone.latent / spread)?, &spread.log()?.neg()?)?;
         }
         if let Some(head) = &self.network {
-            let both = SPLINE.forward(&undone.latent, &head.parameters(context)?)?;
+            let both = head.forward(&undone.latent, context)?;
             let spread = head.spreads[step];
             let value = both
                 .narrow(0, 0, 1)?
@@ -215,7 +214,7 @@ impl Undone {
 /// Takes `x` through each taper in turn.
 fn chain<'a>(
     tapers: impl Iterator<Item = &'a Taper>,
-    through: fn(Taper, f64) -> Tangent,
+    through: impl Fn(Taper, f64) -> Tangent,
     x: f64,
 ) -> Tangent {
     let start = Tangent {

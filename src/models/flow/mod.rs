@@ -24,7 +24,7 @@ mod volatility;
 pub(crate) use atom::Atom;
 pub(crate) use coupling_flow::{CouplingFlow, EMBEDDING};
 pub(crate) use grid::Grid;
-pub(crate) use head::{Head, HeadContext, HeadNetwork, Inputs, SPLINE};
+pub(crate) use head::{Head, HeadContext, HeadNetwork, Inputs, SPLINE, TIME_ROWS};
 pub(crate) use linear::{Linear, Regression, Sharing};
 pub(crate) use link::Link;
 pub(crate) use scaling::Scaling;

@@ -280,12 +280,27 @@ impl Scaling {
         let mut values = vec![0.0; width * count];
         for (step, state) in track.iter().enumerate() {
             for (i, row) in entries(&state_of(state, dim)?)?.chunks(count).enumerate() {
-                for (path, &reduced) in values.chunks_exact_mut(width).zip(row) {
-                    path[step * dim + i] = self.possible(step, i, reduced, path[i]);
+                let paths = values.chunks_exact_mut(width).zip(row);
+                let cell = step * dim + i;
+                if self.is_only_scaled(step, i) {
+                    let centre = self.means[cell];
+                    let scale = self.scales[cell];
+                    paths.for_each(|(path, reduced)| path[cell] = centre + scale * reduced);
+                } else {
+                    for (path, &reduced) in paths {
+                        path[cell] = self.possible(step, i, reduced, path[i]);
+                    }
                 }
             }
         }
         Ok(values)
+    }
+
+    /// Whether [`Self::possible`] has nothing to undo here but the centring and the scaling.
+    fn is_only_scaled(&self, step: usize, coordinate: usize) -> bool {
+        let support = self.support(coordinate);
+        let is_free = support.link.is_none() && support.grid.is_none();
+        is_free && self.varies(step, coordinate) && self.atoms[coordinate].is_empty()
     }
 
     /// A whole track in the user's units.

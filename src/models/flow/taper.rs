@@ -21,14 +21,15 @@ pub(crate) struct Taper {
 }
 
 impl Taper {
+    #[inline]
     pub fn apply(self, x: f64) -> Tangent {
-        let excess = (x.abs() - self.knee) / self.width;
-        if excess <= 0.0 {
+        if x.abs() <= self.knee {
             return Tangent {
                 value: x,
                 slope: 1.0,
             };
         }
+        let excess = (x.abs() - self.knee) / self.width;
         Tangent {
             value: (self.knee + self.width * excess.ln_1p()).copysign(x),
             slope: 1.0 / (1.0 + excess),

@@ -27,10 +27,12 @@ pub(crate) struct Tangent {
 
 /// Applies `function` to each entry. Gradients flow back through the slopes that it gives.
 pub(super) fn pointwise(input: &Tensor, function: impl Fn(f64) -> Tangent) -> Result<Tensor> {
-    let points = entries(input)?;
+    let mut points = entries(input)?;
     if !input.track_op() {
-        let values = points.into_iter().map(|point| function(point).value);
-        return shaped_as(input, values.collect());
+        for point in &mut points {
+            *point = function(*point).value;
+        }
+        return shaped_as(input, points);
     }
     let tangents: Vec<Tangent> = points.into_iter().map(function).collect();
     let values = shaped_as(input, tangents.iter().map(|at| at.value).collect())?;

@@ -35,6 +35,7 @@ impl Size {
     }
 
     /// max(z, 0)ᵖ.
+    #[inline]
     pub fn of_rise(self, z: f64) -> Tangent {
         let rise = z.max(0.0);
         match self {
@@ -50,6 +51,7 @@ impl Size {
     }
 
     /// max(−z, 0)ᵖ.
+    #[inline]
     pub fn of_fall(self, z: f64) -> Tangent {
         let mirrored = self.of_rise(-z);
         Tangent {
@@ -59,6 +61,7 @@ impl Size {
     }
 
     /// σ from σᵖ.
+    #[inline]
     pub fn root(self, level: f64) -> Tangent {
         match self {
             Self::Absolute => Tangent {
@@ -164,7 +167,8 @@ impl Volatility {
         linear(&weights, &stack(&[summary.clone(), fall, rise])?)
     }
 
-    fn saturated(&self, z: f64, size_of: fn(Size, f64) -> Tangent) -> Tangent {
+    #[inline]
+    fn saturated(&self, z: f64, size_of: impl Fn(Size, f64) -> Tangent) -> Tangent {
         match self.saturation {
             Some(largest) if z.abs() > largest => Tangent {
                 slope: 0.0,

@@ -3,6 +3,7 @@
 
 use rayon::prelude::*;
 
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::paths::{Pairs, Paths};
 use crate::base::rng::derive;
@@ -12,9 +13,12 @@ use crate::statement::cost::Cost;
 use crate::statement::metrics::transport_cost;
 use crate::statement::process::Process;
 
-/// Random pairing is priced on about this many values, within these numbers of pairs.
-const PAIRED_VALUES: usize = 1 << 22;
-const PAIRS: [usize; 2] = [16, 1 << 18];
+/// The pairs that price random pairing, to about 0.3%.
+const PAIRED: Budget = Budget {
+    values: 1 << 22,
+    fewest: 16,
+    most: 1 << 18,
+};
 
 /// No coupling of these paths costs less than the best one for each step and coordinate alone.
 pub(super) fn lower_bound(cost: &Cost, source: &Paths, target: &Paths) -> Option<f64> {
@@ -53,8 +57,7 @@ pub(super) fn independent_cost(
     if let Some(sign) = cost.quadratic_sign() {
         return Ok(sign * mean_squared_distance(source, target, cost.first_step()));
     }
-    let [fewest, most] = PAIRS;
-    let count = (PAIRED_VALUES / source.width()).clamp(fewest, most);
+    let count = PAIRED.paths(source.width());
     let source = source.sample(count, derive(seed, "independent", 0))?;
     let target = target.sample(count, derive(seed, "independent", 1))?;
     Ok(mean(&cost.of_pairs(&Pairs::new(source, target)?)?))

@@ -8,17 +8,11 @@ use super::sampling_error::sampling_error;
 use super::side_fit::SideFit;
 use super::solution::{Solution, StopReason};
 use super::task::{Task, Trained};
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::rng::derive;
 use crate::base::stats::{mean, standard_error, variance};
 use crate::models::coupling::Coupling;
-
-/// A number of pairs that holds about so many values, within limits.
-struct Budget {
-    values: usize,
-    fewest: usize,
-    most: usize,
-}
 
 /// The fewest pairs that evaluate a cost, which take a few hundredths of a second.
 const LEAST: Budget = Budget {
@@ -34,10 +28,10 @@ const MOST: Budget = Budget {
 };
 /// The pilot that measures the cost's variance is one part in this many of the fewest.
 const PILOT_PART: usize = 4;
-/// Pairs are drawn until their error is this share of the sampling error, to which it then adds 1%.
-const SHARE_OF_SAMPLING_ERROR: f64 = 0.125;
+/// Pairs are drawn until their error is this share of the sampling error, to which it then adds 8%.
+const SHARE_OF_SAMPLING_ERROR: f64 = 0.4;
 /// They are never drawn to get it under this share.
-const SMALLEST_SHARE_OF_SAMPLING_ERROR: f64 = 0.01;
+const SMALLEST_SHARE_OF_SAMPLING_ERROR: f64 = 0.1;
 /// Within that, the error aimed at is between these shares of the cost. Above, another seed would
 /// change the cost's leading digits; below, only digits that are not printed.
 const SHARES_OF_COST: [f64; 2] = [1e-4, 1e-2];
@@ -45,57 +39,104 @@ const SHARES_OF_COST: [f64; 2] = [1e-4, 1e-2];
 /// two laws agree the cost is flat to first order, and its error is of that second-order size.
 const LEAST_SHARE_OF_A_PATH: f64 = 0.25;
 
-impl Budget {
-    fn pairs(&self, task: &Task<'_>) -> usize {
-        (self.values / task.pools[0].width()).clamp(self.fewest, self.most)
-    }
-}
-
 pub(super) fn assess(task: &Task<'_>, trained: Trained) -> Result<Solution> {
-    let cost = &task.problem.cost;
-    let coupling = trained.coupling;
-    let seed = derive(task.settings.seed, "evaluate", 0);
-    task.control.report("measuring the sampling error", 0, 1);
-    let first_order_error = match trained.sampling_error {
-        Some(error) => error,
-        None => sampling_error(task, &coupling)?,
-    };
-    let count = match task.settings.evaluation_paths {
-        _ if trained.stop_reason == StopReason::Interrupted => LEAST.pairs(task),
-        Some(count) => count,
-        None => enough_pairs(task, &coupling, first_order_error, seed)?,
-    };
-    let report = |done: usize| task.control.report("evaluating", done, count);
-    let (totals, cost_by_step) = simulate(cost, &coupling, count, seed, report)?;
-    let total = mean(&totals);
-    let independent_cost = independent_cost(cost, &task.pools, seed)?;
-    let [source, target] = &task.pools;
+    let (measured, (surroundings, fits)) = rayon::join(
+        || Measured::new(task, &trained),
+        || {
+            rayon::join(
+                || Surroundings::new(task),
+                || side_fits(task, &trained.coupling),
+            )
+        },
+    );
+    let measured = measured?;
+    let surroundings = surroundings?;
+    let [source_fit, target_fit] = fits?;
+    let total = mean(&measured.totals);
+    let saving = surroundings.independent_cost - total;
+    let pairs = trained
+        .coupling
+        .sample(least_pairs(task), evaluation_seed(task))?;
     let mut solution = Solution {
         cost: total,
-        monte_carlo_error: standard_error(&totals),
-        sampling_error: first_order_error.max(second_order_error(task, independent_cost - total)),
-        lower_bound: lower_bound(cost, source, target),
-        fitted_lower_bound: fitted_lower_bound(
-            cost,
-            &coupling.sample(LEAST.pairs(task), seed)?,
-            total,
-        )?,
-        independent_cost,
-        cost_by_step,
-        evaluation_paths: count,
+        monte_carlo_error: standard_error(&measured.totals),
+        sampling_error: measured
+            .first_order_error
+            .max(second_order_error(task, saving)),
+        lower_bound: surroundings.lower_bound,
+        fitted_lower_bound: fitted_lower_bound(&task.problem.cost, &pairs, total)?,
+        independent_cost: surroundings.independent_cost,
+        cost_by_step: measured.cost_by_step,
+        evaluation_paths: measured.totals.len(),
         stop_reason: trained.stop_reason,
-        source_fit: side_fit(task, &coupling, 0)?,
-        target_fit: side_fit(task, &coupling, 1)?,
+        source_fit,
+        target_fit,
         warnings: Vec::new(),
         warning_details: Vec::new(),
         history: trained.history,
         seconds: 0.0,
         seed: task.settings.seed,
-        coupling,
+        coupling: trained.coupling,
     };
-    let warnings = diagnose::warnings(task, &solution, &totals)?;
+    let warnings = diagnose::warnings(task, &solution, &measured.totals)?;
     solution.add_warnings(warnings.into_iter().chain(trained.warnings));
     Ok(solution)
+}
+
+fn evaluation_seed(task: &Task<'_>) -> u64 {
+    derive(task.settings.seed, "evaluate", 0)
+}
+
+fn least_pairs(task: &Task<'_>) -> usize {
+    LEAST.paths(task.pools[0].width())
+}
+
+/// What fresh pairs and the jackknife say of a coupling's cost.
+struct Measured {
+    /// Each pair's cost.
+    totals: Vec<f64>,
+    cost_by_step: Vec<f64>,
+    first_order_error: f64,
+}
+
+impl Measured {
+    fn new(task: &Task<'_>, trained: &Trained) -> Result<Self> {
+        let coupling = &trained.coupling;
+        let seed = evaluation_seed(task);
+        let first_order_error = match trained.sampling_error {
+            Some(error) => error,
+            None => sampling_error(task, coupling)?,
+        };
+        let count = match task.settings.evaluation_paths {
+            _ if trained.stop_reason == StopReason::Interrupted => least_pairs(task),
+            Some(count) => count,
+            None => enough_pairs(task, coupling, first_order_error, seed)?,
+        };
+        let report = |done: usize| task.control.report("evaluating", done, count);
+        let (totals, cost_by_step) = simulate(&task.problem.cost, coupling, count, seed, report)?;
+        Ok(Self {
+            totals,
+            cost_by_step,
+            first_order_error,
+        })
+    }
+}
+
+/// What the inputs alone say that the cost lies between.
+struct Surroundings {
+    lower_bound: Option<f64>,
+    independent_cost: f64,
+}
+
+impl Surroundings {
+    fn new(task: &Task<'_>) -> Result<Self> {
+        let cost = &task.problem.cost;
+        let [source, target] = &task.pools;
+        Ok(Self {
+            lower_bound: lower_bound(cost, source, target),
+            independent_cost: independent_cost(cost, &task.pools, evaluation_seed(task))?,
+        })
+    }
 }
 
 fn enough_pairs(
@@ -104,7 +145,7 @@ fn enough_pairs(
     sampling_error: f64,
     seed: u64,
 ) -> Result<usize> {
-    let fewest = LEAST.pairs(task);
+    let fewest = least_pairs(task);
     let pilot_seed = derive(seed, "pilot", 0);
     let (pilot, _) = simulate(
         &task.problem.cost,
@@ -120,7 +161,7 @@ fn enough_pairs(
         .min(most_error)
         .max(least_error);
     let wanted = variance(&pilot) / (wanted_error * wanted_error);
-    Ok((wanted as usize).clamp(fewest, MOST.pairs(task)))
+    Ok((wanted as usize).clamp(fewest, MOST.paths(task.pools[0].width())))
 }
 
 fn second_order_error(task: &Task<'_>, saving: f64) -> f64 {
@@ -131,11 +172,12 @@ fn second_order_error(task: &Task<'_>, saving: f64) -> f64 {
     })
 }
 
-fn side_fit(task: &Task<'_>, coupling: &Coupling, side: usize) -> Result<SideFit> {
-    let model = &coupling.sides[side];
-    SideFit::new(
-        model,
-        &sample_for_checks(model, task.settings.seed)?,
-        &task.pools[side],
-    )
+fn side_fits(task: &Task<'_>, coupling: &Coupling) -> Result<[SideFit; 2]> {
+    let fit = |side: usize| {
+        let model = &coupling.sides[side];
+        let sampled = sample_for_checks(model, task.settings.seed)?;
+        SideFit::new(model, &sampled, &task.pools[side])
+    };
+    let (source, target) = rayon::join(|| fit(0), || fit(1));
+    Ok([source?, target?])
 }

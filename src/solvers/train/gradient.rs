@@ -7,7 +7,8 @@ use crate::base::error::{Result, require};
 use crate::base::ops::tensor;
 use crate::base::parallel::in_order;
 use crate::base::paths::{Pairs, Paths};
-use crate::base::stats::largest_size;
+use crate::base::rng::derive;
+use crate::base::stats::{add_scaled, largest_size};
 use crate::models::coupling::{Coupling, Noise, Tracks};
 use crate::statement::cost::Cost;
 use crate::statement::formula::Variation;
@@ -179,17 +180,35 @@ pub(super) fn simulate(
     done: impl Fn(usize),
 ) -> Result<(Vec<f64>, Vec<f64>)> {
     let mut totals = Vec::new();
-    let mut mean_remaining = vec![0.0; coupling.steps() + 1];
-    let share = 1.0 / count as f64;
-    let chunk = |index: usize| remaining_costs(cost, &coupling.sample_chunk(count, seed, index)?);
-    in_order(count.div_ceil(coupling.chunk()), chunk, |rows| {
-        for (mean, row) in mean_remaining.iter_mut().zip(&rows) {
-            *mean += share * row.iter().sum::<f64>();
-        }
-        totals.extend(&rows[0]);
+    let mut by_step = vec![0.0; coupling.steps()];
+    let chunk = |index: usize| {
+        let size = coupling.chunk().min(count - index * coupling.chunk());
+        let noise = Noise::only_if_used(coupling, size, derive(seed, "simulate", index))?;
+        Paid::new(cost, &coupling.pairs(&coupling.roll(&noise)?)?)
+    };
+    in_order(count.div_ceil(coupling.chunk()), chunk, |paid| {
+        add_scaled(&mut by_step, 1.0 / count as f64, &paid.by_step);
+        totals.extend(paid.by_pair);
         done(totals.len());
         Ok(())
     })?;
-    let by_step = mean_remaining.windows(2).map(|pair| pair[0] - pair[1]);
-    Ok((totals, by_step.collect()))
+    Ok((totals, by_step))
+}
+
+/// What some pairs pay, added up in two ways.
+struct Paid {
+    by_pair: Vec<f64>,
+    by_step: Vec<f64>,
+}
+
+impl Paid {
+    fn new(cost: &Cost, pairs: &Pairs) -> Result<Self> {
+        let mut by_pair = Vec::with_capacity(pairs.count());
+        let mut by_step = vec![0.0; pairs.source().steps()];
+        cost.for_each_pair(pairs, |payments| {
+            by_pair.push(payments.iter().sum());
+            add_scaled(&mut by_step, 1.0, payments);
+        })?;
+        Ok(Self { by_pair, by_step })
+    }
 }

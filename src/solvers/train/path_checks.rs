@@ -8,15 +8,19 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::order::repeats_of;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::paths::Paths;
 use crate::base::rng::Rng;
 use crate::base::stats::{mean, range, variance};
 use crate::models::flow::Side;
 
-/// About this many values are sampled, within these numbers of paths. More would see rarer paths.
-const SAMPLED_VALUES: usize = 1 << 20;
-const SAMPLED_PATHS: [usize; 2] = [64, 20_000];
+/// The paths that are sampled. More would see rarer paths.
+const SAMPLED: Budget = Budget {
+    values: 1 << 20,
+    fewest: 64,
+    most: 20_000,
+};
 /// Sampled values may span this many times the data's range. A normal law spans under three times
 /// the range of only ten of its values.
 const MOST_REACH: f64 = 4.0;
@@ -99,7 +103,7 @@ impl PathChecks {
     }
 
     pub(super) fn of_sample(model: &Paths, data: &Paths) -> Result<Self> {
-        let inspected = data.select(0..data.count().min(sampled_paths(data.width())))?;
+        let inspected = data.select(0..data.count().min(SAMPLED.paths(data.width())))?;
         let independent_paths = inspected.count() as f64 / repeats_of(data);
         let coordinates = || (0..data.dim()).into_par_iter();
         let spread_at = |cell: usize| spread(model, &inspected, cell, independent_paths);
@@ -128,15 +132,10 @@ impl PathChecks {
     }
 }
 
-fn sampled_paths(width: usize) -> usize {
-    let [fewest, most] = SAMPLED_PATHS;
-    (SAMPLED_VALUES / width).clamp(fewest, most)
-}
-
 /// The paths that a side is judged by.
 pub(super) fn sample_for_checks(side: &Side, seed: u64) -> Result<Paths> {
     let width = side.scaling.steps() * side.scaling.dim();
-    side.sample(sampled_paths(width), &mut Rng::new(seed, "path checks", 0))
+    side.sample(SAMPLED.paths(width), &mut Rng::new(seed, "path checks", 0))
 }
 
 fn worst(checks: Vec<PathCheck>) -> PathCheck {

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::order::{is_sorted, repeats_of};
 use super::sides::Refitter;
 use super::task::Task;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::paths::{Pairs, Paths};
 use crate::base::rng::Rng;
@@ -25,20 +26,24 @@ const MOST_RUNS: usize = 24;
 const FEWEST_RUNS: usize = 10;
 /// How many times as long.
 const RUN_OVER_OVERLAP: f64 = 5.0;
-/// A side is fitted again to at most about this many values, and the variance scaled to all of
-/// them.
-const REFITTED_VALUES: usize = 150_000;
-/// But to no fewer paths than this, or than so many for each value that its kernel reads.
+/// A side is fitted again to about this many different values, and the variance scaled to all of
+/// them. Fewer would overstate the error, since a small sample's second-order noise is scaled too.
+const REFITTED_VALUES: f64 = 24_000.0;
+/// Overlapping windows repeat their values, and get up to this many.
+const MOST_REFITTED_VALUES: usize = 150_000;
+/// A side keeps at least this many paths, and so many for each value that its kernel reads.
 const LEAST_REFITTED_PATHS: usize = 500;
 const PATHS_PER_REGRESSOR: usize = 50;
 /// The two sides leave their runs together if the shares that are refitted are within this factor.
 const SIMILAR_SHARES: f64 = 2.0;
 /// Dates decide the runs only if no run then holds more than this share of a side.
 const LARGEST_RUN: f64 = 0.25;
-/// Each cost is taken on about this many values, within these numbers of pairs. Their noise is
-/// mostly common to all runs, so few are enough.
-const PRICED_VALUES: usize = 1 << 17;
-const PRICED_PAIRS: [usize; 2] = [512, 16_384];
+/// The pairs that each cost is taken on. Their noise is mostly common to all runs, so few do.
+const PRICED: Budget = Budget {
+    values: 1 << 14,
+    fewest: 256,
+    most: 4096,
+};
 
 /// The standard error of the cost of `coupling`, as far as a first-order change shows it.
 pub(super) fn sampling_error(task: &Task<'_>, coupling: &Coupling) -> Result<f64> {
@@ -63,7 +68,8 @@ pub(super) fn sampling_error(task: &Task<'_>, coupling: &Coupling) -> Result<f64
 fn refitted_share(paths: &Paths, side: &Side) -> f64 {
     let regressors = (side.memory() + 1) * paths.dim();
     let least = LEAST_REFITTED_PATHS.max(PATHS_PER_REGRESSOR * regressors);
-    let wanted = (REFITTED_VALUES / paths.width()).max(least);
+    let values = (REFITTED_VALUES * repeats_of(paths)) as usize;
+    let wanted = (values.min(MOST_REFITTED_VALUES) / paths.width()).max(least);
     (wanted as f64 / paths.count() as f64).min(1.0)
 }
 
@@ -89,8 +95,7 @@ struct Participant<'a> {
 impl<'a> Jackknife<'a> {
     fn new(task: &'a Task<'a>, coupling: &'a Coupling) -> Result<Self> {
         let mut rng = Rng::new(task.settings.seed, "jackknife", 0);
-        let [fewest, most] = PRICED_PAIRS;
-        let count = (PRICED_VALUES / task.pools[0].width()).clamp(fewest, most);
+        let count = PRICED.paths(task.pools[0].width());
         let latents = coupling.latents(&Noise::new(coupling, count, &mut rng)?)?;
         let paths = [
             coupling.sides[0].driven_by(&latents[0])?,
@@ -123,10 +128,13 @@ impl<'a> Jackknife<'a> {
             .collect::<Result<_>>()?;
         let is_used = |run: &usize| participants.iter().any(|own| own.runs.contains(run));
         let used: Vec<usize> = (0..self.runs).filter(is_used).collect();
-        let costs: Vec<f64> = used
-            .par_iter()
-            .map(|&run| self.cost_without(run, &participants))
-            .collect::<Result<_>>()?;
+        let count_run = (self.task.control).counter("measuring the sampling error", used.len());
+        let cost_without = |&run: &usize| {
+            let cost = self.cost_without(run, &participants);
+            count_run();
+            cost
+        };
+        let costs: Vec<f64> = used.par_iter().map(cost_without).collect::<Result<_>>()?;
         Ok(share * (costs.len() - 1) as f64 * variance(&costs))
     }
 

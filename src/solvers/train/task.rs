@@ -1,6 +1,7 @@
 //! What a solver is given, and what it hands back.
 
 use super::solution::StopReason;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::paths::Paths;
 use crate::base::rng::{Digest, derive};
@@ -12,12 +13,17 @@ use crate::statement::problem::{Problem, SIDES};
 use crate::statement::process::{Process, draw};
 use crate::statement::settings::{Bounds, Settings};
 
-/// A simulator is replaced by a sample of about this many values. The default solver fits that
-/// sample, and more would cost memory; Algorithm 1 only takes its units from it.
-const DEFAULT_POOL_VALUES: usize = 1 << 24;
-const ALGORITHM_1_POOL_VALUES: usize = 1 << 20;
-/// Within these numbers of paths.
-const POOL_PATHS: [usize; 2] = [64, 2_000_000];
+/// The sample that replaces a simulator. The default solver fits it, and more would cost memory.
+const DEFAULT_POOL: Budget = Budget {
+    values: 1 << 24,
+    fewest: 64,
+    most: 2_000_000,
+};
+/// Algorithm 1 only takes its units from it.
+const ALGORITHM_1_POOL: Budget = Budget {
+    values: 1 << 20,
+    ..DEFAULT_POOL
+};
 
 /// One call of a solver.
 pub(super) struct Task<'a> {
@@ -60,10 +66,11 @@ impl<'a> Task<'a> {
 
 /// Each side's data, or a large sample of its simulator.
 pub(super) fn pools(problem: &Problem, settings: &Settings) -> Result<[Paths; 2]> {
-    Ok([
-        pool(problem.source(), settings)?,
-        pool(problem.target(), settings)?,
-    ])
+    let (source, target) = rayon::join(
+        || pool(problem.source(), settings),
+        || pool(problem.target(), settings),
+    );
+    Ok([source?, target?])
 }
 
 /// Two simulators get the same seed, so that where they use their noise alike, the two samples'
@@ -72,13 +79,12 @@ fn pool(process: &dyn Process, settings: &Settings) -> Result<Paths> {
     if let Some(paths) = process.data() {
         return Ok(paths.clone());
     }
-    let values = if settings.beta.is_some() {
-        ALGORITHM_1_POOL_VALUES
+    let budget = if settings.beta.is_some() {
+        ALGORITHM_1_POOL
     } else {
-        DEFAULT_POOL_VALUES
+        DEFAULT_POOL
     };
-    let [fewest, most] = POOL_PATHS;
-    let count = (values / (process.steps() * process.dim())).clamp(fewest, most);
+    let count = budget.paths(process.steps() * process.dim());
     draw(process, count, derive(settings.seed, "pool", 0))
 }
 
@@ -90,10 +96,9 @@ fn fingerprint(problem: &Problem, settings: &Settings, pools: &[Paths; 2]) -> u6
         pools[0].shape()
     );
     let digest = Digest(0).bytes(described.as_bytes());
-    digest
-        .numbers(pools[0].values())
-        .numbers(pools[1].values())
-        .0
+    let of_side = |side: usize| digest.numbers(pools[side].values()).0;
+    let (source, target) = rayon::join(|| of_side(0), || of_side(1));
+    Digest(source).word(target).0
 }
 
 /// What training hands to evaluation.

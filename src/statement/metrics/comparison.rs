@@ -4,12 +4,14 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::correlation::{CorrelationTest, correlation_test};
-use super::joint::{mmd2, sliced_w2};
-use super::marginal::{Pooling, kld, ks, w1, w2};
+use super::correlation::{CorrelationTest, watched_correlation_test};
+use super::joint::{mmd2, watched_sliced_w2};
+use super::marginal::{Pooling, all_distances};
 use crate::base::error::Result;
+use crate::base::ops::fused::keep_freed_memory;
 use crate::base::paths::Paths;
 use crate::base::stats::show;
+use crate::statement::control::Control;
 
 /// The authors' count. More steady the sliced distance, and each takes a sort of both samples.
 const PROJECTIONS: usize = 256;
@@ -20,39 +22,57 @@ const PERMUTATIONS: usize = 1024;
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Comparison {
-    /// [`w2`], coordinate by coordinate.
+    /// [`w2`](super::w2), coordinate by coordinate.
     pub w2: f64,
-    /// [`w2`], pooled.
+    /// [`w2`](super::w2), pooled.
     pub w2_pooled: f64,
-    /// [`ks`], coordinate by coordinate.
+    /// [`ks`](super::ks), coordinate by coordinate.
     pub ks: f64,
-    /// [`ks`], pooled.
+    /// [`ks`](super::ks), pooled.
     pub ks_pooled: f64,
-    /// [`w1`], pooled as printed.
+    /// [`w1`](super::w1), pooled as printed.
     pub w1: f64,
-    /// [`kld`], pooled as printed.
+    /// [`kld`](super::kld), pooled as printed.
     pub kld: f64,
-    /// [`sliced_w2`] over 256 projections.
+    /// [`sliced_w2`](super::sliced_w2) over 256 projections.
     pub swd: f64,
     /// [`mmd2`].
     pub mmd2: f64,
-    /// [`correlation_test`] with 1,024 permutations.
+    /// [`correlation_test`](super::correlation_test) with 1,024 permutations.
     #[serde(flatten)]
     pub correlations: CorrelationTest,
 }
 
 /// Computes every metric, with the authors' counts of projections and permutations.
 pub fn compare(reference: &Paths, generated: &Paths, seed: u64) -> Result<Comparison> {
+    compare_with(reference, generated, seed, &Control::default())
+}
+
+/// As [`compare`], with progress reports.
+pub fn compare_with(
+    reference: &Paths,
+    generated: &Paths,
+    seed: u64,
+    control: &Control,
+) -> Result<Comparison> {
+    keep_freed_memory();
+    control.report("comparing the marginals", 0, 1);
+    let separate = all_distances(reference, generated, Pooling::Separate)?;
+    let [w2, ks, ..] = separate;
+    let [w2_pooled, ks_pooled, w1, kld] = match reference.dim() {
+        1 => separate,
+        _ => all_distances(reference, generated, Pooling::Pooled)?,
+    };
     Ok(Comparison {
-        w2: w2(reference, generated, Pooling::Separate)?,
-        w2_pooled: w2(reference, generated, Pooling::Pooled)?,
-        ks: ks(reference, generated, Pooling::Separate)?,
-        ks_pooled: ks(reference, generated, Pooling::Pooled)?,
-        w1: w1(reference, generated, Pooling::Pooled)?,
-        kld: kld(reference, generated, Pooling::Pooled)?,
-        swd: sliced_w2(reference, generated, PROJECTIONS, seed)?,
+        w2,
+        w2_pooled,
+        ks,
+        ks_pooled,
+        w1,
+        kld,
+        swd: watched_sliced_w2(reference, generated, PROJECTIONS, seed, control)?,
         mmd2: mmd2(reference, generated, seed)?,
-        correlations: correlation_test(reference, generated, PERMUTATIONS, seed)?,
+        correlations: watched_correlation_test(reference, generated, PERMUTATIONS, seed, control)?,
     })
 }
 

@@ -7,12 +7,14 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::checks::{check_comparable, check_draws};
+use super::subset::Subset;
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
 use crate::base::ops::{add_product, view_mut};
 use crate::base::paths::Paths;
 use crate::base::rng::Rng;
 use crate::base::stats::{add_scaled, dot};
+use crate::statement::control::Control;
 
 /// A step is taken as constant if centring leaves less than this share of its squares, which is
 /// then rounding error.
@@ -22,9 +24,9 @@ const CONSTANT_SHARE: f64 = 1e-10;
 const TIE: f64 = 1e-9;
 /// This many permutations share a random stream and a matrix product. More make a faster product,
 /// and leave fewer blocks to share among threads.
-const PERMUTATIONS_PER_BLOCK: usize = 32;
-/// Paths are dealt into groups this many at a time, so that the record of the deal stays in cache.
-const PATHS_PER_DEAL: usize = 1024;
+const PERMUTATIONS_PER_BLOCK: usize = 64;
+/// Paths enter that product this many at a time, so that its factors stay in cache.
+const PATHS_TOGETHER: usize = 256;
 
 /// How far two samples' adjacent-step correlations differ, with Δₙ the difference at step n.
 /// When the two laws agree, each p-value is uniform.
@@ -47,7 +49,7 @@ pub fn adjacent_correlations(paths: &Paths) -> Vec<f64> {
     let dim = paths.dim();
     let mut sums = vec![0.0; paths.steps() * statistics_per_step(dim)];
     for path in paths.iter() {
-        add_scaled(&mut sums, 1.0, &statistics(path, paths.path(0), dim));
+        add_statistics(&mut sums, path, paths.path(0), dim);
     }
     correlations_from_sums(&sums, paths.count(), dim)
 }
@@ -60,6 +62,17 @@ pub fn correlation_test(
     permutations: usize,
     seed: u64,
 ) -> Result<CorrelationTest> {
+    let control = Control::default();
+    watched_correlation_test(reference, generated, permutations, seed, &control)
+}
+
+pub(super) fn watched_correlation_test(
+    reference: &Paths,
+    generated: &Paths,
+    permutations: usize,
+    seed: u64,
+    control: &Control,
+) -> Result<CorrelationTest> {
     check_comparable(reference, generated)?;
     check_draws("the number of permutations", permutations)?;
     let observed = Gaps::between(
@@ -68,12 +81,15 @@ pub fn correlation_test(
     );
 
     let pool = Pool::new(reference, generated);
+    let blocks = permutations.div_ceil(PERMUTATIONS_PER_BLOCK);
+    let count_block = control.counter("permuting the paths", blocks);
     let block = |index: usize| {
         let count = PERMUTATIONS_PER_BLOCK.min(permutations - index * PERMUTATIONS_PER_BLOCK);
-        pool.permuted_gaps(count, &mut Rng::new(seed, "permutations", index))
+        let gaps = pool.permuted_gaps(count, &mut Rng::new(seed, "permutations", index));
+        count_block();
+        gaps
     };
-    let blocks = (0..permutations.div_ceil(PERMUTATIONS_PER_BLOCK)).into_par_iter();
-    let permuted: Vec<Gaps> = blocks.flat_map_iter(block).collect();
+    let permuted: Vec<Gaps> = (0..blocks).into_par_iter().flat_map_iter(block).collect();
 
     let p_value = |statistic: fn(&Gaps) -> f64| {
         let bar = statistic(&observed) * (1.0 - TIE);
@@ -92,21 +108,20 @@ fn statistics_per_step(dim: usize) -> usize {
     dim + 2
 }
 
-/// One path's statistics. They are measured from the path `origin`, so that a large common offset
-/// does not swamp them.
-fn statistics(path: &[f64], origin: &[f64], dim: usize) -> Vec<f64> {
-    let mut offsets = path.to_vec();
-    add_scaled(&mut offsets, -1.0, origin);
-    let mut statistics = Vec::with_capacity(path.len() / dim * statistics_per_step(dim));
-    // Step 0 has no state before it, and its product is never read.
-    let mut before = &offsets[..dim];
-    for state in offsets.chunks(dim) {
-        statistics.extend_from_slice(state);
-        statistics.push(dot(state, state));
-        statistics.push(dot(state, before));
-        before = state;
+/// Adds one path's statistics to `sums`. They are measured from the path `origin`, so that a large
+/// common offset does not swamp them.
+fn add_statistics(sums: &mut [f64], path: &[f64], origin: &[f64], dim: usize) {
+    let offset = |cell: usize| path[cell] - origin[cell];
+    for (step, sums) in sums.chunks_mut(statistics_per_step(dim)).enumerate() {
+        // Step 0 has no state before it, and its product is never read.
+        let step_before = step.saturating_sub(1);
+        for i in 0..dim {
+            let value = offset(step * dim + i);
+            sums[i] += value;
+            sums[dim] += value * value;
+            sums[dim + 1] += value * offset(step_before * dim + i);
+        }
     }
-    statistics
 }
 
 /// The correlations of a group of `count` paths, from the sums of their statistics.
@@ -184,12 +199,13 @@ impl Pool {
     fn new(reference: &Paths, generated: &Paths) -> Self {
         let dim = reference.dim();
         let paths = reference.iter().chain(generated.iter());
-        let rows = paths.flat_map(|path| statistics(path, reference.path(0), dim));
-        let statistics = Matrix::new(
+        let mut statistics = Matrix::zeros(
             reference.count() + generated.count(),
             reference.steps() * statistics_per_step(dim),
-            rows.collect(),
         );
+        for (row, path) in statistics.rows_mut().zip(paths) {
+            add_statistics(row, path, reference.path(0), dim);
+        }
         let mut totals = vec![0.0; statistics.columns];
         for row in statistics.rows() {
             add_scaled(&mut totals, 1.0, row);
@@ -213,20 +229,18 @@ impl Pool {
     fn first_group_sums(&self, count: usize, rng: &mut Rng) -> Matrix {
         let paths = self.statistics.rows;
         let mut sums = Matrix::zeros(count, self.statistics.columns);
-        let mut free_places = vec![self.first_group; count];
-        for start in (0..paths).step_by(PATHS_PER_DEAL) {
-            let dealt = PATHS_PER_DEAL.min(paths - start);
-            // Each path joins with the chance: free places / paths still to be dealt.
-            let members = Matrix::from_fn(dealt, count, |path, deal| {
-                let still_to_deal = (paths - start - path) as f64;
-                let joins = rng.uniform() * still_to_deal < free_places[deal] as f64;
-                free_places[deal] -= usize::from(joins);
-                f64::from(joins)
-            });
+        let deal = |_| Subset::random(self.first_group, paths, rng);
+        let deals: Vec<Subset> = (0..count).map(deal).collect();
+        let mut members = Matrix::zeros(count, PATHS_TOGETHER);
+        for start in (0..paths).step_by(PATHS_TOGETHER) {
+            let together = PATHS_TOGETHER.min(paths - start);
+            for (deal, row) in deals.iter().zip(members.rows_mut()) {
+                deal.indicate(start, row);
+            }
             add_product(
                 view_mut(&mut sums.values, sums.rows, sums.columns),
-                members.view().transpose(),
-                self.statistics.view().subrows(start, dealt),
+                members.view().subcols(0, together),
+                self.statistics.view().subrows(start, together),
             );
         }
         sums

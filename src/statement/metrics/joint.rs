@@ -8,13 +8,12 @@ use super::checks::{check_comparable, check_draws};
 use super::marginal::transport_cost;
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
-use crate::base::ops::view;
 use crate::base::paths::Paths;
 use crate::base::rng::Rng;
 use crate::base::stats::{add_scaled, dot, mean, sorted};
+use crate::statement::control::Control;
 
-/// This many directions share a random stream and a matrix product. More make a faster product,
-/// and hold more projected samples in memory.
+/// This many directions share a random stream, and are one part of the parallel work.
 const DIRECTIONS_PER_BLOCK: usize = 16;
 /// MMD takes time quadratic in the paths, so it uses at most this many of each sample.
 const MMD_PATHS: usize = 2048;
@@ -30,32 +29,43 @@ pub fn sliced_w2(
     projections: usize,
     seed: u64,
 ) -> Result<f64> {
+    watched_sliced_w2(reference, generated, projections, seed, &Control::default())
+}
+
+pub(super) fn watched_sliced_w2(
+    reference: &Paths,
+    generated: &Paths,
+    projections: usize,
+    seed: u64,
+    control: &Control,
+) -> Result<f64> {
     check_comparable(reference, generated)?;
     check_draws("the number of projections", projections)?;
+    let blocks = projections.div_ceil(DIRECTIONS_PER_BLOCK);
+    let count_block = control.counter("projecting the paths", blocks);
     let block = |index: usize| {
         let count = DIRECTIONS_PER_BLOCK.min(projections - index * DIRECTIONS_PER_BLOCK);
         let mut rng = Rng::new(seed, "projections", index);
         let directions = Matrix::from_fn(count, reference.width(), |_, _| rng.normal());
-        distances_along(&directions, reference, generated)
+        let distances = distances_along(&directions, reference, generated);
+        count_block();
+        distances
     };
-    let blocks = (0..projections.div_ceil(DIRECTIONS_PER_BLOCK)).into_par_iter();
-    let distances: Vec<f64> = blocks.flat_map_iter(block).collect();
+    let distances: Vec<f64> = (0..blocks).into_par_iter().flat_map_iter(block).collect();
     Ok(mean(&distances))
 }
 
 /// The squared distance of the two samples along each row of `directions`, whatever its length.
 fn distances_along(directions: &Matrix, reference: &Paths, generated: &Paths) -> Vec<f64> {
-    let [reference, generated] = [reference, generated].map(|paths| {
-        let paths = view(paths.values(), paths.count(), paths.width());
-        Matrix::product(directions.view(), paths.transpose())
-    });
-    let mut distances = Vec::new();
-    for (k, direction) in directions.rows().enumerate() {
-        let first = sorted(reference.row(k).to_vec());
-        let second = sorted(generated.row(k).to_vec());
-        distances.push(transport_cost(&first, &second, 2.0) / dot(direction, direction));
-    }
-    distances
+    let projected = |paths: &Paths, direction: &[f64]| {
+        sorted(paths.iter().map(|path| dot(path, direction)).collect())
+    };
+    let distance = |direction: &[f64]| {
+        let first = projected(reference, direction);
+        let second = projected(generated, direction);
+        transport_cost(&first, &second, 2.0) / dot(direction, direction)
+    };
+    directions.rows().map(distance).collect()
 }
 
 /// `MMD²`, biased as printed, with the kernel exp(−‖z − z′‖² / 2σ²) and σ² half the median squared

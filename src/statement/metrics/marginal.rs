@@ -6,7 +6,7 @@ use super::checks::check_comparable;
 use super::density::kl_divergence;
 use crate::base::error::Result;
 use crate::base::paths::Paths;
-use crate::base::stats::{mean, sorted};
+use crate::base::stats::{mean, sorted, sum_of_terms};
 use crate::statement::cost::power_of;
 
 /// How a step's coordinates are treated.
@@ -21,14 +21,12 @@ pub enum Pooling {
 
 /// The squared Wasserstein-2 distance.
 pub fn w2(reference: &Paths, generated: &Paths, pooling: Pooling) -> Result<f64> {
-    let distance = |a: &[f64], b: &[f64]| transport_cost(a, b, 2.0);
-    averaged(reference, generated, pooling, distance)
+    averaged(reference, generated, pooling, squared_w2)
 }
 
 /// The Wasserstein-1 distance ∫ |F − F̂|.
 pub fn w1(reference: &Paths, generated: &Paths, pooling: Pooling) -> Result<f64> {
-    let distance = |a: &[f64], b: &[f64]| transport_cost(a, b, 1.0);
-    averaged(reference, generated, pooling, distance)
+    averaged(reference, generated, pooling, plain_w1)
 }
 
 /// The Kolmogorov–Smirnov distance sup |F − F̂|.
@@ -42,32 +40,68 @@ pub fn kld(reference: &Paths, generated: &Paths, pooling: Pooling) -> Result<f64
     averaged(reference, generated, pooling, kl_divergence)
 }
 
-/// The mean over all marginals of a `distance` between two sorted samples.
+/// A distance between two sorted samples.
+type Distance = fn(&[f64], &[f64]) -> f64;
+
+/// The mean of one distance over all marginals.
 fn averaged(
     reference: &Paths,
     generated: &Paths,
     pooling: Pooling,
-    distance: fn(&[f64], &[f64]) -> f64,
+    distance: Distance,
 ) -> Result<f64> {
+    let [mean] = averaged_together(reference, generated, pooling, [distance])?;
+    Ok(mean)
+}
+
+/// [`w2`], [`ks`], [`w1`] and [`kld`], which share their sorting.
+pub(super) fn all_distances(
+    reference: &Paths,
+    generated: &Paths,
+    pooling: Pooling,
+) -> Result<[f64; 4]> {
+    let distances = [squared_w2, ks_distance, plain_w1, kl_divergence];
+    averaged_together(reference, generated, pooling, distances)
+}
+
+fn averaged_together<const COUNT: usize>(
+    reference: &Paths,
+    generated: &Paths,
+    pooling: Pooling,
+    distances: [Distance; COUNT],
+) -> Result<[f64; COUNT]> {
     check_comparable(reference, generated)?;
     let values_per_path = match pooling {
         Pooling::Separate => 1,
         Pooling::Pooled => reference.dim(),
     };
-    let sample = |paths: &Paths, marginal: usize| {
+    let of_marginal = |marginal: usize| {
         let own = marginal * values_per_path..(marginal + 1) * values_per_path;
-        let values = paths.iter().flat_map(|path| &path[own.clone()]);
-        sorted(values.copied().collect())
+        let [first, second] = [reference, generated].map(|paths| {
+            let values = paths.iter().flat_map(|path| &path[own.clone()]);
+            sorted(values.copied().collect())
+        });
+        distances.map(|distance| distance(&first, &second))
     };
-    let distances: Vec<f64> = (0..reference.width() / values_per_path)
-        .into_par_iter()
-        .map(|marginal| distance(&sample(reference, marginal), &sample(generated, marginal)))
-        .collect();
-    Ok(mean(&distances))
+    let marginals = (0..reference.width() / values_per_path).into_par_iter();
+    let each: Vec<[f64; COUNT]> = marginals.map(of_marginal).collect();
+    let average = |k: usize| mean(&Vec::from_iter(each.iter().map(|own| own[k])));
+    Ok(std::array::from_fn(average))
+}
+
+fn squared_w2(a: &[f64], b: &[f64]) -> f64 {
+    transport_cost(a, b, 2.0)
+}
+
+fn plain_w1(a: &[f64], b: &[f64]) -> f64 {
+    transport_cost(a, b, 1.0)
 }
 
 /// E|X − Y|ᵖ under the monotone coupling of two sorted samples.
 pub(crate) fn transport_cost(a: &[f64], b: &[f64], power: f64) -> f64 {
+    if a.len() == b.len() {
+        return sum_of_terms(a, b, |a, b| power_of(a - b, power)) / a.len() as f64;
+    }
     // Masses are counted in units of 1 / (|a| · |b|), so that the walk is exact.
     let mut moved = 0;
     let mut total = 0.0;
@@ -87,15 +121,22 @@ pub(crate) fn transport_cost(a: &[f64], b: &[f64], power: f64) -> f64 {
 
 /// sup |F − F̂| of two sorted samples.
 pub(crate) fn ks_distance(a: &[f64], b: &[f64]) -> f64 {
-    let mut largest = 0.0_f64;
+    // The gap is counted in units of 1 / (|a| · |b|), so that the walk is exact.
+    let mut largest = 0;
     let mut i = 0;
     let mut j = 0;
     while i < a.len() && j < b.len() {
-        let next = a[i].min(b[j]);
-        i += a[i..].iter().take_while(|&&value| value <= next).count();
-        j += b[j..].iter().take_while(|&&value| value <= next).count();
-        let gap = i as f64 / a.len() as f64 - j as f64 / b.len() as f64;
-        largest = largest.max(gap.abs());
+        let passed = a[i].min(b[j]);
+        let is_from_a = a[i] <= b[j];
+        i += usize::from(is_from_a);
+        j += usize::from(!is_from_a);
+        let is_within_tie = (a.get(i) == Some(&passed)) | (b.get(j) == Some(&passed));
+        let gap = (i * b.len()).abs_diff(j * a.len());
+        largest = largest.max(if is_within_tie { 0 } else { gap });
     }
-    largest
+    // One sample has ended. The other may still repeat its last value.
+    let passed = if i == a.len() { a[i - 1] } else { b[j - 1] };
+    let [i, j] = [a, b].map(|sample| sample.partition_point(|&value| value <= passed));
+    let last_gap = (i * b.len()).abs_diff(j * a.len());
+    largest.max(last_gap) as f64 / (a.len() * b.len()) as f64
 }

@@ -11,8 +11,9 @@ mod histogram;
 mod joint;
 mod marginal;
 mod paired;
+mod subset;
 
-pub use comparison::{Comparison, compare};
+pub use comparison::{Comparison, compare, compare_with};
 pub use correlation::{CorrelationTest, adjacent_correlations, correlation_test};
 pub use histogram::histogram;
 pub use joint::{mmd2, sliced_w2};

@@ -31,7 +31,8 @@ pub struct Settings {
     /// How the cost's gradient is estimated. `None` takes the score function in Algorithm 1, and
     /// in the default solver pathwise gradients where there are any.
     pub estimator: Option<Estimator>,
-    /// Updates of Algorithm 1 (`None`: 2,000), or of the default solver's copula (`None`: 800).
+    /// Updates of Algorithm 1 (`None`: 2,000), or of the default solver's copula (`None`: as many
+    /// as help, up to 800).
     pub iterations: Option<usize>,
     /// How many past steps the default solver's kernels see. Algorithm 1 sees one.
     pub memory: Memory,

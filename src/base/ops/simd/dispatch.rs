@@ -41,6 +41,12 @@ macro_rules! kernel {
 }
 pub(crate) use kernel;
 
+/// Runs a plain loop with the widest registers allowed. The compiler rounds as it would without
+/// them. `work` must be marked `#[inline(always)]`.
+pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+    widest().dispatch(work)
+}
+
 /// A loop over numbers of type `T`, with its arguments. [`kernel!`] writes one.
 pub(crate) trait Kernel<T> {
     fn run<V: Vector<Scalar = T>>(self, zero: V);
@@ -57,7 +63,7 @@ pub(crate) trait Real: WithDType + Default {
 
 impl Real for f32 {
     fn run<K: Kernel<f32>, const N: usize>(kernel: K) {
-        Arch::new().dispatch(OnRegisters::<K, N>(kernel));
+        widest().dispatch(OnRegisters::<K, N>(kernel));
     }
 
     fn multiply(out: MatMut<'_, f32>, how: Accum, left: MatRef<'_, f32>, right: MatRef<'_, f32>) {
@@ -73,6 +79,15 @@ impl Real for f64 {
     fn multiply(out: MatMut<'_, f64>, how: Accum, left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
         matmul(out, how, left, right, 1.0, Par::Seq);
     }
+}
+
+/// The widest registers that the processor has, unless a test has chosen others.
+fn widest() -> Arch {
+    #[cfg(test)]
+    if let Some(chosen) = super::widths::chosen() {
+        return chosen;
+    }
+    Arch::new()
 }
 
 /// Presents a kernel to pulp.

@@ -7,6 +7,8 @@
 mod dispatch;
 mod vector;
 mod wide;
+#[cfg(test)]
+pub(super) mod widths;
 
-pub(crate) use dispatch::{Kernel, Real, kernel};
+pub(crate) use dispatch::{Kernel, Real, kernel, vectorised};
 pub(crate) use vector::Vector;

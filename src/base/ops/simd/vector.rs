@@ -21,6 +21,8 @@ pub(crate) trait Vector:
 
     /// `value` in every lane.
     fn splat(self, value: f64) -> Self;
+    /// The same, for a value in the register's own precision.
+    fn splat_scalar(self, value: Self::Scalar) -> Self;
     /// Reads one register, or a shorter slice padded with zeros.
     fn load(self, from: &[Self::Scalar]) -> Self;
     /// Writes one register, or as much as fits.
@@ -103,6 +105,10 @@ impl Vector for f64 {
     }
 
     fn splat(self, value: f64) -> Self {
+        value
+    }
+
+    fn splat_scalar(self, value: f64) -> Self {
         value
     }
 

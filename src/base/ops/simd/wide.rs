@@ -171,7 +171,12 @@ impl<S: Simd, const N: usize> Vector for Wide<S, N> {
 
     #[inline(always)]
     fn splat(self, value: f64) -> Self {
-        self.with([self.simd.splat_f32s(value as f32); N])
+        self.splat_scalar(value as f32)
+    }
+
+    #[inline(always)]
+    fn splat_scalar(self, value: f32) -> Self {
+        self.with([self.simd.splat_f32s(value); N])
     }
 
     #[inline(always)]

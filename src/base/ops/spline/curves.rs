@@ -1,7 +1,7 @@
 //! From a spline's raw parameters to the bin of a point, and from that bin's gradient back to them.
 
 use super::bin::{Bin, Span};
-use super::form::{BOUND, LEAST_BIN, Spline};
+use super::form::{BOUND, LEAST_BIN, Spline, SplineMap};
 use crate::base::ops::simd::Vector;
 
 /// One register's worth of a matrix's columns, from some row on.
@@ -51,6 +51,8 @@ pub(super) struct Found<V> {
 /// The splines of one coordinate for one register of samples, each lane with its own.
 pub(super) struct Curves<'a, V: Vector> {
     spline: Spline,
+    shifts: (f64, f64),
+    log_scales: (f64, f64),
     zero: V,
     parameters: &'a [V::Scalar],
     /// Where in `parameters` they are.
@@ -63,7 +65,7 @@ impl<'a, V: Vector> Curves<'a, V> {
     /// `room` has a place for each width and each height.
     #[inline(always)]
     pub fn new(
-        spline: Spline,
+        map: SplineMap,
         parameters: &'a [V::Scalar],
         columns: Columns,
         room: &'a mut [V],
@@ -72,11 +74,13 @@ impl<'a, V: Vector> Curves<'a, V> {
         for (row, share) in room.iter_mut().enumerate() {
             *share = columns.read(zero, parameters, row);
         }
-        for one_axis in room.chunks_mut(spline.bins) {
+        for one_axis in room.chunks_mut(map.spline.bins) {
             softmax(one_axis);
         }
         Self {
-            spline,
+            spline: map.spline,
+            shifts: map.shifts,
+            log_scales: map.log_scales,
             zero,
             parameters,
             columns,
@@ -86,13 +90,23 @@ impl<'a, V: Vector> Curves<'a, V> {
 
     #[inline(always)]
     pub fn shift(&self) -> V {
-        self.read_if(self.spline.affine, self.spline.shift_row())
+        let raw = self.read_if(self.spline.affine, self.spline.shift_row());
+        held(raw, self.shifts)
     }
 
-    /// The log-scale, before it is held within its bound.
     #[inline(always)]
-    pub fn raw_log_scale(&self) -> V {
-        self.read_if(self.spline.affine, self.spline.log_scale_row())
+    pub fn log_scale(&self) -> V {
+        let raw = self.read_if(self.spline.affine, self.spline.log_scale_row());
+        held(raw, self.log_scales)
+    }
+
+    /// Writes the gradients at the raw shift and log-scale. One that was held gets none.
+    #[inline(always)]
+    pub fn pull_back_affine(&self, g_shift: V, g_log_scale: V, gradient: &mut [V::Scalar]) {
+        let g_shift = unless_held(g_shift, self.shift(), self.shifts);
+        let g_log_scale = unless_held(g_log_scale, self.log_scale(), self.log_scales);
+        (self.columns).write(g_shift, gradient, self.spline.shift_row());
+        (self.columns).write(g_log_scale, gradient, self.spline.log_scale_row());
     }
 
     /// A row of parameters, or zero for one that does not exist.
@@ -183,6 +197,19 @@ impl<'a, V: Vector> Curves<'a, V> {
             self.columns.write(g_raw, gradient, first_row + k);
         }
     }
+}
+
+#[inline(always)]
+fn held<V: Vector>(value: V, (low, high): (f64, f64)) -> V {
+    value.splat(high).min(value.splat(low).max(value))
+}
+
+/// `gradient` where `value` is strictly inside its range, and zero elsewhere.
+#[inline(always)]
+fn unless_held<V: Vector>(gradient: V, value: V, (low, high): (f64, f64)) -> V {
+    let zero = value.splat(0.0);
+    let above_low = V::select(value.splat(low).less(value), gradient, zero);
+    V::select(value.less(value.splat(high)), above_low, zero)
 }
 
 /// Each lane's softmax over the registers, in place.

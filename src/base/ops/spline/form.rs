@@ -50,3 +50,52 @@ impl Spline {
         2.0 * BOUND * (1.0 - LEAST_SHARE * self.bins as f64)
     }
 }
+
+#[derive(Clone, Copy)]
+pub(crate) enum Direction {
+    Forward,
+    Inverse,
+}
+
+/// A spline as it is to be used.
+#[derive(Clone, Copy)]
+pub(crate) struct SplineMap {
+    pub(in crate::base::ops) spline: Spline,
+    pub(in crate::base::ops) direction: Direction,
+    /// What the shift is held between.
+    pub(super) shifts: (f64, f64),
+    /// What the log-scale is held between.
+    pub(super) log_scales: (f64, f64),
+}
+
+impl Spline {
+    /// It maps x (k × samples) to 2k rows: the k values, then the logarithms of their slopes.
+    pub fn forward(self) -> SplineMap {
+        SplineMap {
+            spline: self,
+            direction: Direction::Forward,
+            shifts: (f64::NEG_INFINITY, f64::INFINITY),
+            log_scales: (-LOG_SCALE_BOUND, LOG_SCALE_BOUND),
+        }
+    }
+
+    /// It maps y to the x whose value that is.
+    pub fn inverse(self) -> SplineMap {
+        SplineMap {
+            direction: Direction::Inverse,
+            ..self.forward()
+        }
+    }
+}
+
+impl SplineMap {
+    /// The same map, with its shift and its log-scale held within these ranges.
+    pub fn within(self, [shifts, (least, greatest)]: [(f64, f64); 2]) -> Self {
+        let bounded = |log_scale: f64| log_scale.clamp(-LOG_SCALE_BOUND, LOG_SCALE_BOUND);
+        Self {
+            shifts,
+            log_scales: (bounded(least), bounded(greatest)),
+            ..self
+        }
+    }
+}

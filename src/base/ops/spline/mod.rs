@@ -13,5 +13,6 @@ mod curves;
 mod form;
 mod operation;
 
-pub(crate) use form::Spline;
-pub(super) use form::{BOUND, LEAST_BIN, LEAST_SLOPE, LOG_SCALE_BOUND, UNIT_SLOPE};
+pub(super) use form::{BOUND, Direction, LEAST_BIN, LEAST_SLOPE, LOG_SCALE_BOUND, UNIT_SLOPE};
+pub(crate) use form::{Spline, SplineMap};
+pub(super) use operation::Job;

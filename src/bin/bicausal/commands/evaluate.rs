@@ -29,6 +29,7 @@ pub fn run(command: Evaluate, terminal: &Terminal) -> Result<String> {
     let reference = &inputs.source.paths;
     let generated = &inputs.target.paths;
     io::check_column_order(generated.names(), reference.names())?;
-    let comparison = metrics::compare(reference, generated, terminal.common.seed)?;
+    let seed = terminal.common.seed;
+    let comparison = metrics::compare_with(reference, generated, seed, &terminal.control)?;
     Ok(terminal.result_with_warnings(json!(comparison), comparison.to_string(), &inputs.warnings))
 }

@@ -8,8 +8,8 @@ use crate::base::error::Result;
 use crate::base::linalg::Matrix;
 use crate::base::normal;
 use crate::base::ops::{Table, entries};
-use crate::base::stats::{mean, quantile, range, sorted, variance};
-use crate::models::flow::{Head, HeadNetwork, Inputs, SPLINE, Sharing, Volatility};
+use crate::base::stats::{mean, mean_of, quantile, range, sorted, variance};
+use crate::models::flow::{Head, HeadNetwork, Inputs, Sharing, Volatility};
 use crate::models::network::Mlp;
 
 /// With fewer innovations than this, a head stays normal.
@@ -21,11 +21,8 @@ const LEAST_SPREAD: f64 = 1e-3;
 /// A network's log-scale is held between these quantiles of what it gives on the data. The very
 /// ends rest on a handful of states.
 const SCALE_QUANTILES: [f64; 2] = [5e-4, 1.0 - 5e-4];
-/// A network's taper starts at this multiple of the largest innovation. In other states the network
-/// draws that one both larger and smaller, and to taper only the larger would thin the tail.
-const NETWORK_ROOM: f64 = 1.5;
 /// The ranges of a network's outputs are taken from about this many samples.
-const RANGE_SAMPLES: usize = 100_000;
+const RANGE_SAMPLES: usize = 50_000;
 
 /// The limits of the test for a normal law, in standard errors. A normal sample passes all of
 /// them about 999 times in 1,000.
@@ -39,11 +36,15 @@ const DISTANCE_SAMPLES: usize = 50_000;
 const SUBSAMPLE_DISTANCE_LIMIT: f64 = 2.2;
 
 /// Tests standardised values, each of which stands `repeats` times, for a normal law.
-pub(super) fn looks_normal(values: &[f64], repeats: f64) -> bool {
+fn looks_normal(values: &[f64], repeats: f64) -> bool {
     let count = values.len() as f64 / repeats;
-    let moment = |power: i32| {
-        values.iter().map(|value| value.powi(power)).sum::<f64>() / values.len() as f64
-    };
+    let skewness = mean_of(values, |value| value.powi(3));
+    let kurtosis = mean_of(values, |value| value.powi(4));
+    let has_normal_moments = skewness.abs() < SKEWNESS_LIMIT * (6.0 / count).sqrt()
+        && (kurtosis - 3.0).abs() < KURTOSIS_LIMIT * (24.0 / count).sqrt();
+    if !has_normal_moments {
+        return false;
+    }
     let stride = values.len().div_ceil(DISTANCE_SAMPLES);
     let subsample = sorted(values.iter().step_by(stride).copied().collect());
     let size = subsample.len() as f64;
@@ -54,9 +55,7 @@ pub(super) fn looks_normal(values: &[f64], repeats: f64) -> bool {
     } else {
         DISTANCE_LIMIT
     };
-    moment(3).abs() < SKEWNESS_LIMIT * (6.0 / count).sqrt()
-        && (moment(4) - 3.0).abs() < KURTOSIS_LIMIT * (24.0 / count).sqrt()
-        && distance * size.min(count).sqrt() < distance_limit
+    distance * size.min(count).sqrt() < distance_limit
 }
 
 /// A group's innovations, each over its σ if there is a volatility.
@@ -90,15 +89,29 @@ impl<'a> Standardised<'a> {
         })
     }
 
+    /// The values of the first `paths`, one step after another.
+    pub fn first_paths(&self, paths: usize) -> Vec<f64> {
+        let steps = self.values.chunks(self.group.all.count);
+        steps.flat_map(|step| &step[..paths]).copied().collect()
+    }
+
+    /// The cells of a grid need a table, even where they fill a bell.
+    pub fn is_normal(&self, repeats: f64) -> bool {
+        !self.group.is_discrete() && looks_normal(&self.values, repeats)
+    }
+
     /// The head without a network. Its z / σ is normal, or has the data's own quantiles.
     pub fn head(&self, is_normal: bool) -> Head {
         let mut head = Head {
             volatility: self.volatility.clone(),
             ..Head::default()
         };
+        if is_normal && self.spreads.is_none() {
+            return head;
+        }
         let innovations = self.group.pooled(self.group.all.count);
         if self.spreads.is_some() {
-            head.tapers.push(outer_taper(&innovations, 1.0));
+            head.tapers.push(outer_taper(&innovations));
         }
         if is_normal {
             return head;
@@ -131,17 +144,13 @@ impl<'a> Standardised<'a> {
     /// The head around `network`, with each step's mean and spread and the table fitted afresh.
     pub fn recalibrated(&self, mut network: HeadNetwork) -> Result<Head> {
         let group = self.group;
-        let by_step = group.map_steps(
+        let runs = group.map_runs(
             self.spreads.as_ref(),
             0..group.all.count,
-            |context, value| {
-                entries(
-                    &SPLINE
-                        .forward(&value, &network.parameters(context)?)?
-                        .narrow(0, 0, 1)?,
-                )
-            },
+            |context, value| entries(&network.forward(&value, context)?.narrow(0, 0, 1)?),
         )?;
+        let images = runs.concat();
+        let by_step = images.chunks(group.all.count);
         let mut latents = Vec::new();
         for (&step, values) in group.steps.iter().zip(by_step) {
             if group.all.flow.linear.sharing == Sharing::Nothing {
@@ -162,7 +171,7 @@ impl<'a> Standardised<'a> {
             network: Some(network),
             table: Some(table_of(latents)),
             volatility: self.volatility.clone(),
-            tapers: vec![outer_taper(&group.pooled(group.all.count), NETWORK_ROOM)],
+            tapers: vec![outer_taper(&group.pooled(group.all.count))],
         })
     }
 
@@ -170,7 +179,7 @@ impl<'a> Standardised<'a> {
         let paths = 0..self.group.paths_for(RANGE_SAMPLES);
         let outputs = self
             .group
-            .map_steps(self.spreads.as_ref(), paths, |context, _| {
+            .map_runs(self.spreads.as_ref(), paths, |context, _| {
                 let parameters = network.apply(&context.gather(inputs)?)?;
                 let row = |offset: usize| {
                     entries(&parameters.narrow(0, HeadNetwork::shift_row() + offset, 1)?)

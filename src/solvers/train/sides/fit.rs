@@ -14,6 +14,7 @@ use super::possible::fit_units;
 use super::regression::by_step;
 use super::sample::Sample;
 use super::sharing::{Chooser, Form};
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::linalg::Matrix;
 use crate::base::ops::{entries, tensor};
@@ -41,9 +42,12 @@ const DISCRETE_ROUNDS: usize = 4;
 const MOST_DISCRETE_VALUES: usize = 1 << 21;
 /// A side that took this long is worth a checkpoint.
 const CHECKPOINT_SECONDS: u64 = 5;
-/// A known kernel is aligned on about this many values, within these numbers of paths.
-const ALIGNED_VALUES: usize = 1 << 20;
-const ALIGNED_PATHS: [usize; 2] = [256, 32_768];
+/// The paths that a known kernel is aligned on. More would only refine where training starts.
+const ALIGNED: Budget = Budget {
+    values: 1 << 20,
+    fewest: 256,
+    most: 32_768,
+};
 
 /// One fitted side, with the linear-Gaussian approximation that the copula starts from.
 pub(in crate::solvers::train) struct Fitted {
@@ -324,8 +328,7 @@ fn candidates(flow: &Triangular, ladders: &[Ladder]) -> Vec<Triangular> {
 
 fn alignments(side: &Side, linear: &Linear, rng: &mut Rng) -> Result<Vec<Matrix>> {
     let dim = side.scaling.dim();
-    let [fewest, most] = ALIGNED_PATHS;
-    let count = (ALIGNED_VALUES / (linear.steps() * dim)).clamp(fewest, most);
+    let count = ALIGNED.paths(linear.steps() * dim);
     let mut track = Vec::new();
     let mut alignments = Vec::new();
     for _ in 0..linear.steps() {

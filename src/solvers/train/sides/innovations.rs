@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use candle_core::{DType, Tensor};
+use rayon::prelude::*;
 
 use super::sample::Sample;
 use crate::base::error::Result;
@@ -19,6 +20,10 @@ const LEAST_PATHS: usize = 256;
 /// The opening step is a move, and not a starting level, if its spread is within this factor of
 /// the next step's innovation's.
 const LIKE_A_MOVE: f64 = 1.5;
+
+/// Heads are applied to this many paths at a time. More would leave the cache, and candle
+/// would start threads of its own for their outputs.
+const PATHS_TOGETHER: usize = 768;
 
 /// The first paths of a sample, as one flow's linear part sees them.
 pub(super) struct Innovations<'a> {
@@ -167,34 +172,64 @@ impl Group<'_> {
         Ok(Matrix::new(self.steps.len(), count, values))
     }
 
-    /// Calls `visit` at each step with what the head knows of these `paths`, and with their z over
-    /// their σ.
-    pub fn map_steps<T>(
+    /// Calls `visit` with what the head knows of a run of these `paths` at one step, and with their
+    /// z over their σ. The results are in the order of the steps, and then of the runs.
+    pub fn map_runs<T: Send>(
         &self,
         spreads: Option<&Matrix>,
         paths: Range<usize>,
-        visit: impl Fn(&HeadContext<'_>, Tensor) -> Result<T>,
+        visit: impl Fn(&HeadContext<'_>, Tensor) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let cut = |whole: &Tensor| whole.narrow(1, paths.start, paths.len());
+        let run = |start: usize| Run::new(self.all, start..paths.end.min(start + PATHS_TOGETHER));
+        let starts = paths.clone().step_by(PATHS_TOGETHER);
+        let runs: Vec<Run> = starts.map(run).collect::<Result<_>>()?;
+        let part = |index: usize| {
+            let k = index / runs.len();
+            let spread = spreads.map(|spreads| spreads.row(k));
+            self.visit_run(self.steps[k], &runs[index % runs.len()], spread, &visit)
+        };
+        let parts = (0..self.steps.len() * runs.len()).into_par_iter();
+        parts.map(part).collect()
+    }
+
+    fn visit_run<T>(
+        &self,
+        step: usize,
+        run: &Run,
+        spread: Option<&[f64]>,
+        visit: impl Fn(&HeadContext<'_>, Tensor) -> Result<T>,
+    ) -> Result<T> {
+        let paths = &run.paths;
         let row = |whole: &[f64]| tensor(whole[paths.clone()].to_vec(), 1, paths.len(), DType::F32);
-        let track: Vec<Tensor> = self.all.track.iter().map(cut).collect::<Result<_, _>>()?;
-        let mut results = Vec::new();
-        for (k, &step) in self.steps.iter().enumerate() {
-            let earlier =
-                (0..self.coordinate).map(|i| row(self.all.drawn.row(step * self.all.dim + i)));
-            let context = HeadContext {
-                horizon: self.horizon(),
-                past: &track[..step],
-                prediction: &cut(&self.all.predictions[step])?,
-                earlier: &earlier.collect::<Result<Vec<_>>>()?,
-                spread: spreads.map(|spreads| row(spreads.row(k))).transpose()?,
-            };
-            let mut innovation = row(self.drawn(step))?;
-            if let Some(spread) = &context.spread {
-                innovation = (innovation / spread)?;
-            }
-            results.push(visit(&context, innovation)?);
+        let drawn = |i: usize| row(self.all.drawn.row(step * self.all.dim + i));
+        let earlier: Vec<Tensor> = (0..self.coordinate).map(drawn).collect::<Result<_>>()?;
+        let context = HeadContext {
+            horizon: self.horizon(),
+            past: &run.track[..step],
+            prediction: &self.all.predictions[step].narrow(1, paths.start, paths.len())?,
+            earlier: &earlier,
+            spread: spread.map(row).transpose()?,
+        };
+        let mut innovation = drawn(self.coordinate)?;
+        if let Some(spread) = &context.spread {
+            innovation = (innovation / spread)?;
         }
-        Ok(results)
+        visit(&context, innovation)
+    }
+}
+
+/// Some neighbouring paths, and their columns of the track.
+struct Run {
+    paths: Range<usize>,
+    track: Vec<Tensor>,
+}
+
+impl Run {
+    fn new(all: &Innovations<'_>, paths: Range<usize>) -> Result<Self> {
+        let cut = |whole: &Tensor| whole.narrow(1, paths.start, paths.len());
+        Ok(Self {
+            track: all.track.iter().map(cut).collect::<Result<_, _>>()?,
+            paths,
+        })
     }
 }

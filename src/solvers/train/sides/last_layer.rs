@@ -4,14 +4,14 @@
 //! in its last hidden layer, so they stand for the patterns that it can follow. One Gauss–Newton
 //! step on the shift, along those patterns, is the first-order change of its conditional mean.
 
-use candle_core::DType;
+use candle_core::{DType, Tensor};
 
 use super::calibration::Standardised;
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
-use crate::base::ops::{entries, stack};
+use crate::base::ops::{entries, row_products, stack};
 use crate::base::stats::{add_scaled, dot};
-use crate::models::flow::{HeadNetwork, SPLINE};
+use crate::models::flow::{HeadContext, HeadNetwork, SPLINE};
 use crate::models::network::Weights;
 
 /// Added to each pattern's own square, as a share of it. The outputs are nearly collinear, and a
@@ -26,25 +26,18 @@ pub(super) fn with_refitted_shift(
     data: &Standardised<'_>,
 ) -> Result<HeadNetwork> {
     let patterns = SPLINE.parameters() + 1;
-    let mut curvature = Matrix::zeros(patterns, patterns);
-    let mut pulls = vec![0.0; patterns];
-    let steps = data.group.map_steps(
-        data.spreads.as_ref(),
-        0..data.group.all.count,
-        |context, value| {
-            let outputs = head.parameters(context)?;
-            let both = entries(&SPLINE.forward(&value, &outputs)?)?;
-            let rows = entries(&stack(&[outputs, value.ones_like()?])?)?;
-            Ok(normal_equations(
-                &Matrix::new(patterns, value.dim(1)?, rows),
-                &both,
-            ))
-        },
-    )?;
-    for (step_curvature, step_pulls) in steps {
-        add_scaled(&mut curvature.values, 1.0, &step_curvature.values);
-        add_scaled(&mut pulls, 1.0, &step_pulls);
+    let of_run = |context: &HeadContext<'_>, value: Tensor| {
+        let outputs = head.network.apply(&context.gather(head.inputs)?)?;
+        let images = head.held(SPLINE.forward()).apply(&value, &outputs)?;
+        normal_equations(&stack(&[outputs, value.ones_like()?])?, &images)
+    };
+    let group = data.group;
+    let mut sums = Matrix::zeros(patterns + 1, patterns + 1);
+    for run in group.map_runs(data.spreads.as_ref(), 0..group.all.count, of_run)? {
+        add_scaled(&mut sums.values, 1.0, &run);
     }
+    let mut curvature = sums.block(0, 0, patterns, patterns);
+    let mut pulls = sums.row(patterns)[..patterns].to_vec();
     for k in 0..patterns {
         curvature[(k, k)] *= 1.0 + RIDGE;
     }
@@ -52,24 +45,13 @@ pub(super) fn with_refitted_shift(
     shifted_by(head, &pulls)
 }
 
-/// Σ (du/dz) f fᵀ and Σ u f, for patterns f. `both` holds the latents u, then log du/dz.
-fn normal_equations(patterns: &Matrix, both: &[f64]) -> (Matrix, Vec<f64>) {
-    let (latents, log_slopes) = both.split_at(patterns.columns);
-    let latents: Vec<f64> = latents
-        .iter()
-        .map(|u| u.clamp(-LARGEST_LATENT, LARGEST_LATENT))
-        .collect();
-    let slopes: Vec<f64> = log_slopes.iter().map(|log_slope| log_slope.exp()).collect();
-    let weighted = Matrix::from_fn(patterns.rows, patterns.columns, |k, sample| {
-        patterns[(k, sample)] * slopes[sample]
-    });
-    let pulls = (0..patterns.rows)
-        .map(|k| dot(patterns.row(k), &latents))
-        .collect();
-    (
-        Matrix::product(weighted.view(), patterns.view().transpose()),
-        pulls,
-    )
+/// A matrix that holds Σ (du/dz) f fᵀ for the patterns f, and Σ u fᵀ in one more row. `images` has
+/// the latents u, and then log du/dz.
+fn normal_equations(patterns: &Tensor, images: &Tensor) -> Result<Vec<f64>> {
+    let latents = images.narrow(0, 0, 1)?;
+    let root_slopes = (images.narrow(0, 1, 1)? * 0.5)?.exp()?;
+    let responses = (latents.clamp(-LARGEST_LATENT, LARGEST_LATENT)? / &root_slopes)?;
+    row_products(&stack(&[patterns.broadcast_mul(&root_slopes)?, responses])?)
 }
 
 /// Adds to the shift this mix of all outputs, and the last of the `mix` as a constant.

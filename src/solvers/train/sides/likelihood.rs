@@ -2,10 +2,11 @@
 //!
 //! A *design* is a matrix with one column a sample: the network's inputs, then the innovation.
 
-use candle_core::{DType, Device, Tensor};
+use candle_core::{DType, Tensor};
+use rayon::prelude::*;
 
 use crate::base::error::Result;
-use crate::base::ops::{entries, pull_back, tensor};
+use crate::base::ops::{entries, likelihood_gradient, singles};
 use crate::base::rng::Rng;
 use crate::base::stats::mean;
 use crate::models::descent::{Decay, Descent, UpdateRule};
@@ -25,22 +26,27 @@ const RULE: UpdateRule = UpdateRule {
     ..UpdateRule::ADAM
 };
 
-/// A trial's batch. Smaller ones would be noisier, and no faster for each sample.
-const TRIAL_BATCH: usize = 256;
+/// A batch is made of parts of this many samples, which threads share. Smaller parts would make
+/// thin matrix products.
+const PART: usize = 128;
+/// The parts in a trial's batch. Fewer would be noisier, and no faster for each sample.
+const TRIAL_PARTS: usize = 2;
 /// A trial scores the held-out samples after this many updates, which cost about as much.
 const CHECK_EVERY: usize = 40;
+/// They are scored in runs of this many, which threads share.
+const SCORED_TOGETHER: usize = 864;
 /// It ends after this many checks without a gain of [`WORTHWHILE_GAIN`] a sample.
-const PATIENCE: usize = 4;
-const WORTHWHILE_GAIN: f64 = 5e-4;
+const PATIENCE: usize = 3;
+const WORTHWHILE_GAIN: f64 = 1e-3;
 const LONGEST_TRIAL: usize = 1200;
 /// What is scored is a mean of the last quarter of the updates, and of at most this many.
 const LONGEST_AVERAGE: f64 = 50.0;
 
 /// The final batch is one part in this many of the samples, within these limits.
 const FINAL_BATCHES: usize = 200;
-const LARGEST_BATCH: usize = 1024;
+const MOST_PARTS: usize = 8;
 /// Many samples get this many passes, which cannot overfit them, up to a limit on the time.
-const FINAL_PASSES: usize = 12;
+const FINAL_PASSES: usize = 4;
 const MOST_UPDATES_FOR_PASSES: usize = 3000;
 
 /// The negative log-density of a standard normal, up to a constant, with linear tails.
@@ -55,6 +61,8 @@ pub(super) struct Trial {
     pub losses: Vec<f64>,
     /// The updates after which that was reached.
     pub updates: usize,
+    /// The network at that point. There is none if no update helped.
+    pub network: Option<Mlp>,
 }
 
 /// Trains with early stopping. What is scored is a moving average of the weights, so that the
@@ -65,11 +73,15 @@ pub(super) fn try_out(
     seed: u64,
     control: &Control,
 ) -> Result<Trial> {
-    let mut learner = Learner::new(training, TRIAL_BATCH, seed)?;
+    let mut rng = Rng::new(seed, "likelihood", 0);
+    let identity = vec![0.0; SPLINE.parameters()];
+    let start = Mlp::new(training.dim(0)? - 1, WIDTH, identity, &mut rng)?;
+    let mut learner = Learner::new(start, training, TRIAL_PARTS, rng)?;
     let mut average = learner.descent.weights.clone();
     let mut best = Trial {
         losses: losses(&learner.network, held_out)?,
         updates: 0,
+        network: None,
     };
     let mut last_gain = 0;
     for update in (1..=LONGEST_TRIAL).take_while(|_| !control.is_stopped()) {
@@ -81,12 +93,14 @@ pub(super) fn try_out(
         if update % CHECK_EVERY != 0 {
             continue;
         }
-        let losses = losses(&learner.network_with(&average)?, held_out)?;
+        let network = learner.network_with(&average)?;
+        let losses = losses(&network, held_out)?;
         let gain = mean(&best.losses) - mean(&losses);
         if gain > 0.0 {
             best = Trial {
                 losses,
                 updates: update,
+                network: Some(network),
             };
         }
         if gain > WORTHWHILE_GAIN {
@@ -98,35 +112,52 @@ pub(super) fn try_out(
     Ok(best)
 }
 
-/// Trains afresh on all samples, with a step size that falls to zero. Few samples get about as
-/// much training as the trial found best; many get some passes more.
-pub(super) fn fit(design: &Tensor, trial: &Trial, seed: u64, control: &Control) -> Result<Mlp> {
+/// Trains a trial's network further on all samples, with a step size that falls to zero. Few
+/// samples get half of the `trial_updates` that were best; many get some passes.
+pub(super) fn fit(
+    design: &Tensor,
+    network: Mlp,
+    trial_updates: usize,
+    seed: u64,
+    control: &Control,
+) -> Result<Mlp> {
     let samples = design.dim(1)?;
-    let batch = (samples / FINAL_BATCHES).clamp(TRIAL_BATCH, LARGEST_BATCH);
-    let for_passes = (FINAL_PASSES * samples / batch).min(MOST_UPDATES_FOR_PASSES);
-    // The step size averages half the trial's.
-    let total = for_passes.max(2 * trial.updates);
-    let mut learner = Learner::new(design, batch, seed)?;
+    let parts = (samples / FINAL_BATCHES / PART).clamp(TRIAL_PARTS, MOST_PARTS);
+    let for_passes = (FINAL_PASSES * samples / (parts * PART)).min(MOST_UPDATES_FOR_PASSES);
+    let total = for_passes.max(trial_updates / 2);
+    let mut learner = Learner::new(network, design, parts, Rng::new(seed, "likelihood", 1))?;
     for update in (1..=total).take_while(|_| !control.is_stopped()) {
         learner.step(STEP_SIZE * Schedule::Cosine.factor(update, total))?;
     }
     learner.network_with(&learner.descent.weights)
 }
 
-/// The latents, then their log-slopes.
-fn transform(network: &Mlp, design: &Tensor) -> Result<Tensor> {
-    let inputs = design.dim(0)? - 1;
-    let parameters = network.apply(&[design.narrow(0, 0, inputs)?])?;
-    SPLINE.forward(&design.narrow(0, inputs, 1)?, &parameters)
+/// A sample's image under the spline.
+pub(super) struct Image {
+    pub latent: f64,
+    log_slope: f64,
+}
+
+/// The image of each sample of a design.
+pub(super) fn images(network: &Mlp, design: &Tensor) -> Result<Vec<Image>> {
+    let (rows, samples) = design.dims2()?;
+    let of_run = |start: usize| -> Result<Vec<Image>> {
+        let run = design.narrow(1, start, SCORED_TOGETHER.min(samples - start))?;
+        let inputs = [run.narrow(0, 0, rows - 1)?];
+        let innovations = run.narrow(0, rows - 1, 1)?;
+        let both = entries(&network.steer(SPLINE.forward(), &innovations, &inputs)?)?;
+        let (latents, log_slopes) = both.split_at(both.len() / 2);
+        let image = |(&latent, &log_slope)| Image { latent, log_slope };
+        Ok(latents.iter().zip(log_slopes).map(image).collect())
+    };
+    let starts = (0..samples).into_par_iter().step_by(SCORED_TOGETHER);
+    let runs: Vec<Vec<Image>> = starts.map(of_run).collect::<Result<_>>()?;
+    Ok(runs.into_iter().flatten().collect())
 }
 
 fn losses(network: &Mlp, design: &Tensor) -> Result<Vec<f64>> {
-    let both = entries(&transform(network, design)?)?;
-    let (latents, log_slopes) = both.split_at(both.len() / 2);
-    let each = latents.iter().zip(log_slopes);
-    Ok(each
-        .map(|(&u, log_slope)| latent_loss(u) - log_slope)
-        .collect())
+    let loss = |image: Image| latent_loss(image.latent) - image.log_slope;
+    Ok(images(network, design)?.into_iter().map(loss).collect())
 }
 
 /// A network in training.
@@ -134,31 +165,31 @@ struct Learner {
     /// With its first weights; the present ones are the descent's.
     network: Mlp,
     descent: Descent,
-    /// The design in random order, cut into batches.
-    batches: Vec<Tensor>,
-    /// The batches that this pass has yet to use.
+    /// The design in random order, cut into designs of about [`PART`] samples.
+    parts: Vec<Vec<f32>>,
+    parts_in_batch: usize,
+    /// The parts that this pass has yet to use.
     unused: Vec<usize>,
     rng: Rng,
 }
 
 impl Learner {
-    fn new(design: &Tensor, batch: usize, seed: u64) -> Result<Self> {
-        let (rows, samples) = design.dims2()?;
-        let mut rng = Rng::new(seed, "likelihood", 0);
-        let network = Mlp::new(rows - 1, WIDTH, vec![0.0; SPLINE.parameters()], &mut rng)?;
-        let shuffled: Vec<u32> = rng
-            .permutation(samples)
-            .into_iter()
-            .map(|k| k as u32)
-            .collect();
-        let even_batch = samples.div_ceil(samples.div_ceil(batch));
-        let select = |chosen: &[u32]| design.index_select(&Tensor::new(chosen, &Device::Cpu)?, 1);
+    fn new(network: Mlp, design: &Tensor, parts_in_batch: usize, mut rng: Rng) -> Result<Self> {
+        let samples = design.dim(1)?;
+        let values = singles(design)?;
+        let select = |chosen: &[usize]| {
+            let mut part = Vec::with_capacity(values.len() / samples * chosen.len());
+            for row in values.chunks(samples) {
+                part.extend(chosen.iter().map(|&sample| row[sample]));
+            }
+            part
+        };
+        let even_part = samples.div_ceil(samples.div_ceil(PART));
+        let order = rng.permutation(samples);
         Ok(Self {
             descent: Descent::new(entries(&network.weights.0)?),
-            batches: shuffled
-                .chunks(even_batch)
-                .map(select)
-                .collect::<Result<_, _>>()?,
+            parts: order.par_chunks(even_part).map(select).collect(),
+            parts_in_batch,
             unused: Vec::new(),
             network,
             rng,
@@ -172,36 +203,29 @@ impl Learner {
         })
     }
 
-    fn next_batch(&mut self) -> &Tensor {
+    fn next_part(&mut self) -> usize {
         if self.unused.is_empty() {
-            self.unused = self.rng.permutation(self.batches.len());
+            self.unused = self.rng.permutation(self.parts.len());
         }
-        &self.batches[self.unused.pop().unwrap_or(0)]
+        self.unused.pop().unwrap_or(0)
     }
 
+    /// Adam does not depend on the gradient's scale, so the parts' gradients are only added.
     fn step(&mut self, step_size: f64) -> Result<()> {
-        let mut network = self.network_with(&self.descent.weights)?;
-        let weights = network.weights.track()?;
-        let outputs = transform(&network, self.next_batch())?;
-        let slopes = loss_slopes(&outputs)?;
-        let gradients = pull_back(&[(outputs, slopes)])?;
-        let gradient = gradients
-            .get(&weights)
-            .map(entries)
-            .transpose()?
-            .unwrap_or_default();
+        let batch: Vec<usize> = (0..self.parts_in_batch).map(|_| self.next_part()).collect();
+        let weights: Vec<f32> = self.descent.weights.iter().map(|&own| own as f32).collect();
+        let sizes = &self.network.sizes;
+        let pull = |latent: f32| latent.clamp(-ROBUST as f32, ROBUST as f32);
+        let of_part = |&part: &usize| {
+            likelihood_gradient(SPLINE.forward(), [&self.parts[part], &weights], sizes, pull)
+        };
+        let parts: Vec<Vec<f32>> = batch.par_iter().map(of_part).collect();
+        let mut gradient = vec![0.0; weights.len()];
+        for part in parts {
+            for (total, slope) in gradient.iter_mut().zip(part) {
+                *total += f64::from(slope);
+            }
+        }
         self.descent.step(&gradient, RULE, step_size)
     }
-}
-
-/// The mean loss's slope in each latent and each log-slope.
-fn loss_slopes(outputs: &Tensor) -> Result<Tensor> {
-    let count = outputs.dim(1)?;
-    let mut slopes = entries(outputs)?;
-    let (of_latents, of_log_slopes) = slopes.split_at_mut(count);
-    for latent in of_latents {
-        *latent = latent.clamp(-ROBUST, ROBUST) / count as f64;
-    }
-    of_log_slopes.fill(-1.0 / count as f64);
-    tensor(slopes, 2, count, DType::F32)
 }

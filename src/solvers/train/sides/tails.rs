@@ -18,9 +18,9 @@ const BISECTIONS: usize = 10;
 /// Sorted values are merged in runs of this share of their distance from the nearer end.
 const RUN_SHARE: usize = 4;
 
-/// The taper that starts at `room` times the largest of the data's `innovations`.
-pub(super) fn outer_taper(innovations: &[f64], room: f64) -> Taper {
-    let knee = room * largest_size(innovations);
+/// The taper that starts at the largest of the data's `innovations`.
+pub(super) fn outer_taper(innovations: &[f64]) -> Taper {
+    let knee = largest_size(innovations);
     Taper {
         knee,
         width: OUTER_WIDTH * knee,

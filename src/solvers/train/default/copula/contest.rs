@@ -1,5 +1,6 @@
 //! Compares copulas between the same two sides, on noise that none of them was fitted to.
 
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::rng::derive;
 use crate::base::stats::{mean, standard_error};
@@ -8,10 +9,12 @@ use crate::models::flow::Side;
 use crate::solvers::train::gradient::simulate;
 use crate::solvers::train::task::Task;
 
-/// Values of one side that a copula is scored on. More tell closer costs apart, and take longer.
-const SCORED_VALUES: usize = 1 << 20;
-/// The fewest and the most pairs that they make.
-const SCORED_PAIRS: (usize, usize) = (256, 32_768);
+/// The pairs that a copula is scored on. More tell closer costs apart, and take longer.
+const SCORED: Budget = Budget {
+    values: 1 << 19,
+    fewest: 256,
+    most: 16_384,
+};
 
 pub(super) struct Contest<'a> {
     pub task: &'a Task<'a>,
@@ -35,7 +38,7 @@ impl Contest<'_> {
     /// Every coupling gets the same noise.
     pub fn score(&self, coupling: Coupling) -> Result<Candidate> {
         let width = coupling.steps() * coupling.dim();
-        let count = (SCORED_VALUES / width).clamp(SCORED_PAIRS.0, SCORED_PAIRS.1);
+        let count = SCORED.paths(width);
         let seed = derive(self.task.settings.seed, "validate", 0);
         let (costs, _) = simulate(&self.task.problem.cost, &coupling, count, seed, |_| ())?;
         Ok(Candidate {
@@ -43,6 +46,18 @@ impl Contest<'_> {
             costs,
             sampling_error: None,
         })
+    }
+
+    /// A trained Gaussian copula, or for scalar paths the same with only a sign left of each
+    /// angle. Where signs are best, training finds their borders long before its angles are sharp.
+    pub fn score_with_snapping(&self, trained: &Coupling) -> Result<Candidate> {
+        let smooth = self.score(trained.clone())?;
+        let mut snapped = trained.clone();
+        match &mut snapped.copula {
+            Dependence::Rotation(copula) if trained.dim() == 1 => copula.snapped = true,
+            _ => return Ok(smooth),
+        }
+        Ok(smooth.unless_beaten_by(self.score(snapped)?, 0.0))
     }
 }
 

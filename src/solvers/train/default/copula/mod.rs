@@ -2,9 +2,12 @@
 //!
 //! The candidates are a Gaussian copula in closed form, the same after training, and a cell copula.
 //! They meet on fresh noise, where the simpler one is kept unless it is clearly beaten.
+//! Where the first is known to be optimal, or a quick probe shows that it is, no other is tried.
 
+mod assignment;
 mod cells;
 mod contest;
+mod probe;
 mod score;
 mod start;
 mod training;
@@ -13,6 +16,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use self::cells::Search;
 use self::contest::{Candidate, Contest};
+use self::probe::Headroom;
 use self::training::{Training, choose_estimator};
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
@@ -35,6 +39,14 @@ const TRAINING_MARGIN: f64 = 1.0;
 const CELLS_MARGIN: f64 = 2.0;
 /// Training goes on only if its first round made this share of the gain that cells make.
 const WITHIN_REACH: f64 = 0.7;
+/// Nothing is trained if the probe finds less than this share of the cost to gain. It is below the
+/// error of any sample that fits in memory.
+const NEGLIGIBLE: f64 = 5e-4;
+/// Training ends early if less than this share is left. The probe overstates it about twofold, and
+/// the fitted sides are seldom as close as the rest.
+const NEAR_ENOUGH: f64 = 0.01;
+/// Cells are not tried if they could gain less than this share, which their own coarseness costs.
+const TOO_LITTLE_FOR_CELLS: f64 = 5e-3;
 
 pub(in crate::solvers::train) fn train(task: &Task<'_>, fitted: &[Fitted; 2]) -> Result<Trained> {
     let cost = &task.problem.cost;
@@ -43,18 +55,29 @@ pub(in crate::solvers::train) fn train(task: &Task<'_>, fitted: &[Fitted; 2]) ->
     let sides = fitted.each_ref().map(|fitted| fitted.side.clone());
     let is_gaussian = sides.iter().all(Side::is_gaussian);
     let contest = Contest { task, sides };
-    let mut trained = match cost.quadratic_sign() {
-        Some(sign) if is_gaussian => Trained {
-            coupling: contest.couple(Dependence::Rotation(signed(&contest, &starts, sign))),
+    let sign = cost.quadratic_sign().unwrap_or(1.0);
+    let plain = contest.couple(Dependence::Rotation(signed(&contest, &starts, sign)));
+    let has_closed_form = is_gaussian && cost.quadratic_sign().is_some();
+    let headroom = if has_closed_form {
+        None
+    } else {
+        probe::headroom(task, &plain)?
+    };
+    let mut trained = if has_closed_form || headroom.is_some_and(|own| own.anywhere < NEGLIGIBLE) {
+        Trained {
+            coupling: plain,
             history: Vec::new(),
             sampling_error: None,
             stop_reason: StopReason::Converged,
             warnings: Vec::new(),
-        },
-        _ => {
-            let start = best_start(&contest, &starts)?;
-            improve(&contest, start, estimator)?
         }
+    } else {
+        improve(
+            &contest,
+            best_start(&contest, &starts)?,
+            estimator,
+            headroom,
+        )?
     };
     if task.control.is_stopped() {
         trained.stop_reason = StopReason::Interrupted;
@@ -107,27 +130,36 @@ fn best_start(contest: &Contest<'_>, starts: &[Matrix]) -> Result<Start> {
     Ok(best)
 }
 
-/// Trains the Gaussian copula, tries cells, and keeps the best.
-fn improve(contest: &Contest<'_>, start: Start, estimator: Estimator) -> Result<Trained> {
+/// Trains the Gaussian copula, tries cells, and keeps the best. `at_first` is what the probe found
+/// before any training.
+fn improve(
+    contest: &Contest<'_>,
+    start: Start,
+    estimator: Estimator,
+    at_first: Option<Headroom>,
+) -> Result<Trained> {
     let mut training = Training::new(contest.task, estimator, start.trainable)?;
     training.run_first_round()?;
-    let trained = contest.score(training.model.clone())?;
-    let mut gaussian = start
-        .candidate
-        .clone()
-        .unless_beaten_by(trained, TRAINING_MARGIN);
+    let trained = contest.score_with_snapping(&training.model)?;
+    let mut gaussian = (start.candidate.clone()).unless_beaten_by(trained, TRAINING_MARGIN);
 
+    let headroom = probe::headroom(contest.task, &gaussian.coupling)?;
+    let is_near_enough = headroom.is_some_and(|own| own.on_its_way < NEAR_ENOUGH);
+    let suits_signs =
+        |found: Option<Headroom>| found.is_some_and(|own| own.beyond_signs < TOO_LITTLE_FOR_CELLS);
     let search = Search::new(contest, &start.alignments);
     let cells = match &search {
+        Some(_) if suits_signs(at_first) && suits_signs(headroom) => None,
         Some(search) => search.run(&gaussian)?,
         None => None,
     };
 
     let gain = |candidate: &Candidate| start.candidate.cost() - candidate.cost();
     let gain_to_match = cells.as_ref().map_or(0.0, gain).max(0.0);
-    if training.has_second_round() && gain(&gaussian) > WITHIN_REACH * gain_to_match {
+    let is_promising = !is_near_enough && gain(&gaussian) > WITHIN_REACH * gain_to_match;
+    if training.has_second_round() && is_promising {
         training.run_second_round()?;
-        let trained = contest.score(training.model.clone())?;
+        let trained = contest.score_with_snapping(&training.model)?;
         gaussian = gaussian.unless_beaten_by(trained, 0.0);
     }
 

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::score::{Estimate, score_gradient};
+use crate::base::budget::Budget;
 use crate::base::error::{Result, require};
 use crate::base::rng::Rng;
 use crate::base::stats::{add_scaled, mean, standard_error};
@@ -15,13 +16,33 @@ use crate::solvers::train::weights::{assign, descent_from};
 use crate::statement::settings::{Estimator, Schedule};
 
 /// The updates that show whether training helps. Fewer could miss a gain that is slow to start.
-const FIRST_ROUND: usize = 200;
-/// Adam's first step size. A larger one leaves a poor start sooner, and settles less well.
-const STEP_SIZE: f64 = 1e-2;
-/// Values of one side in each half of a batch. More give a steadier gradient, and slower updates.
-const HALF_BATCH_VALUES: usize = 8192;
-/// The fewest and the most pairs that they make.
-const HALF_BATCH_PAIRS: (usize, usize) = (32, 256);
+const FIRST_ROUND: usize = 80;
+
+/// How a round goes about its updates.
+#[derive(Clone, Copy)]
+struct Pace {
+    /// Adam's first step size. A larger one leaves a poor start sooner, and settles less well.
+    step_size: f64,
+    /// Each half of a batch. A larger one gives a steadier gradient, and slower updates.
+    half_batch: Budget,
+}
+
+const THOROUGH: Pace = Pace {
+    step_size: 1e-2,
+    half_batch: Budget {
+        values: 8192,
+        fewest: 32,
+        most: 256,
+    },
+};
+const BRISK: Pace = Pace {
+    step_size: 3e-2,
+    half_batch: Budget {
+        most: 128,
+        ..THOROUGH.half_batch
+    },
+};
+
 /// A gradient from values alone is noisier, and so takes this many times as many pairs.
 const SCORE_BATCH_FACTOR: usize = 2;
 /// The spread of its angles at the end, and how much wider it is at first. A wide spread explores,
@@ -56,6 +77,7 @@ pub(super) struct Training<'a> {
     pub descent: Descent,
     /// The updates of the present round. The step size falls to 0 in each.
     round: Range<usize>,
+    pace: Pace,
     /// The checkpoint, until the round that it belongs to.
     saved: Option<Descent>,
 }
@@ -69,6 +91,7 @@ impl<'a> Training<'a> {
             descent: descent_from(&mut model)?,
             model,
             round: 0..0,
+            pace: THOROUGH,
             saved: task.control.resume(task.fingerprint)?,
         })
     }
@@ -76,7 +99,10 @@ impl<'a> Training<'a> {
     /// Makes all the updates that the settings ask for. If they leave that open, it makes enough to
     /// show whether training helps.
     pub fn run_first_round(&mut self) -> Result<()> {
-        self.run_round(self.task.settings.iterations.unwrap_or(FIRST_ROUND))
+        match self.task.settings.iterations {
+            Some(updates) => self.run_round(updates, THOROUGH),
+            None => self.run_round(FIRST_ROUND, BRISK),
+        }
     }
 
     pub fn has_second_round(&self) -> bool {
@@ -84,10 +110,11 @@ impl<'a> Training<'a> {
     }
 
     pub fn run_second_round(&mut self) -> Result<()> {
-        self.run_round(self.task.settings.updates())
+        self.run_round(self.task.settings.updates(), THOROUGH)
     }
 
-    fn run_round(&mut self, end: usize) -> Result<()> {
+    fn run_round(&mut self, end: usize, pace: Pace) -> Result<()> {
+        self.pace = pace;
         self.round = self.round.end..end;
         if let Some(saved) = self.saved.take_if(|saved| saved.iteration <= end) {
             self.descent = saved;
@@ -112,7 +139,7 @@ impl<'a> Training<'a> {
         let Estimate { mut gradient, cost } = first?;
         let second = second?;
         add_scaled(&mut gradient, 1.0, &second.gradient);
-        (self.descent).step(&gradient, UpdateRule::ADAM, STEP_SIZE * factor)?;
+        (self.descent).step(&gradient, UpdateRule::ADAM, self.pace.step_size * factor)?;
         self.descent.record(total, cost.midpoint(second.cost), None);
         assign(&mut self.model, &self.descent.weights)
     }
@@ -122,7 +149,7 @@ impl<'a> Training<'a> {
         let cost = &self.task.problem.cost;
         let model = &self.model;
         let width = model.steps() * model.dim();
-        let count = (HALF_BATCH_VALUES / width).clamp(HALF_BATCH_PAIRS.0, HALF_BATCH_PAIRS.1);
+        let count = self.pace.half_batch.paths(width);
         let index = 2 * self.descent.iteration + half;
         let mut rng = Rng::new(self.task.settings.seed, "copula batch", index);
         if self.estimator == Estimator::Score {

@@ -1,5 +1,7 @@
 //! Whether innovations have volatility, and of which form.
 
+use rayon::prelude::*;
+
 use super::features::{Features, News};
 use super::scoring::Fit;
 use super::student::{best_freedom, student_loss};
@@ -30,42 +32,78 @@ struct Candidate {
     loss: f64,
 }
 
-/// The volatility of a group's innovations, if they show any. Each stands `repeats` times.
-pub(in crate::solvers::train::sides) fn choose(
-    group: &Group<'_>,
-    repeats: f64,
-) -> Option<Volatility> {
-    if group.is_opening || group.samples() < LEAST_SAMPLES {
-        return None;
-    }
-    let plain = News {
-        size: Size::Absolute,
-        lopsided: false,
-        saturation: None,
-    };
-    let features = Features::new(group, plain);
-    if !features.shows_clustering(repeats) {
-        return None;
-    }
-    let freedom = best_freedom(&Fit::best(&features, FIRST_FREEDOM, None).squares);
-    let constant_loss = student_loss(&features.squares, freedom);
-    let significant_gain = 0.5 * repeats * chi_squared_limit(PACES_IN_USE);
+/// The plainest way for an innovation to enter the running means.
+const PLAIN: News = News {
+    size: Size::Absolute,
+    lopsided: false,
+    saturation: None,
+};
 
-    let fit = |news: News| with_better_size(group, news, freedom);
-    let mut best = fit(plain);
-    for saturation in saturations(&features.squares) {
-        let saturated = fit(News {
-            saturation: Some(saturation),
-            ..plain
-        });
-        best = best.unless_beaten(saturated, repeats * GAIN_OF_SATURATION);
+/// The search for a group's volatility.
+pub(in crate::solvers::train::sides) struct Clustering<'a> {
+    group: &'a Group<'a>,
+    /// How many times each innovation stands in the sample.
+    repeats: f64,
+    /// Of [`PLAIN`] news.
+    features: Features,
+}
+
+impl<'a> Clustering<'a> {
+    /// There is none for a group that cannot show volatility.
+    pub fn new(group: &'a Group<'a>, repeats: f64) -> Option<Self> {
+        (!group.is_opening && group.samples() >= LEAST_SAMPLES).then(|| Self {
+            group,
+            repeats,
+            features: Features::new(group, PLAIN),
+        })
     }
-    let lopsided = fit(News {
-        lopsided: true,
-        ..best.news
-    });
-    best = best.unless_beaten(lopsided, significant_gain);
-    (constant_loss - best.loss > significant_gain).then_some(best.volatility)
+
+    /// How many of the first paths are looked at.
+    pub fn paths(&self) -> usize {
+        self.features.squares.len() / self.group.steps.len()
+    }
+
+    /// Whether large innovations follow large ones. It costs far less than a fit.
+    pub fn is_in_innovations(&self) -> bool {
+        self.is_in(&self.group.pooled(self.paths()))
+    }
+
+    /// Whether large `residuals` of those paths, one step after another, follow large innovations.
+    pub fn is_in(&self, residuals: &[f64]) -> bool {
+        self.features.are_followed_by(residuals, self.repeats)
+    }
+
+    /// The best form of volatility, if it beats a constant spread.
+    pub fn fit(&self) -> Option<Volatility> {
+        let squares = &self.features.squares;
+        let first = Fit::best(&self.features, FIRST_FREEDOM, None);
+        let freedom = best_freedom(&first.squares);
+        let significant_gain = 0.5 * self.repeats * chi_squared_limit(PACES_IN_USE);
+
+        let start = first.volatility();
+        let fit = |saturation: &Option<f64>| {
+            let news = News {
+                saturation: *saturation,
+                ..PLAIN
+            };
+            with_better_size(self.group, news, freedom, &start)
+        };
+        let mut levels = vec![None];
+        levels.extend(saturations(squares).into_iter().map(Some));
+        let candidates: Vec<Candidate> = levels.par_iter().map(fit).collect();
+        let margin = self.repeats * GAIN_OF_SATURATION;
+        let keep_better = |best: Candidate, next| best.unless_beaten(next, margin);
+        let even = candidates.into_iter().reduce(keep_better)?;
+
+        let news = News {
+            lopsided: true,
+            ..even.news
+        };
+        let lopsided = with_better_size(self.group, news, freedom, &even.volatility);
+        let best = even.unless_beaten(lopsided, significant_gain);
+        let constant_loss = student_loss(squares, freedom);
+        (constant_loss - best.loss > significant_gain).then_some(best.volatility)
+    }
 }
 
 /// The same form of volatility, fitted to other innovations.
@@ -93,16 +131,17 @@ fn saturations(squares: &[f64]) -> Vec<f64> {
         .collect()
 }
 
-fn with_better_size(group: &Group<'_>, news: News, freedom: f64) -> Candidate {
-    let [absolute, squared] = [Size::Absolute, Size::Squared]
-        .map(|size| Candidate::fit(group, News { size, ..news }, freedom));
+/// Both fits begin with the coefficients of `start`.
+fn with_better_size(group: &Group<'_>, news: News, freedom: f64, start: &Volatility) -> Candidate {
+    let fit = |size: Size| Candidate::fit(group, News { size, ..news }, freedom, start);
+    let (absolute, squared) = rayon::join(|| fit(Size::Absolute), || fit(Size::Squared));
     absolute.unless_beaten(squared, 0.0)
 }
 
 impl Candidate {
-    fn fit(group: &Group<'_>, news: News, freedom: f64) -> Self {
+    fn fit(group: &Group<'_>, news: News, freedom: f64, start: &Volatility) -> Self {
         let features = Features::new(group, news);
-        let fit = Fit::best(&features, freedom, None);
+        let fit = Fit::best(&features, freedom, Some(features.coefficients_of(start)));
         Self {
             news,
             volatility: fit.volatility(),

@@ -1,9 +1,9 @@
 //! The running means that σᵖ is a sum of.
 
 use crate::base::linalg::Matrix;
-use crate::base::stats::mean;
+use crate::base::stats::{mean, mean_of, sum_of_terms};
 use crate::models::flow::{Pace, Size, Volatility};
-use crate::solvers::train::sides::evidence::{Scores, any_stands_out};
+use crate::solvers::train::sides::evidence::any_stands_out;
 use crate::solvers::train::sides::innovations::Group;
 
 /// Each memory is about twice the one before. Mixed, they match any decay between them closely.
@@ -78,12 +78,13 @@ impl Features {
         let first_move = group.first_move();
         let squares: Vec<f64> = group.pooled(paths).iter().map(|z| z * z).collect();
         let mut list = Vec::new();
-        let mut values = vec![1.0; squares.len()];
         let kinds: &[Counted] = if news.lopsided {
             &[Counted::Falls, Counted::Rises]
         } else {
             &[Counted::Both]
         };
+        let mut values = Vec::with_capacity((1 + kinds.len() * PACES.len()) * squares.len());
+        values.resize(squares.len(), 1.0);
         for &counted in kinds {
             let sizes_at = |step: usize| -> Vec<f64> {
                 group.observed(step)[..paths]
@@ -115,26 +116,19 @@ impl Features {
         }
     }
 
-    /// Whether large innovations follow any of the running means. It costs far less than a fit.
-    pub fn shows_clustering(&self, repeats: f64) -> bool {
-        let sizes: Vec<f64> = self
-            .squares
-            .iter()
-            .map(|square| square.sqrt().min(LARGEST_SCREENED))
-            .collect();
-        let centre = mean(&sizes);
-        let sizes = Matrix::new(
-            1,
-            sizes.len(),
-            sizes.iter().map(|size| size - centre).collect(),
-        );
-        let means = Matrix::from_fn(self.list.len(), sizes.columns, |k, sample| {
-            self.values[(1 + k, sample)].min(LARGEST_SCREENED) - self.list[k].start
-        });
-        let scores = Scores::of_products(&sizes, &means);
-        any_stands_out(&Vec::from_iter(
-            scores.standardised(repeats).map(|score| score.max(0.0)),
-        ))
+    /// Whether the sizes of `residuals`, one for each sample, rise with any of the running means.
+    pub fn are_followed_by(&self, residuals: &[f64], repeats: f64) -> bool {
+        let size = |residual: f64| residual.abs().min(LARGEST_SCREENED);
+        let centre = mean_of(residuals, size);
+        let score = |(k, feature): (usize, &Feature)| {
+            let means = self.values.row(1 + k);
+            let term = |residual: f64, running: f64| {
+                (size(residual) - centre) * (running.min(LARGEST_SCREENED) - feature.start)
+            };
+            let squares = sum_of_terms(residuals, means, |a, b| term(a, b).powi(2));
+            (sum_of_terms(residuals, means, term) / (repeats * squares).sqrt()).max(0.0)
+        };
+        any_stands_out(&Vec::from_iter(self.list.iter().enumerate().map(score)))
     }
 
     /// The coefficients of these features in `volatility`.

@@ -9,4 +9,4 @@ mod features;
 mod scoring;
 mod student;
 
-pub(super) use choice::{choose, refit};
+pub(super) use choice::{Clustering, refit};

@@ -1,9 +1,11 @@
 //! Fisher scoring for the coefficients of the running means.
 
+use rayon::prelude::*;
+
 use super::features::{Counted, Features, PACES};
 use super::student::{student_kernel, sum_of_logs};
 use crate::base::linalg::Matrix;
-use crate::base::stats::{add_scaled, dot, mean};
+use crate::base::stats::{add_scaled, mean};
 use crate::models::flow::{Size, Term, Volatility};
 
 /// Fitting starts with this sum of coefficients and this floor, which give about unit variance.
@@ -19,6 +21,8 @@ const MOST_HALVINGS: i32 = 10;
 /// Sweeps of coordinate descent for each step. The running means are nearly collinear, so it takes
 /// many, but each costs only the square of their number.
 const SWEEPS: usize = 3000;
+/// Samples are taken in runs of this many, which stay in cache and are shared among threads.
+const RUN: usize = 1024;
 /// An innovation counts as at most this many σ when σ is scaled to a unit variance.
 const LARGEST_FOR_SCALE: f64 = 6.0;
 
@@ -54,32 +58,26 @@ impl<'a> Fit<'a> {
 
     fn at(features: &'a Features, freedom: f64, coefficients: Vec<f64>) -> Self {
         let mut levels = vec![0.0; features.squares.len()];
-        for (k, &coefficient) in coefficients
-            .iter()
-            .enumerate()
-            .filter(|(_, own)| **own > 0.0)
-        {
-            add_scaled(&mut levels, coefficient, features.values.row(k));
-        }
-        let standardised = |(square, &level): (&f64, &f64)| match features.news.size {
-            Size::Absolute => square / (level * level),
-            Size::Squared => square / level,
+        let mut squares = features.squares.clone();
+        let runs = levels.par_chunks_mut(RUN).zip(squares.par_chunks_mut(RUN));
+        let of_run = |(run, (levels, squares)): (usize, (&mut [f64], &mut [f64]))| {
+            for (row, &coefficient) in features.values.rows().zip(&coefficients) {
+                if coefficient > 0.0 {
+                    add_scaled(levels, coefficient, &row[run * RUN..]);
+                }
+            }
+            standardise(squares, levels, features.news.size);
+            let log_spreads = sum_of_logs(levels, |level| level) / features.news.size.power();
+            log_spreads + student_kernel(squares, freedom, 1.0)
         };
-        let squares: Vec<f64> = features
-            .squares
-            .iter()
-            .zip(&levels)
-            .map(standardised)
-            .collect();
-        let log_spreads = sum_of_logs(levels.iter().copied()) / features.news.size.power();
-        let loss = log_spreads + student_kernel(&squares, freedom, 1.0);
+        let losses: Vec<f64> = runs.enumerate().map(of_run).collect();
         Self {
             features,
             freedom,
             coefficients,
             levels,
             squares,
-            loss,
+            loss: losses.iter().sum(),
         }
     }
 
@@ -99,34 +97,39 @@ impl<'a> Fit<'a> {
 
     /// The allowed coefficients that minimise the loss's quadratic model.
     fn scoring_aim(&self) -> Vec<f64> {
+        let count = self.coefficients.len();
+        let starts = (0..self.levels.len()).into_par_iter().step_by(RUN);
+        let runs: Vec<Matrix> = starts.map(|start| self.products_from(start)).collect();
+        let mut products = Matrix::zeros(count + 1, count + 1);
+        for run in &runs {
+            products.add_scaled(1.0, run);
+        }
+        let nu = self.freedom;
+        let gradient = products.row(count)[..count].to_vec();
+        let information = products
+            .block(0, 0, count, count)
+            .scaled(2.0 * nu / (nu + 3.0));
+        minimise_quadratic(self.coefficients.clone(), gradient, &information)
+    }
+
+    /// For one run of samples, the products of these rows: the slope of log σ in each coefficient,
+    /// and last the loss's slope in log σ.
+    fn products_from(&self, start: usize) -> Matrix {
+        let run = start..self.levels.len().min(start + RUN);
         let nu = self.freedom;
         let power = self.features.news.size.power();
-        let weights: Vec<f64> = self
-            .levels
-            .iter()
-            .map(|level| 1.0 / (power * level))
-            .collect();
-        // The slopes of each sample's log σ in the coefficients.
-        let mut slopes = self.features.values.clone();
-        for row in slopes.values.chunks_mut(weights.len()) {
-            row.iter_mut()
-                .zip(&weights)
-                .for_each(|(value, weight)| *value *= weight);
+        let weight = |level: &f64| 1.0 / (power * level);
+        let weights: Vec<f64> = self.levels[run.clone()].iter().map(weight).collect();
+        let rows = self.coefficients.len() + 1;
+        let mut values = Vec::with_capacity(rows * run.len());
+        for feature in self.features.values.rows() {
+            let each = feature[run.clone()].iter().zip(&weights);
+            values.extend(each.map(|(value, weight)| value * weight));
         }
-        let pulls: Vec<f64> = self
-            .squares
-            .iter()
-            .map(|square| 1.0 - (nu + 1.0) * square / (nu + square))
-            .collect();
-        let gradient = (0..slopes.rows)
-            .map(|k| dot(slopes.row(k), &pulls))
-            .collect();
-        let information = Matrix::product(slopes.view(), slopes.view().transpose());
-        minimise_quadratic(
-            self.coefficients.clone(),
-            gradient,
-            &information.scaled(2.0 * nu / (nu + 3.0)),
-        )
+        let pull = |square: &f64| 1.0 - (nu + 1.0) * square / (nu + square);
+        values.extend(self.squares[run.clone()].iter().map(pull));
+        let slopes = Matrix::new(rows, run.len(), values);
+        slopes.times_transposed(&slopes)
     }
 
     /// The fitted volatility, scaled so that z / σ has about unit variance.
@@ -173,14 +176,29 @@ impl<'a> Fit<'a> {
     }
 }
 
+/// Turns each z² into (z / σ)², given σᵖ.
+fn standardise(squares: &mut [f64], levels: &[f64], size: Size) {
+    for (square, &level) in squares.iter_mut().zip(levels) {
+        *square /= match size {
+            Size::Absolute => level * level,
+            Size::Squared => level,
+        };
+    }
+}
+
 /// Coordinate descent from `point`, where the quadratic has this gradient and this curvature.
 fn minimise_quadratic(mut point: Vec<f64>, mut gradient: Vec<f64>, curvature: &Matrix) -> Vec<f64> {
     for _ in 0..SWEEPS {
+        let mut gain = 0.0;
         for k in (0..point.len()).filter(|&k| curvature[(k, k)] > 0.0) {
             let least = if k == 0 { LEAST_FLOOR } else { 0.0 };
             let moved = (point[k] - gradient[k] / curvature[(k, k)]).max(least);
             add_scaled(&mut gradient, moved - point[k], curvature.row(k));
+            gain += 0.5 * curvature[(k, k)] * (moved - point[k]).powi(2);
             point[k] = moved;
+        }
+        if gain * (SWEEPS as f64) < LEAST_GAIN {
+            break;
         }
     }
     point

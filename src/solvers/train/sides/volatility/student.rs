@@ -1,6 +1,9 @@
 //! Student's likelihood of values that are given by their squares.
 
+use rayon::prelude::*;
 use statrs::function::gamma::ln_gamma;
+
+use crate::base::stats::mean_of;
 
 /// Student's degrees of freedom that are tried. The last is as good as normal.
 const FREEDOMS: [f64; 5] = [3.0, 5.0, 8.0, 20.0, 200.0];
@@ -16,8 +19,9 @@ pub(super) fn best_freedom(squares: &[f64]) -> f64 {
         let normaliser = ln_gamma(half) - ln_gamma(half + 0.5) + 0.5 * freedom.ln();
         student_loss(squares, freedom) + normaliser * squares.len() as f64
     };
-    let losses = FREEDOMS.map(|freedom| (freedom, loss(freedom)));
-    let best = losses.into_iter().min_by(|a, b| a.1.total_cmp(&b.1));
+    let losses: Vec<f64> = FREEDOMS.into_par_iter().map(loss).collect();
+    let each = FREEDOMS.into_iter().zip(losses);
+    let best = each.min_by(|a, b| a.1.total_cmp(&b.1));
     best.map_or(FREEDOMS[0], |(freedom, _)| freedom)
 }
 
@@ -25,11 +29,8 @@ pub(super) fn best_freedom(squares: &[f64]) -> f64 {
 pub(super) fn student_loss(squares: &[f64], freedom: f64) -> f64 {
     let mut variance = 1.0;
     for _ in 0..SCALE_ROUNDS {
-        let weighted = squares
-            .iter()
-            .map(|square| square / (freedom + square / variance));
-        variance =
-            ((freedom + 1.0) * weighted.sum::<f64>() / squares.len() as f64).max(LEAST_VARIANCE);
+        let weighted = mean_of(squares, |square| square / (freedom * variance + square));
+        variance = ((freedom + 1.0) * variance * weighted).max(LEAST_VARIANCE);
     }
     0.5 * squares.len() as f64 * variance.ln() + student_kernel(squares, freedom, variance)
 }
@@ -37,21 +38,13 @@ pub(super) fn student_loss(squares: &[f64], freedom: f64) -> f64 {
 /// The part of that loss that depends on the values.
 pub(super) fn student_kernel(squares: &[f64], freedom: f64, variance: f64) -> f64 {
     let unit = 1.0 / (freedom * variance);
-    0.5 * (freedom + 1.0) * sum_of_logs(squares.iter().map(|square| 1.0 + square * unit))
+    0.5 * (freedom + 1.0) * sum_of_logs(squares, |square| 1.0 + square * unit)
 }
 
-/// Multiplying a few values before each logarithm saves most of a fit's time.
-pub(super) fn sum_of_logs(values: impl Iterator<Item = f64>) -> f64 {
-    /// No value is beyond 10^±18, so a product of this many stays finite.
+/// Σ log `factor`(value). Multiplying a few factors before each logarithm saves most of the time.
+pub(super) fn sum_of_logs(values: &[f64], factor: impl Fn(f64) -> f64) -> f64 {
+    /// No factor is beyond 10^±18, so a product of this many stays finite.
     const FACTORS: usize = 16;
-    let mut sum = 0.0;
-    let mut product = 1.0_f64;
-    for (k, value) in values.enumerate() {
-        product *= value;
-        if k % FACTORS == FACTORS - 1 {
-            sum += product.ln();
-            product = 1.0;
-        }
-    }
-    sum + product.ln()
+    let product = |run: &[f64]| run.iter().map(|&value| factor(value)).product::<f64>();
+    values.chunks(FACTORS).map(|run| product(run).ln()).sum()
 }

@@ -1,12 +1,12 @@
 //! From a table of costs between cells to the best shuffle.
 
-use super::assignment::{Assignment, assign};
 use super::stage::interaction;
 use crate::base::error::{Error, Result};
 use crate::base::linalg::Matrix;
 use crate::base::stats::{add_scaled, mean, variance};
 use crate::models::coupling::cells::{Destination, Mesh, Shuffle};
 use crate::models::partition::mean_row;
+use crate::solvers::train::default::copula::assignment::{Assignment, assign};
 
 /// How near a shuffle comes to the best one, as a share of a table's typical entry.
 const TOLERANCE: f64 = 1e-4;

@@ -3,7 +3,6 @@
 //! A quick, coarse trial of each layout shows which suits the cost. The best one then guides a new
 //! crowd of pasts to where a good coupling goes, and is fitted again to those, finely.
 
-mod assignment;
 mod block;
 mod crowd;
 mod effort;

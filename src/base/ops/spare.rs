@@ -1,0 +1,67 @@
+//! Buffers that each thread keeps for its next operation. A new one would have to be cleared, and
+//! training asks for the same few sizes at every step.
+
+use std::any::Any;
+use std::cell::RefCell;
+
+use super::simd::Real;
+
+/// A thread keeps at most this many bytes, which hold one update at the authors' size.
+const MOST_BYTES: usize = 64 << 20;
+/// A smaller buffer is cleared about as fast as it is found.
+const LEAST_BYTES: usize = 16 << 10;
+
+#[derive(Default)]
+struct Spares {
+    /// The latest is last.
+    buffers: Vec<Vec<f32>>,
+    bytes: usize,
+}
+
+thread_local! {
+    static SPARES: RefCell<Spares> = RefCell::default();
+}
+
+/// At least `count` numbers, with any values.
+pub(super) fn take<T: Real>(count: usize) -> Vec<T> {
+    let mut buffer = Vec::new();
+    if let Some(singles) = (&mut buffer as &mut dyn Any).downcast_mut::<Vec<f32>>() {
+        *singles = SPARES.with_borrow_mut(|spares| spares.take(count));
+    }
+    buffer.resize(buffer.len().max(count), T::default());
+    buffer
+}
+
+/// Keeps a buffer in single precision for later.
+pub(super) fn give<T: Real>(mut buffer: Vec<T>) {
+    if let Some(singles) = (&mut buffer as &mut dyn Any).downcast_mut::<Vec<f32>>() {
+        // A thread that is ending has no spares any more.
+        let kept = SPARES.try_with(|spares| spares.borrow_mut().keep(std::mem::take(singles)));
+        kept.ok();
+    }
+}
+
+impl Spares {
+    /// The latest buffer that is large enough, and not twice that. It is the likeliest to be in
+    /// cache.
+    fn take(&mut self, count: usize) -> Vec<f32> {
+        let fits = |buffer: &Vec<f32>| (count..2 * count).contains(&buffer.len());
+        let Some(place) = self.buffers.iter().rposition(fits) else {
+            return Vec::new();
+        };
+        self.bytes -= size_of_val(&self.buffers[place][..]);
+        self.buffers.remove(place)
+    }
+
+    fn keep(&mut self, buffer: Vec<f32>) {
+        let bytes = size_of_val(&buffer[..]);
+        if !(LEAST_BYTES..MOST_BYTES).contains(&bytes) {
+            return;
+        }
+        self.bytes += bytes;
+        self.buffers.push(buffer);
+        while self.bytes > MOST_BYTES {
+            self.bytes -= size_of_val(&self.buffers.remove(0)[..]);
+        }
+    }
+}
