@@ -2,6 +2,7 @@
 
 mod peer;
 mod pnot;
+mod prices;
 mod scaling;
 mod steps;
 mod timing;

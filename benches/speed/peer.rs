@@ -12,6 +12,7 @@ use replication::measure::{Reference, mean};
 use replication::tables::digits;
 
 use crate::pnot::{self, ROOT};
+use crate::prices;
 use crate::timing::Result;
 
 // Each error is taken over this many data sets, with this many paths a side.
@@ -23,6 +24,7 @@ const LARGEST_GAP: f64 = 1e-6;
 
 /// Fewer grids than this do not make a curve, so their problem gets no panel.
 const GRIDS_FOR_A_PANEL: usize = 3;
+const PANELS_IN_A_ROW: usize = 2;
 
 const FIGURE: &str = "target/error-against-time.svg";
 
@@ -45,7 +47,7 @@ struct Contest {
     grids: &'static [f64],
 }
 
-const CONTESTS: [Contest; 5] = [
+const CONTESTS: [Contest; 6] = [
     Contest {
         problem: Reference::A,
         markov: false,
@@ -71,6 +73,12 @@ const CONTESTS: [Contest; 5] = [
         markov: false,
         grids: &[1.6, 0.8, 0.4, 0.2],
     },
+    // Its tree of 20 steps would have a branch for each path, so a grid has to take it as Markov.
+    Contest {
+        problem: Reference::G,
+        markov: true,
+        grids: &[1.6, 0.8, 0.4],
+    },
 ];
 
 pub fn run() -> Result<()> {
@@ -86,7 +94,8 @@ pub fn run() -> Result<()> {
         }
     }
     println!("{}\nThe figure is {FIGURE}.", table.markdown());
-    Figure::new(panels.len(), panels).save(format!("{ROOT}/{FIGURE}"))?;
+    panels.push(prices::run()?);
+    Figure::new(PANELS_IN_A_ROW, panels).save(format!("{ROOT}/{FIGURE}"))?;
     Ok(())
 }
 

@@ -40,6 +40,9 @@ pub fn compare(comparisons: &mut Comparisons) -> Result<()> {
         comparisons.add_speed_up(&work, "plain candle", times);
     }
 
+    let times = on_threads(1, small_step_beside_products)?;
+    comparisons.add_multiple("Algorithm 1 step, martingale", PRODUCTS, times);
+
     let times = on_threads(1, large_step_beside_products)?;
     comparisons.add_multiple("Algorithm 1 step, authors' size", PRODUCTS, times);
 
@@ -67,6 +70,11 @@ fn small_step_beside_plain_candle() -> Result<Times> {
         stepper(MARTINGALE, fused)?,
         stepper(MARTINGALE, plain)?,
     )
+}
+
+fn small_step_beside_products() -> Result<Times> {
+    let step = stepper(MARTINGALE, Algorithm1Settings::default())?;
+    beside_products(SMALL_STEP_ROUNDS, step)
 }
 
 fn large_step_beside_products() -> Result<Times> {

@@ -142,7 +142,7 @@ impl Contract {
     }
 
     /// The true lower and upper price. Each contract's are worked out once.
-    fn truth(self) -> Result<[f64; 2]> {
+    pub fn truth(self) -> Result<[f64; 2]> {
         static KNOWN: Mutex<BTreeMap<Contract, [f64; 2]>> = Mutex::new(BTreeMap::new());
         let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(ends) = known().get(&self) {
@@ -160,9 +160,14 @@ impl Contract {
         Ok(ends)
     }
 
+    /// One data set of this many paths a side.
+    pub fn data(self, paths: usize, seed: u64) -> Result<[Paths; 2]> {
+        let sample = |side: usize| self.market.sample(side, paths, stream(seed, side as u64));
+        Ok([sample(0)?, sample(1)?])
+    }
+
     pub(in crate::measure) fn measure(self, paths: usize, seed: u64) -> Result<Findings> {
-        let source = self.market.sample(0, paths, stream(seed, 0))?;
-        let target = self.market.sample(1, paths, stream(seed, 1))?;
+        let [source, target] = self.data(paths, seed)?;
         let problem = Problem::new(source, target, Cost::payoff(&self.formula())?)?;
         let interval = price_interval(&problem, &Settings::default().with_seed(seed))?;
         let [lowest, highest] = self.truth()?;
