@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use crate::measure::{Findings, Run};
 use crate::output;
 
-/// A hash of the code that decides results; see `build.rs`.
+/// A hash of the code that decides results; see `build/main.rs`.
 pub const CODE_VERSION: &str = env!("CODE_VERSION");
 
 const CACHE: &str = "cache";
