@@ -42,7 +42,7 @@ struct Arguments {
     /// Train nothing: print about how long the missing runs would take
     #[arg(long, conflicts_with = "redraw")]
     estimate: bool,
-    /// Train nothing: print the ranges that the folder's records suggest, for review
+    /// Train nothing: print the ranges that the folder's records suggest, and what they would catch
     #[arg(long, conflicts_with_all = ["redraw", "estimate"])]
     suggest_ranges: bool,
 }
@@ -98,7 +98,9 @@ fn run(arguments: &Arguments) -> Result<()> {
 
     if arguments.suggest_ranges {
         let records = Records::of_any_version(folder);
-        print!("{}", ranges::suggest(&exhibits, &records)?);
+        let file = ranges::suggest(&exhibits, &records)?;
+        print!("{file}");
+        eprintln!("{}", ranges::Review::new(&file, &exhibits, &records)?);
         Ok(())
     } else if arguments.redraw {
         redraw(folder, &exhibits, &chosen)

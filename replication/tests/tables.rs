@@ -4,10 +4,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
-use replication::exhibits::{Content, Exhibits};
+use replication::claims::{Claim, Deviation, Verdict};
+use replication::exhibits::{Content, Exhibit, Exhibits};
 use replication::measure::Run;
-use replication::profile::{Profile, Size};
+use replication::profile::{Profile, Size, authors_run};
 use replication::records::Records;
+use replication::studies::Study;
 use replication::tables::{Grid, TableId};
 use replication::{claims, ranges, report, schedule};
 
@@ -33,8 +35,8 @@ fn trained(runs: &[Run]) -> Records {
     records.clone()
 }
 
-fn assert_in_range(grid: &Grid, records: &Records) {
-    let failures = ranges::failures(grid, records).unwrap();
+fn assert_in_range(exhibits: &Exhibits, grid: &Grid, records: &Records) {
+    let failures = ranges::failures(ranges::STORED, exhibits, grid, records).unwrap();
     assert!(
         failures.is_empty(),
         "{} numbers are out of range:\n{}",
@@ -43,11 +45,14 @@ fn assert_in_range(grid: &Grid, records: &Records) {
     );
 }
 
+fn verdict(claim: &Claim, exhibits: &Exhibits, records: &Records) -> Verdict {
+    claim.judge(exhibits, records).unwrap().unwrap().verdict
+}
+
 fn assert_verdicts(exhibits: &Exhibits, records: &Records) {
     let mut lines = String::new();
     for claim in claims::all() {
-        let judgement = claim.judge(exhibits, records).unwrap().unwrap();
-        lines += &format!("{} {}\n", claim.text, judgement.verdict);
+        lines += &format!("{} {}\n", claim.text, verdict(claim, exhibits, records));
     }
     let mut settings = insta::Settings::clone_current();
     settings.set_snapshot_path("../../snapshots");
@@ -57,8 +62,13 @@ fn assert_verdicts(exhibits: &Exhibits, records: &Records) {
 }
 
 fn assert_trains_into_range(table: TableId) {
-    let grid = table.grid(&unseen_profile());
-    assert_in_range(&grid, &trained(&grid.runs()));
+    let exhibits = Exhibits::new(&unseen_profile());
+    let grid = exhibits.grid(table);
+    assert_in_range(
+        &exhibits,
+        grid,
+        &trained(&ranges::runs_to_check(&exhibits, grid)),
+    );
 }
 
 #[test]
@@ -91,6 +101,8 @@ fn slow_table_d1() {
     assert_trains_into_range(TableId::D1);
 }
 
+/// One seed may leave open a claim on training that ten settle, or settle one that they leave open.
+/// It never gives the opposite verdict.
 #[test]
 fn slow_verdicts() {
     let exhibits = Exhibits::new(&unseen_profile());
@@ -98,7 +110,24 @@ fn slow_verdicts() {
     for claim in claims::all() {
         runs.extend(claim.runs(&exhibits).unwrap());
     }
-    assert_verdicts(&exhibits, &trained(&runs));
+    let committed = Committed::load();
+    let mut records = trained(&runs);
+    if let Some(record) = committed.records.get(&authors_run()) {
+        records.insert(record.clone());
+    }
+
+    for claim in claims::all() {
+        let fresh = verdict(claim, &exhibits, &records);
+        let known = verdict(claim, &committed.exhibits, &committed.records);
+        let is_trained = claim.deviations.contains(&Deviation::FreshPaths)
+            || claim.deviations.contains(&Deviation::Stabilisers);
+        let is_left_open = is_trained && [fresh, known].contains(&Verdict::NotSettled);
+        assert!(
+            fresh == known || is_left_open,
+            "{} {fresh}, not {known}",
+            claim.text
+        );
+    }
 }
 
 /// The full profile's results, as the repository has them.
@@ -117,15 +146,31 @@ impl Committed {
             folder,
         }
     }
+
+    /// All exhibits must be there, but the run at the authors' size, which takes hours, need not.
+    fn expected_exhibits(&self) -> Vec<&Exhibit> {
+        let is_expected = |exhibit: &&Exhibit| {
+            exhibit.id != Study::AuthorsSize.id() || self.records.has_all(&exhibit.runs)
+        };
+        self.exhibits.all().iter().filter(is_expected).collect()
+    }
 }
 
 #[test]
 fn the_committed_results_are_in_range_and_give_the_verdicts() {
     let committed = Committed::load();
     for grid in committed.exhibits.grids() {
-        assert_in_range(grid, &committed.records);
+        assert_in_range(&committed.exhibits, grid, &committed.records);
     }
     assert_verdicts(&committed.exhibits, &committed.records);
+}
+
+#[test]
+fn the_committed_ranges_catch_faults_and_seldom_fail_by_chance() {
+    let committed = Committed::load();
+    let review = ranges::Review::new(ranges::STORED, &committed.exhibits, &committed.records);
+    let review = review.unwrap();
+    assert!(review.meets_all_conditions(), "{review}");
 }
 
 #[test]
@@ -133,8 +178,9 @@ fn the_committed_tables_are_what_their_records_give() {
     let committed = Committed::load();
     let redrawn = tempfile::tempdir().unwrap();
     let count = report::write_all(redrawn.path(), &committed.exhibits, &committed.records).unwrap();
-    assert_eq!(count, committed.exhibits.all().len());
-    for exhibit in committed.exhibits.all() {
+    let expected = committed.expected_exhibits();
+    assert_eq!(count, expected.len());
+    for exhibit in expected {
         if !matches!(exhibit.content, Content::Figure(_)) {
             let file = format!("tables/{}.md", exhibit.id);
             let read = |folder: &Path| std::fs::read_to_string(folder.join(&file)).unwrap();

@@ -44,8 +44,8 @@ impl Deviation {
             Self::FreshPaths => {
                 "Training draws fresh paths at each step, as the authors' code does, where the \
                  paper speaks of 2,000 fixed ones. The metrics compare 2,000 paths with 2,000. \
-                 In Tables 1, 2 and D.1 each seed does so at least 20 times (once for MMD²) and gives the \
-                 mean, so the spread over seeds is mostly that of training."
+                 In Tables 1, 2 and D.1 each seed gives the mean of at least 20 such comparisons, \
+                 but for the joint MMD², so our spreads are smaller than one comparison's."
             }
             Self::Stabilisers => {
                 "The “stabilised” runs standardise the advantages, clip the gradient and average \
@@ -77,8 +77,9 @@ impl Deviation {
                  constraint under a Gaussian approximation, which is exact for Gaussian data."
             }
             Self::OneSeed => {
-                "Outside the paper profile, one run has the authors' networks and all their \
-                 100,000 steps: Table 2's stabilised case, with one seed where the paper has ten."
+                "Outside the paper profile, only the study “authors-size” has the authors' \
+                 networks and all their 100,000 steps. It is Table 2's stabilised case, with one \
+                 seed where the paper has ten. Until it is run, the smaller runs stand in."
             }
             Self::CorrelationCap => {
                 "The copula's correlation ρ is at most 0.99, as in the authors' code. The paper \

@@ -61,7 +61,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         quotation: "RE falls below 1% for β ≥ 50.",
         criterion: "At the authors' size, the price is within 1% of 8.75. The claim is refuted \
             only if the price misses that band by three standard errors, taken from the paper's \
-            own spread of 0.106 between runs. Smaller runs settle nothing.",
+            own spread of 0.106 between runs. Smaller runs settle nothing; the \
+            command is --only authors-size.",
         deviations: &[
             FreshPaths,
             Stabilisers,
@@ -116,7 +117,7 @@ impl<'a> Largest<'a> {
     fn described(&self) -> &'static str {
         match self.size {
             Size::Paper => "At the authors' size",
-            Size::Quick | Size::Full => "At reduced size (--only authors-size runs the authors')",
+            Size::Quick | Size::Full => "At reduced size",
         }
     }
 
@@ -188,13 +189,15 @@ fn price_is_right(evidence: &Evidence<'_>) -> Result<Judgement> {
     };
 
     let cell = |solver| evidence.cell(TableId::Two, MARTINGALE.name(), "price", solver);
+    let relaxed = evidence.profile().relaxed(PAPER_BETA);
     let reason = format!(
-        "{}, the price is {price:.2}. In this profile it is {:.2} with the stabilisers and {:.2} \
-         without them, beside a relaxed optimum of {:.2}.",
+        "{}, the price is {price:.2}. Without the stabilisers this profile's is {:.2}, beside a \
+         relaxed optimum of {:.2}. No size would mend that: J_β can be brought down to {:.2}, so \
+         its minimiser's price is lower still.",
         runs.described(),
-        cell(Solver::Stabilised)?,
         cell(Solver::Printed)?,
-        cell(Solver::Relaxed)?
+        cell(Solver::Relaxed)?,
+        evidence.value(&relaxed, "J_β")?
     );
     Ok(Judgement { verdict, reason })
 }

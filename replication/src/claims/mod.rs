@@ -19,5 +19,6 @@ mod verdict;
 
 pub use claim::Claim;
 pub use deviation::Deviation;
+pub use limits::KS_LIMIT;
 pub use list::all;
 pub use verdict::{Judgement, Verdict};

@@ -58,7 +58,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         text: "With up to ten assets, the price at β = 50 is within 4%.",
         place: "Section 6.1.2, Table 4",
-        quotation: "Across all dimensions, p(ξ) remains close to p(ξ) with small RE",
+        quotation: "Across all dimensions, p̂(ξ) remains close to p(ξ) with small RE",
         criterion: "With 4, 6, 8 and 10 assets, the mean error is under 4%; the paper's largest \
             is 3.7%.",
         deviations: WITH_MORE_ASSETS,

@@ -83,7 +83,10 @@ pub(super) fn perfect(case: Case, seed: u64) -> Result<Findings> {
 
 /// The martingale's price at the relaxed optimum.
 pub(super) fn relaxed(beta: f64, max_correlation: f64) -> Result<Findings> {
-    priced(MARTINGALE, martingale_optimum(beta, max_correlation)?.cost)
+    let optimum = martingale_optimum(beta, max_correlation)?;
+    let mut findings = priced(MARTINGALE, optimum.cost)?;
+    findings.value("J_β", optimum.total);
+    Ok(findings)
 }
 
 /// A total cost, in the three ways that the paper reports one.

@@ -8,5 +8,4 @@ mod numbers;
 
 pub use contents::{TableId, assets_setting, beta_setting, downscaling_setting};
 pub use grid::{Cell, Grid};
-pub(crate) use numbers::NEGLIGIBLE;
 pub use numbers::{count, digits, summary};

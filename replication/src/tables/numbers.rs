@@ -3,7 +3,7 @@
 use crate::measure::{deviation, mean};
 
 /// Anything smaller is rounding error.
-pub(crate) const NEGLIGIBLE: f64 = 1e-12;
+const NEGLIGIBLE: f64 = 1e-12;
 
 /// The paper prints about this many digits of a number.
 const DIGITS_WITHOUT_SPREAD: i32 = 4;

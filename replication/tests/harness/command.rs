@@ -1,11 +1,12 @@
-//! The cache, the shards and the reference values.
+//! The cache, the checkpoints, the shards and the reference values.
 
 use std::fs;
+use std::ops::Range;
 use std::path::Path;
 use std::process::Command;
 
-use bicausal::Settings;
-use replication::measure::{Job, MARTINGALE, Reference, Run};
+use bicausal::{Error, Paths, Settings};
+use replication::measure::{Checkpoints, Job, MARTINGALE, Reference, Run};
 use replication::records::{CODE_VERSION, Records};
 use serde_json::json;
 
@@ -122,4 +123,27 @@ fn slow_the_exact_solvers_give_the_independently_computed_values() {
         let relative_error = (found / expected - 1.0).abs();
         assert!(relative_error < 1.5e-3, "{problem:?}: {found}");
     }
+}
+
+#[test]
+fn a_finished_stage_or_batch_is_not_done_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let reopened = || Checkpoints::in_folder(folder.path()).unwrap();
+    let batch = |numbers: Range<usize>| Paths::new(numbers.map(|k| k as f64 / 3.0).collect(), 1, 1);
+    let only_from = |first: usize, end: usize| {
+        move |numbers: Range<usize>| match (first..end).contains(&numbers.start) {
+            true => batch(numbers),
+            false => Err(Error::Interrupted),
+        }
+    };
+    assert!(
+        reopened()
+            .in_batches("paths", 10, 4, only_from(0, 4))
+            .is_err()
+    );
+    let resumed = reopened().in_batches("paths", 10, 4, only_from(4, 10));
+    assert!(resumed.unwrap() == batch(0..10).unwrap());
+
+    assert_eq!(reopened().stage("number", |_| Ok(0.1)).unwrap(), 0.1);
+    assert_eq!(reopened().stage("number", |_| Ok(0.2)).unwrap(), 0.1);
 }

@@ -1,0 +1,11 @@
+//! The harness's own tests. Those that train whole tables are in `tables.rs`.
+
+mod code_version;
+mod command;
+mod drift;
+#[path = "../../build/essence.rs"]
+mod essence;
+mod made_up;
+mod ranges;
+mod scores;
+mod verdicts;
