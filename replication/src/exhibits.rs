@@ -70,7 +70,8 @@ impl Exhibits {
         all.push(Exhibit {
             id: "accuracy".to_owned(),
             caption: "The default solver against known answers",
-            key: "Each row holds one measure of some runs against its target.".to_owned(),
+            key: "Each row holds one measure against its target. Its runs have the first seeds."
+                .to_owned(),
             runs: accuracy::runs(profile),
             content: Content::Accuracy,
         });

@@ -110,15 +110,17 @@ impl Shown {
             errors.push(markers(&absolute_gaps(&found, &theory)));
         }
         let title = format!("{} {side}", self.case.name());
+        let steps: Vec<String> = (1..=theory.len()).map(|step| step.to_string()).collect();
+        let panel = |height: &str| Panel::new(&title, "step n", height).with_categories(&steps);
         Ok([
-            Panel::new(&title, "step n", "corr. with step n − 1").with_all(values),
-            Panel::new(&title, "step n", "absolute error").with_all(errors),
+            panel("corr. with step n − 1").with_all(values),
+            panel("absolute error").with_all(errors),
         ])
     }
 }
 
-/// Points at n = 1, 2, …, since step 0 has no step before it, each moved right by `offset`.
+/// Points at the places of the steps on the axis, each moved right by `offset`.
 fn by_step(values: &[f64], offset: f64) -> impl Iterator<Item = (f64, f64)> {
-    let places = (1..).map(move |step| f64::from(step) + offset);
+    let places = (0..).map(move |place| f64::from(place) + offset);
     places.zip(values.iter().copied())
 }

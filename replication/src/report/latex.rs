@@ -1,6 +1,6 @@
 //! A table as LaTeX floats that need no package, and that each fit an A4 page.
 //!
-//! Widths are counted in characters, and heights in lines of the table's own small type.
+//! Widths are counted in characters, and heights in points.
 
 use bicausal::plot::Table;
 
@@ -10,14 +10,21 @@ use super::symbols;
 /// So many characters, with the gaps between columns, take 16 cm: A4 with margins of 2.5 cm.
 const PAGE_WIDTH: usize = 108;
 const COLUMN_GAP: usize = 2;
-/// So many lines fit the text height of LaTeX's `article` on A4.
-const PAGE_HEIGHT: usize = 58;
-/// A line of the caption holds at least this many characters, even at that class's own width.
-const CAPTION_WIDTH: usize = 80;
-/// The rules, the space around the caption, and the header of up to three lines.
-const FRAME_HEIGHT: usize = 5;
-/// A cell that is longer than this is broken into lines.
-const LONGEST_CELL: usize = 26;
+/// The least text height of LaTeX's `article` on A4.
+const PAGE_HEIGHT: f64 = 592.0;
+/// The table's type has one size in every document, and its lines are this far apart.
+const TYPE: &str = r"\fontsize{8}{9.2}\selectfont";
+const LINE: f64 = 9.2;
+/// A heading has a rule and some room above it.
+const HEADING: f64 = 14.0;
+/// The notes under the table are smaller, and a line of them holds at least so many characters.
+const NOTES_TYPE: &str = r"\fontsize{7}{8}\selectfont";
+const NOTES_LINE: f64 = 8.0;
+const NOTES_WIDTH: usize = 90;
+/// A caption of two lines, the rules, and the space around them.
+const FRAME: f64 = 48.0;
+/// In a table that is too wide, a longer cell is broken into lines.
+const LONGEST_CELL: usize = 27;
 /// A header is broken at its column's width, unless that is narrower than this.
 const NARROWEST_HEADER: usize = 8;
 
@@ -34,42 +41,32 @@ struct Block {
 }
 
 impl Block {
-    fn height(&self) -> usize {
-        let rows: usize = self.rows.iter().map(height).sum();
-        rows + 2 * usize::from(self.heading.is_some())
+    fn height(&self) -> f64 {
+        let rows: f64 = self.rows.iter().map(height).sum();
+        rows + self.heading.as_ref().map_or(0.0, |_| HEADING)
     }
 }
 
+/// One float for each page. The first has the notes.
 pub(super) fn floats(id: &str, table: &Table, caption: &Caption) -> String {
     let is_grouped = table.header()[0] == GROUPING;
-    let mut blocks = blocks(table, is_grouped);
-    if column_widths(&blocks)
-        .iter()
-        .map(|width| width + COLUMN_GAP)
-        .sum::<usize>()
-        > PAGE_WIDTH
-    {
-        stack_deviations(&mut blocks);
-    }
-    let names = &table.header()[usize::from(is_grouped)..];
+    let blocks = narrowed(blocks(table, is_grouped));
+    let names = table.header().iter().skip(usize::from(is_grouped));
     let broken = |(name, width): (&String, usize)| wrapped(name, width.max(NARROWEST_HEADER));
-    let header: Row = names
-        .iter()
-        .zip(column_widths(&blocks))
-        .map(broken)
-        .collect();
+    let header: Row = names.zip(column_widths(&blocks)).map(broken).collect();
+    let room = PAGE_HEIGHT - FRAME - height(&header);
 
-    let mut text = String::new();
-    let mut rest = blocks.as_slice();
+    let notes = format!("{} {}", caption.key, caption.provenance.size);
+    let notes_height = NOTES_LINE * notes.chars().count().div_ceil(NOTES_WIDTH) as f64;
+    let (first, mut rest) = blocks.split_at(count_within(&blocks, room - notes_height));
+    let mut text = float(
+        &first_caption(id, caption),
+        &tabular(&header, first),
+        &notes,
+    );
     while !rest.is_empty() {
-        let opening = if text.is_empty() {
-            first_caption(id, caption)
-        } else {
-            later_caption(caption)
-        };
-        let room = PAGE_HEIGHT.saturating_sub(FRAME_HEIGHT + opening.len() / CAPTION_WIDTH);
         let (page, later) = rest.split_at(count_within(rest, room));
-        text += &float(&opening, &header, page);
+        text += &float(&later_caption(caption), &tabular(&header, page), "");
         rest = later;
     }
     text
@@ -78,7 +75,7 @@ pub(super) fn floats(id: &str, table: &Table, caption: &Caption) -> String {
 fn blocks(table: &Table, is_grouped: bool) -> Vec<Block> {
     let row = |cells: &Vec<String>| -> Row {
         let shown = cells.iter().skip(usize::from(is_grouped));
-        shown.map(|cell| wrapped(cell, LONGEST_CELL)).collect()
+        shown.map(|cell| vec![cell.clone()]).collect()
     };
     let block = |rows: &[Vec<String>]| Block {
         heading: is_grouped.then(|| rows[0][0].clone()),
@@ -102,16 +99,26 @@ fn column_widths(blocks: &[Block]) -> Vec<usize> {
     widths
 }
 
-/// Puts each standard deviation under its mean, as the paper does.
-fn stack_deviations(blocks: &mut [Block]) {
-    let rows = blocks.iter_mut().flat_map(|block| &mut block.rows);
-    for lines in rows.flatten() {
-        if let [only] = lines.as_slice()
-            && let Some((mean, deviation)) = only.split_once(" (")
-            && mean.ends_with(|last: char| last.is_ascii_digit())
-        {
-            *lines = vec![mean.to_owned(), format!("({deviation}")];
+/// Breaks the cells of a table that is too wide for the page.
+fn narrowed(mut blocks: Vec<Block>) -> Vec<Block> {
+    let widths = column_widths(&blocks);
+    if widths.iter().sum::<usize>() + COLUMN_GAP * widths.len() > PAGE_WIDTH {
+        let rows = blocks.iter_mut().flat_map(|block| &mut block.rows);
+        for lines in rows.flatten() {
+            *lines = broken(&lines.concat());
         }
+    }
+    blocks
+}
+
+/// A standard deviation goes under its mean, as in the paper.
+fn broken(cell: &str) -> Vec<String> {
+    let is_number = |text: &str| text.chars().all(|each| "−.0123456789".contains(each));
+    match cell.split_once(' ') {
+        Some((mean, deviation)) if is_number(mean) && deviation.starts_with('(') => {
+            vec![mean.to_owned(), deviation.to_owned()]
+        }
+        _ => wrapped(cell, LONGEST_CELL),
     }
 }
 
@@ -129,58 +136,64 @@ fn wrapped(text: &str, width: usize) -> Vec<String> {
     lines
 }
 
-fn height(row: &Row) -> usize {
+fn line_count(row: &Row) -> usize {
     row.iter().map(Vec::len).max().unwrap_or(0)
 }
 
-/// How many of the first blocks fit in `room`; at least one.
-fn count_within(blocks: &[Block], room: usize) -> usize {
-    let mut used = 0;
+fn height(row: &Row) -> f64 {
+    LINE * line_count(row) as f64
+}
+
+/// How many of the first blocks fit in `room`; at least one, if there are any.
+fn count_within(blocks: &[Block], room: f64) -> usize {
+    let mut used = 0.0;
     let fitting = blocks.iter().take_while(|block| {
         used += block.height();
         used <= room
     });
-    fitting.count().max(1)
+    fitting.count().max(1).min(blocks.len())
 }
 
-/// LaTeX numbers the table itself, so the paper's number follows the title.
+/// LaTeX numbers the table itself, so our name for it follows the title.
 fn first_caption(id: &str, caption: &Caption) -> String {
     let title = symbols::latex(caption.title);
     let label = symbols::latex(&caption.label);
-    let notes = symbols::latex(&caption.notes());
-    format!("\\caption[{{{title}}}]{{{title} ({label}). {notes}}}\n\\label{{{id}}}")
+    let provenance = symbols::latex(&caption.provenance.briefly());
+    format!("\\caption[{{{title}}}]{{{title} (replication, {label}). {provenance}}}\\label{{{id}}}")
 }
 
 fn later_caption(caption: &Caption) -> String {
-    let title = symbols::latex(caption.title);
+    let title = symbols::latex(caption.title) + ", continued";
     let provenance = symbols::latex(&caption.provenance.briefly());
-    format!(
-        "\\addtocounter{{table}}{{-1}}\n\\caption[{{{title}, continued}}]{{{title}, continued. {provenance}}}"
-    )
+    format!("\\addtocounter{{table}}{{-1}}\n\\caption[{{{title}}}]{{{title}. {provenance}}}")
 }
 
 /// The box centres a table that is wider than the text, so that it uses both margins.
-fn float(caption: &str, header: &Row, blocks: &[Block]) -> String {
+fn float(caption: &str, tabular: &str, notes: &str) -> String {
+    let notes = symbols::latex(notes.trim());
+    format!(
+        "\\begin{{table}}[!htbp]\n{caption}\n\\smallskip{TYPE}\\setlength{{\\tabcolsep}}{{4pt}}\n\
+         \\makebox[\\linewidth]{{{tabular}}}\n\
+         \\par\\smallskip{NOTES_TYPE}\\raggedright {notes}\n\\end{{table}}\n"
+    )
+}
+
+fn tabular(header: &Row, blocks: &[Block]) -> String {
     let columns = header.len();
-    let alignments = "l".repeat(columns);
     let mut body = format!("\\hline\n{}", lines(header));
     for (place, block) in blocks.iter().enumerate() {
         if place == 0 || block.heading.is_some() {
             body += "\\hline\n";
         }
         if let Some(heading) = &block.heading {
-            let heading = symbols::latex(heading);
-            let strut = "\\rule{0pt}{3ex}";
+            let bold = format!("\\bfseries\\boldmath {}", symbols::latex(heading));
             body +=
-                &format!("\\multicolumn{{{columns}}}{{l}}{{{strut}\\textbf{{{heading}}}}} \\\\\n");
+                &format!("\\multicolumn{{{columns}}}{{l}}{{\\rule{{0pt}}{{10pt}}{bold}}} \\\\\n");
         }
         body.extend(block.rows.iter().map(lines));
     }
-    format!(
-        "\\begin{{table}}[!htbp]\n\\footnotesize\n\\setlength{{\\tabcolsep}}{{4pt}}\n{caption}\n\
-         \\smallskip\n\\makebox[\\linewidth]{{\\begin{{tabular}}{{{alignments}}}\n{body}\
-         \\hline\n\\end{{tabular}}}}\n\\end{{table}}\n"
-    )
+    let alignments = "l".repeat(columns);
+    format!("\\begin{{tabular}}{{{alignments}}}\n{body}\\hline\n\\end{{tabular}}")
 }
 
 fn lines(row: &Row) -> String {
@@ -192,5 +205,5 @@ fn lines(row: &Row) -> String {
             .collect();
         cells.join(" & ") + " \\\\\n"
     };
-    (0..height(row)).map(line).collect()
+    (0..line_count(row)).map(line).collect()
 }

@@ -27,8 +27,12 @@ impl Provenance {
             Content::Accuracy => NOT_IN_THE_PAPER.to_owned(),
             Content::Study(study) => study.size().to_owned(),
         };
+        let profile = match exhibit.content {
+            Content::Study(_) => "none, since a study has a size of its own",
+            _ => profile.name(),
+        };
         Self {
-            profile: profile.name(),
+            profile,
             seeds: seeds(&exhibit.runs),
             size,
         }

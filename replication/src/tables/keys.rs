@@ -3,12 +3,12 @@
 pub(super) const CELLS: &str =
     "Each cell is a mean over the seeds, with their standard deviation in brackets.";
 
-pub(super) const STABILISED: &str = "“Stabilised” is Algorithm 1 with the authors' standardised \
-    advantages, clipping and weight averaging. The default solver is this library's own, and has \
-    no β.";
+pub(super) const STABILISED: &str = "The default solver is this library's own, and has no β. \
+    “Stabilised” is Algorithm 1 with the authors' standardised advantages, clipping and weight \
+    averaging.";
 
-pub(super) const PRINTED: &str = "“As printed” has none of those stabilisers. The relaxed optimum \
-    is the exact minimum of J_β over linear-Gaussian kernels.";
+pub(super) const PRINTED: &str = "“As printed” has none of them. The relaxed optimum is the exact \
+    minimum of Algorithm 1's objective over linear-Gaussian kernels.";
 
 pub(super) const FLOOR: &str = "The last column is the exact value or, for a metric, what the best \
     known coupling scores at the same sample size.";

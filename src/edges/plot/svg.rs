@@ -15,8 +15,9 @@ pub(super) fn render(page: &Page<'_>) -> Result<String> {
     page.draw(SVGBackend::with_string(&mut shapes, page.size(1)), 1)?;
     let unclosed = shapes.trim_end().trim_end_matches("</svg>");
     let labels: String = page.labels().iter().map(element).collect();
+    // Without `xml:space`, some viewers drop the space after a script.
     Ok(format!(
-        "{unclosed}<g font-family=\"{FONTS}\">\n{labels}</g>\n</svg>\n"
+        "{unclosed}<g font-family=\"{FONTS}\" xml:space=\"preserve\">\n{labels}</g>\n</svg>\n"
     ))
 }
 
