@@ -51,18 +51,18 @@ impl Drawing {
                  kernels. With the cap on ρ its price crosses the exact one, hence the dip."
             }
             Self::DownscaledMarginals => {
-                "All densities are smoothed. The lines are the paper's methods with the \
-                 U-Net alone, and the markers are OT+cDfn with the default and the exact denoiser. \
-                 The paper does not show n = 10, where cDfn's error lies. The “shifted” U-Net learns \
+                "All densities are smoothed. The lines are the paper's methods with the U-Net \
+                 alone, and the markers are OT+cDfn with the default and the exact denoiser. The \
+                 paper does not show n = 10, where cDfn's error lies. The “shifted” U-Net learns \
                  circular shifts of the paths, as in the authors' code."
             }
             Self::DownscaledCorrelations => {
                 "The three methods with each denoiser at n = 1, 10, 20, …, their markers set \
-                 slightly apart. In a panel they share their noise, so they scatter alike. The “shifted” \
-                 U-Net learns circular shifts of the paths, as in the authors' code."
+                 slightly apart. In a panel they share their noise, so they scatter alike. The \
+                 “shifted” U-Net learns circular shifts of the paths, as in the authors' code."
             }
             Self::RelaxedValues => {
-                "The exact minimum of J_{β}, and the transport cost of the coupling that attains it."
+                "The exact minimum of J_{β}, and the transport cost of the coupling that has it."
             }
             Self::Variances => "Each point is the variance of many estimates of one gradient.",
             Self::Regrets => "Each panel has its own step sizes η_{k}.",
