@@ -26,7 +26,7 @@ const FRAME: f64 = 48.0;
 /// In a table that is too wide, a longer cell is broken into lines.
 const LONGEST_CELL: usize = 27;
 /// A header is broken at its column's width, unless that is narrower than this.
-const NARROWEST_HEADER: usize = 8;
+const NARROWEST_HEADER: usize = 12;
 
 /// The name of a first column whose cells become headings over their rows.
 const GROUPING: &str = "setting";
