@@ -2,6 +2,7 @@
 
 mod code_version;
 mod command;
+mod downscaling;
 mod drift;
 #[path = "../../build/essence.rs"]
 mod essence;
