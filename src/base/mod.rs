@@ -12,7 +12,8 @@ pub(crate) mod rng;
 mod sort;
 pub(crate) mod stats;
 pub(crate) mod store;
-#[cfg(feature = "io")]
+// Only files bring dates, so without them most of this is idle.
+#[cfg_attr(not(feature = "io"), allow(dead_code, unused_imports))]
 pub(crate) mod time;
 #[cfg(feature = "_trace")]
 pub mod trace;

@@ -1,5 +1,6 @@
 //! Laws that can be sampled, and the networks and the optimiser that they are made with.
 
+pub(crate) mod climate;
 pub(crate) mod coupling;
 pub(crate) mod descent;
 pub mod diffusion;

@@ -17,6 +17,9 @@ pub struct Problem {
     pub(crate) times: Option<[Vec<f64>; 2]>,
     /// What warnings call the two sides.
     pub(crate) names: [&'static str; 2],
+    /// Whether the sides are coupled as anomalies even without a season. Dry steps then become
+    /// latents, which keeps their share exactly, but the cost is no longer that of the paths.
+    pub(crate) in_anomalies: bool,
 }
 
 /// What messages call the two sides.
@@ -47,6 +50,7 @@ impl Problem {
             kernels: [None, None],
             times: None,
             names: SIDES,
+            in_anomalies: false,
             cost,
         })
     }

@@ -3,11 +3,15 @@
 use std::sync::Arc;
 
 use crate::base::error::{Error, Result, input, require};
+use crate::base::time::TimeAxis;
 
 /// The largest size of a value. Its square, and sums of many such squares, are finite.
 const LARGEST_VALUE: f64 = 1e60;
 
 /// Finite values of shape (paths, steps, dim), checked once when built. Cloning is cheap.
+///
+/// Paths may be *dated*, as `io::Reading::dated_paths` gives them. Seasons need dates, and windows
+/// that follow one another in time are transported and downscaled as one series.
 ///
 /// ```
 /// let paths = bicausal::Paths::new(vec![0.0, 1.0, 0.0, -1.0], 2, 1)?;
@@ -20,6 +24,7 @@ pub struct Paths {
     values: Arc<Vec<f64>>,
     steps: usize,
     names: Vec<String>,
+    times: Option<Arc<TimeAxis>>,
 }
 
 impl Paths {
@@ -57,6 +62,7 @@ impl Paths {
             values: Arc::new(values),
             steps,
             names,
+            times: None,
         })
     }
 
@@ -144,6 +150,40 @@ impl Paths {
         &self.names
     }
 
+    /// The time of each step of each path, if the paths are dated.
+    #[cfg(feature = "io")]
+    pub fn times(&self) -> Option<&TimeAxis> {
+        self.axis()
+    }
+
+    /// The same, in every build.
+    pub(crate) fn axis(&self) -> Option<&TimeAxis> {
+        self.times.as_deref()
+    }
+
+    /// These paths with an axis of their shape, or with none.
+    pub(crate) fn with_times(mut self, times: Option<TimeAxis>) -> Self {
+        let shape = (self.count(), self.steps);
+        debug_assert!(times.as_ref().is_none_or(|times| times.shape() == shape));
+        self.times = times.map(Arc::new);
+        self
+    }
+
+    /// Whether these are the single states of a dated series, and not windows of it.
+    pub(crate) fn is_series(&self) -> bool {
+        self.steps == 1 && self.times.is_some()
+    }
+
+    /// Every state as a path of one step, with its time.
+    pub(crate) fn states(&self) -> Self {
+        Self {
+            values: self.values.clone(),
+            steps: 1,
+            names: self.names.clone(),
+            times: self.axis().map(|times| Arc::new(times.of_single_steps())),
+        }
+    }
+
     /// All values, in the order of [`Paths::new`].
     pub fn values(&self) -> &[f64] {
         &self.values
@@ -179,23 +219,35 @@ impl Paths {
             .copied()
     }
 
-    /// The paths with these indices, in this order; an index may repeat.
+    /// The paths with these indices, in this order; an index may repeat. They keep their dates.
     pub fn select(&self, indices: impl IntoIterator<Item = usize>) -> Result<Self> {
         let count = self.count();
+        let indices = Vec::from_iter(indices);
         let mut values = Vec::new();
-        for index in indices {
+        for &index in &indices {
             require!(
                 index < count,
                 "there is no path {index}; choose one below {count}"
             );
             values.extend_from_slice(self.path(index));
         }
-        self.with_values(values)
+        let selected = self.with_values(values)?;
+        let select =
+            |times: &TimeAxis| times.select(&indices, &Vec::from_iter(0..self.steps), self.steps);
+        Ok(selected.with_times(self.axis().map(select)))
     }
 
     /// Other paths with these steps and names.
     pub(crate) fn with_values(&self, values: Vec<f64>) -> Result<Self> {
         Self::new(values, self.steps, self.dim())?.with_names(&self.names)
+    }
+
+    /// As many other paths with these steps, names and times.
+    pub(crate) fn with_values_and_times(&self, values: Vec<f64>) -> Result<Self> {
+        Ok(Self {
+            times: self.times.clone(),
+            ..self.with_values(values)?
+        })
     }
 
     /// Pairs each path with the same-numbered path of `other`, whose coordinates follow these.

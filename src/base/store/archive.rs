@@ -23,7 +23,9 @@ const FORMAT: &str = "bicausal";
 /// The format that is written. Every earlier one is still read.
 ///
 /// Format 2 adds the new kernels and copulas, which a reader of format 1 does not know.
-const FORMAT_VERSION: u32 = 2;
+/// Format 3 adds seasons, trends, seams and a downscaler's bounds, which a reader of format 2 would
+/// pass over in silence.
+const FORMAT_VERSION: u32 = 3;
 /// The largest file. It bounds the memory that opening a file from elsewhere can take.
 const MAX_BYTES: u64 = 1 << 30;
 /// The longest header that the safetensors crate reads.

@@ -36,6 +36,25 @@ impl TimeAxis {
         Self::new(times, count, steps, spacing)
     }
 
+    /// Paths that start at these local times, and go on at one spacing.
+    pub(crate) fn regular(
+        calendar: Calendar,
+        starts: impl Iterator<Item = i64>,
+        steps: usize,
+        spacing: Spacing,
+    ) -> Self {
+        let mut times = Times {
+            calendar,
+            ..Times::default()
+        };
+        for start in starts {
+            let later = |step: usize| steps_after(calendar, start, spacing, step);
+            times.local.extend((0..steps).map(later));
+        }
+        let count = times.len() / steps;
+        Self::new(times, count, steps, Some(spacing))
+    }
+
     /// The calendar of all the times.
     pub fn calendar(&self) -> Calendar {
         self.times.calendar
@@ -59,6 +78,31 @@ impl TimeAxis {
 
     fn place(&self, path: usize, step: usize) -> usize {
         (path * self.steps + step) % self.times.len()
+    }
+
+    /// Every time, path by path.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Time> {
+        (0..self.count * self.steps).map(|index| self.times.get(index % self.times.len()))
+    }
+
+    /// The same times, each as a path of one step.
+    pub(crate) fn of_single_steps(&self) -> Self {
+        Self::new(self.times.clone(), self.count * self.steps, 1, self.spacing)
+    }
+
+    /// The axis of blocks of `length` steps, each at the time of its first.
+    pub(crate) fn of_blocks(&self, length: usize) -> Self {
+        let firsts = Vec::from_iter((0..self.steps).step_by(length));
+        let blocks = self.select(&Vec::from_iter(0..self.count), &firsts, firsts.len());
+        blocks.with_spacing_times(length)
+    }
+
+    /// The same steps, each at the time of the first of its `parts`; see [`TimeAxis::refined`].
+    pub(crate) fn at_first_parts(&self, parts: usize) -> Option<Self> {
+        Some(Self {
+            spacing: self.spacing,
+            ..self.refined(parts)?.of_blocks(parts)
+        })
     }
 
     /// The time at which each path starts.
@@ -141,6 +185,20 @@ fn part_of_block(time: Time, spacing: Spacing, part: usize, parts: usize) -> i64
             working_days_after(start, part)
         }
         _ => evenly(start, spacing.length()),
+    }
+}
+
+/// The local time so many steps after `start`. Months keep their day, as far as they have it.
+fn steps_after(calendar: Calendar, start: i64, spacing: Spacing, steps: usize) -> i64 {
+    match spacing {
+        Spacing::Fixed(_) => start + steps as i64 * spacing.length() as i64,
+        Spacing::TradingDays(days) => working_days_after(start, steps * days as usize),
+        Spacing::Months(months) => {
+            let date = calendar.date(start.div_euclid(DAY));
+            let month = date.month_number() + steps as i64 * i64::from(months);
+            let day = calendar.month_start(month) + date.day - 1;
+            DAY * day.min(calendar.month_start(month + 1) - 1) + start.rem_euclid(DAY)
+        }
     }
 }
 

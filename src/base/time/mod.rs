@@ -3,6 +3,7 @@
 mod axis;
 mod calendar;
 mod moment;
+mod season;
 mod spacing;
 
 pub use axis::TimeAxis;
@@ -10,5 +11,6 @@ pub use calendar::Calendar;
 pub(crate) use calendar::{DAY, Date, HOUR, MINUTE, SECOND, weekday};
 pub use moment::Time;
 pub(crate) use moment::Times;
+pub use season::Season;
 pub use spacing::Spacing;
 pub(crate) use spacing::lower_median;

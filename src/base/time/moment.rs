@@ -2,13 +2,15 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use super::calendar::{Calendar, DAY, Date, HOUR, MINUTE, SECOND};
 
 /// A date and a time of day as the local clock shows them, in some calendar.
 ///
 /// It is displayed as `2001-02-30 06:00:00`, with its offset from UTC if it has one. The alternate
 /// form, `{:#}`, is the date alone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Time {
     pub(crate) calendar: Calendar,
     /// Microseconds since the local clock showed the start of 1970.

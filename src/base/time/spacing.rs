@@ -6,6 +6,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::calendar::{Calendar, DAY, HOUR, MINUTE, SECOND};
+use super::moment::Time;
 
 /// Spans count as equal within this share. It admits a day of 23 hours and a month of 28 days.
 const TOLERANCE: f64 = 0.1;
@@ -16,6 +17,9 @@ const MONTH_SLACK: f64 = 3.5;
 
 /// This many gaps in a row of one length are not months, whose lengths vary.
 const EQUAL_GAPS: usize = 4;
+
+/// A weekend and holidays may put this many days more between two trading days.
+const DAYS_OFF: f64 = 4.0;
 
 /// The time from one step to the next, as the calendar counts it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -97,6 +101,29 @@ impl Spacing {
     pub(crate) fn matches(self, other: Self) -> bool {
         nearly_equal(self.length(), other.length())
             || nearly_equal(self.length_with_weekends(), other.length_with_weekends())
+    }
+
+    /// Whether `later` is the step after `earlier`, and no step lies between them.
+    pub(crate) fn is_one_step(self, earlier: Time, later: Time) -> bool {
+        let gap = (later.instant() - earlier.instant()) as f64;
+        match self {
+            Self::TradingDays(_) => {
+                gap > 0.0 && gap <= self.length_with_weekends() + DAYS_OFF * DAY as f64
+            }
+            _ => (gap / self.length()).round() == 1.0,
+        }
+    }
+
+    /// The whole steps from one time to another on the local clock. Trading days are not counted.
+    pub(crate) fn steps_between(self, earlier: Time, later: Time) -> i64 {
+        match self {
+            Self::Fixed(_) => ((later.local - earlier.local) as f64 / self.length()).round() as i64,
+            Self::TradingDays(_) => 0,
+            Self::Months(months) => {
+                let between = later.date().month_number() - earlier.date().month_number();
+                between.div_euclid(months.max(1).into())
+            }
+        }
     }
 
     fn length_with_weekends(self) -> f64 {

@@ -16,6 +16,11 @@ impl Warning {
         ABOUT_COST.contains(&self.kind())
     }
 
+    /// Whether it only says that the data have ties or heavy tails.
+    pub(crate) fn is_about_shape(&self) -> bool {
+        ["tied_values", "outlier"].contains(&self.kind())
+    }
+
     /// A warning that a model of format 1 holds, of which only the words were kept.
     pub(crate) fn saved(message: &str) -> Self {
         Self::new("saved", message.to_owned())
@@ -163,10 +168,11 @@ impl Warning {
         Self::new("interrupted", message.to_owned())
     }
 
-    pub(crate) fn beyond_training_range(beyond: usize, paths: usize) -> Self {
+    pub(crate) fn beyond_training_range(beyond: usize, paths: usize, keeps_trend: bool) -> Self {
         let message = format!(
             "{beyond} of {paths} coarse paths have values beyond the training range; their output \
-             is extrapolated."
+             is extrapolated.{}",
+            Self::about_trend(!keeps_trend)
         );
         Self::new("beyond_training_range", message)
             .with_figure("beyond", beyond as f64)

@@ -1,5 +1,6 @@
 //! Reasons to trust a result less. Each kind is worded once, by a constructor in this folder.
 
+mod climate;
 mod exact;
 
 mod fitting;

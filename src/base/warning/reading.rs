@@ -107,11 +107,17 @@ impl Warning {
         Self::new("other_columns", message)
     }
 
-    pub(crate) fn outside_training_range(file: &str, share: f64, rebase: &str) -> Self {
+    pub(crate) fn outside_training_range(
+        file: &str,
+        share: f64,
+        rebase: &str,
+        keeps_trend: bool,
+    ) -> Self {
         let message = format!(
             "{:.0}% of the paths of {file} lie far outside the training range, so what is made \
-             of them is extrapolated; the model was fitted with --rebase {rebase}.",
-            100.0 * share
+             of them is extrapolated; the model was fitted with --rebase {rebase}.{}",
+            100.0 * share,
+            Self::about_trend(!keeps_trend && rebase == "none")
         );
         Self::new("outside_training_range", message).with_figure("share", share)
     }

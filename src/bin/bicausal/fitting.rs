@@ -1,7 +1,7 @@
 //! The flags that say how the two sides are fitted, and the problem that two inputs make.
 
 use bicausal::settings::{Bounds, Memory};
-use bicausal::{Cost, Problem, Result, Settings};
+use bicausal::{Cost, Paths, Problem, Result, Settings};
 use clap::Args;
 
 use crate::inputs::Inputs;
@@ -13,6 +13,13 @@ pub struct Fitting {
     /// How many past steps each side's kernels see
     #[arg(long, value_name = "auto|K|all", default_value = "auto", value_parser = memory)]
     memory: Memory,
+    #[command(flatten)]
+    support: Support,
+}
+
+#[derive(Args)]
+#[command(about = None, long_about = None)]
+pub struct Support {
     /// The possible values, such as 0:1 or rain=0:inf; none assumes no bounds and no ticks. May be
     /// repeated [default: worked out from the data]
     #[arg(
@@ -20,7 +27,7 @@ pub struct Fitting {
         value_name = "[COLUMN=]LOW:HIGH|none",
         allow_hyphen_values = true
     )]
-    bounds: Vec<Bounds>,
+    pub bounds: Vec<Bounds>,
 }
 
 fn memory(text: &str) -> Result<Memory, &'static str> {
@@ -38,21 +45,23 @@ impl Fitting {
     pub fn settings(&self, seed: u64) -> Settings {
         let mut settings = Settings::default().with_seed(seed);
         settings.memory = self.memory;
-        settings.bounds.clone_from(&self.bounds);
+        settings.bounds.clone_from(&self.support.bounds);
         settings
     }
 }
 
-/// The problem of coupling the two inputs. Windows bring their dates, for the sampling error.
-pub fn problem_of(inputs: &Inputs, reading: &Reading, cost: Cost) -> Result<Problem> {
+/// The problem of coupling these paths of the two inputs. Windows bring their first dates, for the
+/// sampling error.
+pub fn problem_of(
+    inputs: &Inputs,
+    [source, target]: [Paths; 2],
+    reading: &Reading,
+    cost: Cost,
+) -> Result<Problem> {
     let are_windows = [0, 1]
         .iter()
         .all(|&side| reading.options(side).window.is_some());
-    let problem = Problem::new(
-        inputs.source.paths.clone(),
-        inputs.target.paths.clone(),
-        cost,
-    )?;
+    let problem = Problem::new(source, target, cost)?;
     match (&inputs.source.labels, &inputs.target.labels) {
         (Some(source), Some(target)) if are_windows => {
             let [source, target] = times_of(source, target);

@@ -1,6 +1,7 @@
 //! The `bicausal` command: a thin layer over the library.
 
 mod choices;
+mod climate;
 mod commands;
 mod fitting;
 mod inputs;

@@ -44,6 +44,14 @@ impl Dating {
         }
     }
 
+    /// The times that some paths bring with them. Every batch of a file must get the same column,
+    /// so steps within a day always show their time.
+    fn of_paths(paths: &Paths) -> Option<Self> {
+        let mut dating = Self::new(paths.axis()?.clone());
+        dating.has_whole_days &= !dating.axis.spacing()?.is_under_a_day();
+        Some(dating)
+    }
+
     /// Parquet has types for the standard calendar without zones. All else is text.
     fn column(&self, times: impl Iterator<Item = Time>, as_text: bool) -> Column {
         let has_type =
@@ -64,6 +72,9 @@ pub struct LongTable {
     /// So many paths in a row share one name and one set of times.
     pub members: usize,
     pub is_text: bool,
+    /// Whether the paths are the stretches of a series. Its rows have no path and no step, and any
+    /// names are those of the series that they belong to.
+    pub is_series: bool,
 }
 
 impl LongTable {
@@ -73,6 +84,7 @@ impl LongTable {
             dating: None,
             members: 1,
             is_text,
+            is_series: false,
         }
     }
 
@@ -82,19 +94,40 @@ impl LongTable {
         let rows = 0..paths.count() * steps;
         let path_of_row = rows.clone().map(|row| first + row / steps);
         let step_of_row = rows.map(|row| row % steps);
-        let mut columns = vec![
-            self.path_column(path_of_row.clone()),
-            Column::whole("step", step_of_row.clone().map(|step| step as i64)),
-        ];
+        let mut columns = if self.is_series {
+            self.series_columns(path_of_row.clone())
+        } else {
+            let steps = Column::whole("step", step_of_row.clone().map(|step| step as i64));
+            vec![self.path_column(path_of_row.clone()), steps]
+        };
+        let keys = Vec::from_iter(columns.iter().map(|column| column.name.clone()));
         if let Some(dating) = &self.dating {
             let places = path_of_row.zip(step_of_row);
             let times = places.map(|(path, step)| dating.axis.time(path / self.members, step));
             columns.push(dating.column(times, self.is_text));
+        } else if let Some(dating) = Dating::of_paths(paths) {
+            columns.push(dating.column(dating.axis.iter(), self.is_text));
         }
-        let names = distinct(paths.names().iter().cloned(), self.is_text);
-        for (coordinate, name) in names.into_iter().enumerate() {
+        // The values' names must differ from those of a series' own columns too.
+        let taken = if self.is_series { &keys[..] } else { &[] };
+        let names = distinct([taken, paths.names()].concat(), self.is_text);
+        for (coordinate, name) in names.into_iter().skip(taken.len()).enumerate() {
             let values = paths.values().iter().skip(coordinate).step_by(paths.dim());
             columns.push(Column::numbers(&name, values.copied()));
+        }
+        columns
+    }
+
+    /// `series` if there are several, and `member` if each has several.
+    fn series_columns(&self, paths: impl Iterator<Item = usize> + Clone) -> Vec<Column> {
+        let mut columns = Vec::new();
+        if let PathNames::Texts(names) = &self.names {
+            let name = |path: usize| self.as_cell(names[path / self.members].clone());
+            columns.push(Column::texts("series", paths.clone().map(name)));
+        }
+        if self.members > 1 {
+            let members = paths.map(|path| (path % self.members) as i64);
+            columns.push(Column::whole("member", members));
         }
         columns
     }
@@ -121,6 +154,10 @@ impl LongTable {
         if self.members > 1 {
             label = format!("{label} member {}", path % self.members);
         }
+        self.as_cell(label)
+    }
+
+    fn as_cell(&self, label: String) -> String {
         if self.is_text {
             spreadsheet_text(&label)
         } else {

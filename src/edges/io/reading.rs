@@ -27,7 +27,21 @@ pub struct Reading {
     pub summary: String,
     /// Reasons to doubt that the file was read as it was meant.
     pub warnings: Vec<Warning>,
+    /// Whether some steps of a series are in no window, for a gap or for want of enough of them.
+    pub leaves_out_steps: bool,
     pub(super) origin: Origin,
+}
+
+impl Reading {
+    /// The paths with their [times](Reading::times), as a season needs them, and as a model needs
+    /// them to join windows without seams. Rebased paths do not continue each other, and get none.
+    pub fn dated_paths(&self) -> Paths {
+        let shape = (self.paths.count(), self.paths.steps());
+        let is_usable = |times: &TimeAxis| times.shape() == shape && times.spacing().is_some();
+        let times = self.times.clone().filter(is_usable);
+        let is_rebased = self.origin.rebase != Rebase::None;
+        self.paths.clone().with_times(times.filter(|_| !is_rebased))
+    }
 }
 
 /// How the paths came about.
@@ -68,6 +82,7 @@ pub fn finish(mut found: Found, options: &ReadOptions, mut remarks: Remarks) -> 
         times: found.times,
         summary: remarks.notes.join("; "),
         warnings: remarks.warnings,
+        leaves_out_steps: remarks.leaves_out_steps,
         origin: Origin {
             file: remarks.file,
             rebase: options.rebase,

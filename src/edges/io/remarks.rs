@@ -12,6 +12,8 @@ pub struct Remarks {
     pub warnings: Vec<Warning>,
     /// The options that this file has a use for, whether or not they were given.
     pub uses: Vec<Flag>,
+    /// Whether some steps of a series are in no window.
+    pub leaves_out_steps: bool,
 }
 
 impl Remarks {

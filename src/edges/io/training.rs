@@ -38,6 +38,9 @@ const OUTSIDE_BY_CHANCE: f64 = 6.0;
 const FAR_DEVIATIONS: f64 = 8.0;
 const FAR_SHARE: f64 = 0.02;
 
+/// No climate changes by so many standard deviations. Kelvin and Celsius differ by more.
+const CHANGE_DEVIATIONS: f64 = 15.0;
+
 /// A spread this many times as large or as small suggests other units. Calm and wild years differ
 /// by less, and most units by more.
 const UNITS_RATIO: f64 = 5.0;
@@ -128,6 +131,10 @@ impl Outline {
         if let Some(outline) = noted.filter(|own| own.coordinates.len() == coupling.dim()) {
             return Ok(outline);
         }
+        Self::of_sample(coupling, reverse)
+    }
+
+    fn of_sample(coupling: &Coupling, reverse: bool) -> Result<Self> {
         let count = STAND_IN_VALUES / (coupling.steps() * coupling.dim());
         let pairs = coupling.sample(
             count.clamp(*STAND_IN_PATHS.start(), *STAND_IN_PATHS.end()),
@@ -154,15 +161,14 @@ impl Outline {
         (share > by_chance.clamp(OUTSIDE_SHARE, 0.5)).then_some(share)
     }
 
-    fn warn_of_units(&self, input: &Reading) -> Vec<Warning> {
-        let paths = &input.paths;
+    fn warn_of_units(&self, paths: &Paths, file: &str) -> Vec<Warning> {
         if paths.count() * paths.steps() < MIN_VALUES_FOR_SPREAD {
             return Vec::new();
         }
         let warning = |(coordinate, trained): (usize, &Extent)| {
             let ratio = Extent::of(paths, coordinate).ratio_of_units(trained)?;
             let column = quote(&paths.names()[coordinate]);
-            Some(Warning::other_units(&input.origin.file, &column, ratio))
+            Some(Warning::other_units(file, &column, ratio))
         };
         self.coordinates
             .iter()
@@ -220,25 +226,53 @@ pub fn input_warnings(coupling: &Coupling, input: &Reading, reverse: bool) -> Re
         coupling.source_names()
     };
     check_column_order(input.paths.names(), trained)?;
-    let far_share = coupling.share_outside(&input.paths, FAR_DEVIATIONS, reverse)?;
+    let side = usize::from(reverse);
+    let paths = input.dated_paths();
+    let windows = coupling.windows_of(&paths, side)?.paths()?;
     let outline = Outline::of_model(coupling, reverse)?;
 
     let mut warnings = Vec::from_iter(warn_of_columns(input, trained));
-    if let Some((own, trained)) = Rhythm::of(input).zip(outline.rhythm) {
+    if let Some((mut own, trained)) = Rhythm::of(input).zip(outline.rhythm) {
+        // A whole series is cut as the training data were.
+        if paths.is_series() {
+            own.steps = trained.steps;
+            own.phase = None;
+        }
         warnings.extend(own.compare(trained, [file, "the model's training data"]));
     }
-    let share = outline.notable_share_outside(&input.paths);
-    if let Some(share) = share.or((far_share > FAR_SHARE).then_some(far_share)) {
-        let rebase = coupling
-            .notes()
-            .get(REBASE_KEY)
-            .map_or("none", String::as_str);
-        warnings.push(Warning::outside_training_range(
-            file,
-            share.max(far_share),
-            rebase,
-        ));
-    }
-    warnings.extend(outline.warn_of_units(input));
+    warnings.extend(warn_of_range(coupling, &paths, reverse, &outline, file)?);
+    warnings.extend(outline.warn_of_units(&windows, file));
     Ok(warnings)
+}
+
+/// The range that counts is that of what the kernels see: the input without its trend and cycle.
+fn warn_of_range(
+    coupling: &Coupling,
+    paths: &Paths,
+    reverse: bool,
+    outline: &Outline,
+    file: &str,
+) -> Result<Option<Warning>> {
+    let keeps_trend = coupling.settings().keep_trend;
+    if keeps_trend {
+        let plain = coupling.without_keeping_trend();
+        if plain.share_outside(paths, CHANGE_DEVIATIONS, reverse)? > 0.5 {
+            return Ok(Some(Warning::large_change(file)));
+        }
+    }
+    let seen = coupling.kernel_input(paths, usize::from(reverse))?;
+    let bare = coupling.without_dating();
+    let far_share = bare.share_outside(&seen, FAR_DEVIATIONS, reverse)?;
+    let share = if coupling.couples_anomalies() {
+        Outline::of_sample(&bare, reverse)?.notable_share_outside(&seen)
+    } else {
+        outline.notable_share_outside(&seen)
+    };
+    let share = share.or((far_share > FAR_SHARE).then_some(far_share));
+    let rebase = coupling.notes().get(REBASE_KEY);
+    let rebase = rebase.map_or("none", String::as_str);
+    let warning = |share: f64| {
+        Warning::outside_training_range(file, share.max(far_share), rebase, keeps_trend)
+    };
+    Ok(share.map(warning))
 }

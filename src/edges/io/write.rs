@@ -121,7 +121,24 @@ impl PathWriter {
         Ok(self)
     }
 
-    /// Appends paths.
+    /// As [`PathWriter::made_from`], for an `input` that is a dated series in windows of one step.
+    /// A table is then a series too: it has no `path` and no `step`, but a column `series` if the
+    /// input has several, and a column `member` if each input step gives several paths.
+    pub fn continuing(self, input: &Reading) -> Result<Self> {
+        let mut writer = self.made_from(input)?;
+        let table = &mut writer.table;
+        table.is_series = table.dating.is_some();
+        if let (PathNames::Texts(labels), Some(times)) = (&mut table.names, &input.times) {
+            // A window's label is its series' name, and then its first time.
+            for (label, start) in labels.iter_mut().zip(times.starts()) {
+                let end = label.rfind(&format!(" {start:#}"));
+                label.truncate(end.unwrap_or(label.len()));
+            }
+        }
+        Ok(writer)
+    }
+
+    /// Appends paths. Dated ones get their times in a table.
     pub fn write(&mut self, paths: &Paths) -> Result<()> {
         let shape = (paths.steps(), paths.dim());
         same_shape("the batch", shape, "the file", (self.steps, self.dim))?;

@@ -6,7 +6,7 @@ use super::dependence::Dependence;
 use super::diagonal::Diagonal;
 use super::model::Coupling;
 use super::tape::Tracks;
-use crate::base::error::{Error, Result, input};
+use crate::base::error::{Error, Result, input, require};
 use crate::base::ops::entries;
 use crate::base::paths::Pairs;
 use crate::base::stats::add_scaled;
@@ -42,6 +42,10 @@ impl Coupling {
     /// density; it gets that of its ties spread out. A value on a coarse grid, such as a count,
     /// adds the logarithm of its probability.
     pub fn log_densities(&self, pairs: &Pairs) -> Result<LogDensities> {
+        require!(
+            !self.couples_anomalies(),
+            "a coupling with a season, or a downscaler's of rain, has no densities; fit a plain one"
+        );
         self.check(pairs.source(), 0)?;
         let has_joint = matches!(self.copula, Dependence::Diagonal(_));
         let mut source = Vec::new();

@@ -3,16 +3,19 @@
 
 pub(crate) mod cells;
 mod custom;
+mod dated;
 mod density;
 mod dependence;
 mod diagonal;
 mod model;
 mod rollout;
 mod rotation;
+mod seams;
 mod tape;
 mod transport;
 
 pub use custom::{Copula, CopulaContext};
+pub(crate) use dated::{Dating, Timetable};
 pub use density::LogDensities;
 pub(crate) use dependence::Dependence;
 pub(crate) use diagonal::Diagonal;

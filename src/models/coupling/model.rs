@@ -9,6 +9,7 @@ use candle_core::DType;
 use serde::{Deserialize, Serialize};
 
 use super::custom::Copula;
+use super::dated::Dating;
 use super::dependence::Dependence;
 use crate::base::budget::Budget;
 use crate::base::error::{Result, require};
@@ -29,8 +30,11 @@ const CHUNK: Budget = Budget {
 pub struct Coupling {
     pub(crate) sides: [Side; 2],
     pub(crate) copula: Dependence,
-    settings: Settings,
+    pub(super) settings: Settings,
     notes: BTreeMap<String, String>,
+    /// Only if both sides were dated.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) dating: Option<Arc<Dating>>,
 }
 
 impl Coupling {
@@ -40,6 +44,7 @@ impl Coupling {
             copula,
             settings: settings.clone(),
             notes: BTreeMap::new(),
+            dating: None,
         }
     }
 

@@ -46,7 +46,8 @@ impl Noise {
 }
 
 impl Coupling {
-    /// Independent pairs of coupled paths.
+    /// Independent pairs of coupled paths. With a season they are dated: each pair gets the times
+    /// of one of the target's training windows, and each side's cycle at those times.
     pub fn sample(&self, count: usize, seed: u64) -> Result<Pairs> {
         Paths::check_shape(count, self.steps(), self.dim())?;
         let mut source = Vec::new();
@@ -56,7 +57,11 @@ impl Coupling {
             target.extend(pairs.target().values());
             Ok(())
         })?;
-        Pairs::new(self.named_paths(0, source)?, self.named_paths(1, target)?)
+        let times = self.sampled_times(0..count);
+        Pairs::new(
+            self.named_paths(0, source)?.with_times(times.clone()),
+            self.named_paths(1, target)?.with_times(times),
+        )
     }
 
     /// The pairs of [`Coupling::sample`], handed over a batch at a time, in constant memory.
@@ -67,7 +72,8 @@ impl Coupling {
         take: impl FnMut(Pairs) -> Result<()>,
     ) -> Result<()> {
         within("the number of paths", count, 1, MAX_PAIRS)?;
-        let chunk = |index| self.sample_chunk(count, seed, index);
+        let chunk =
+            |index| self.in_season(self.sample_chunk(count, seed, index)?, index * self.chunk());
         in_order(count.div_ceil(self.chunk()), chunk, take)
     }
 

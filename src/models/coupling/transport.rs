@@ -14,20 +14,33 @@ use crate::statement::problem::SIDES;
 impl Coupling {
     /// Draws a target path for each source path, in order. Up to any step, the output depends on
     /// the input only up to that step.
+    ///
+    /// Dated paths get partners with the same times. If the coupling was fitted to dated windows,
+    /// those that follow one another are carried as one series, with no seams. Dated paths of one
+    /// step are a series of any length. A trend, and with a season the depth of a dry spell, are
+    /// estimated from the whole input.
     pub fn transport(&self, source: &Paths, seed: u64) -> Result<Paths> {
-        self.carry(source, seed, 0)
+        self.partners(source, seed, 0)
     }
 
     /// Draws a source path for each target path, as [`Coupling::transport`] does the other way.
     pub fn transport_back(&self, target: &Paths, seed: u64) -> Result<Paths> {
-        self.carry(target, seed, 1)
+        self.partners(target, seed, 1)
+    }
+
+    fn partners(&self, paths: &Paths, seed: u64, from: usize) -> Result<Paths> {
+        if self.has_work_around(paths) {
+            return self.carry_series(paths, seed, from);
+        }
+        let partners = self.carry(paths, seed, from)?;
+        Ok(partners.with_times(paths.axis().cloned()))
     }
 
     /// The share of paths with a value more than `deviations` standard deviations from the fitted
     /// side's mean, or off a value that was constant in training. The model extrapolates there.
     pub fn share_outside(&self, paths: &Paths, deviations: f64, reverse: bool) -> Result<f64> {
         let side = usize::from(reverse);
-        self.check(paths, side)?;
+        let paths = self.kernel_input(paths, side)?;
         let scaling = &self.sides[side].scaling;
         let outside = paths
             .iter()
@@ -59,7 +72,7 @@ impl Coupling {
     }
 
     /// The partners of paths of the side `from`.
-    fn carry(&self, paths: &Paths, seed: u64, from: usize) -> Result<Paths> {
+    pub(super) fn carry(&self, paths: &Paths, seed: u64, from: usize) -> Result<Paths> {
         self.check(paths, from)?;
         let chunk = |index: usize| {
             let given = self.read(paths, from, seed, index)?;
@@ -74,7 +87,12 @@ impl Coupling {
     }
 
     /// At each step: the latent behind the given state, its partner, and the state that this gives.
-    fn carry_track(&self, given: &[Tensor], from: usize, rng: &mut Rng) -> Result<Vec<f64>> {
+    pub(super) fn carry_track(
+        &self,
+        given: &[Tensor],
+        from: usize,
+        rng: &mut Rng,
+    ) -> Result<Vec<f64>> {
         let mut pairing = Pairing::new(&self.copula, &self.sides, from == 1);
         let other = &self.sides[1 - from];
         let noise = Noise::new(self, given[0].dim(1)?, rng)?;

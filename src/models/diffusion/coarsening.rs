@@ -16,19 +16,61 @@ const WEIGHT_BOUND: f64 = 1e60;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Coarsening(Matrix);
 
+/// A coarsening that takes each coarse step from its own block of fine steps.
+#[derive(Clone, Copy)]
+pub(crate) struct Blocks {
+    pub length: usize,
+    /// Whether it takes the block's mean, and not its first step.
+    pub is_mean: bool,
+}
+
+impl Blocks {
+    /// Cx for paths of whole blocks, dated by each block's start. A block of one value gives just
+    /// that value, so that rounding takes no mean off a bound, or over it.
+    pub fn coarsen(self, fine: &Paths) -> Result<Paths> {
+        let dim = fine.dim();
+        let coarse = self.coarsening(fine.steps()).apply(fine)?;
+        let mut values = coarse.values().to_vec();
+        for (state, block) in values
+            .chunks_mut(dim)
+            .zip(fine.values().chunks(self.length * dim))
+        {
+            for (channel, value) in state.iter_mut().enumerate() {
+                let mut own = block[channel..].iter().step_by(dim);
+                if own.all(|&other| other == block[channel]) {
+                    *value = block[channel];
+                }
+            }
+        }
+        let times = fine.axis().map(|times| times.of_blocks(self.length));
+        Ok(coarse.with_values(values)?.with_times(times))
+    }
+
+    /// For paths of this many fine steps, which must be whole blocks.
+    pub fn coarsening(self, fine_steps: usize) -> Coarsening {
+        let mut weights = vec![0.0; self.length];
+        if self.is_mean {
+            weights.fill(1.0 / self.length as f64);
+        } else {
+            weights[0] = 1.0;
+        }
+        Coarsening::of_blocks(fine_steps / self.length, &weights)
+    }
+}
+
 impl Coarsening {
     /// The mean of each block of `fine_steps / coarse_steps` steps.
     pub fn block_mean(fine_steps: usize, coarse_steps: usize) -> Result<Self> {
         let length = block_length(fine_steps, coarse_steps)?;
-        let weights = vec![1.0 / length as f64; length];
-        Ok(Self::of_blocks(coarse_steps, &weights))
+        let is_mean = true;
+        Ok(Blocks { length, is_mean }.coarsening(fine_steps))
     }
 
     /// The first step of each block.
     pub fn subsample(fine_steps: usize, coarse_steps: usize) -> Result<Self> {
-        let mut weights = vec![0.0; block_length(fine_steps, coarse_steps)?];
-        weights[0] = 1.0;
-        Ok(Self::of_blocks(coarse_steps, &weights))
+        let length = block_length(fine_steps, coarse_steps)?;
+        let is_mean = false;
+        Ok(Blocks { length, is_mean }.coarsening(fine_steps))
     }
 
     /// Each coarse step takes its own block of fine steps, with these weights.
@@ -60,6 +102,24 @@ impl Coarsening {
                  be met; remove it"
             )),
         }
+    }
+
+    /// The map with these rows, none of which may be a combination of the others.
+    pub(crate) fn of_independent_rows(rows: Matrix) -> Self {
+        Self(rows)
+    }
+
+    /// Its blocks, if it is [`Coarsening::block_mean`] or [`Coarsening::subsample`].
+    pub(crate) fn blocks(&self) -> Option<Blocks> {
+        let length = block_length(self.fine_steps(), self.coarse_steps()).ok()?;
+        let kinds = [true, false].map(|is_mean| Blocks { length, is_mean });
+        let is_this = |blocks: &Blocks| blocks.coarsening(self.fine_steps()).0 == self.0;
+        kinds.into_iter().find(is_this)
+    }
+
+    /// The weights of one coarse step.
+    pub(crate) fn row(&self, coarse_step: usize) -> &[f64] {
+        self.0.row(coarse_step)
     }
 
     /// (fine steps, coarse steps).

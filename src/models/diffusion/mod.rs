@@ -12,6 +12,9 @@ mod settings;
 mod training;
 mod unet;
 
+pub(crate) use coarsening::Blocks;
 pub use coarsening::Coarsening;
 pub use model::Diffusion;
+pub(crate) use model::FEWEST_PATHS;
+pub(crate) use settings::MAX_WIDTH;
 pub use settings::{DiffusionSettings, Sampler};

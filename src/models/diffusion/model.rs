@@ -16,7 +16,7 @@ use crate::models::flow::{Linear, Scaling};
 use crate::statement::control::Control;
 
 /// With fewer paths, too few are left to fit to once some are held out.
-const FEWEST_PATHS: usize = 10;
+pub(crate) const FEWEST_PATHS: usize = 10;
 /// The most paths in one request. It only keeps the arithmetic on their numbers from overflowing.
 const MOST_SAMPLES: usize = 1 << 40;
 /// One path in this many is held out. More judge the network better, and leave less to learn from.
@@ -125,7 +125,7 @@ impl Diffusion {
     }
 
     /// Joins the batches that `stream` hands over, which are `count` paths in all.
-    pub(crate) fn collect(
+    fn collect(
         &self,
         count: usize,
         stream: impl FnOnce(&mut dyn FnMut(Paths) -> Result<()>) -> Result<()>,

@@ -6,7 +6,7 @@ use crate::base::error::{Result, positive, require, within};
 
 /// The most values in one path. The Gaussian fit is a dense matrix of this size, and the time to
 /// find its eigenvectors grows with the cube.
-pub(super) const MAX_WIDTH: usize = 4096;
+pub(crate) const MAX_WIDTH: usize = 4096;
 
 // These limits are far past any useful setting. They turn a slip of the keyboard into an error,
 // where it would otherwise take all memory or never end.

@@ -36,8 +36,13 @@ impl Link {
         power: f64,
         [least, centre, greatest]: [f64; 3],
     ) -> Self {
-        let first = low.map_or(least, |low| low.midpoint(least));
-        let last = high.map_or(greatest, |high| high.midpoint(greatest));
+        // Data that are one rounding error from a bound leave no number between.
+        let halfway = |bound: Option<f64>, end: f64| {
+            let between = bound.map(|bound| bound.midpoint(end));
+            between.filter(|_| between != bound).unwrap_or(end)
+        };
+        let first = halfway(low, least);
+        let last = halfway(high, greatest);
         let mut link = Self {
             low,
             high,

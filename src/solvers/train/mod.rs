@@ -2,6 +2,7 @@
 
 mod algorithm1;
 mod bounds;
+mod dated;
 mod default;
 mod diagnose;
 mod evaluate;

@@ -111,6 +111,7 @@ impl Solution {
                 lines.push((label, format!("assumed that {}", fit.assumed.join("; "))));
             }
         }
+        lines.extend(self.coupling.describe_dating());
         lines.push(("stopped", self.describe_stop()));
         lines
     }

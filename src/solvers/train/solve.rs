@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::dated::solve_dated;
 use super::sides::{Fitted, fit_sides};
 use super::solution::{Solution, StopReason};
 use super::task::Task;
@@ -29,7 +30,8 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution> {
 /// As [`solve`], with progress reports, a stop signal or checkpoints.
 pub fn solve_with(problem: &Problem, settings: &Settings, control: &Control) -> Result<Solution> {
     // Inside the thread pool, work is split without putting the calling thread to sleep each time.
-    rayon::scope(|_| run(problem, settings, control))
+    let solve = |problem: &Problem, settings: &Settings| run(problem, settings, control);
+    rayon::scope(|_| solve_dated(problem, settings, solve))
 }
 
 fn run(problem: &Problem, settings: &Settings, control: &Control) -> Result<Solution> {

@@ -2,7 +2,7 @@
 
 use super::solution::StopReason;
 use crate::base::budget::Budget;
-use crate::base::error::Result;
+use crate::base::error::{Result, require};
 use crate::base::paths::Paths;
 use crate::base::rng::{Digest, derive};
 use crate::base::warning::Warning;
@@ -40,6 +40,10 @@ impl<'a> Task<'a> {
     /// Checks the settings against the problem, and samples its simulators.
     pub fn new(problem: &'a Problem, settings: &'a Settings, control: &'a Control) -> Result<Self> {
         settings.check()?;
+        require!(
+            settings.season.is_none(),
+            "only `solve` takes out a cycle; leave the season out of these settings"
+        );
         problem.cost.check(problem.steps(), problem.dim())?;
         let pools = pools(problem, settings)?;
         Bounds::check_all(

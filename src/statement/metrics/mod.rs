@@ -7,6 +7,7 @@ mod checks;
 mod comparison;
 mod correlation;
 mod density;
+mod ensemble;
 mod histogram;
 mod joint;
 mod marginal;
@@ -15,6 +16,7 @@ mod subset;
 
 pub use comparison::{Comparison, compare, compare_with};
 pub use correlation::{CorrelationTest, adjacent_correlations, correlation_test};
+pub use ensemble::{crps, spread_to_error};
 pub use histogram::histogram;
 pub use joint::{mmd2, sliced_w2};
 pub use marginal::{Pooling, kld, ks, w1, w2};

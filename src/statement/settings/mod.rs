@@ -5,6 +5,7 @@ mod bounds;
 mod descent;
 mod solver;
 
+pub use crate::base::time::Season;
 pub use algorithm1::{Algorithm1Settings, Backend, ControlVariates};
 pub(crate) use bounds::Assumption;
 pub use bounds::Bounds;

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::algorithm1::Algorithm1Settings;
 use super::bounds::Bounds;
 use crate::base::error::{Result, positive, require, within};
+use crate::base::time::Season;
 
 /// Updates unless the settings give a number. Algorithm 1 learns both sides too, and needs more.
 const ALGORITHM_1_UPDATES: usize = 2000;
@@ -40,6 +41,14 @@ pub struct Settings {
     /// works out bounds and ticks from the data.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub bounds: Vec<Bounds>,
+    /// Take this cycle out of each side, couple what is left, and put the cycles back. Both sides
+    /// must be dated paths, and so must all that the coupling transports.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub season: Option<Season>,
+    /// When the coupling transports paths, keep the change between them and its training data: as
+    /// a ratio for an amount such as rain, and otherwise as a difference.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub keep_trend: bool,
     /// Paths drawn to evaluate the cost. `None` draws until their error is small beside the
     /// sampling error, up to about a million.
     pub evaluation_paths: Option<usize>,

@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 use bicausal::diffusion::{Coarsening, Sampler};
 use bicausal::downscale::{DownscaleSettings, Downscaler, Method, Request};
 use bicausal::io::{self, PathWriter};
-use bicausal::{Error, Result, Warning};
+use bicausal::{Error, Paths, Result, Warning, report};
 use clap::Args;
 use serde_json::json;
 
 use crate::choices::one_of;
-use crate::inputs::{for_model, warnings_of};
+use crate::climate::{Climate, Extent, Input};
+use crate::fitting::Support;
+use crate::inputs::{for_model, warnings_of, was_rebased};
 use crate::reading::{Reading, SOURCE, TARGET};
 use crate::terminal::{Terminal, guard};
 
@@ -64,6 +66,9 @@ pub struct Downscale {
     /// With --fine, save the model here; without, apply this saved model
     #[arg(long)]
     pub model: Option<PathBuf>,
+    /// Write a self-contained page of figures
+    #[arg(long, value_name = "HTML")]
+    pub report: Option<PathBuf>,
     /// Condition on the debiased coarse path, on the path as it is, or on nothing
     #[arg(long, default_value = "ot", value_parser = one_of(METHODS))]
     pub method: Method,
@@ -77,13 +82,21 @@ pub struct Downscale {
     #[arg(long, value_name = "N")]
     pub iterations: Option<usize>,
     #[command(flatten)]
+    pub extent: Extent,
+    #[command(flatten)]
+    pub support: Support,
+    #[command(flatten)]
+    pub climate: Climate,
+    #[command(flatten)]
     pub reading: Reading,
 }
 
 /// A model, and the coarse paths that it is to be applied to.
 struct Task {
     model: Downscaler,
-    input: io::Reading,
+    input: Input,
+    /// The fine training data, unless the model was saved before.
+    fine: Option<Paths>,
     /// About the files that were read.
     warnings: Vec<Warning>,
 }
@@ -97,13 +110,25 @@ pub fn run(command: Downscale, terminal: &Terminal) -> Result<String> {
     };
     let warnings = task.all_warnings()?;
     let (paths, steps, dim) = command.write(&task, terminal)?;
+    command.save_report(&task, &warnings, terminal)?;
     let json = json!({
         "paths": paths,
         "steps": steps,
         "dim": dim,
         "uses_network": task.model.diffusion().uses_network(),
     });
-    let text = format!("wrote {paths} fine paths of {steps} steps");
+    let members = command.members as usize;
+    let written = match (task.input.is_whole, members) {
+        (true, 1) => format!("wrote a series of {} steps", paths * steps),
+        (true, _) => format!(
+            "wrote {members} members of {} steps",
+            paths * steps / members
+        ),
+        (false, _) => format!("wrote {paths} fine paths of {steps} steps"),
+    };
+    let summary = task.model.summary().into_iter();
+    let summary = summary.map(|(label, text)| format!("{label:<10}{text}"));
+    let text = Vec::from_iter([written].into_iter().chain(summary)).join("\n");
     Ok(terminal.result_with_warnings(json, text, &warnings))
 }
 
@@ -120,30 +145,40 @@ impl Downscale {
         let data = [&self.fine, &self.coarse, &self.apply]
             .into_iter()
             .flatten();
-        guard(data.chain(saved), to_save.chain([&self.out]))?;
+        let outputs = to_save.chain([&self.out]).chain(&self.report);
+        guard(data.chain(saved), outputs)?;
         // This refuses a name that tells no form.
         PathWriter::create(&self.out, (1, 1, 1)).map(drop)
     }
 
     fn load(&self, path: &Path, terminal: &Terminal) -> Result<Task> {
-        self.refuse_flags_of_training()?;
-        let model = Downscaler::load(path)?;
+        let mut model = Downscaler::load(path)?;
+        self.refuse_flags_of_training(&model)?;
+        if self.climate.keep_trend {
+            model = model.keeping_trend();
+        }
         let file = self.apply.as_ref().or(self.coarse.as_ref());
+        let file = file.ok_or_else(nothing_to_do)?;
         let options = for_model(&self.reading, COARSE, model.notes(), terminal);
-        let input = terminal
-            .read(&[(file.ok_or_else(nothing_to_do)?, &options)])?
-            .remove(0);
+        self.climate.check_rebase(options.rebase)?;
+        let was_rebased = was_rebased(model.notes());
+        let input = self.extent.read(file, &options, was_rebased, terminal)?;
         terminal.catch_interrupts();
         Ok(Task {
             model,
-            warnings: input.warnings.clone(),
+            warnings: input.reading.warnings.clone(),
             input,
+            fine: None,
         })
     }
 
-    fn refuse_flags_of_training(&self) -> Result<()> {
+    fn refuse_flags_of_training(&self, model: &Downscaler) -> Result<()> {
+        let saved = &model.settings().coupling;
+        self.climate.check_saved(saved)?;
+        let bounds = &self.support.bounds;
         let given = [
             ("--iterations", self.iterations.is_some()),
+            ("--bounds", !bounds.is_empty() && *bounds != saved.bounds),
             ("--coarsening", self.coarsening.is_some()),
             ("--coarse", self.coarse.is_some() && self.apply.is_some()),
         ];
@@ -159,13 +194,22 @@ impl Downscale {
         let fine_options = self.reading.options(FINE);
         let mut coarse_options = self.reading.options(COARSE);
         coarse_options.keep_order = true;
+        self.climate.check_rebase(coarse_options.rebase)?;
+        let whole_options = self.extent.options(&coarse_options);
         let mut files = vec![(fine, &fine_options), (coarse, &coarse_options)];
-        files.extend(self.apply.as_deref().map(|file| (file, &coarse_options)));
+        match &whole_options {
+            Some(options) => files.push((self.apply.as_deref().unwrap_or(coarse), options)),
+            None => files.extend(self.apply.as_deref().map(|file| (file, &coarse_options))),
+        }
         let readings = terminal.read(&files)?;
         let fine = &readings[FINE];
         let coarse = &readings[COARSE];
-        let input = &readings[readings.len() - 1];
-        check_alike(input, coarse)?;
+        let input = readings[readings.len() - 1].clone();
+        let input = match whole_options {
+            Some(_) => Input::whole(input, false)?,
+            None => Input::in_windows(input, terminal),
+        };
+        check_alike(&input, coarse)?;
 
         terminal.catch_interrupts();
         let model = self.fit(fine, coarse, terminal)?;
@@ -173,7 +217,8 @@ impl Downscale {
         warnings.extend(io::pair_warnings(fine, coarse));
         Ok(Task {
             model,
-            input: input.clone(),
+            input,
+            fine: Some(fine.dated_paths()),
             warnings,
         })
     }
@@ -189,8 +234,10 @@ impl Downscale {
         let coarsening = coarsen(fine.paths.steps(), coarse.paths.steps())?;
         let settings = self.settings(terminal.common.seed);
         let file = self.model.as_deref();
+        let fine_paths = fine.dated_paths();
+        let coarse_paths = coarse.dated_paths();
         if let Some(Ok(saved)) = file.map(Downscaler::load)
-            && saved.was_fitted_to(&fine.paths, &coarse.paths, &coarsening, &settings)
+            && saved.was_fitted_to(&fine_paths, &coarse_paths, &coarsening, &settings)
         {
             terminal
                 .note("the saved model is of these data and settings, so it is not trained again");
@@ -198,7 +245,7 @@ impl Downscale {
         }
         let control = terminal.control_for(file);
         let mut model =
-            Downscaler::fit_with(&fine.paths, &coarse.paths, coarsening, &settings, &control)?;
+            Downscaler::fit_with(&fine_paths, &coarse_paths, coarsening, &settings, &control)?;
         // The model's coupling goes from the coarse paths to the fine ones.
         for (key, text) in io::training_notes(coarse, fine) {
             model = model.with_note(&key, &text);
@@ -212,44 +259,62 @@ impl Downscale {
     fn settings(&self, seed: u64) -> DownscaleSettings {
         let mut settings = DownscaleSettings::default();
         settings.coupling.seed = seed;
+        settings.coupling.bounds.clone_from(&self.support.bounds);
+        self.climate.apply_to(&mut settings.coupling);
         if let Some(iterations) = self.iterations {
             settings.diffusion.iterations = iterations;
         }
         settings
     }
 
-    /// Writes the fine paths, and returns their shape.
-    fn write(&self, task: &Task, terminal: &Terminal) -> Result<(usize, usize, usize)> {
+    fn request(&self, terminal: &Terminal) -> Request {
         let mut request = Request::new(self.method, terminal.common.seed);
         request.members = self.members as usize;
         request.sampler = self.sampler;
-        let count = task.input.paths.count() * request.members;
-        let shape = (
-            count,
-            task.model.diffusion().steps(),
-            task.model.coupling().dim(),
-        );
+        request
+    }
+
+    fn save_report(&self, task: &Task, warnings: &[Warning], terminal: &Terminal) -> Result<()> {
+        let Some(file) = &self.report else {
+            return Ok(());
+        };
+        let input = self.apply.iter().chain(&self.coarse).next();
+        let name = input.and_then(|path| path.file_name()).unwrap_or_default();
+        let title = format!("Downscaling {}", name.display());
+        let coarse = task.input.reading.dated_paths();
+        let fine = task.fine.as_ref();
+        let request = self.request(terminal);
+        report::downscale_page(&title, &task.model, &coarse, fine, &request, warnings)?.save(file)
+    }
+
+    /// Writes the fine paths, and returns their shape.
+    fn write(&self, task: &Task, terminal: &Terminal) -> Result<(usize, usize, usize)> {
+        let request = self.request(terminal);
+        let coarse = task.input.reading.dated_paths();
+        let count = coarse.count() * request.members;
+        let (fine_steps, coarse_steps) = task.model.coarsening().horizons();
+        let steps = coarse.steps() * fine_steps / coarse_steps;
+        let shape = (count, steps, coarse.dim());
         let mut writer = PathWriter::create(&self.out, shape)?;
         // A coarsening of the user's own need not split each coarse step evenly.
-        if shape.1.is_multiple_of(task.input.paths.steps()) {
-            writer = writer.made_from(&task.input)?;
+        if steps.is_multiple_of(coarse.steps()) {
+            writer = task.input.shape(writer)?;
         }
         let mut done = 0;
-        task.model
-            .apply_in_batches(&task.input.paths, &request, |batch| {
-                writer.write(&batch)?;
-                done += batch.count();
-                terminal.wrote(done, count)
-            })?;
+        task.model.apply_in_batches(&coarse, &request, |batch| {
+            writer.write(&batch)?;
+            done += batch.count();
+            terminal.wrote(done, count)
+        })?;
         writer.finish()?;
         Ok(shape)
     }
 }
 
 /// Refuses, before the training, paths that the model could not be applied to.
-fn check_alike(input: &io::Reading, coarse: &io::Reading) -> Result<()> {
-    let [input, coarse] = [&input.paths, &coarse.paths];
-    if input.steps() != coarse.steps() || input.dim() != coarse.dim() {
+fn check_alike(given: &Input, coarse: &io::Reading) -> Result<()> {
+    let [input, coarse] = [&given.reading.paths, &coarse.paths];
+    if (input.steps() != coarse.steps() && !given.is_whole) || input.dim() != coarse.dim() {
         return Err(Error::Input(format!(
             "--apply has shape {:?} and --coarse {:?}; both need the same steps and channels",
             input.shape(),
@@ -272,10 +337,16 @@ fn save(model: &Downscaler, file: &Path, terminal: &Terminal) -> Result<()> {
 
 impl Task {
     fn all_warnings(&self) -> Result<Vec<Warning>> {
-        let mut of_input = io::input_warnings(self.model.coupling(), &self.input, false)?;
-        // A downscaler has a stricter warning of its own about the range.
-        of_input.retain(|warning| warning.kind() != "outside_training_range");
-        let of_model = self.model.warning_details(&self.input.paths);
+        let input = &self.input.reading;
+        let mut of_input = io::input_warnings(self.model.coupling(), input, false)?;
+        let of_model = self.model.warning_details(&input.dated_paths());
+        // A downscaler has a stricter warning of its own about the range, which knows no season.
+        if of_model
+            .iter()
+            .any(|own| own.kind() == "beyond_training_range")
+        {
+            of_input.retain(|warning| warning.kind() != "outside_training_range");
+        }
         Ok([self.warnings.clone(), of_input, of_model].concat())
     }
 }

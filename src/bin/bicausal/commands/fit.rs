@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use bicausal::settings::Estimator;
-use bicausal::{Cost, Result, Settings, report};
+use bicausal::settings::{ControlVariates, Estimator};
+use bicausal::{Cost, Error, Result, Settings, report};
 use clap::Args;
 use serde_json::json;
 
 use crate::choices::one_of;
+use crate::climate::Climate;
 use crate::fitting::{Fitting, problem_of};
 use crate::inputs::{Inputs, Sides};
 use crate::reading::Reading;
@@ -16,6 +17,12 @@ use crate::terminal::{Terminal, guard};
 const ESTIMATORS: [(&str, Estimator); 2] = [
     ("score", Estimator::Score),
     ("pathwise", Estimator::Pathwise),
+];
+
+const CONTROL_VARIATES: [(&str, ControlVariates); 3] = [
+    ("none", ControlVariates::Off),
+    ("unweighted", ControlVariates::Unweighted),
+    ("score-weighted", ControlVariates::ScoreWeighted),
 ];
 
 #[derive(Args)]
@@ -33,8 +40,8 @@ pub struct Fit {
     /// Write a self-contained page of figures
     #[arg(long, value_name = "HTML")]
     pub report: Option<PathBuf>,
-    /// A finite weight, in the units of the cost, runs the paper's Algorithm 1; inf runs the
-    /// default solver
+    /// A finite weight, in the units of the cost, runs the paper's Algorithm 1, with no
+    /// stabilisers; inf runs the default solver
     #[arg(
         long,
         value_name = "B|inf",
@@ -45,6 +52,10 @@ pub struct Fit {
     /// How the cost's gradient is estimated
     #[arg(long, value_parser = one_of(&ESTIMATORS))]
     pub estimator: Option<Estimator>,
+    /// Algorithm 1's baseline. With score-weighted it runs as printed: the paper's own baseline,
+    /// and no stabilisers [default: unweighted]
+    #[arg(long, value_name = "KIND", value_parser = one_of(&CONTROL_VARIATES))]
+    pub control_variates: Option<ControlVariates>,
     /// Updates [default: 2000 for Algorithm 1, 800 for the default solver's copula]
     #[arg(long, value_name = "N")]
     pub iterations: Option<usize>,
@@ -56,6 +67,8 @@ pub struct Fit {
     pub evaluation_paths: Option<usize>,
     #[command(flatten)]
     pub fitting: Fitting,
+    #[command(flatten)]
+    pub climate: Climate,
     #[command(flatten)]
     pub reading: Reading,
 }
@@ -69,7 +82,20 @@ impl Fit {
         if let Some(step_size) = self.step_size {
             settings.algorithm1.step_size = step_size;
         }
+        if let Some(control_variates) = self.control_variates {
+            settings.algorithm1.control_variates = control_variates;
+        }
+        self.climate.apply_to(&mut settings);
         settings
+    }
+
+    fn check(&self) -> Result<()> {
+        if self.control_variates.is_some() && self.beta == f64::INFINITY {
+            let remedy = "--control-variates is for Algorithm 1; give a finite --beta, or drop it";
+            return Err(Error::Input(remedy.to_owned()));
+        }
+        self.climate
+            .check_rebase(self.reading.rebase.unwrap_or_default())
     }
 
     fn title(&self) -> String {
@@ -80,13 +106,15 @@ impl Fit {
 }
 
 pub fn run(command: Fit, terminal: &Terminal) -> Result<String> {
+    command.check()?;
     let sides = &command.sides;
     guard(
         [&sides.source, &sides.target],
         command.out.iter().chain(&command.report),
     )?;
     let inputs = Inputs::read(sides, &command.reading, None, terminal)?;
-    let problem = problem_of(&inputs, &command.reading, command.cost.clone())?;
+    let paths = [inputs.source.dated_paths(), inputs.target.dated_paths()];
+    let problem = problem_of(&inputs, paths, &command.reading, command.cost.clone())?;
     let settings = command.settings(terminal.common.seed);
 
     terminal.catch_interrupts();

@@ -46,7 +46,8 @@ pub fn run(command: Price, terminal: &Terminal) -> Result<String> {
         models().chain(&command.report),
     )?;
     let inputs = Inputs::read(sides, &command.reading, None, terminal)?;
-    let problem = problem_of(&inputs, &command.reading, command.payoff.clone())?;
+    let paths = [&inputs.source, &inputs.target].map(|side| side.paths.clone());
+    let problem = problem_of(&inputs, paths, &command.reading, command.payoff.clone())?;
     let mut settings = command.fitting.settings(terminal.common.seed);
     settings.evaluation_paths = command.evaluation_paths;
 

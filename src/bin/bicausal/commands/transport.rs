@@ -7,7 +7,8 @@ use bicausal::{Coupling, Paths, Result};
 use clap::Args;
 use serde_json::json;
 
-use crate::inputs::for_model;
+use crate::climate::{Climate, Extent};
+use crate::inputs::{for_model, was_rebased};
 use crate::reading::{Reading, SOURCE, TARGET};
 use crate::terminal::{Terminal, guard};
 
@@ -24,6 +25,10 @@ pub struct Transport {
     #[arg(long)]
     pub reverse: bool,
     #[command(flatten)]
+    pub extent: Extent,
+    #[command(flatten)]
+    pub climate: Climate,
+    #[command(flatten)]
     pub reading: Reading,
 }
 
@@ -31,15 +36,21 @@ pub fn run(command: Transport, terminal: &Terminal) -> Result<String> {
     guard([&command.model, &command.input], [&command.out])?;
     let side = if command.reverse { TARGET } else { SOURCE };
     command.reading.check_only_side(side)?;
-    let coupling = Coupling::load(&command.model)?;
+    let coupling = command.coupling()?;
     let options = for_model(&command.reading, side, coupling.notes(), terminal);
-    let input = terminal.read(&[(&command.input, &options)])?.remove(0);
-    let mut warnings = input.warnings.clone();
-    warnings.extend(io::input_warnings(&coupling, &input, command.reverse)?);
+    command.climate.check_rebase(options.rebase)?;
+    let was_rebased = was_rebased(coupling.notes());
+    let input = command
+        .extent
+        .read(&command.input, &options, was_rebased, terminal)?;
+    let reading = &input.reading;
+    let mut warnings = reading.warnings.clone();
+    warnings.extend(io::input_warnings(&coupling, reading, command.reverse)?);
 
-    let partners = command.partners(&coupling, &input.paths, terminal.common.seed)?;
-    let mut writer = PathWriter::create(&command.out, partners.shape())?.made_from(&input)?;
-    if let Some(labels) = input.labels.filter(|_| options.window.is_none()) {
+    let partners = command.partners(&coupling, &reading.dated_paths(), terminal.common.seed)?;
+    let mut writer = input.shape(PathWriter::create(&command.out, partners.shape())?)?;
+    let has_own_paths = options.window.is_none() && !input.is_whole;
+    if let Some(labels) = reading.labels.clone().filter(|_| has_own_paths) {
         writer = writer.with_labels(labels);
     }
     writer.write(&partners)?;
@@ -47,11 +58,24 @@ pub fn run(command: Transport, terminal: &Terminal) -> Result<String> {
 
     let (paths, steps, dim) = partners.shape();
     let json = json!({ "paths": paths, "steps": steps, "dim": dim });
-    let text = format!("wrote {paths} paths of {steps} steps");
+    let text = if input.is_whole {
+        format!("wrote a series of {paths} steps")
+    } else {
+        format!("wrote {paths} paths of {steps} steps")
+    };
     Ok(terminal.result_with_warnings(json, text, &warnings))
 }
 
 impl Transport {
+    fn coupling(&self) -> Result<Coupling> {
+        let coupling = Coupling::load(&self.model)?;
+        self.climate.check_saved(coupling.settings())?;
+        if self.climate.keep_trend {
+            return Ok(coupling.keeping_trend());
+        }
+        Ok(coupling)
+    }
+
     fn partners(&self, coupling: &Coupling, paths: &Paths, seed: u64) -> Result<Paths> {
         if self.reverse {
             coupling.transport_back(paths, seed)

@@ -270,6 +270,7 @@ impl Records {
         if let Some(spacing) = spacing {
             remarks.note(format!("a step is {}", spacing.times(cut.every as usize)));
         }
+        remarks.leaves_out_steps = harvest.dropped + harvest.left_over > 0;
         let counted = [
             (
                 "dropped",

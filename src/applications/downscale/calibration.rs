@@ -1,0 +1,148 @@
+//! Sets what a bounded channel needs beside the diffusion model, by downscaling the training data's
+//! own blocks and comparing the result with the data.
+
+use std::ops::Range;
+
+use super::form::Form;
+use super::showers::{Showers, Trial, WetBlock};
+use crate::base::error::Result;
+use crate::base::paths::Paths;
+use crate::base::rng::Rng;
+use crate::base::stats::mean;
+use crate::models::climate::{Kind, QuantileMap};
+use crate::models::diffusion::{Blocks, Diffusion, Sampler};
+
+/// About this many steps are drawn, from as many different windows as there are. More would steady
+/// the figures, and each takes as long as a step of output.
+const DRAWN_STEPS: usize = 1 << 15;
+/// Past this many draws of a window, the error comes from having few windows.
+const MOST_DRAWS: usize = 3;
+
+/// The windows that the diffusion model learns from, in three forms.
+pub(super) struct Lessons {
+    pub values: Paths,
+    pub latents: Paths,
+    /// Each step's position in the season.
+    pub positions: Paths,
+    pub blocks: Blocks,
+    /// The steps at each end that belong to the neighbours.
+    pub margin: usize,
+}
+
+fn channel_of(paths: &Paths, path: usize, channel: usize) -> Vec<f64> {
+    let values = paths.path(path).iter().skip(channel);
+    values.step_by(paths.dim()).copied().collect()
+}
+
+impl Lessons {
+    pub fn calibrate(&self, forms: &mut [Form], diffusion: &Diffusion, seed: u64) -> Result<()> {
+        let is_bounded = |form: &Form| form.quantity.kind != Kind::Level;
+        if !forms.iter().any(is_bounded) {
+            return Ok(());
+        }
+        for (channel, form) in forms.iter_mut().enumerate() {
+            if is_bounded(form) && self.blocks.is_mean {
+                form.block_map = Some(self.block_map(form, channel));
+            }
+        }
+        let chosen = self.chosen(seed);
+        let drawn = self.draw(forms, diffusion, &chosen, seed)?;
+        for (channel, form) in forms.iter_mut().enumerate() {
+            if is_bounded(form) {
+                self.compare(form, channel, &chosen, &drawn);
+            }
+        }
+        Ok(())
+    }
+
+    /// The steps of each block of a window, margins included.
+    fn each_block(&self) -> impl Iterator<Item = Range<usize>> {
+        let starts = (0..self.values.steps()).step_by(self.blocks.length);
+        starts.map(|start| start..start + self.blocks.length)
+    }
+
+    /// The blocks of a window's own that are not wholly on a bound, each with its score.
+    fn scored_blocks(&self, form: &Form, channel: usize, path: usize) -> Vec<(Range<usize>, f64)> {
+        let values = channel_of(&self.values, path, channel);
+        let own = self.margin..self.values.steps() - self.margin;
+        let mut scored = Vec::new();
+        for steps in self.each_block().filter(|steps| own.contains(&steps.start)) {
+            let coarse = mean(&values[steps.clone()]);
+            if !form.quantity.is_on_common_end(coarse) {
+                let positions = &self.positions.path(path)[steps.clone()];
+                scored.push((steps, form.block_score(coarse, positions)));
+            }
+        }
+        scored
+    }
+
+    fn block_map(&self, form: &Form, channel: usize) -> QuantileMap {
+        let mut scores = Vec::new();
+        let mut means = Vec::new();
+        for path in 0..self.values.count() {
+            let latents = channel_of(&self.latents, path, channel);
+            for (steps, score) in self.scored_blocks(form, channel, path) {
+                scores.push(score);
+                means.push(mean(&latents[steps]));
+            }
+        }
+        QuantileMap::between(scores, means)
+    }
+
+    /// The windows to draw for. With few, each is taken several times.
+    fn chosen(&self, seed: u64) -> Vec<usize> {
+        let order = Rng::new(seed, "calibration", 0).permutation(self.values.count());
+        let mut chosen = order.repeat(MOST_DRAWS);
+        chosen.truncate(DRAWN_STEPS.div_ceil(self.values.steps()));
+        chosen
+    }
+
+    fn draw(
+        &self,
+        forms: &[Form],
+        diffusion: &Diffusion,
+        chosen: &[usize],
+        seed: u64,
+    ) -> Result<Paths> {
+        let coarsening = self.blocks.coarsening(self.values.steps());
+        let coarse = self
+            .blocks
+            .coarsen(&self.values.select(chosen.iter().copied())?)?;
+        let mut conditions = Vec::new();
+        for (&path, coarse) in chosen.iter().zip(coarse.iter()) {
+            for (steps, state) in self.each_block().zip(coarse.chunks(forms.len())) {
+                let positions = &self.positions.path(path)[steps];
+                let each = forms.iter().zip(state);
+                conditions.extend(each.map(|(form, &y)| form.condition(y, positions, self.blocks)));
+            }
+        }
+        let conditions = coarse.with_values(conditions)?;
+        diffusion.sample_given(&coarsening, &conditions, Sampler::default(), seed)
+    }
+
+    fn compare(&self, form: &mut Form, channel: usize, chosen: &[usize], drawn: &Paths) {
+        let truth = chosen.iter();
+        let truth = Vec::from_iter(truth.map(|&path| channel_of(&self.latents, path, channel)));
+        let drawn = Vec::from_iter((0..chosen.len()).map(|path| channel_of(drawn, path, channel)));
+        form.correction = Some(QuantileMap::between(drawn.concat(), truth.concat()));
+        if form.quantity.kind != Kind::Amount || !self.blocks.is_mean {
+            return;
+        }
+        let mut trials = Vec::new();
+        let mut blocks = Vec::new();
+        for (trial, &path) in chosen.iter().enumerate() {
+            trials.push(Trial {
+                truth: &truth[trial],
+                drawn: &drawn[trial],
+            });
+            let scored = self.scored_blocks(form, channel, path).into_iter();
+            blocks.extend(scored.map(|(steps, score)| WetBlock {
+                trial,
+                steps,
+                score,
+            }));
+        }
+        let has_dry_steps = form.quantity.has_dry_steps();
+        form.showers = Some(Showers::fit(&trials, &blocks, has_dry_steps));
+    }
+}

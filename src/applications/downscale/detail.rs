@@ -1,0 +1,181 @@
+//! The fine side of a downscaler: what its diffusion model is given to learn.
+
+use serde::{Deserialize, Serialize};
+
+use super::calibration::Lessons;
+use super::form::Form;
+use super::request::DownscaleSettings;
+use crate::base::error::{Result, require};
+use crate::base::paths::{Paths, Series, Window};
+use crate::base::rng::{Rng, derive};
+use crate::base::stats::largest_size;
+use crate::base::time::Season;
+use crate::models::climate::{Kind, Quantity, Timing};
+use crate::models::diffusion::{Blocks, Coarsening, Diffusion, FEWEST_PATHS, MAX_WIDTH};
+use crate::statement::control::Control;
+use crate::statement::settings::{Assumption, Bounds, Settings};
+
+/// A coarse value may pass a bound by this share of the largest value, as a model's output does by
+/// rounding. It then counts as on the bound.
+const ROUNDING: f64 = 1e-6;
+
+static PLAIN: Form = Form::PLAIN;
+
+/// By default the diffusion model draws the fine paths themselves.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Detail {
+    /// The blocks of its neighbours that a window is drawn with at each end: 1 if they are joined.
+    pub margin: usize,
+    /// One for each channel, or none.
+    forms: Vec<Form>,
+    season: Option<Season>,
+}
+
+impl Detail {
+    /// Trains the diffusion model, and all that lies between it and the `fine` paths.
+    pub fn fit(
+        fine: &Paths,
+        coarsening: &Coarsening,
+        is_coarse_dated: bool,
+        settings: &DownscaleSettings,
+        control: &Control,
+    ) -> Result<(Self, Diffusion)> {
+        let Settings { seed, season, .. } = settings.coupling;
+        let train = |paths: &Paths| {
+            Diffusion::fit_with(paths, &settings.diffusion, seed, &control.part("diffusion"))
+        };
+        let bounds = &settings.coupling.bounds;
+        let Some(blocks) = coarsening.blocks() else {
+            require!(
+                bounds.iter().all(|bounds| *bounds == Bounds::none()),
+                "bounds cannot be kept under a coarsening of your own; leave them out, or use \
+                 block means or a subsample"
+            );
+            return Ok((Self::default(), train(fine)?));
+        };
+
+        let series = Series::of(fine)?;
+        let timing = Timing::for_fitting(&series.states, season, "fine sample")?;
+        let mut forms = Vec::new();
+        for (channel, quantity) in Quantity::of_each(fine, bounds)?.into_iter().enumerate() {
+            let values = series.states.marginal(0, channel);
+            forms.push(Form::fit(quantity, &values, &timing, season.is_some()));
+        }
+        let mut detail = Self {
+            margin: usize::from(is_coarse_dated && can_join(&series, blocks)),
+            forms,
+            season,
+        };
+        let lessons = detail.lessons(&series, timing.positions, blocks, seed)?;
+        let diffusion = train(&lessons.latents)?;
+        control.report("calibrating", 0, 1);
+        let seed = derive(seed, "calibration", 0);
+        lessons.calibrate(&mut detail.forms, &diffusion, seed)?;
+        Ok((detail, diffusion))
+    }
+
+    fn lessons(
+        &self,
+        series: &Series,
+        positions: Vec<f64>,
+        blocks: Blocks,
+        seed: u64,
+    ) -> Result<Lessons> {
+        let mut rng = Rng::new(seed, "depth", 0);
+        let mut latents = Vec::new();
+        for (state, &position) in series.states.iter().zip(&positions) {
+            let each = self.forms.iter().zip(state);
+            latents.extend(each.map(|(form, &value)| form.latent(value, position, &mut rng)));
+        }
+        let margin = self.margin * blocks.length;
+        let steps = -(margin as isize)..(series.steps + margin) as isize;
+        let windows = series.windows_with(&steps);
+        let cut = |states: Paths| {
+            let windows = windows.iter().copied();
+            series.with_states(states).cut(windows, steps.clone())
+        };
+        Ok(Lessons {
+            values: cut(series.states.clone())?,
+            latents: cut(series.states.with_values(latents)?)?,
+            positions: cut(Paths::new(positions, 1, 1)?)?,
+            blocks,
+            margin,
+        })
+    }
+
+    pub fn form(&self, channel: usize) -> &Form {
+        self.forms.get(channel).unwrap_or(&PLAIN)
+    }
+
+    pub fn has_dry_steps(&self) -> bool {
+        self.forms.iter().any(|form| form.quantity.has_dry_steps())
+    }
+
+    /// Whether the latents are the fine values.
+    pub fn is_plain(&self) -> bool {
+        let is_free = |form: &Form| form.quantity.ends().next().is_none();
+        self.season.is_none() && self.forms.iter().all(is_free)
+    }
+
+    /// The position in the season of each fine step of these coarse paths.
+    pub fn positions(&self, coarse: &Paths, blocks: Blocks) -> Result<Vec<f64>> {
+        let Some(season) = self.season else {
+            return Ok(vec![0.0; coarse.count() * coarse.steps() * blocks.length]);
+        };
+        let times = coarse.axis().and_then(|times| times.refined(blocks.length));
+        let times = times.ok_or_else(|| Timing::no_dates(season))?;
+        Ok(season.positions(&times))
+    }
+
+    /// Coarse values to be met as they are. It refuses any that no fine path within the bounds
+    /// could meet. A bound that was only guessed, and that the data kept away from, gives way.
+    pub fn admitted(&self, coarse: &Paths, settings: &Settings) -> Result<Paths> {
+        let mut values = coarse.values().to_vec();
+        for (channel, name) in coarse.names().iter().enumerate() {
+            let quantity = &self.form(channel).quantity;
+            let is_guessed = Bounds::of_column(&settings.bounds, name) == Assumption::FromData;
+            if is_guessed && quantity.kind == Kind::Level {
+                continue;
+            }
+            let slack = ROUNDING * largest_size(&Vec::from_iter(coarse.coordinate(channel)));
+            let own = values.iter_mut().skip(channel).step_by(coarse.dim());
+            for (place, value) in own.enumerate() {
+                let within = value.clamp(quantity.least(), quantity.greatest());
+                require!(
+                    (within - *value).abs() <= slack,
+                    "{name:?} is {value} in coarse path {} (counted from 0), but in the fine data \
+                     it is {quantity}; debias it with --method ot, or train with --bounds none",
+                    place / coarse.steps()
+                );
+                *value = within;
+            }
+        }
+        coarse.with_values(values)
+    }
+
+    /// Debiased values, with any that pass a bound put on it. Algorithm 1 knows of no bounds.
+    pub fn within_bounds(&self, coarse: &Paths) -> Result<Paths> {
+        let within = |(k, &value): (usize, &f64)| {
+            let quantity = &self.form(k % coarse.dim()).quantity;
+            value.clamp(quantity.least(), quantity.greatest())
+        };
+        coarse.with_values(coarse.values().iter().enumerate().map(within).collect())
+    }
+
+    /// What kind of quantity each channel was taken for, if that was looked at.
+    pub fn describe(&self, names: &[String]) -> Option<String> {
+        let each = names.iter().zip(&self.forms);
+        let kinds = Vec::from_iter(each.map(|(name, own)| format!("{name:?} is {}", own.quantity)));
+        (!kinds.is_empty()).then(|| kinds.join("; "))
+    }
+}
+
+/// Windows can be joined if most have a block of the series on either side to learn that from.
+fn can_join(series: &Series, blocks: Blocks) -> bool {
+    let length = blocks.length as isize;
+    let steps = -length..series.steps as isize + length;
+    let has_room = |window: &&Window| window.covers(&steps);
+    let flanked = series.windows.iter().filter(has_room).count();
+    let is_enough = flanked >= FEWEST_PATHS && 2 * flanked >= series.windows.len();
+    is_enough && steps.len() * series.states.dim() <= MAX_WIDTH
+}

@@ -1,0 +1,202 @@
+//! From the coarse values of one request to its fine paths.
+
+use super::detail::Detail;
+use super::drawing::Drawing;
+use super::form::Block;
+use super::request::{Method, Request};
+use crate::base::error::Result;
+use crate::base::paths::{Paths, Series};
+use crate::models::climate::Change;
+use crate::models::diffusion::{Blocks, Diffusion};
+
+/// Joined windows are handed over in batches of about this many values.
+const BATCH_VALUES: usize = 1 << 16;
+
+/// All that one request's windows share. A *place* is the number of a coarse state in the input.
+pub(super) struct Output<'a> {
+    pub diffusion: &'a Diffusion,
+    pub detail: &'a Detail,
+    pub blocks: Blocks,
+    pub request: &'a Request,
+    /// The input's windows.
+    pub series: Series,
+    /// Each fine step's position in the season.
+    pub positions: Vec<f64>,
+    /// The coarse paths to meet.
+    pub conditions: &'a Paths,
+    pub change: Option<Change>,
+}
+
+impl Output<'_> {
+    pub fn stream(&self, take: impl FnMut(Paths) -> Result<()>) -> Result<()> {
+        let conditions = self.latent_conditions()?;
+        let conditions = self.is_conditional().then_some(&conditions);
+        if self.detail.margin == 0 && self.conditions.steps() == self.series.steps {
+            self.stream_apart(conditions, take)
+        } else {
+            self.stream_joined(conditions, take)
+        }
+    }
+
+    fn is_conditional(&self) -> bool {
+        self.request.method != Method::Unconditional
+    }
+
+    fn dim(&self) -> usize {
+        self.conditions.dim()
+    }
+
+    fn wanted(&self, place: usize, channel: usize) -> f64 {
+        self.conditions.values()[place * self.dim() + channel]
+    }
+
+    /// The diffusion model knows only the climate that it was trained in.
+    fn without_trend(&self, place: usize, channel: usize) -> f64 {
+        let wanted = self.wanted(place, channel);
+        match &self.change {
+            Some(change) if !self.is_on_end(channel, wanted) => {
+                change.without(place, channel, wanted)
+            }
+            _ => wanted,
+        }
+    }
+
+    fn with_trend(&self, place: usize, channel: usize, value: f64) -> f64 {
+        match &self.change {
+            Some(change) if !self.is_on_end(channel, value) => change.with(place, channel, value),
+            _ => value,
+        }
+    }
+
+    fn is_on_end(&self, channel: usize, value: f64) -> bool {
+        self.detail.form(channel).quantity.is_on_common_end(value)
+    }
+
+    fn positions_at(&self, place: usize) -> &[f64] {
+        &self.positions[place * self.blocks.length..][..self.blocks.length]
+    }
+
+    /// What the latents meet, in the shape of the input.
+    fn latent_conditions(&self) -> Result<Paths> {
+        let condition = |k: usize| {
+            let place = k / self.dim();
+            let channel = k % self.dim();
+            let coarse = self.without_trend(place, channel);
+            let form = self.detail.form(channel);
+            form.condition(coarse, self.positions_at(place), self.blocks)
+        };
+        let all = 0..self.conditions.values().len();
+        self.conditions.with_values(all.map(condition).collect())
+    }
+
+    /// Each input path is a window, and is drawn on its own.
+    fn stream_apart(
+        &self,
+        conditions: Option<&Paths>,
+        mut take: impl FnMut(Paths) -> Result<()>,
+    ) -> Result<()> {
+        let Request {
+            members,
+            sampler,
+            seed,
+            ..
+        } = *self.request;
+        let coarsening = self.blocks.coarsening(self.diffusion.steps());
+        let given = conditions.map(|conditions| (&coarsening, conditions));
+        let count = self.conditions.count() * members;
+        let mut done = 0;
+        self.diffusion.stream(count, given, sampler, seed, |batch| {
+            if self.detail.is_plain() && self.change.is_none() {
+                return take(batch);
+            }
+            let mut values = Vec::new();
+            for latents in batch.iter() {
+                values.extend(self.window_values(done / members, latents));
+                done += 1;
+            }
+            take(batch.with_values(values)?)
+        })
+    }
+
+    fn stream_joined(
+        &self,
+        conditions: Option<&Paths>,
+        mut take: impl FnMut(Paths) -> Result<()>,
+    ) -> Result<()> {
+        let conditions = conditions.map(Paths::states);
+        let drawing = Drawing {
+            diffusion: self.diffusion,
+            blocks: self.blocks,
+            margin: self.detail.margin,
+            series: &self.series,
+            conditions: conditions.as_ref(),
+            request: self.request,
+        };
+        let steps = self.conditions.steps() * self.blocks.length;
+        let width = steps * self.dim();
+        let mut batch = Vec::new();
+        drawing.for_each(|number, members| {
+            let values = members.iter().map(|own| self.window_values(number, own));
+            let values = Vec::from_iter(values);
+            // A window holds one input path, or several of one step.
+            for start in (0..values[0].len()).step_by(width) {
+                batch.extend(values.iter().flat_map(|own| &own[start..start + width]));
+            }
+            if batch.len() < BATCH_VALUES && number + 1 < self.series.windows.len() {
+                return Ok(());
+            }
+            let paths = Paths::new(std::mem::take(&mut batch), steps, self.dim())?;
+            take(paths.with_names(self.diffusion.names())?)
+        })
+    }
+
+    /// The fine values of those blocks of a window that the input has.
+    fn window_values(&self, number: usize, latents: &[f64]) -> Vec<f64> {
+        let channel = |channel: usize| {
+            let own = latents.iter().skip(channel).step_by(self.dim());
+            self.channel_values(number, channel, &Vec::from_iter(own.copied()))
+        };
+        let channels = Vec::from_iter((0..self.dim()).map(channel));
+        let state = |step: usize| channels.iter().map(move |values| values[step]);
+        (0..channels[0].len()).flat_map(state).collect()
+    }
+
+    fn channel_values(&self, number: usize, channel: usize, latents: &[f64]) -> Vec<f64> {
+        let showers = self.detail.form(channel).showers.as_ref();
+        let smoothed = showers.map_or_else(|| latents.to_vec(), |own| own.smooth(latents));
+        let mut values = Vec::new();
+        for block in 0..self.series.steps {
+            let Some(place) = self.series.windows[number].place(block as isize) else {
+                continue;
+            };
+            let start = (self.detail.margin + block) * self.blocks.length;
+            let steps = start..start + self.blocks.length;
+            let block = Block {
+                positions: self.positions_at(place),
+                latents: &latents[steps.clone()],
+                smoothed: &smoothed[steps],
+                wanted: self.wanted(place, channel),
+                drawn_for: self.without_trend(place, channel),
+            };
+            values.extend(self.block_values(place, channel, &block));
+        }
+        values
+    }
+
+    fn block_values(&self, place: usize, channel: usize, block: &Block<'_>) -> Vec<f64> {
+        let form = self.detail.form(channel);
+        let with_trend = |value: f64| self.with_trend(place, channel, value);
+        if self.is_conditional() && self.blocks.is_mean {
+            return form.meet_mean(block, with_trend);
+        }
+        let value = |(&latent, &position): (&f64, &f64)| {
+            form.quantity
+                .admitted(with_trend(form.value(latent, position)))
+        };
+        let mut values = Vec::from_iter(block.latents.iter().zip(block.positions).map(value));
+        if self.is_conditional() {
+            values[0] = block.wanted;
+        }
+        values
+    }
+}
