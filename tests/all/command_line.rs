@@ -293,3 +293,21 @@ fn slow_downscale_dates_its_fine_steps() {
     let saved = "downscale --model model --apply coarse.csv --window 2 --out out.csv";
     folder.fails(&format!("{saved} --iterations 5"), 2, "cannot apply");
 }
+
+#[test]
+fn algorithm_1_takes_its_baseline_from_a_flag() {
+    use bicausal::settings::ControlVariates::{Off, ScoreWeighted, Unweighted};
+    let folder = Folder::new();
+    for (flag, expected) in [
+        ("", Unweighted),
+        ("--control-variates none", Off),
+        ("--control-variates score-weighted", ScoreWeighted),
+    ] {
+        folder.json(&format!(
+            "fit a.npy b.csv --beta 50 --iterations 2 --out model {flag}"
+        ));
+        let model = bicausal::Coupling::load(folder.path("model")).unwrap();
+        assert_eq!(model.settings().algorithm1.control_variates, expected);
+    }
+    folder.fails("fit a.npy b.csv --control-variates none", 2, "--beta");
+}

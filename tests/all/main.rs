@@ -4,6 +4,7 @@
 
 mod algorithm1;
 mod awkward_data;
+mod climate;
 mod command_line;
 mod common;
 mod default_solver;

@@ -131,3 +131,46 @@ fn p_values_are_uniform_when_the_laws_agree_and_small_when_not() {
     let alternating = process.clone().with_phi(-0.5).unwrap();
     assert_eq!(correlation_test(&process, &alternating, 0).p2, 0.01);
 }
+
+#[test]
+fn crps_is_its_double_sum() {
+    let truth = noise(3, 2, 2, 0);
+    let members = noise(15, 2, 2, 1);
+    let mut scores = Vec::new();
+    for (path, true_path) in truth.iter().enumerate() {
+        for (cell, value) in true_path.iter().enumerate() {
+            let own = Vec::from_iter((5 * path..5 * path + 5).map(|k| members.path(k)[cell]));
+            let distance = |from: &f64| own.iter().map(|to| (to - from).abs()).sum::<f64>() / 5.0;
+            scores.push(distance(value) - own.iter().map(distance).sum::<f64>() / 10.0);
+        }
+    }
+    assert_near(
+        metrics::crps(&truth, &members).unwrap(),
+        mean(&scores),
+        1e-12,
+    );
+    assert_refused(
+        metrics::crps(&truth, &noise(4, 2, 2, 1)),
+        &["4 paths", "3 true"],
+    );
+}
+
+#[test]
+fn spread_equals_error_where_the_truth_is_like_a_member() {
+    let truth = noise(5000, 4, 1, 0);
+    let members = noise(15_000, 4, 1, 1);
+    assert_near(
+        metrics::spread_to_error(&truth, &members).unwrap(),
+        1.0,
+        0.03,
+    );
+    // Members of spread ½: the mean of three errs by √(1 + 1/12).
+    let narrow = mapped(&members, |_, value| 0.5 * value);
+    let expected = (0.25 * 4.0 / 3.0 / (1.0 + 1.0 / 12.0_f64)).sqrt();
+    assert_near(
+        metrics::spread_to_error(&truth, &narrow).unwrap(),
+        expected,
+        0.02,
+    );
+    assert_refused(metrics::spread_to_error(&truth, &truth), &["one member"]);
+}

@@ -47,6 +47,52 @@ fn couplings_of_format_2() {
     }
 }
 
+/// The dated input of the models of format 3: temperature and rain, with a gap.
+fn dated_input(window: usize) -> Paths {
+    let options = io::ReadOptions::default().with_window(window);
+    let reading = io::read(fixture("v3-input.csv"), &options);
+    reading.unwrap().dated_paths()
+}
+
+/// It has a season, keeps the trend and joins its windows.
+#[test]
+fn a_dated_coupling_of_format_3() {
+    let coupling = Coupling::load(fixture("v3-season.safetensors")).unwrap();
+    let partners = coupling.transport(&dated_input(3), 0).unwrap();
+    assert_matches(&partners, "v3-season-partners.csv");
+    let pairs = coupling.sample(4, 0).unwrap();
+    assert_matches(pairs.target(), "v3-season-target.csv");
+}
+
+/// Its cell copula follows the running value of `highest(x - y) > 0`.
+#[test]
+fn a_coupling_of_format_3_with_a_running_value() {
+    let coupling = Coupling::load(fixture("v3-running.safetensors")).unwrap();
+    let pairs = coupling.sample(12, 0).unwrap();
+    assert_matches(pairs.source(), "v3-running-source.csv");
+    assert_matches(pairs.target(), "v3-running-target.csv");
+}
+
+/// It has a season and dry steps, and joins its windows.
+#[test]
+fn a_downscaler_of_format_3() {
+    let model = Downscaler::load(fixture("v3-downscaler.safetensors")).unwrap();
+    let fine = model.apply(&dated_input(3), &Request::default()).unwrap();
+    assert_matches(&fine, "v3-downscaler.csv");
+}
+
+#[test]
+fn earlier_models_pay_no_heed_to_dates() {
+    let folder = Folder::new();
+    let text = "date,x\n2001-01-01,50\n2001-01-02,60.5\n2001-01-03,52\n2001-01-04,55\n";
+    let options = io::ReadOptions::default().with_window(2);
+    let input = io::read(folder.write("dated.csv", text), &options).unwrap();
+    let model = Downscaler::load(fixture("v1-downscaler.safetensors")).unwrap();
+    let [dated, undated] = [input.dated_paths(), input.paths]
+        .map(|coarse| model.apply(&coarse, &Request::default()).unwrap());
+    assert_eq!(dated.values(), undated.values());
+}
+
 #[test]
 fn a_downscaler_of_format_1() {
     let model = Downscaler::load(fixture("v1-downscaler.safetensors")).unwrap();

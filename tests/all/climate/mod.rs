@@ -1,0 +1,7 @@
+//! Dated series: seams, seasons, trends and rain, as a user of the command meets them.
+
+mod rain;
+mod seams;
+mod seasons;
+mod trends;
+mod weather;
