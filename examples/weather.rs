@@ -1,13 +1,13 @@
 //! Hourly temperature and dew point at JFK, from six-hourly readings at Newark.
 //!
-//! It trains a downscaler on most days of 2013, and scores it on the rest beside two usual methods.
+//! It trains a downscaler on most weeks of 2013, and scores the rest beside two usual methods.
 //!
 //! `cargo run --release --example weather -- [SEED] [FIGURE.png]`
 
 use bicausal::diffusion::Coarsening;
 use bicausal::downscale::{DownscaleSettings, Downscaler, Method, Request};
-use bicausal::io::{self, ReadOptions, Reading};
-use bicausal::metrics::{Pooling, w1};
+use bicausal::io::{self, ReadOptions, Time};
+use bicausal::metrics::{Pooling, crps, spread_to_error, w1};
 use bicausal::plot::{Figure, Panel, Series, Table};
 use bicausal::{Paths, Result};
 
@@ -19,15 +19,15 @@ const HOURS: usize = 24;
 const HOURS_BETWEEN_READINGS: usize = 6;
 const READINGS: usize = HOURS / HOURS_BETWEEN_READINGS;
 
-/// One day in this many is held out, so that the scores cover every season.
+/// One week in this many is held out, so that the scores cover every season.
 const HELD_OUT_ONE_IN: usize = 4;
+const WEEK: usize = 7;
 
 /// Fine paths drawn for each held-out day. More of them steady the scores, and take longer.
 const MEMBERS: usize = 10;
 
-// The figure shows this many days, and for each as many members as can be told apart.
-const SHOWN_DAYS: usize = 3;
-const SHOWN_MEMBERS: usize = 5;
+/// As many members as can be told apart in the figure.
+const SHOWN_MEMBERS: usize = 3;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut arguments = std::env::args().skip(1);
@@ -50,13 +50,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         held_out.fine.count()
     );
     println!("{}", score_table(&held_out.fine, &estimates)?.markdown());
-    if model.diffusion().uses_network() {
-        println!("The U-Net is in use.");
-    } else {
-        println!("The U-Net is not in use.");
+    for (label, text) in model.summary() {
+        println!("{label:<10}{text}");
     }
     if let Some(file) = figure_file {
-        figure(&held_out.fine, &estimates).save(file)?;
+        let week = whole_week(&held_out.fine).ok_or("no held-out week has all its days")?;
+        figure(&held_out.fine, &estimates, week).save(file)?;
     }
     Ok(())
 }
@@ -81,59 +80,49 @@ struct Split {
     held_out: Days,
 }
 
-/// Where one date is among each airport's paths.
-struct SharedDay {
-    at_jfk: usize,
-    at_newark: usize,
-}
-
 impl Split {
     fn read() -> Result<Self> {
-        let jfk = read_airport("JFK")?;
-        let newark = read_airport("EWR")?;
-        let mut training = Vec::new();
-        let mut held_out = Vec::new();
-        for (number, day) in (1..).zip(shared_days(&jfk, &newark)) {
-            if number % HELD_OUT_ONE_IN == 0 {
-                held_out.push(day);
-            } else {
-                training.push(day);
-            }
-        }
+        let jfk = read_airport("JFK", 1)?;
+        let newark = read_airport("EWR", HOURS_BETWEEN_READINGS)?;
+        let at_jfk = day_numbers(&jfk);
+        let at_newark = day_numbers(&newark);
+        let days = |is_held_out: bool| -> Result<Days> {
+            let is_chosen = |day: &usize| {
+                let is_last_week = day / WEEK % HELD_OUT_ONE_IN == HELD_OUT_ONE_IN - 1;
+                at_jfk.contains(day) && at_newark.contains(day) && is_last_week == is_held_out
+            };
+            Ok(Days {
+                fine: jfk.select((0..jfk.count()).filter(|&k| is_chosen(&at_jfk[k])))?,
+                coarse: newark.select((0..newark.count()).filter(|&k| is_chosen(&at_newark[k])))?,
+            })
+        };
         Ok(Self {
-            training: Days::select(&training, &jfk.paths, &newark.paths)?,
-            held_out: Days::select(&held_out, &jfk.paths, &newark.paths)?,
+            training: days(false)?,
+            held_out: days(true)?,
         })
     }
 }
 
-impl Days {
-    fn select(days: &[SharedDay], jfk: &Paths, newark: &Paths) -> Result<Self> {
-        let fine = jfk.select(days.iter().map(|day| day.at_jfk))?;
-        let coarse = readings(&newark.select(days.iter().map(|day| day.at_newark))?)?;
-        Ok(Self { fine, coarse })
-    }
-}
-
-/// One path for each day that has all its hours, labelled with its date.
-fn read_airport(code: &str) -> Result<Reading> {
-    let options = ReadOptions::default()
+/// One path for each day that has all its readings. The dates let the model join the days.
+fn read_airport(code: &str, hours_apart: usize) -> Result<Paths> {
+    let mut options = ReadOptions::default()
         .with_selection("origin", code)
-        .with_window(HOURS);
-    io::read(DATA, &options)
+        .with_window(HOURS / hours_apart);
+    options.every = Some(hours_apart);
+    Ok(io::read(DATA, &options)?.dated_paths())
 }
 
-/// The days that are whole at both airports.
-fn shared_days(jfk: &Reading, newark: &Reading) -> Vec<SharedDay> {
-    let jfk_dates = jfk.labels.as_deref().unwrap_or_default();
-    let newark_dates = newark.labels.as_deref().unwrap_or_default();
-    let mut shared = Vec::new();
-    for (at_jfk, date) in jfk_dates.iter().enumerate() {
-        if let Some(at_newark) = newark_dates.iter().position(|other| other == date) {
-            shared.push(SharedDay { at_jfk, at_newark });
-        }
-    }
-    shared
+/// When each path starts.
+fn starts(days: &Paths) -> Vec<Time> {
+    let start = |day: usize| Some(days.times()?.time(day, 0));
+    (0..days.count()).filter_map(start).collect()
+}
+
+/// Each path's day of the year, from 0.
+fn day_numbers(days: &Paths) -> Vec<usize> {
+    const BEFORE_MONTH: [u32; 12] = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334];
+    let number = |time: Time| (BEFORE_MONTH[time.month() as usize - 1] + time.day() - 1) as usize;
+    starts(days).into_iter().map(number).collect()
 }
 
 /// Every sixth hour.
@@ -200,7 +189,10 @@ fn score_table(truth: &Paths, estimates: &Estimates) -> Result<Table> {
         "W1 of the marginals",
         "W1 of hourly changes",
         "RMS hourly change",
-        "RMS error on the day",
+        "RMS change between days",
+        "RMS error",
+        "CRPS",
+        "spread / error",
     ]);
     let methods = [
         ("truth", truth),
@@ -214,13 +206,16 @@ fn score_table(truth: &Paths, estimates: &Estimates) -> Result<Table> {
     for (name, paths) in methods {
         let mut row = vec![name.to_owned()];
         row.extend(scores(truth, paths)?.map(|score| format!("{score:.2}")));
+        // One member has no spread.
+        let ratio = spread_to_error(truth, paths).map(|ratio| format!("{ratio:.2}"));
+        row.push(ratio.unwrap_or_default());
         table.push(row);
     }
     Ok(table)
 }
 
-/// In the order of the table's columns.
-fn scores(truth: &Paths, paths: &Paths) -> Result<[f64; 4]> {
+/// In the order of the table's columns. The RMS error is that of single members.
+fn scores(truth: &Paths, paths: &Paths) -> Result<[f64; 6]> {
     let changes = hourly_changes(paths)?;
     let members = paths.count() / truth.count();
     let errors = build(paths.count(), HOURS, |path, hour, channel| {
@@ -230,8 +225,24 @@ fn scores(truth: &Paths, paths: &Paths) -> Result<[f64; 4]> {
         w1(truth, paths, Pooling::Separate)?,
         w1(&hourly_changes(truth)?, &changes, Pooling::Separate)?,
         root_mean_square(changes.values()),
+        root_mean_square(&changes_between_days(truth, paths)),
         root_mean_square(errors.values()),
+        crps(truth, paths)?,
     ])
+}
+
+/// From each member's last hour of a day to its first hour of the next.
+fn changes_between_days(truth: &Paths, paths: &Paths) -> Vec<f64> {
+    let members = paths.count() / truth.count();
+    let numbers = day_numbers(truth);
+    let follows = |&path: &usize| numbers[path / members] == numbers[path / members - 1] + 1;
+    let mut changes = Vec::new();
+    for path in (members..paths.count()).filter(follows) {
+        let last = paths.state(path - members, HOURS - 1);
+        let first = paths.state(path, 0);
+        changes.extend(first.iter().zip(last).map(|(first, last)| first - last));
+    }
+    changes
 }
 
 fn hourly_changes(paths: &Paths) -> Result<Paths> {
@@ -245,31 +256,37 @@ fn root_mean_square(values: &[f64]) -> f64 {
     (squares / values.len() as f64).sqrt()
 }
 
-/// A row for each channel, and a column for each of a few days spread over the year.
-fn figure(truth: &Paths, estimates: &Estimates) -> Figure {
-    let mut panels = Vec::new();
-    for channel in 0..CHANNELS.len() {
-        for column in 1..=SHOWN_DAYS {
-            let day = column * truth.count() / (SHOWN_DAYS + 1);
-            panels.push(day_panel(truth, estimates, day, channel));
-        }
-    }
-    Figure::new(SHOWN_DAYS, panels)
+/// The first day of the middle one of the weeks that have all their days.
+fn whole_week(days: &Paths) -> Option<usize> {
+    let numbers = day_numbers(days);
+    let is_whole = |&day: &usize| numbers.get(day + WEEK - 1) == Some(&(numbers[day] + WEEK - 1));
+    let weeks = Vec::from_iter((0..days.count()).filter(is_whole));
+    weeks.get(weeks.len() / 2).copied()
 }
 
-fn day_panel(truth: &Paths, estimates: &Estimates, day: usize, channel: usize) -> Panel {
-    let line = |label: &str, paths: &Paths, path: usize| {
-        let values = (0..HOURS).map(|hour| paths.state(path, hour)[channel]);
-        Series::steps(label, &values.collect::<Vec<f64>>())
+/// The week from the day `first` on, with a panel for each channel.
+fn figure(truth: &Paths, estimates: &Estimates, first: usize) -> Figure {
+    let panel = |channel: usize| week_panel(truth, estimates, first, channel);
+    Figure::new(CHANNELS.len(), (0..CHANNELS.len()).map(panel).collect())
+}
+
+fn week_panel(truth: &Paths, estimates: &Estimates, first: usize, channel: usize) -> Panel {
+    let line = |label: &str, paths: &Paths, member: usize| {
+        let members = paths.count() / truth.count();
+        let point = |hour: usize| {
+            let path = (first + hour / HOURS) * members + member;
+            let value = paths.state(path, hour % HOURS)[channel];
+            (hour as f64 / HOURS as f64, value)
+        };
+        Series::line(label, (0..WEEK * HOURS).map(point))
     };
-    let members = (day * MEMBERS..)
-        .take(SHOWN_MEMBERS)
-        .map(|path| line("OT+cDfn, five members", &estimates.downscaled, path))
+    let members = (0..SHOWN_MEMBERS)
+        .map(|member| line("OT+cDfn, three members", &estimates.downscaled, member))
         .map(|member| member.colour(0).faint());
-    let title = format!("held-out day {}", day + 1);
+    let days = format!("days after {} UTC", starts(truth)[first]);
     let quantity = format!("{} (°F)", CHANNELS[channel]);
-    Panel::new(&title, "hours after 06:00 UTC", &quantity)
+    Panel::new("", &days, &quantity)
         .with_all(members)
-        .with(line("interpolated Newark", &estimates.interpolated, day).colour(1))
-        .with(line("JFK", truth, day).colour(3))
+        .with(line("interpolated Newark", &estimates.interpolated, 0).colour(1))
+        .with(line("JFK", truth, 0).colour(3))
 }
