@@ -165,15 +165,20 @@ fn by_phi<T>(evidence: &Evidence<'_>, read: impl Fn(Methods<'_>) -> Result<T>) -
 
 /// One method's metric at each φ, for a reason.
 fn shown(evidence: &Evidence<'_>, method: &str, metric: &str) -> Result<String> {
-    Ok(listed(&by_phi(evidence, |methods| {
+    Ok(both(&by_phi(evidence, |methods| {
         methods.value(method, metric)
     })?))
+}
+
+/// A value for each φ, for a reason.
+fn both(values: &[f64]) -> String {
+    listed(values).replace(", ", " and ")
 }
 
 /// The opening of a reason that lists a value for each φ.
 fn at_both() -> String {
     let [first, second] = PHIS;
-    format!("At φ = {first}, {second}")
+    format!("At φ = {first} and {second}")
 }
 
 fn verdict(evidence: &Evidence<'_>, holds_as_stated: bool, holds_with_shifts: bool) -> Verdict {
@@ -191,7 +196,7 @@ fn constraint_is_met(evidence: &Evidence<'_>) -> Result<Judgement> {
         reason: format!(
             "{}, cRMSE is {}, to rounding error.",
             at_both(),
-            listed(&errors)
+            both(&errors)
         ),
     })
 }
@@ -204,7 +209,7 @@ fn beats_conditional(evidence: &Evidence<'_>) -> Result<Judgement> {
         reason: format!(
             "{}, its six distances are at most {} times cDfn's. W2_avg is {} against {}.",
             at_both(),
-            listed(&shares),
+            both(&shares),
             shown(evidence, DEBIASED, "W2_avg")?,
             shown(evidence, CONDITIONAL, "W2_avg")?
         ),
@@ -227,7 +232,7 @@ fn beats_unconditional(evidence: &Evidence<'_>) -> Result<Judgement> {
          is {:.2} against {:.2}, where the paper has {:.2} against {:.2}. True paths, shifted \
          alike, score {:.2}.",
         at_both(),
-        listed(&shares),
+        both(&shares),
         shown(evidence, DEBIASED, "W2_avg")?,
         shown(evidence, UNCONDITIONAL, "W2_avg")?,
         shifted.value(DEBIASED, "W2_avg")?,
