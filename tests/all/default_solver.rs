@@ -4,7 +4,7 @@ use bicausal::exact::{GaussianProcess, gaussian};
 use bicausal::metrics::{Pooling, ks};
 use bicausal::process::{Process, Simulator, Synthetic};
 use bicausal::settings::Memory;
-use bicausal::{Copula, CopulaContext, Cost, Pairs, Problem, Settings, hedging, solve};
+use bicausal::{Copula, CopulaContext, Cost, Pairs, Problem, Settings, Solution, hedging, solve};
 
 use crate::common::*;
 
@@ -61,6 +61,47 @@ fn slow_memory_that_matters_only_non_linearly_is_found() {
     let mut forgetful = Settings::default().with_iterations(100);
     forgetful.memory = Memory::Steps(1);
     assert!(solve(&problem, &forgetful).unwrap().cost > 3.0);
+}
+
+/// X₀ = Z and X₁ = `mean`(X₀) + Z.
+fn two_steps(mean: fn(f64) -> f64) -> Simulator {
+    let step = move |past: &[f64], noise: &[f64], state: &mut [f64]| {
+        state[0] = noise[0] + past.first().map_or(0.0, |&first| mean(first));
+    };
+    Simulator::new(2, 1, step).unwrap()
+}
+
+/// The default solver between the true kernels of two such processes.
+fn with_known_means(source: fn(f64) -> f64, target: fn(f64) -> f64) -> Solution {
+    let [source, target] = [source, target].map(two_steps);
+    let samples = [&source, &target].map(|side| side.sample(4000, 1).unwrap());
+    let [one, other] = samples;
+    let problem = Problem::new(one, other, Cost::squared()).unwrap();
+    let problem = problem
+        .with_source_kernel(source)
+        .with_target_kernel(target);
+    let mut settings = Settings::default();
+    settings.evaluation_paths = Some(200_000);
+    solve(&problem, &settings).unwrap()
+}
+
+#[test]
+fn nothing_is_trained_where_pairing_quantiles_is_optimal() {
+    // Both means rise, so one noise is best. The cost is E (X₀³ − X₀)² = 15 − 6 + 1.
+    let solution = with_known_means(|x| x.powi(3), |y| y);
+    assert!(solution.history.is_empty());
+    assert_within_chance(solution.cost, 10.0, solution.monte_carlo_error);
+}
+
+#[test]
+fn slow_a_gain_among_the_middle_quantiles_alone_is_not_missed() {
+    // The source's mean is the target's, but for a fall where |X₀| is small. Mirroring those
+    // starts, and no others, gains nearly all of the plain pairing's cost.
+    let folded = |x: f64| if x.abs() < 0.5 { -4.0 * x } else { 4.0 * x };
+    let solution = with_known_means(folded, |y| 4.0 * y);
+    let inner_square = 0.030_86; // E[Z²; |Z| < 0.5]
+    let plain_cost = 64.0 * inner_square;
+    assert!(solution.cost < 0.25 * plain_cost, "{solution}");
 }
 
 #[test]

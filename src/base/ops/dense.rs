@@ -14,7 +14,7 @@ use super::fused::{Fused, Pass, apply, zeros, zeros_if};
 use super::layer::Packed;
 use super::product::{add_product, add_row_sums, view, view_mut};
 use super::simd::{Real, kernel};
-use super::spare;
+use super::spare::{self, aligned, aligned_mut};
 use crate::base::error::Result;
 
 /// Inputs are standardised, and clamped to this size so that an outlier cannot drive a network
@@ -154,7 +154,8 @@ impl Dense {
         let mut records = spare::take(self.record_rows * recorded_samples.min(self.samples));
         for tile in self.tiles() {
             let start = if keep { tile.start } else { 0 };
-            let record = &mut records[start * self.record_rows..][..tile.len() * self.record_rows];
+            let from_here = &mut aligned_mut(&mut records)[start * self.record_rows..];
+            let record = &mut from_here[..tile.len() * self.record_rows];
             let rows = input
                 .chunks(self.samples)
                 .zip(record.chunks_mut(tile.len()));
@@ -204,14 +205,16 @@ impl Dense {
         let mut input_gradient = zeros_if(pass.wants_input, inputs * self.samples);
         let mut weight_gradient = zeros_if(pass.wants_weights, pass.weights.len());
         let mut deltas = Deltas::new(self, &pass);
+        let records = aligned(pass.records);
         for tile in self.tiles() {
             let count = tile.len();
-            let record = &pass.records[tile.start * self.record_rows..tile.end * self.record_rows];
+            let record = &records[tile.start * self.record_rows..tile.end * self.record_rows];
             let output = self.output_in(record);
-            start(&tile, output, &mut deltas.current[..output.len()]);
+            let last_delta = &mut aligned_mut(&mut deltas.current)[..output.len()];
+            start(&tile, output, last_delta);
             for (k, layer) in self.layers.iter().enumerate().rev() {
                 let input = layer.input(record, count);
-                let delta = &deltas.current[..layer.outputs * count];
+                let delta = &aligned(&deltas.current)[..layer.outputs * count];
                 if let Some(norms) = &self.norms {
                     norms.add(&tile, input, delta);
                 } else if pass.wants_weights {
@@ -219,7 +222,8 @@ impl Dense {
                 }
                 deltas.pass_back(k, layer, record, count);
             }
-            set_columns(&mut input_gradient, self.samples, &tile, &deltas.current);
+            let first_delta = aligned(&deltas.current);
+            set_columns(&mut input_gradient, self.samples, &tile, first_delta);
         }
         spare::give(deltas.current);
         spare::give(deltas.earlier);
@@ -341,8 +345,8 @@ impl<T: Real> Deltas<T> {
         let Some(transpose) = &self.transposes[k] else {
             return;
         };
-        let delta = &self.current[..layer.outputs * count];
-        let earlier = &mut self.earlier[..layer.inputs * count];
+        let delta = &aligned(&self.current)[..layer.outputs * count];
+        let earlier = &mut aligned_mut(&mut self.earlier)[..layer.inputs * count];
         if k > 0 {
             transpose.apply_scaled(delta, layer.slopes(record, count), earlier);
         } else {

@@ -1,5 +1,5 @@
-//! One dense layer on a tile of samples. Product, bias and activation are done for one register's
-//! worth of samples at a time, so that nothing leaves the nearest cache between them.
+//! One dense layer on a tile of samples, with its bias and activation applied as each few sums are
+//! made. After a general matrix product they would each take a pass through memory.
 
 use faer::MatRef;
 
@@ -72,7 +72,19 @@ impl<T: Real> Packed<T> {
     fn note(&self, _: &[T]) {}
 }
 
-/// One block's sums, for a `strip` that has a register of each row of the input.
+/// The input, whose rows have `count` samples, as *strips*: one register of each row.
+#[inline(always)]
+fn strips<V: Vector>(zero: V, input: &[V::Scalar], count: usize) -> Vec<V> {
+    let mut strips = Vec::with_capacity(count.div_ceil(V::LANES) * input.len() / count);
+    for at in (0..count).step_by(V::LANES) {
+        for row in input.chunks(count) {
+            strips.push(zero.load(&row[at..]));
+        }
+    }
+    strips
+}
+
+/// One block's sums for one strip.
 #[inline(always)]
 fn sums<V: Vector<Scalar: Real>>(zero: V, block: &[[V::Scalar; BLOCK]], strip: &[V]) -> [V; BLOCK] {
     // The sums have names of their own, since the compiler keeps an array in memory.
@@ -95,20 +107,17 @@ fn sums<V: Vector<Scalar: Real>>(zero: V, block: &[[V::Scalar; BLOCK]], strip: &
 macro_rules! for_each_sum {
     ($zero:ident, $layer:ident, $input:ident, |$sum:ident, $place:ident| $finish:block) => {
         let count = $input.len() / $layer.columns;
-        let mut strip = vec![$zero; $layer.columns];
-        let mut all_sums = vec![[$zero; BLOCK]; $layer.rows.div_ceil(BLOCK)];
-        for at in (0..count).step_by(V::LANES) {
-            let width = V::LANES.min(count - at);
-            for (x, row) in strip.iter_mut().zip($input.chunks(count)) {
-                *x = $zero.load(&row[at..]);
-            }
-            let blocks = $layer.blocks.chunks(1 + $layer.columns);
-            for (own, block) in all_sums.iter_mut().zip(blocks) {
-                *own = sums($zero, block, &strip);
-            }
-            for (row, &$sum) in all_sums.as_flattened()[..$layer.rows].iter().enumerate() {
-                let $place = row * count + at..row * count + at + width;
-                $finish
+        let strips = strips($zero, $input, count);
+        // Rows are written from start to end, so that the processor can fetch them ahead.
+        for (number, block) in $layer.blocks.chunks(1 + $layer.columns).enumerate() {
+            let rows = BLOCK * number..$layer.rows.min(BLOCK * (number + 1));
+            for (k, strip) in strips.chunks($layer.columns).enumerate() {
+                let at = k * V::LANES;
+                let width = V::LANES.min(count - at);
+                for (row, $sum) in rows.clone().zip(sums($zero, block, strip)) {
+                    let $place = row * count + at..row * count + at + width;
+                    $finish
+                }
             }
         }
     };

@@ -10,6 +10,8 @@ use super::simd::Real;
 const MOST_BYTES: usize = 64 << 20;
 /// A smaller buffer is cleared about as fast as it is found.
 const LEAST_BYTES: usize = 16 << 10;
+/// In bytes.
+const CACHE_LINE: usize = 64;
 
 #[derive(Default)]
 struct Spares {
@@ -22,14 +24,26 @@ thread_local! {
     static SPARES: RefCell<Spares> = RefCell::default();
 }
 
-/// At least `count` numbers, with any values.
+/// A buffer with any values, of which at least `count` are [`aligned`].
 pub(super) fn take<T: Real>(count: usize) -> Vec<T> {
+    let count = count + CACHE_LINE / size_of::<T>();
     let mut buffer = Vec::new();
     if let Some(singles) = (&mut buffer as &mut dyn Any).downcast_mut::<Vec<f32>>() {
         *singles = SPARES.with_borrow_mut(|spares| spares.take(count));
     }
     buffer.resize(buffer.len().max(count), T::default());
     buffer
+}
+
+/// A buffer from its first whole line of the cache on. A register that straddles two lines takes
+/// twice as long to write.
+pub(super) fn aligned<T>(buffer: &[T]) -> &[T] {
+    &buffer[buffer.as_ptr().align_offset(CACHE_LINE)..]
+}
+
+pub(super) fn aligned_mut<T>(buffer: &mut [T]) -> &mut [T] {
+    let skipped = buffer.as_ptr().align_offset(CACHE_LINE);
+    &mut buffer[skipped..]
 }
 
 /// Keeps a buffer in single precision for later.

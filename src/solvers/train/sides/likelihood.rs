@@ -45,9 +45,10 @@ const LONGEST_AVERAGE: f64 = 50.0;
 /// The final batch is one part in this many of the samples, within these limits.
 const FINAL_BATCHES: usize = 200;
 const MOST_PARTS: usize = 8;
-/// Many samples get this many passes, which cannot overfit them, up to a limit on the time.
-const FINAL_PASSES: usize = 4;
-const MOST_UPDATES_FOR_PASSES: usize = 3000;
+/// The final training makes about this many updates, which a sharp bend needs. It stays within these
+/// numbers of passes: fewer would waste data, and more could overfit.
+const FINAL_UPDATES: usize = 900;
+const FINAL_PASSES: [usize; 2] = [4, 12];
 
 /// The negative log-density of a standard normal, up to a constant, with linear tails.
 pub(super) fn latent_loss(u: f64) -> f64 {
@@ -112,8 +113,8 @@ pub(super) fn try_out(
     Ok(best)
 }
 
-/// Trains a trial's network further on all samples, with a step size that falls to zero. Few
-/// samples get half of the `trial_updates` that were best; many get some passes.
+/// Trains a trial's network further on all samples, with a step size that falls to zero. However
+/// few they are, it makes half as many updates again as the `trial_updates` that were best.
 pub(super) fn fit(
     design: &Tensor,
     network: Mlp,
@@ -123,8 +124,8 @@ pub(super) fn fit(
 ) -> Result<Mlp> {
     let samples = design.dim(1)?;
     let parts = (samples / FINAL_BATCHES / PART).clamp(TRIAL_PARTS, MOST_PARTS);
-    let for_passes = (FINAL_PASSES * samples / (parts * PART)).min(MOST_UPDATES_FOR_PASSES);
-    let total = for_passes.max(trial_updates / 2);
+    let [fewest, most] = FINAL_PASSES.map(|passes| passes * samples / (parts * PART));
+    let total = FINAL_UPDATES.clamp(fewest, most).max(trial_updates / 2);
     let mut learner = Learner::new(network, design, parts, Rng::new(seed, "likelihood", 1))?;
     for update in (1..=total).take_while(|_| !control.is_stopped()) {
         learner.step(STEP_SIZE * Schedule::Cosine.factor(update, total))?;
