@@ -1,6 +1,7 @@
 //! Arrow's typed arrays, which Parquet files and data frames both hold, as a table's cells.
 
-use chrono::{DateTime, Offset, TimeZone};
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
 use polars::polars_utils::float16::pf16;
 use polars_arrow::array::{
     Array, BooleanArray, DictionaryArray, DictionaryKey, PrimitiveArray, Utf8Array, Utf8ViewArray,
@@ -209,7 +210,7 @@ fn times<T: NativeType + Into<i64>>(
 
 enum Zone {
     /// Such as `Europe/Berlin`.
-    Place(chrono_tz::Tz),
+    Place(TimeZone),
     /// In seconds. A zone that is not known counts as UTC.
     Fixed(i32),
 }
@@ -217,17 +218,16 @@ enum Zone {
 impl Zone {
     fn named(name: &str) -> Self {
         let fixed = || Self::Fixed(clock::offset(&mut Scanner(name)).unwrap_or(0));
-        name.parse().map_or_else(|_| fixed(), Self::Place)
+        TimeZone::get(name).map_or_else(|_| fixed(), Self::Place)
     }
 
     fn offset_at(&self, instant: i64) -> i32 {
         match self {
             Self::Fixed(offset) => *offset,
             Self::Place(place) => {
-                let utc = DateTime::from_timestamp_micros(instant).unwrap_or_default();
-                let offset = place.offset_from_utc_datetime(&utc.naive_utc());
+                let utc = Timestamp::from_microsecond(instant).unwrap_or_default();
                 // Before standard time, offsets had seconds, which a time's text has no room for.
-                offset.fix().local_minus_utc() / 60 * 60
+                place.to_offset(utc).seconds() / 60 * 60
             }
         }
     }
