@@ -59,3 +59,8 @@ pub use statement::cost::{Cost, StageCost};
 pub use statement::problem::Problem;
 pub use statement::settings::Settings;
 pub use statement::{metrics, process, settings};
+
+/// Runs the manual's programs as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/extending.md")]
+struct Manual;

@@ -19,6 +19,7 @@ mod files;
 mod formulas;
 mod kernels;
 mod linear_program;
+mod manual;
 mod metrics;
 mod overwriting;
 mod pricing;
