@@ -49,10 +49,10 @@ impl Study {
     /// Its seeds, and how its size differs from the paper's.
     pub fn size(self) -> &'static str {
         match self {
-            Self::Lemmas => "Exact for Lemmas 1 and 3; one seed and 400 estimates for Lemma 4.",
+            Self::Lemmas => "Lemmas 1 and 3 are checked exactly, and Lemma 4 by 400 estimates.",
             Self::Regimes => {
-                "Three seeds. Algorithm 1 is stabilised, and smaller than the authors', which has \
-                 8 layers of 128 units and takes 100,000 steps."
+                "Algorithm 1 is stabilised, and smaller than the authors', which has 8 layers of \
+                 128 units and takes 100,000 steps."
             }
             Self::AuthorsSize => {
                 "One seed, where the paper has ten. Algorithm 1, stabilised, has the authors' 8 \
