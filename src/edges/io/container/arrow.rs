@@ -1,7 +1,6 @@
 //! Arrow's typed arrays, which Parquet files and data frames both hold, as a table's cells.
 
-use jiff::Timestamp;
-use jiff::tz::TimeZone;
+use chrono::{DateTime, Offset, TimeZone};
 use polars::polars_utils::float16::pf16;
 use polars_arrow::array::{
     Array, BooleanArray, DictionaryArray, DictionaryKey, PrimitiveArray, Utf8Array, Utf8ViewArray,
@@ -210,7 +209,7 @@ fn times<T: NativeType + Into<i64>>(
 
 enum Zone {
     /// Such as `Europe/Berlin`.
-    Place(TimeZone),
+    Place(chrono_tz::Tz),
     /// In seconds. A zone that is not known counts as UTC.
     Fixed(i32),
 }
@@ -218,16 +217,17 @@ enum Zone {
 impl Zone {
     fn named(name: &str) -> Self {
         let fixed = || Self::Fixed(clock::offset(&mut Scanner(name)).unwrap_or(0));
-        TimeZone::get(name).map_or_else(|_| fixed(), Self::Place)
+        name.parse().map_or_else(|_| fixed(), Self::Place)
     }
 
     fn offset_at(&self, instant: i64) -> i32 {
         match self {
             Self::Fixed(offset) => *offset,
             Self::Place(place) => {
-                let utc = Timestamp::from_microsecond(instant).unwrap_or_default();
+                let utc = DateTime::from_timestamp_micros(instant).unwrap_or_default();
+                let offset = place.offset_from_utc_datetime(&utc.naive_utc());
                 // Before standard time, offsets had seconds, which a time's text has no room for.
-                place.to_offset(utc).seconds() / 60 * 60
+                offset.fix().local_minus_utc() / 60 * 60
             }
         }
     }
