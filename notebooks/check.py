@@ -1,6 +1,7 @@
 """Runs notebooks headless in the Rust kernel. `notebooks/run` sets up what this needs."""
 
 import os
+import re
 import sys
 import time
 from pathlib import Path
@@ -11,10 +12,20 @@ from nbclient.exceptions import CellExecutionError, DeadKernelError
 
 HERE = Path(__file__).resolve().parent
 MAX_BYTES = 1_500_000
+# An exercise's solution is folded away in a text cell, and has its code in a fence.
+SOLUTION = re.compile(r"<details>.*?</details>", re.DOTALL)
+RUST_CODE = re.compile(r"^```rust\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 
 
-def failure(notebook: nbformat.NotebookNode) -> str | None:
-    """Runs a notebook in place, and says what went wrong, if anything did."""
+def solutions(notebook: nbformat.NotebookNode) -> list[str]:
+    """The code of each folded solution. It is empty for a solution that has none."""
+    texts = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]
+    folded = [solution for text in texts for solution in SOLUTION.findall(text)]
+    return ["".join(RUST_CODE.findall(solution)) for solution in folded]
+
+
+def execute(notebook: nbformat.NotebookNode) -> str | None:
+    """Runs every cell, the last being the solutions, and says what went wrong, if anything."""
     client = NotebookClient(
         notebook,
         kernel_name="rust",
@@ -38,9 +49,25 @@ def failure(notebook: nbformat.NotebookNode) -> str | None:
                 continue
             lines = output["text"].splitlines()
             if any(line.strip() and "Compiling" not in line for line in lines):
-                return f"cell {number} wrote to standard error:\n{output['text']}"
+                place = "a solution" if cell is notebook.cells[-1] else f"cell {number}"
+                return f"{place} wrote to standard error:\n{output['text']}"
         if "outputs" in cell:
             cell.outputs = [o for o in cell.outputs if o.get("name") != "stderr"]
+    return None
+
+
+def failure(notebook: nbformat.NotebookNode) -> str | None:
+    """Runs a notebook in place, then its solutions, and says what is wrong, if anything is."""
+    answers = solutions(notebook)
+    if not all(answers):
+        return "a folded solution has no Rust code to check"
+    # Each cell costs a compilation, so the solutions share one. It is not kept.
+    notebook.cells.append(nbformat.v4.new_code_cell("".join(answers)))
+    problem = execute(notebook)
+    notebook.cells.pop()
+    if problem is not None:
+        return problem
+
     text = nbformat.writes(notebook)
     if "Figure { columns" in text:
         return "a figure is shown as text; use `?` once in an earlier cell"
@@ -54,17 +81,28 @@ def failure(notebook: nbformat.NotebookNode) -> str | None:
     return None
 
 
+def solution_cell(code: str) -> nbformat.NotebookNode:
+    """A text cell that holds one folded solution."""
+    fenced = f"```rust\n{code}\n```" if code else ""
+    folded = f"<details><summary>Solution</summary>\n\n{fenced}\n\n</details>"
+    cell: nbformat.NotebookNode = nbformat.v4.new_markdown_cell(folded)
+    return cell
+
+
 def self_test() -> bool:
     """Whether each kind of broken cell is caught, and a sound one is not."""
+    code_cell = nbformat.v4.new_code_cell
     cells = {
-        "a sound cell": ("assert_eq!(1 + 1, 2);", False),
-        "a compile error": ('let broken: u8 = "text";', True),
-        "a panic": ("assert_eq!(1 + 1, 3);", True),
-        "an error": ('let number: u8 = "text".parse()?;', True),
+        "a sound cell": (code_cell("assert_eq!(1 + 1, 2);"), False),
+        "a compile error": (code_cell('let broken: u8 = "text";'), True),
+        "a panic": (code_cell("assert_eq!(1 + 1, 3);"), True),
+        "an error": (code_cell('let number: u8 = "text".parse()?;'), True),
+        "a sound solution": (solution_cell("assert_eq!(1 + 1, 2);"), False),
+        "a wrong solution": (solution_cell("assert_eq!(1 + 1, 3);"), True),
+        "a solution with no code": (solution_cell(""), True),
     }
     passed = True
-    for name, (source, broken) in cells.items():
-        cell = nbformat.v4.new_code_cell(source)
+    for name, (cell, broken) in cells.items():
         caught = failure(nbformat.v4.new_notebook(cells=[cell])) is not None
         print(f"{name}: {'fails' if caught else 'passes'}", flush=True)
         passed &= caught == broken
