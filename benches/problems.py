@@ -1,12 +1,13 @@
 """The inputs that `commands.py` times. `docs/accuracy.md` states the problems."""
 
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.float64]
 Sides = tuple[Array, Array]
 # From a generator, a number of paths and a number of steps.
 Problem = Callable[[Generator, int, int], Sides]
