@@ -8,6 +8,7 @@ use super::side::{Climate, Coordinate};
 use super::timing::Timing;
 use crate::base::error::Result;
 use crate::base::paths::Paths;
+use crate::base::rng::Rng;
 
 /// A change may have a cycle of its own, as when winters warm most, if the input shows the cycle
 /// this many times. With fewer, it could not be told from the weather.
@@ -81,18 +82,27 @@ impl Change {
     }
 
     /// The model's output with the change, kept to the values that it can take.
-    pub fn put_on(&self, paths: &Paths) -> Result<Paths> {
+    ///
+    /// Whole numbers are rounded up or down at random, since the nearest would lose a small change.
+    pub fn put_on(&self, paths: &Paths, seed: u64) -> Result<Paths> {
+        let mut rng = Rng::new(seed, "rounding", 0);
         changed(paths, |state, coordinate, value| {
             let quantity = &self.0[coordinate].output;
+            let jitter = rng.uniform() - 0.5;
             if quantity.is_on_common_end(value) {
                 return value;
             }
-            quantity.possible(self.with(state, coordinate, value))
+            let moved = self.with(state, coordinate, value);
+            quantity.possible(if quantity.is_whole {
+                moved + jitter
+            } else {
+                moved
+            })
         })
     }
 }
 
-fn changed(paths: &Paths, change: impl Fn(usize, usize, f64) -> f64) -> Result<Paths> {
+fn changed(paths: &Paths, mut change: impl FnMut(usize, usize, f64) -> f64) -> Result<Paths> {
     let dim = paths.dim();
     let values = paths.values().iter().enumerate();
     let values = values.map(|(k, &value)| change(k / dim, k % dim, value));

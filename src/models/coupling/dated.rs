@@ -60,7 +60,6 @@ impl Coupling {
     }
 
     /// The same coupling, which keeps no trend.
-    #[cfg(any(feature = "io", feature = "plot"))]
     pub(crate) fn without_keeping_trend(&self) -> Self {
         let mut plain = self.clone();
         plain.settings.keep_trend = false;
@@ -145,7 +144,7 @@ impl Coupling {
             partners = dating.climates[1 - from].restore(&partners)?;
         }
         match change {
-            Some(change) => change.put_on(&partners),
+            Some(change) => change.put_on(&partners, seed),
             None => Ok(partners),
         }
     }

@@ -71,6 +71,23 @@ fn undated_paths_keep_their_shift_too() {
 }
 
 #[test]
+fn a_small_shift_is_kept_in_whole_degrees() {
+    let folder = Folder::new();
+    let model = temperature(4000, [280.0, 3.0], 1);
+    let station = by_step(&temperature(4000, [283.0, 3.0], 2), |_, own| own.round());
+    folder.daily("model.csv", &model);
+    folder.daily("station.csv", &station);
+    folder.json("fit model.csv station.csv --window 4 --out model");
+    let past = folder.made_by("transport model model.csv --keep-trend");
+    for shift in [0.3, 0.7] {
+        folder.daily("future.csv", &by_step(&model, |_, own| own + shift));
+        let future = folder.made_by("transport model future.csv --keep-trend");
+        assert!(future.iter().all(|value| value.fract() == 0.0));
+        assert_near(mean(&future) - mean(&past), shift, 0.04);
+    }
+}
+
+#[test]
 fn slow_downscaled_temperature_keeps_a_difference_and_rain_a_ratio() {
     let folder = Folder::new();
     let line = "downscale --fine fine.csv --fine-window 12 --coarse past.csv --coarse-window 3 \
