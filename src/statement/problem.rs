@@ -70,7 +70,7 @@ impl Problem {
     /// Says when each path starts, on any clock that the two sides share. The sampling error then
     /// allows for dependence between paths of about the same time. Without this, each side's paths
     /// are taken to be in order, and to span the same period.
-    pub fn with_times(mut self, source: Vec<f64>, target: Vec<f64>) -> Result<Self> {
+    pub fn with_start_times(mut self, source: Vec<f64>, target: Vec<f64>) -> Result<Self> {
         let times = [source, target];
         for ((name, process), times) in SIDES.iter().zip(&self.sides).zip(&times) {
             let paths = process.data().map_or(0, Paths::count);

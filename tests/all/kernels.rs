@@ -212,11 +212,11 @@ fn sides_of_the_same_dates_share_their_noise() {
     let dates = Vec::from_iter((0..400).map(f64::from));
     let reversed_dates = Vec::from_iter(dates.iter().rev().copied());
     assert_refused(
-        problem.clone().with_times(dates.clone(), vec![0.0]),
+        problem.clone().with_start_times(dates.clone(), vec![0.0]),
         &["1 times", "400"],
     );
     assert_near(
-        error(&problem.with_times(dates, reversed_dates).unwrap()) / true_error,
+        error(&problem.with_start_times(dates, reversed_dates).unwrap()) / true_error,
         1.0,
         0.45,
     );

@@ -69,6 +69,6 @@ impl Paths {
              or no grid"
         );
         let nearest = |value: &f64| (value / grid + 0.5).floor() * grid;
-        self.with_values(self.values().iter().map(nearest).collect())
+        self.with_values_and_times(self.values().iter().map(nearest).collect())
     }
 }

@@ -23,8 +23,8 @@ const FORMAT: &str = "bicausal";
 /// The format that is written. Every earlier one is still read.
 ///
 /// Format 2 adds the new kernels and copulas, which a reader of format 1 does not know.
-/// Format 3 adds seasons, trends, seams and a downscaler's bounds, which a reader of format 2 would
-/// pass over in silence.
+/// Format 3 adds seasons, trends, seams, a downscaler's bounds and a copula's snapped rotation,
+/// which a reader of format 2 would pass over in silence.
 const FORMAT_VERSION: u32 = 3;
 /// The largest file. It bounds the memory that opening a file from elsewhere can take.
 const MAX_BYTES: u64 = 1 << 30;

@@ -65,7 +65,7 @@ pub fn problem_of(
     match (&inputs.source.labels, &inputs.target.labels) {
         (Some(source), Some(target)) if are_windows => {
             let [source, target] = times_of(source, target);
-            problem.with_times(source, target)
+            problem.with_start_times(source, target)
         }
         _ => Ok(problem),
     }
