@@ -5,11 +5,12 @@ use serde::{Deserialize, Serialize};
 use super::calibration::Lessons;
 use super::form::Form;
 use super::request::DownscaleSettings;
-use crate::base::error::{Result, require};
+use crate::base::error::{Result, input, require};
 use crate::base::paths::{Paths, Series, Window};
 use crate::base::rng::{Rng, derive};
 use crate::base::stats::largest_size;
 use crate::base::time::Season;
+use crate::base::warning::Warning;
 use crate::models::climate::{Kind, Quantity, Timing};
 use crate::models::diffusion::{Blocks, Coarsening, Diffusion, FEWEST_PATHS, MAX_WIDTH};
 use crate::statement::control::Control;
@@ -117,6 +118,11 @@ impl Detail {
         self.season.is_none() && self.forms.iter().all(is_free)
     }
 
+    /// Whether the diffusion model learnt anything other than the fine paths as they are.
+    pub fn transforms(&self) -> bool {
+        self.margin > 0 || self.forms.iter().any(Form::transforms)
+    }
+
     /// The position in the season of each fine step of these coarse paths.
     pub fn positions(&self, coarse: &Paths, blocks: Blocks) -> Result<Vec<f64>> {
         let Some(season) = self.season else {
@@ -127,30 +133,52 @@ impl Detail {
         Ok(season.positions(&times))
     }
 
-    /// Coarse values to be met as they are. It refuses any that no fine path within the bounds
-    /// could meet. A bound that was only guessed, and that the data kept away from, gives way.
+    /// Coarse values to be met without debiasing. One that passes a bound is put on it, or is
+    /// refused if the user gave that bound.
     pub fn admitted(&self, coarse: &Paths, settings: &Settings) -> Result<Paths> {
         let mut values = coarse.values().to_vec();
         for (channel, name) in coarse.names().iter().enumerate() {
             let quantity = &self.form(channel).quantity;
-            let is_guessed = Bounds::of_column(&settings.bounds, name) == Assumption::FromData;
+            let is_guessed = has_guessed_bounds(name, settings);
+            // A bound that was only guessed, and that the data kept away from, gives way.
             if is_guessed && quantity.kind == Kind::Level {
                 continue;
             }
-            let slack = ROUNDING * largest_size(&Vec::from_iter(coarse.coordinate(channel)));
-            let own = values.iter_mut().skip(channel).step_by(coarse.dim());
-            for (place, value) in own.enumerate() {
-                let within = value.clamp(quantity.least(), quantity.greatest());
-                require!(
-                    (within - *value).abs() <= slack,
+            if !is_guessed && let Some((place, value)) = self.passing(coarse, channel).next() {
+                return Err(input!(
                     "{name:?} is {value} in coarse path {} (counted from 0), but in the fine data \
                      it is {quantity}; debias it with --method ot, or train with --bounds none",
                     place / coarse.steps()
-                );
-                *value = within;
+                ));
+            }
+            for value in values.iter_mut().skip(channel).step_by(coarse.dim()) {
+                *value = value.clamp(quantity.least(), quantity.greatest());
             }
         }
         coarse.with_values(values)
+    }
+
+    /// A warning for each channel that has values which [`Self::admitted`] would move.
+    pub fn impossible_values(&self, coarse: &Paths, settings: &Settings) -> Vec<Warning> {
+        let mut warnings = Vec::new();
+        for (channel, name) in coarse.names().iter().enumerate() {
+            let quantity = &self.form(channel).quantity;
+            let count = self.passing(coarse, channel).count();
+            if count > 0 && has_guessed_bounds(name, settings) && quantity.kind != Kind::Level {
+                warnings.push(Warning::impossible_values(name, count, quantity));
+            }
+        }
+        warnings
+    }
+
+    /// The place and value of each state whose `channel` passes a bound by more than rounding.
+    fn passing(&self, coarse: &Paths, channel: usize) -> impl Iterator<Item = (usize, f64)> {
+        let quantity = &self.form(channel).quantity;
+        let values = Vec::from_iter(coarse.coordinate(channel));
+        let slack = ROUNDING * largest_size(&values);
+        let allowed = quantity.least() - slack..=quantity.greatest() + slack;
+        let each = values.into_iter().enumerate();
+        each.filter(move |(_, value)| !allowed.contains(value))
     }
 
     /// Debiased values, with any that pass a bound put on it. Algorithm 1 knows of no bounds.
@@ -168,6 +196,10 @@ impl Detail {
         let kinds = Vec::from_iter(each.map(|(name, own)| format!("{name:?} is {}", own.quantity)));
         (!kinds.is_empty()).then(|| kinds.join("; "))
     }
+}
+
+fn has_guessed_bounds(name: &str, settings: &Settings) -> bool {
+    Bounds::of_column(&settings.bounds, name) == Assumption::FromData
 }
 
 /// Windows can be joined if most have a block of the series on either side to learn that from.

@@ -79,6 +79,11 @@ impl Form {
         }
     }
 
+    /// Whether a latent is anything other than its value.
+    pub fn transforms(&self) -> bool {
+        self.swing.is_some() || self.quantity.kind != Kind::Level
+    }
+
     fn centre(&self, position: f64) -> f64 {
         self.swing.as_ref().map_or(0.0, |own| own.mean(position))
     }

@@ -19,6 +19,7 @@
 mod calibration;
 mod detail;
 mod drawing;
+mod fine_law;
 mod form;
 mod model;
 mod output;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
@@ -47,6 +48,9 @@ pub struct Downscaler {
     /// What lies between the diffusion model and the fine paths. Before format 3, nothing did.
     #[serde(default)]
     detail: Detail,
+    /// `diffusion` and `detail` as one model, made when it is first asked for.
+    #[serde(skip)]
+    fine_law: OnceLock<Diffusion>,
 }
 
 fn fingerprint(
@@ -184,6 +188,7 @@ impl Downscaler {
             diffusion,
             coarsening,
             detail,
+            fine_law: OnceLock::new(),
         })
     }
 
@@ -203,10 +208,14 @@ impl Downscaler {
         &self.coupling
     }
 
-    /// The model of the fine paths. It draws them without their cycle, and a quantity that crowds
-    /// toward a bound as its square root. If windows are joined, it has a block more at each end.
+    /// The model of the fine paths. With a season it needs dates, so it draws only given dated
+    /// coarse paths.
     pub fn diffusion(&self) -> &Diffusion {
-        &self.diffusion
+        if !self.detail.transforms() {
+            return &self.diffusion;
+        }
+        self.fine_law
+            .get_or_init(|| self.diffusion.wrapped_in(self.without_keeping_trend()))
     }
 
     /// The map C.
@@ -228,7 +237,6 @@ impl Downscaler {
     }
 
     /// The same model, which keeps no trend.
-    #[cfg(feature = "plot")]
     pub(crate) fn without_keeping_trend(&self) -> Self {
         let mut plain = self.clone();
         plain.settings.coupling.keep_trend = false;
@@ -304,6 +312,10 @@ impl Downscaler {
                 keeps_trend,
             ));
         }
+        warnings.extend(
+            self.detail
+                .impossible_values(coarse, &self.settings.coupling),
+        );
         warnings
     }
 

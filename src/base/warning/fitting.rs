@@ -178,4 +178,17 @@ impl Warning {
             .with_figure("beyond", beyond as f64)
             .with_figure("paths", paths as f64)
     }
+
+    pub(crate) fn impossible_values(
+        column: &str,
+        count: usize,
+        quantity: impl std::fmt::Display,
+    ) -> Self {
+        let message = format!(
+            "{count} coarse values of {column:?} are impossible, since in the fine data it is \
+             {quantity}. --method ot debiases them, and --method conditional puts them on the \
+             bound; if they are real, train with --bounds none."
+        );
+        Self::new("impossible_values", message).with_figure("count", count as f64)
+    }
 }

@@ -13,7 +13,7 @@ use crate::base::stats::add_scaled;
 const WEIGHT_BOUND: f64 = 1e60;
 
 /// A linear map over the steps, applied to each channel alike.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Coarsening(Matrix);
 
 /// A coarsening that takes each coarse step from its own block of fine steps.

@@ -11,6 +11,7 @@ mod schedule;
 mod settings;
 mod training;
 mod unet;
+mod wrapper;
 
 pub(crate) use coarsening::Blocks;
 pub use coarsening::Coarsening;
@@ -18,3 +19,4 @@ pub use model::Diffusion;
 pub(crate) use model::FEWEST_PATHS;
 pub(crate) use settings::MAX_WIDTH;
 pub use settings::{DiffusionSettings, Sampler};
+pub(crate) use wrapper::Wrapper;

@@ -1,5 +1,7 @@
 //! The model as its users see it: fit it to paths, then sample.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::batches::{Batches, Request};
@@ -7,6 +9,7 @@ use super::coarsening::Coarsening;
 use super::denoiser::Denoiser;
 use super::settings::{DiffusionSettings, MAX_WIDTH, Sampler};
 use super::training::Training;
+use super::wrapper::{Wrapper, refuse_to_store};
 use crate::base::error::{Error, Result, require, within};
 use crate::base::linalg::Matrix;
 use crate::base::paths::Paths;
@@ -37,6 +40,12 @@ const POOLINGS: [usize; 4] = [0, 2, 8, 64];
 pub struct Diffusion {
     scaling: Scaling,
     denoiser: Denoiser,
+    #[serde(
+        skip_deserializing,
+        skip_serializing_if = "Option::is_none",
+        serialize_with = "refuse_to_store"
+    )]
+    wrapper: Option<Arc<dyn Wrapper>>,
 }
 
 impl Diffusion {
@@ -75,7 +84,11 @@ impl Diffusion {
             Some(network) => denoiser.network = Some(network),
             None => denoiser = gaussian.denoiser(&data)?,
         }
-        Ok(Self { scaling, denoiser })
+        Ok(Self {
+            scaling,
+            denoiser,
+            wrapper: None,
+        })
     }
 
     /// The model whose denoiser is exact for the law mean + factor · Z.
@@ -87,7 +100,16 @@ impl Diffusion {
         Ok(Self {
             denoiser: Denoiser::gaussian(&normalised, dim, true)?,
             scaling: Scaling::known(mean.to_vec(), scales, dim),
+            wrapper: None,
         })
+    }
+
+    /// The same model, whose public methods go through `wrapper`.
+    pub(crate) fn wrapped_in(&self, wrapper: impl Wrapper + 'static) -> Self {
+        Self {
+            wrapper: Some(Arc::new(wrapper)),
+            ..self.clone()
+        }
     }
 
     /// Whether the U-Net is in use. It is not when the data supported nothing beyond the Gaussian
@@ -98,7 +120,10 @@ impl Diffusion {
 
     /// The number of steps in a path.
     pub fn steps(&self) -> usize {
-        self.scaling.steps()
+        match &self.wrapper {
+            Some(wrapper) => wrapper.steps(),
+            None => self.scaling.steps(),
+        }
     }
 
     /// The channels' names.
@@ -108,6 +133,9 @@ impl Diffusion {
 
     /// Independent paths, with no condition.
     pub fn sample(&self, count: usize, sampler: Sampler, seed: u64) -> Result<Paths> {
+        if let Some(wrapper) = &self.wrapper {
+            return wrapper.sample(count, sampler, seed);
+        }
         self.collect(count, |take| self.stream(count, None, sampler, seed, take))
     }
 
@@ -119,6 +147,9 @@ impl Diffusion {
         sampler: Sampler,
         seed: u64,
     ) -> Result<Paths> {
+        if let Some(wrapper) = &self.wrapper {
+            return wrapper.sample_given(coarsening, coarse, sampler, seed);
+        }
         let count = coarse.count();
         let given = Some((coarsening, coarse));
         self.collect(count, |take| self.stream(count, given, sampler, seed, take))

@@ -1,5 +1,9 @@
 //! Downscaling within bounds, and with dry spells.
 
+use bicausal::Paths;
+use bicausal::diffusion::{Coarsening, Sampler};
+use bicausal::downscale::{DownscaleSettings, Downscaler};
+
 use super::weather::*;
 use crate::common::*;
 
@@ -100,11 +104,30 @@ fn slow_given_bounds_hold_at_both_ends_and_counts_stay_whole() {
             .all(|count| count.fract() == 0.0 && *count >= 0.0)
     );
     folder.hourly("negative.csv", 6, &[1.0, 0.0, -2.0, 1.0]);
-    folder.fails(
-        &format!("{line} --apply negative.csv --out out.csv"),
-        2,
-        "--method ot",
-    );
+    let negative = format!("{line} --apply negative.csv --out out.csv");
+    assert!(warning_kinds(&folder.json(&negative)).contains(&"impossible_values"));
+    assert_meets(&folder.values("out.csv"), &[1.0, 0.0, 0.0, 1.0]);
+    folder.fails(&format!("{negative} --bounds 0:"), 2, "--method ot");
+}
+
+#[test]
+fn the_diffusion_model_of_rain_draws_rain() {
+    let fine = Paths::new(censored_rain(8 * 400, 0.7, 1), 8, 1).unwrap();
+    let coarsening = Coarsening::block_mean(8, 2).unwrap();
+    let coarse = coarsening.apply(&fine).unwrap();
+    let mut settings = DownscaleSettings::default();
+    settings.diffusion.iterations = 0;
+    let model = Downscaler::fit(&fine, &coarse, coarsening, &settings).unwrap();
+    let diffusion = model.diffusion();
+
+    let drawn = diffusion.sample(400, Sampler::default(), 0).unwrap();
+    assert_eq!(drawn.shape(), fine.shape());
+    assert_near(dry_share(drawn.values()), dry_share(fine.values()), 0.06);
+    assert_near(mean(drawn.values()) / mean(fine.values()), 1.0, 0.25);
+    let given = diffusion.sample_given(model.coarsening(), &coarse, Sampler::default(), 0);
+    let given = given.unwrap();
+    assert!(given.values().iter().all(|&value| value >= 0.0));
+    assert_meets(given.values(), coarse.values());
 }
 
 #[test]

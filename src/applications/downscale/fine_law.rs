@@ -1,0 +1,42 @@
+//! A downscaler seen as a law of fine paths, for [`Downscaler::diffusion`].
+
+use super::model::Downscaler;
+use super::request::{Method, Request};
+use crate::base::error::{Result, require};
+use crate::base::paths::Paths;
+use crate::models::diffusion::{Coarsening, Sampler, Wrapper};
+
+impl Wrapper for Downscaler {
+    fn steps(&self) -> usize {
+        self.coarsening().horizons().0
+    }
+
+    fn sample(&self, count: usize, sampler: Sampler, seed: u64) -> Result<Paths> {
+        let (steps, dim) = (self.coupling().steps(), self.coupling().dim());
+        Paths::check_shape(count, Wrapper::steps(self), dim)?;
+        let unread = Paths::new(vec![0.0; count * steps * dim], steps, dim)?;
+        self.apply(&unread, &request(Method::Unconditional, sampler, seed))
+    }
+
+    fn sample_given(
+        &self,
+        coarsening: &Coarsening,
+        coarse: &Paths,
+        sampler: Sampler,
+        seed: u64,
+    ) -> Result<Paths> {
+        require!(
+            coarsening == self.coarsening(),
+            "this model keeps bounds, a season or joined windows, and can do so only under the \
+             downscaler's own coarsening; for another, use Diffusion::fit"
+        );
+        self.apply(coarse, &request(Method::Conditional, sampler, seed))
+    }
+}
+
+fn request(method: Method, sampler: Sampler, seed: u64) -> Request {
+    Request {
+        sampler,
+        ..Request::new(method, seed)
+    }
+}
