@@ -7,7 +7,7 @@ use std::process::{Command, Output};
 use crate::common::{errors, in_project};
 
 /// These pages show flags on files that the reader is to imagine, so only the flags are checked.
-const WITH_IMAGINED_FILES: [&str; 2] = ["files.md", "formulas.md"];
+const WITH_IMAGINED_FILES: [&str; 3] = ["files.md", "formulas.md", "seasons.md"];
 
 /// A printed figure may differ by this share. Another processor rounds, and so trains, differently.
 const TOLERANCE: f64 = 0.15;

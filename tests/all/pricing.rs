@@ -218,17 +218,21 @@ fn slow_cells_do_not_depend_on_the_threads() {
     assert_eq!(cost_on(1), cost_on(3));
 }
 
-/// Here the best sign of step 1's correlation depends on step 0, so training takes both rounds.
+/// Here the best rotation at step 1 depends on step 0, so training takes both rounds.
 #[test]
 fn slow_training_resumes_in_its_second_round() {
-    let side = |slope: fn(f64) -> f64, seed: u64| {
-        let process = Simulator::new(3, 1, move |past, noise, state| {
-            state[0] = noise[0] + past.get(1).map_or(0.0, |second| slope(past[0]) * second);
+    let side = |turning: f64, seed: u64| {
+        let process = Simulator::new(3, 2, move |past, noise, state| {
+            state.copy_from_slice(noise);
+            if let &[first, _, across, along] = past {
+                let (sin, cos) = (turning * first).sin_cos();
+                state[0] += 2.0 * (cos * across - sin * along);
+                state[1] += 2.0 * (sin * across + cos * along);
+            }
         });
         process.unwrap().sample(4000, seed).unwrap()
     };
-    let source = side(|first| 2.0 * (2.0 * first).tanh(), 1);
-    let problem = Problem::new(source, side(|_| 2.0, 2), Cost::squared()).unwrap();
+    let problem = Problem::new(side(2.0, 1), side(0.0, 2), Cost::squared()).unwrap();
     let whole = solve(&problem, &Settings::default()).unwrap();
 
     let folder = Folder::new();

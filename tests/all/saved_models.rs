@@ -73,6 +73,15 @@ fn a_coupling_of_format_3_with_a_running_value() {
     assert_matches(pairs.target(), "v3-running-target.csv");
 }
 
+/// Its Gaussian copula rounds each angle, and so chooses only a sign.
+#[test]
+fn a_coupling_of_format_3_with_a_snapped_rotation() {
+    let coupling = Coupling::load(fixture("v3-snapped.safetensors")).unwrap();
+    let pairs = coupling.sample(12, 0).unwrap();
+    assert_matches(pairs.source(), "v3-snapped-source.csv");
+    assert_matches(pairs.target(), "v3-snapped-target.csv");
+}
+
 /// It has a season and dry steps, and joins its windows.
 #[test]
 fn a_downscaler_of_format_3() {
