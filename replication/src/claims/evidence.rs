@@ -5,7 +5,7 @@ use bicausal::Result;
 use super::deviation::Deviation;
 use super::verdict::Verdict;
 use crate::exhibits::Exhibits;
-use crate::measure::{Job, mean};
+use crate::measure::{Job, Run, mean};
 use crate::profile::Profile;
 use crate::records::Records;
 use crate::solver::Solver;
@@ -36,5 +36,10 @@ impl Evidence<'_> {
     pub fn value(&self, job: &Job, name: &str) -> Result<f64> {
         let runs = self.profile().runs(job);
         Ok(mean(&self.records.values(&runs, name)?))
+    }
+
+    /// A value of a study, whose one run is the same whatever the profile's seeds.
+    pub fn value_of_study(&self, job: Job, name: &str) -> Result<f64> {
+        self.records.value(&Run::drawn(job), name)
     }
 }

@@ -105,8 +105,8 @@ const RISE_LIMIT: f64 = 5.0;
 const SLOPE_TOLERANCE: f64 = 0.15;
 
 fn couplings_are_markov(evidence: &Evidence<'_>) -> Result<Judgement> {
-    let is_bicausal = evidence.value(&Job::Lemmas, lemmas::IS_BICAUSAL)? > 0.0;
-    let is_markov = evidence.value(&Job::Lemmas, lemmas::IS_MARKOV)? > 0.0;
+    let is_bicausal = evidence.value_of_study(Job::Lemmas, lemmas::IS_BICAUSAL)? > 0.0;
+    let is_markov = evidence.value_of_study(Job::Lemmas, lemmas::IS_MARKOV)? > 0.0;
     Ok(if is_bicausal && !is_markov {
         Judgement {
             verdict: Verdict::CannotHoldAsPrinted,
@@ -123,9 +123,9 @@ fn couplings_are_markov(evidence: &Evidence<'_>) -> Result<Judgement> {
 }
 
 fn recursion_gives_the_value(evidence: &Evidence<'_>) -> Result<Judgement> {
-    let recursion = evidence.value(&Job::Lemmas, lemmas::BY_RECURSION)?;
-    let search = evidence.value(&Job::Lemmas, lemmas::BY_SEARCH)?;
-    let descent = evidence.value(&Job::Lemmas, lemmas::BY_DESCENT)?;
+    let recursion = evidence.value_of_study(Job::Lemmas, lemmas::BY_RECURSION)?;
+    let search = evidence.value_of_study(Job::Lemmas, lemmas::BY_SEARCH)?;
+    let descent = evidence.value_of_study(Job::Lemmas, lemmas::BY_DESCENT)?;
     let gap = 100.0 * (recursion / search.min(descent) - 1.0).abs();
     let found = format!(
         "The recursion gives {recursion:.4}. The least J_β is {search:.4} by search and \
@@ -162,8 +162,8 @@ fn relaxed_value_rises(evidence: &Evidence<'_>) -> Result<Judgement> {
 }
 
 fn gradient_is_unbiased(evidence: &Evidence<'_>) -> Result<Judgement> {
-    let gap = evidence.value(&Job::Bias, bias::WORST_GAP)?;
-    let resolution = evidence.value(&Job::Bias, bias::RESOLUTION)?;
+    let gap = evidence.value_of_study(Job::Bias, bias::WORST_GAP)?;
+    let resolution = evidence.value_of_study(Job::Bias, bias::RESOLUTION)?;
     let verdict = match Verdict::as_stated(gap < BIAS_LIMIT) {
         Verdict::Replicates if resolution > RESOLUTION_LIMIT => Verdict::NotSettled,
         verdict => verdict,
