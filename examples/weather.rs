@@ -38,9 +38,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let model = train(&training, seed)?;
     let mut request = Request::new(Method::Transport, seed);
     request.members = MEMBERS;
+    let days = day_numbers(&held_out.coarse);
     let estimates = Estimates {
-        interpolated: interpolated(&held_out.coarse)?,
-        quantile_mapped: interpolated(&quantile_mapped(&held_out.coarse, &training)?)?,
+        interpolated: interpolated(&held_out.coarse, &days)?,
+        quantile_mapped: interpolated(&quantile_mapped(&held_out.coarse, &training)?, &days)?,
         downscaled: model.apply(&held_out.coarse, &request)?,
     };
 
@@ -63,8 +64,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 fn train(days: &Days, seed: u64) -> Result<Downscaler> {
     let mut settings = DownscaleSettings::default();
     settings.coupling.seed = seed;
-    let block_means = Coarsening::block_mean(HOURS, READINGS)?;
-    Downscaler::fit(&days.fine, &days.coarse, block_means, &settings)
+    // A reading is the value at one moment, and not the mean of its six hours.
+    let first_of_each_block = Coarsening::subsample(HOURS, READINGS)?;
+    Downscaler::fit(&days.fine, &days.coarse, first_of_each_block, &settings)
 }
 
 /// The same days at both airports.
@@ -138,12 +140,19 @@ struct Estimates {
     downscaled: Paths,
 }
 
-/// Straight lines through the day's readings. The last is held, since the next day is not given.
-fn interpolated(coarse: &Paths) -> Result<Paths> {
+/// Straight lines through the readings. The last of a day is held if the next day is not given.
+fn interpolated(coarse: &Paths, numbers: &[usize]) -> Result<Paths> {
+    let is_continued = |day: usize| numbers.get(day + 1) == Some(&(numbers[day] + 1));
     build(coarse.count(), HOURS, |day, hour, channel| {
         let latest = hour / HOURS_BETWEEN_READINGS;
         let before = coarse.state(day, latest)[channel];
-        let after = coarse.state(day, (latest + 1).min(READINGS - 1))[channel];
+        let after = if latest + 1 < READINGS {
+            coarse.state(day, latest + 1)[channel]
+        } else if is_continued(day) {
+            coarse.state(day + 1, 0)[channel]
+        } else {
+            before
+        };
         let hours_since = hour % HOURS_BETWEEN_READINGS;
         before + (after - before) * hours_since as f64 / HOURS_BETWEEN_READINGS as f64
     })
@@ -283,7 +292,7 @@ fn week_panel(truth: &Paths, estimates: &Estimates, first: usize, channel: usize
     let members = (0..SHOWN_MEMBERS)
         .map(|member| line("OT+cDfn, three members", &estimates.downscaled, member))
         .map(|member| member.colour(0).faint());
-    let days = format!("days after {} UTC", starts(truth)[first]);
+    let days = format!("days after {}", starts(truth)[first]);
     let quantity = format!("{} (°F)", CHANNELS[channel]);
     Panel::new("", &days, &quantity)
         .with_all(members)
