@@ -102,7 +102,7 @@ impl Figure {
     /// Called by evcxr to show the figure.
     pub fn evcxr_display(&self) {
         match self.svg() {
-            Ok(svg) => notebook::show("image/svg+xml", &svg),
+            Ok(svg) => notebook::show("image/svg+xml", &notebook::fitted(svg)),
             Err(error) => eprintln!("{error}"),
         }
     }
