@@ -1,5 +1,6 @@
 //! The default solver's fitted kernels: volatility, stability and honest errors.
 
+use bicausal::process::{Process, Simulator};
 use bicausal::{Cost, Paths, Problem, Settings, Solution, solve};
 
 use crate::common::*;
@@ -278,4 +279,24 @@ fn a_cost_that_a_few_pairs_dominate_is_warned_about() {
     let solution = solve(&problem, &Settings::default().with_iterations(1)).unwrap();
     assert!(kinds(&solution).contains(&"dominated_by_few"), "{solution}");
     assert_eq!(solution.warnings.len(), solution.warning_details.len());
+}
+
+/// A Gaussian fit to these two wells would have a KS distance of over 0.2.
+#[test]
+fn slow_a_curved_mean_is_found_in_every_data_set() {
+    let wells = Simulator::new(6, 1, |past, noise, state| {
+        state[0] = match past.last() {
+            Some(last) => 2.0 * (2.0 * last).tanh() + 0.4 * noise[0],
+            None => noise[0],
+        };
+    });
+    let wells = wells.unwrap();
+    for seed in 0..20 {
+        let source = wells.sample(1000, seed).unwrap();
+        let problem = Problem::new(source, noise(1000, 6, 1, seed), Cost::squared()).unwrap();
+        let mut settings = Settings::default();
+        settings.seed = seed;
+        let distance = solve(&problem, &settings).unwrap().source_fit.max_ks;
+        assert!(distance < 0.1, "seed {seed}: {distance}");
+    }
 }

@@ -116,6 +116,10 @@ impl<'s> Networks<'s> {
                 }
                 best = Some(next);
             }
+            // Whatever is left of a pattern in time must not hide one in the states.
+            if matches!(self.choices[choice], Inputs::Time) {
+                patterns[choice] = Pattern::default();
+            }
         }
         Ok(best.filter(|best| best.inputs.is_some()))
     }

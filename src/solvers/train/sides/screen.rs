@@ -200,12 +200,13 @@ impl Ridge {
         dot(&whitened, &whitened)
     }
 
-    /// How much of that is to be expected for noise of variance 1.
+    /// How much of that is to be expected for noise of variance 1. Each regressor adds a share
+    /// between 0 and 1, which rounding can throw far off where the inputs take only a few values.
     fn freedom(&self) -> f64 {
         let inverse = self.factor.inverse_lower().transposed();
         let share = |(row, &penalty): (&[f64], &f64)| match penalty {
             0.0 => 0.0,
-            _ => 1.0 - penalty * dot(row, row),
+            _ => (1.0 - penalty * dot(row, row)).max(0.0),
         };
         inverse.rows().zip(&self.penalties).map(share).sum()
     }
