@@ -12,7 +12,8 @@ impl Wrapper for Downscaler {
     }
 
     fn sample(&self, count: usize, sampler: Sampler, seed: u64) -> Result<Paths> {
-        let (steps, dim) = (self.coupling().steps(), self.coupling().dim());
+        let steps = self.coupling().steps();
+        let dim = self.coupling().dim();
         Paths::check_shape(count, Wrapper::steps(self), dim)?;
         let unread = Paths::new(vec![0.0; count * steps * dim], steps, dim)?;
         self.apply(&unread, &request(Method::Unconditional, sampler, seed))
