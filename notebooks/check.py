@@ -4,11 +4,11 @@ import os
 import re
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 
 import nbformat
-from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, DeadKernelError
+from kernel import Kernel, KernelError, standard_error
 
 HERE = Path(__file__).resolve().parent
 MAX_BYTES = 1_500_000
@@ -24,36 +24,35 @@ def solutions(notebook: nbformat.NotebookNode) -> list[str]:
     return ["".join(RUST_CODE.findall(solution)) for solution in folded]
 
 
+def is_complaint(printed: str) -> bool:
+    """Whether this standard error holds more than Cargo's progress."""
+    return any(
+        line.strip() and "Compiling" not in line for line in printed.splitlines()
+    )
+
+
 def execute(notebook: nbformat.NotebookNode) -> str | None:
     """Runs every cell, the last being the solutions, and says what went wrong, if anything."""
-    client = NotebookClient(
-        notebook,
-        kernel_name="rust",
-        timeout=3600,
-        startup_timeout=600,
-        record_timing=False,
-        coalesce_streams=True,
-        resources={"metadata": {"path": str(HERE)}},
-    )
-    try:
-        client.execute()
-    except (CellExecutionError, DeadKernelError) as error:
-        # The compiler's message is in the cell's outputs, not in the exception.
-        outputs = [o for cell in notebook.cells for o in cell.get("outputs", [])]
-        lines = [line for output in outputs for line in output.get("traceback", [])]
-        return "\n".join([str(error), *lines])
-    # A panic, or an error passed up with `?`, shows only on the cell's standard error.
-    for number, cell in enumerate(notebook.cells, start=1):
-        for output in cell.get("outputs", []):
-            if output.get("name") != "stderr":
-                continue
-            lines = output["text"].splitlines()
-            if any(line.strip() and "Compiling" not in line for line in lines):
-                place = "a solution" if cell is notebook.cells[-1] else f"cell {number}"
-                return f"{place} wrote to standard error:\n{output['text']}"
-        if "outputs" in cell:
-            cell.outputs = [o for o in cell.outputs if o.get("name") != "stderr"]
-    return None
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    problems = []
+    late = ""
+    with closing(Kernel(HERE)) as kernel:
+        try:
+            for cell in cells:
+                kernel.run(cell)
+            late = kernel.drain()
+        except KernelError as error:
+            problems.append(str(error))
+
+    # A panic, or an error passed up with `?`, shows only on standard error.
+    for cell in cells:
+        is_last = cell is cells[-1]
+        printed = standard_error(cell) + (late if is_last else "")
+        if is_complaint(printed):
+            place = "a solution" if is_last else f"cell [{cell.execution_count}]"
+            problems.append(f"{place} wrote to standard error:\n{printed}")
+        cell.outputs = [own for own in cell.outputs if own.get("name") != "stderr"]
+    return "\n".join(problems) or None
 
 
 def failure(notebook: nbformat.NotebookNode) -> str | None:
