@@ -139,12 +139,13 @@ impl Detail {
         let mut values = coarse.values().to_vec();
         for (channel, name) in coarse.names().iter().enumerate() {
             let quantity = &self.form(channel).quantity;
-            let is_guessed = has_guessed_bounds(name, settings);
-            // A bound that was only guessed, and that the data kept away from, gives way.
-            if is_guessed && quantity.kind == Kind::Level {
+            let firmness = Firmness::of(name, quantity, settings);
+            if firmness == Firmness::GivesWay {
                 continue;
             }
-            if !is_guessed && let Some((place, value)) = self.passing(coarse, channel).next() {
+            if firmness == Firmness::Refuses
+                && let Some((place, value)) = self.passing(coarse, channel).next()
+            {
                 return Err(input!(
                     "{name:?} is {value} in coarse path {} (counted from 0), but in the fine data \
                      it is {quantity}; debias it with --method ot, or train with --bounds none",
@@ -164,7 +165,7 @@ impl Detail {
         for (channel, name) in coarse.names().iter().enumerate() {
             let quantity = &self.form(channel).quantity;
             let count = self.passing(coarse, channel).count();
-            if count > 0 && has_guessed_bounds(name, settings) && quantity.kind != Kind::Level {
+            if count > 0 && Firmness::of(name, quantity, settings) == Firmness::Moves {
                 warnings.push(Warning::impossible_values(name, count, quantity));
             }
         }
@@ -198,8 +199,25 @@ impl Detail {
     }
 }
 
-fn has_guessed_bounds(name: &str, settings: &Settings) -> bool {
-    Bounds::of_column(&settings.bounds, name) == Assumption::FromData
+/// What a channel's bounds do to a coarse value that passes them.
+#[derive(Clone, Copy, PartialEq)]
+enum Firmness {
+    /// They were only guessed, and the data kept away from them.
+    GivesWay,
+    /// They were guessed, from data that they shape. The value is put on the bound.
+    Moves,
+    /// The user gave them.
+    Refuses,
+}
+
+impl Firmness {
+    fn of(name: &str, quantity: &Quantity, settings: &Settings) -> Self {
+        match Bounds::of_column(&settings.bounds, name) {
+            Assumption::FromData if quantity.kind == Kind::Level => Self::GivesWay,
+            Assumption::FromData => Self::Moves,
+            _ => Self::Refuses,
+        }
+    }
 }
 
 /// Windows can be joined if most have a block of the series on either side to learn that from.

@@ -218,6 +218,11 @@ impl Downscaler {
             .get_or_init(|| self.diffusion.wrapped_in(self.without_keeping_trend()))
     }
 
+    /// Whether the denoiser kept its U-Net. If not, a Gaussian fit stands in.
+    pub fn uses_network(&self) -> bool {
+        self.diffusion.uses_network()
+    }
+
     /// The map C.
     pub fn coarsening(&self) -> &Coarsening {
         &self.coarsening

@@ -115,7 +115,7 @@ pub fn run(command: Downscale, terminal: &Terminal) -> Result<String> {
         "paths": paths,
         "steps": steps,
         "dim": dim,
-        "uses_network": task.model.diffusion().uses_network(),
+        "uses_network": task.model.uses_network(),
     });
     let members = command.members as usize;
     let written = match (task.input.is_whole, members) {
