@@ -1,4 +1,7 @@
 //! Parallel work whose result does not depend on the number of threads.
+//!
+//! Work reaches rayon in boxes, so that rayon's machinery is compiled once and not for each
+//! caller. A box costs about 50 ns, so an item should be worth some microseconds.
 
 use rayon::prelude::*;
 
@@ -8,6 +11,60 @@ use crate::base::error::Result;
 /// memory.
 const PARTS_PER_THREAD: usize = 4;
 
+type Job<'a> = Box<dyn FnOnce() + Send + 'a>;
+
+/// What `work` gives for each item, in the items' order.
+pub(crate) fn map<I: Send, T: Send>(
+    items: impl IntoIterator<Item = I>,
+    work: impl Fn(I) -> T + Sync,
+) -> Vec<T> {
+    map_all(items.into_iter().collect(), &work)
+}
+
+/// As [`map`], or the first of the errors.
+pub(crate) fn try_map<I: Send, T: Send>(
+    items: impl IntoIterator<Item = I>,
+    work: impl Fn(I) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    map(items, work).into_iter().collect()
+}
+
+fn map_all<I: Send, T: Send>(items: Vec<I>, work: &(dyn Fn(I) -> T + Sync)) -> Vec<T> {
+    let mut results = Vec::new();
+    results.resize_with(items.len(), || None);
+    let mut jobs: Vec<Job<'_>> = Vec::with_capacity(items.len());
+    for (item, result) in items.into_iter().zip(&mut results) {
+        jobs.push(Box::new(move || *result = Some(work(item))));
+    }
+    run_all(jobs);
+    results.into_iter().flatten().collect()
+}
+
+/// Any idle thread may take any single job, so that jobs of unequal length leave none waiting.
+fn run_all(jobs: Vec<Job<'_>>) {
+    jobs.into_par_iter().with_max_len(1).for_each(|job| job());
+}
+
+/// Does two pieces of work side by side.
+pub(crate) fn join<A: Send, B: Send>(
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    let mut of_first = None;
+    let mut of_second = None;
+    run_all(vec![
+        Box::new(|| of_first = Some(first())),
+        Box::new(|| of_second = Some(second())),
+    ]);
+    of_first.zip(of_second).expect("both jobs have run")
+}
+
+/// Does `work` on one of the pool's threads. There it can split without putting its own thread to
+/// sleep each time.
+pub(crate) fn in_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    join(work, || ()).0
+}
+
 /// Makes `count` parts in parallel, a few at a time, and hands them over in order.
 pub(crate) fn in_order<T: Send>(
     count: usize,
@@ -16,10 +73,7 @@ pub(crate) fn in_order<T: Send>(
 ) -> Result<()> {
     let round = PARTS_PER_THREAD * rayon::current_num_threads();
     for start in (0..count).step_by(round) {
-        let parts: Vec<T> = (start..count.min(start + round))
-            .into_par_iter()
-            .map(&make)
-            .collect::<Result<_>>()?;
+        let parts = try_map(start..count.min(start + round), &make)?;
         parts.into_iter().try_for_each(&mut take)?;
     }
     Ok(())

@@ -2,7 +2,8 @@
 
 use polars_arrow::array::{Array, PrimitiveArray, Utf8Array};
 use polars_arrow::datatypes::{ArrowDataType, TimeUnit};
-use rayon::prelude::*;
+
+use crate::base::parallel;
 
 /// Lines that one thread writes at a time.
 const LINES_TOGETHER: usize = 4096;
@@ -115,8 +116,7 @@ pub fn lines(columns: &[Column], separator: char) -> Vec<String> {
         }
         text
     };
-    let starts = (0..rows).into_par_iter().step_by(LINES_TOGETHER);
-    starts.map(part).collect()
+    parallel::map((0..rows).step_by(LINES_TOGETHER), part)
 }
 
 /// In quotes, if it would otherwise be read as something else.

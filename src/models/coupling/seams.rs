@@ -8,7 +8,6 @@
 use std::ops::Range;
 
 use candle_core::Tensor;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::dependence::Pairing;
@@ -17,6 +16,7 @@ use super::rollout::Noise;
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
 use crate::base::ops::{entries, tensor};
+use crate::base::parallel;
 use crate::base::paths::{Paths, Series, Window};
 use crate::base::rng::{Rng, derive};
 use crate::base::stats::{dot, mean, variance};
@@ -183,9 +183,8 @@ impl Coupling {
             seed,
         };
         let runs = series.windows.chunk_by(|a, b| a.run == b.run);
-        let runs = Vec::from_iter(runs).into_par_iter().enumerate();
-        let carried = runs.map(|(number, windows)| joiner.carry_run(number, windows));
-        Ok(carried.collect::<Result<Vec<_>>>()?.concat())
+        let carry = |(number, windows)| joiner.carry_run(number, windows);
+        Ok(parallel::try_map(runs.enumerate(), carry)?.concat())
     }
 }
 

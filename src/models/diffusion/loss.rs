@@ -2,7 +2,6 @@
 //! a random noise level. The unit is the typical error of the denoiser's start at that level.
 
 use candle_core::{DType, Tensor};
-use rayon::prelude::*;
 
 use super::denoiser::Denoiser;
 use super::schedule::noise_at;
@@ -10,6 +9,7 @@ use super::unet::UNet;
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
 use crate::base::ops::{entries, flat_gradient, pull_back, tensor};
+use crate::base::parallel;
 use crate::base::rng::Rng;
 use crate::base::stats::{add_scaled, dot};
 use crate::models::network::Weights;
@@ -57,8 +57,7 @@ pub(super) fn held_out_losses(
         let mut rng = Rng::new(seed, "held out", index);
         losses_in_random_order(denoiser, network, paths, &mut rng)
     };
-    let by_round = (0..rounds).into_par_iter().map(round);
-    let by_round: Vec<Vec<f64>> = by_round.collect::<Result<_>>()?;
+    let by_round = parallel::try_map(0..rounds, round)?;
 
     let mut means = vec![0.0; paths.rows];
     for losses in by_round {

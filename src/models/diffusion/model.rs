@@ -12,6 +12,7 @@ use super::training::Training;
 use super::wrapper::{Wrapper, refuse_to_store};
 use crate::base::error::{Error, Result, require, within};
 use crate::base::linalg::Matrix;
+use crate::base::parallel;
 use crate::base::paths::Paths;
 use crate::base::rng::Rng;
 use crate::base::stats::dot;
@@ -79,8 +80,7 @@ impl Diffusion {
             settings,
             seed,
         };
-        // Inside the thread pool, work is split without putting this thread to sleep each time.
-        match rayon::scope(|_| training.run(control))? {
+        match parallel::in_pool(|| training.run(control))? {
             Some(network) => denoiser.network = Some(network),
             None => denoiser = gaussian.denoiser(&data)?,
         }

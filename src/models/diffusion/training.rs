@@ -1,7 +1,6 @@
 //! Trains the U-Net, and decides whether it has earned its place.
 
 use candle_core::DType;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::denoiser::Denoiser;
@@ -10,6 +9,7 @@ use super::settings::DiffusionSettings;
 use super::unet::UNet;
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
+use crate::base::parallel;
 use crate::base::rng::{Digest, Rng};
 use crate::base::stats::{add_scaled, mean, standard_error};
 use crate::models::descent::{Descent, UpdateRule};
@@ -165,8 +165,7 @@ impl Training<'_> {
             let paths = self.draw_paths((batch + part) / parts, &mut rng);
             loss::gradient(self.denoiser, network, &paths, &mut rng)
         };
-        let by_part = (0..parts).into_par_iter().map(part_gradient);
-        let by_part: Vec<Vec<f64>> = by_part.collect::<Result<_>>()?;
+        let by_part = parallel::try_map(0..parts, part_gradient)?;
 
         let mut gradient = vec![0.0; by_part[0].len()];
         for own in &by_part {

@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::linear::{Linear, Regression};
 use crate::base::linalg::Matrix;
+use crate::base::parallel;
 use crate::base::stats::{add_scaled, dot};
 
 /// Of the cross-validation. More folds would cost more, and choose alike.
@@ -36,7 +35,7 @@ impl Moments {
             let window = data.subrows(first * dim, (step + 1 - first) * dim);
             Matrix::product(data.subrows(step * dim, dim), window.transpose())
         };
-        let bands = (0..data.nrows() / dim).into_par_iter().map(band).collect();
+        let bands = parallel::map(0..data.nrows() / dim, band);
         Self {
             dim,
             reach,
@@ -85,7 +84,7 @@ impl Candidate {
     /// Each step's regression, from sums over `count` paths.
     fn regress(self, grams: Vec<Matrix>, count: f64, dim: usize) -> Vec<Regression> {
         let regress = |gram: Matrix| Regression::from_gram(&gram.scaled(1.0 / count), dim);
-        self.pooled(grams).into_par_iter().map(regress).collect()
+        parallel::map(self.pooled(grams), regress)
     }
 
     /// Averages each step's sums with its neighbours'. Early steps, where a process has not yet
@@ -194,7 +193,7 @@ impl Linear {
                 .map(|fold| candidate.held_out_deviance(&all, fold))
                 .sum()
         };
-        let scores: Vec<f64> = candidates.par_iter().map(score).collect();
+        let scores: Vec<f64> = parallel::map(&candidates, score);
         let best = scores.iter().copied().fold(f64::INFINITY, f64::min);
         let chosen = scores
             .iter()

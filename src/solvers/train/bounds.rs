@@ -1,10 +1,9 @@
 //! What a cost lies between: the cost of each step and coordinate alone, and that of random
 //! pairing.
 
-use rayon::prelude::*;
-
 use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::paths::{Pairs, Paths};
 use crate::base::rng::derive;
 use crate::base::stats::{mean, sorted};
@@ -28,8 +27,7 @@ pub(super) fn lower_bound(cost: &Cost, source: &Paths, target: &Paths) -> Option
     let alone =
         |cell: usize| transport_cost(&marginal(source, cell), &marginal(target, cell), power);
     let cells = cost.first_step() * source.dim()..source.width();
-    let each: Vec<f64> = cells.into_par_iter().map(alone).collect();
-    Some(each.iter().sum())
+    Some(parallel::map(cells, alone).iter().sum())
 }
 
 /// The lower bound of the laws that `pairs` were drawn from, whose coupling costs `total`.

@@ -10,6 +10,7 @@ use super::solution::{Solution, StopReason};
 use super::task::{Task, Trained};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::rng::derive;
 use crate::base::stats::{mean, standard_error, variance};
 use crate::models::coupling::Coupling;
@@ -40,10 +41,10 @@ const SHARES_OF_COST: [f64; 2] = [1e-4, 1e-2];
 const LEAST_SHARE_OF_A_PATH: f64 = 0.25;
 
 pub(super) fn assess(task: &Task<'_>, trained: Trained) -> Result<Solution> {
-    let (measured, (surroundings, fits)) = rayon::join(
+    let (measured, (surroundings, fits)) = parallel::join(
         || Measured::new(task, &trained),
         || {
-            rayon::join(
+            parallel::join(
                 || Surroundings::new(task),
                 || side_fits(task, &trained.coupling),
             )
@@ -178,6 +179,6 @@ fn side_fits(task: &Task<'_>, coupling: &Coupling) -> Result<[SideFit; 2]> {
         let sampled = sample_for_checks(model, task.settings.seed)?;
         SideFit::new(model, &sampled, &task.pools[side])
     };
-    let (source, target) = rayon::join(|| fit(0), || fit(1));
+    let (source, target) = parallel::join(|| fit(0), || fit(1));
     Ok([source?, target?])
 }

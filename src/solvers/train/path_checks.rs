@@ -4,12 +4,12 @@
 //! output. So its paths are held against the data's: how far they reach, how widely they spread at
 //! each step, and whether large moves follow large moves.
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::order::repeats_of;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::paths::Paths;
 use crate::base::rng::Rng;
 use crate::base::stats::{mean, range, variance};
@@ -105,15 +105,12 @@ impl PathChecks {
     pub(super) fn of_sample(model: &Paths, data: &Paths) -> Result<Self> {
         let inspected = data.select(0..data.count().min(SAMPLED.paths(data.width())))?;
         let independent_paths = inspected.count() as f64 / repeats_of(data);
-        let coordinates = || (0..data.dim()).into_par_iter();
+        let reach_of = |i: usize| reach(model, data, i);
+        let sizes_of = |i: usize| size_correlation(model, &inspected, i);
         let spread_at = |cell: usize| spread(model, &inspected, cell, independent_paths);
-        let reach = worst(coordinates().map(|i| reach(model, data, i)).collect());
-        let spread = worst((0..data.width()).into_par_iter().map(spread_at).collect());
-        let size_correlation = worst(
-            coordinates()
-                .map(|i| size_correlation(model, &inspected, i))
-                .collect(),
-        );
+        let reach = worst(parallel::map(0..data.dim(), reach_of));
+        let spread = worst(parallel::map(0..data.width(), spread_at));
+        let size_correlation = worst(parallel::map(0..data.dim(), sizes_of));
         let passed = reach.passed() && spread.passed() && size_correlation.passed();
         Ok(Self {
             reach,

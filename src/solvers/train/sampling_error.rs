@@ -6,13 +6,13 @@
 //! and so do the two sides' windows of the same dates, so their dependence counts.
 
 use candle_core::Tensor;
-use rayon::prelude::*;
 
 use super::order::{is_sorted, repeats_of};
 use super::sides::Refitter;
 use super::task::Task;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::paths::{Pairs, Paths};
 use crate::base::rng::Rng;
 use crate::base::stats::{mean, sorted, variance};
@@ -134,7 +134,7 @@ impl<'a> Jackknife<'a> {
             count_run();
             cost
         };
-        let costs: Vec<f64> = used.par_iter().map(cost_without).collect::<Result<_>>()?;
+        let costs = parallel::try_map(&used, cost_without)?;
         Ok(share * (costs.len() - 1) as f64 * variance(&costs))
     }
 

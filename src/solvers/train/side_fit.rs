@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::order::repeats_of;
 use super::path_checks::PathChecks;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::paths::Paths;
 use crate::base::stats::{mean, sorted, variance};
 use crate::models::flow::{Flow, Sharing, Side};
@@ -66,7 +66,7 @@ impl SideFit {
         let data =
             pool.select((0..pool.count()).step_by(pool.count().div_ceil(sampled.count())))?;
         let cell_fit = |cell: usize| CellFit::new(side, sampled, &data, cell);
-        let cells: Vec<CellFit> = (0..data.width()).into_par_iter().map(cell_fit).collect();
+        let cells = parallel::map(0..data.width(), cell_fit);
         let correlations = adjacent_correlations(&data)
             .into_iter()
             .zip(adjacent_correlations(sampled));

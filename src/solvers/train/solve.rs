@@ -8,6 +8,7 @@ use super::solution::{Solution, StopReason};
 use super::task::Task;
 use super::{algorithm1, default, evaluate};
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::statement::control::Control;
 use crate::statement::problem::Problem;
 use crate::statement::settings::Settings;
@@ -29,9 +30,8 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution> {
 
 /// As [`solve`], with progress reports, a stop signal or checkpoints.
 pub fn solve_with(problem: &Problem, settings: &Settings, control: &Control) -> Result<Solution> {
-    // Inside the thread pool, work is split without putting the calling thread to sleep each time.
     let solve = |problem: &Problem, settings: &Settings| run(problem, settings, control);
-    rayon::scope(|_| solve_dated(problem, settings, solve))
+    parallel::in_pool(|| solve_dated(problem, settings, solve))
 }
 
 fn run(problem: &Problem, settings: &Settings, control: &Control) -> Result<Solution> {
@@ -50,7 +50,7 @@ pub(crate) fn solve_both_ways(
     settings: &Settings,
     control: &Control,
 ) -> Result<[Solution; 2]> {
-    rayon::scope(|_| run_both_ways(problem, settings, control))
+    parallel::in_pool(|| run_both_ways(problem, settings, control))
 }
 
 fn run_both_ways(

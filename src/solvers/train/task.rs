@@ -3,6 +3,7 @@
 use super::solution::StopReason;
 use crate::base::budget::Budget;
 use crate::base::error::{Result, require};
+use crate::base::parallel;
 use crate::base::paths::Paths;
 use crate::base::rng::{Digest, derive};
 use crate::base::warning::Warning;
@@ -70,7 +71,7 @@ impl<'a> Task<'a> {
 
 /// Each side's data, or a large sample of its simulator.
 pub(super) fn pools(problem: &Problem, settings: &Settings) -> Result<[Paths; 2]> {
-    let (source, target) = rayon::join(
+    let (source, target) = parallel::join(
         || pool(problem.source(), settings),
         || pool(problem.target(), settings),
     );
@@ -101,7 +102,7 @@ fn fingerprint(problem: &Problem, settings: &Settings, pools: &[Paths; 2]) -> u6
     );
     let digest = Digest(0).bytes(described.as_bytes());
     let of_side = |side: usize| digest.numbers(pools[side].values()).0;
-    let (source, target) = rayon::join(|| of_side(0), || of_side(1));
+    let (source, target) = parallel::join(|| of_side(0), || of_side(1));
     Digest(source).word(target).0
 }
 

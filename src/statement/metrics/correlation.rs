@@ -3,7 +3,6 @@
 //! A path's *statistics* are, for each step: its state, the state's squared norm, and its product
 //! with the state before. The sums of these over a group of paths give that group's correlations.
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::checks::{check_comparable, check_draws};
@@ -11,6 +10,7 @@ use super::subset::Subset;
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
 use crate::base::ops::{add_product, view_mut};
+use crate::base::parallel;
 use crate::base::paths::Paths;
 use crate::base::rng::Rng;
 use crate::base::stats::{add_scaled, dot};
@@ -89,7 +89,7 @@ pub(super) fn watched_correlation_test(
         count_block();
         gaps
     };
-    let permuted: Vec<Gaps> = (0..blocks).into_par_iter().flat_map_iter(block).collect();
+    let permuted = Vec::from_iter(parallel::map(0..blocks, block).into_iter().flatten());
 
     let p_value = |statistic: fn(&Gaps) -> f64| {
         let bar = statistic(&observed) * (1.0 - TIE);

@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::checks::{check_comparable, check_draws};
 use super::marginal::transport_cost;
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
+use crate::base::parallel;
 use crate::base::paths::Paths;
 use crate::base::rng::Rng;
 use crate::base::stats::{add_scaled, dot, mean, sorted};
@@ -51,8 +50,7 @@ pub(super) fn watched_sliced_w2(
         count_block();
         distances
     };
-    let distances: Vec<f64> = (0..blocks).into_par_iter().flat_map_iter(block).collect();
-    Ok(mean(&distances))
+    Ok(mean(&parallel::map(0..blocks, block).concat()))
 }
 
 /// The squared distance of the two samples along each row of `directions`, whatever its length.
@@ -74,17 +72,12 @@ pub fn mmd2(reference: &Paths, generated: &Paths, seed: u64) -> Result<f64> {
     check_comparable(reference, generated)?;
     let pool = Pool::new(reference, generated, seed);
     let blocks = pool.blocks();
-    let distances: Vec<Vec<f64>> = blocks
-        .par_iter()
-        .map(|block| pool.squared_distances(block))
-        .collect();
+    let distances = parallel::map(&blocks, |block| pool.squared_distances(block));
     let scale = typical(distances.concat());
 
-    let sums: Vec<f64> = blocks
-        .par_iter()
-        .zip(&distances)
-        .map(|(block, distances)| pool.kernel_sum(block, distances, scale))
-        .collect();
+    let sums = parallel::map(blocks.iter().zip(&distances), |(block, distances)| {
+        pool.kernel_sum(block, distances, scale)
+    });
     let on_diagonal = dot(&pool.weights, &pool.weights);
     let above_diagonal: f64 = sums.iter().sum();
     Ok((on_diagonal + 2.0 * above_diagonal).max(0.0))

@@ -1,10 +1,9 @@
 //! Distances between one-dimensional marginals, averaged over the steps.
 
-use rayon::prelude::*;
-
 use super::checks::check_comparable;
 use super::density::kl_divergence;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::paths::Paths;
 use crate::base::stats::{mean, sorted, sum_of_terms};
 use crate::statement::cost::power_of;
@@ -83,8 +82,8 @@ fn averaged_together<const COUNT: usize>(
         });
         distances.map(|distance| distance(&first, &second))
     };
-    let marginals = (0..reference.width() / values_per_path).into_par_iter();
-    let each: Vec<[f64; COUNT]> = marginals.map(of_marginal).collect();
+    let marginals = 0..reference.width() / values_per_path;
+    let each: Vec<[f64; COUNT]> = parallel::map(marginals, of_marginal);
     let average = |k: usize| mean(&Vec::from_iter(each.iter().map(|own| own[k])));
     Ok(std::array::from_fn(average))
 }

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use crate::base::error::{Result, require};
+use crate::base::parallel;
 use crate::base::paths::Paths;
 use crate::base::rng::Rng;
 
@@ -85,8 +84,8 @@ pub(crate) fn simulate(
         }
     };
     let mut values = vec![0.0; count * width];
-    let streams = values.par_chunks_mut(PATHS_PER_STREAM * width);
-    streams.enumerate().for_each(fill_stream);
+    let streams = values.chunks_mut(PATHS_PER_STREAM * width);
+    parallel::map(streams.enumerate(), fill_stream);
     Paths::new(values, like.steps(), like.dim())
 }
 

@@ -10,11 +10,11 @@ use polars_parquet::read::{
     BasicDecompressor, FileMetadata, Filter, PageReader, RowGroupMetadata, column_iter_to_arrays,
     infer_schema, read_metadata,
 };
-use rayon::prelude::*;
 
 use super::frame::{self, unreadable};
 use super::{arrow, pandas};
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::warning::Warning;
 use crate::edges::io::limits::{MAX_BINARY_BYTES, check_bytes, check_cells};
 use crate::edges::io::names::quote;
@@ -36,9 +36,7 @@ pub fn read(bytes: &[u8], options: &ReadOptions, remarks: &mut Remarks) -> Resul
     let schema = infer_schema(&metadata).map_err(unreadable)?;
     let file = File::checked(bytes, &metadata, schema.len())?;
     let fields: Vec<&Field> = schema.iter_values().collect();
-    let found: Vec<Option<Cells>> = (fields.par_iter())
-        .map(|field| file.cells(field))
-        .collect::<Result<_>>()?;
+    let found: Vec<Option<Cells>> = parallel::try_map(&fields, |field| file.cells(field))?;
 
     let mut columns = Vec::new();
     for (field, cells) in fields.into_iter().zip(found) {

@@ -1,6 +1,7 @@
 //! The batches of one iteration, and their remaining costs.
 
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::paths::Pairs;
 use crate::base::rng::{Rng, derive};
 use crate::models::coupling::{Coupling, Noise, Tracks};
@@ -77,7 +78,7 @@ impl Batches {
             draw(&*problem.sides[side], count, seed)
         };
         // Each of two threads gets half of each kind of work.
-        let ((generated, source), (auxiliary, target)) = rayon::join(
+        let ((generated, source), (auxiliary, target)) = parallel::join(
             || (from_model("generated"), from_problem(0)),
             || (from_model("auxiliary"), from_problem(1)),
         );

@@ -5,6 +5,7 @@ use super::batch::{Batch, Batches, RemainingCosts};
 use super::model::{cold_start, random_steps};
 use super::scores::{Density, Scores, squared_norms};
 use crate::base::error::{Result, input, require};
+use crate::base::parallel;
 use crate::base::paths::{Pairs, Paths};
 use crate::base::stats::{add_scaled, mean, variance};
 use crate::models::coupling::Coupling;
@@ -149,7 +150,7 @@ impl Algorithm1 {
 
         let count = batch.count() as f64;
         let penalty_weights = vec![-1.0 / count; self.random_steps.len() * batch.count()];
-        let (value, marginals) = rayon::join(
+        let (value, marginals) = parallel::join(
             || self.value_gradient(batch, costs, scores, baseline),
             || scores.sums(Density::Marginals, &penalty_weights),
         );
@@ -230,8 +231,7 @@ impl Algorithm1 {
 
     /// One whole iteration, on fresh batches.
     pub fn step(&mut self) -> Result<Gradient> {
-        // Inside the thread pool, work is split without putting this thread to sleep each time.
-        let gradient = rayon::scope(|_| self.estimate(self.descent.iteration))?;
+        let gradient = parallel::in_pool(|| self.estimate(self.descent.iteration))?;
         self.update(&gradient)?;
         Ok(gradient)
     }

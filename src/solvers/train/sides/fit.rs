@@ -4,7 +4,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use candle_core::DType;
-use rayon::prelude::*;
 
 use super::calibration::{LEAST_SAMPLES, Standardised};
 use super::discrete::{spread_by_kernel, spread_uniformly};
@@ -18,6 +17,7 @@ use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::linalg::Matrix;
 use crate::base::ops::{entries, tensor};
+use crate::base::parallel;
 use crate::base::paths::Paths;
 use crate::base::rng::{Rng, derive};
 use crate::models::flow::{Flow, Head, Linear, Scaling, Sharing, Side, Triangular};
@@ -64,7 +64,7 @@ pub(in crate::solvers::train) fn fit_sides(task: &Task<'_>) -> Result<[Fitted; 2
     let heads_done = AtomicUsize::new(0);
     let fit = |side: usize| Fitting::new(task, side, memory, &heads_done).run();
     report(task, 0);
-    let (source, target) = rayon::join(|| fit(0), || fit(1));
+    let (source, target) = parallel::join(|| fit(0), || fit(1));
     Ok([source?, target?])
 }
 
@@ -193,11 +193,7 @@ impl<'a> Fitting<'a> {
         drop(sample);
         let groups = innovations.groups();
         let search = |(number, group): (usize, &Group<'_>)| self.search(group, number);
-        let ladders: Vec<Ladder> = groups
-            .par_iter()
-            .enumerate()
-            .map(search)
-            .collect::<Result<_>>()?;
+        let ladders = parallel::try_map(groups.iter().enumerate(), search)?;
         self.best_on_whole_paths(scaling, candidates(&flow, &ladders))
     }
 

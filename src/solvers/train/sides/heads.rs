@@ -5,6 +5,7 @@ use super::innovations::Group;
 use super::networks::{Contender, Networks};
 use super::volatility;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::models::flow::Head;
 use crate::statement::control::Control;
 
@@ -33,7 +34,7 @@ impl Search<'_> {
             return Ok(Ladder::default());
         }
         let steady = Standardised::new(self.group, None)?;
-        let (richer, plain) = rayon::join(
+        let (richer, plain) = parallel::join(
             || self.richer_heads(&steady),
             || steady.head(steady.is_normal(self.repeats)),
         );
@@ -61,7 +62,7 @@ impl Search<'_> {
         };
 
         let volatile = Standardised::new(self.group, Some(volatility))?;
-        let (best, simple_head) = rayon::join(
+        let (best, simple_head) = parallel::join(
             || best_of_both(&networks, curved, steady, &volatile),
             || volatile.head(volatile.is_normal(self.repeats)),
         );

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use candle_core::{DType, Tensor};
-use rayon::prelude::*;
 
 use super::sample::Sample;
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
 use crate::base::ops::{entries, tensor};
+use crate::base::parallel;
 use crate::models::flow::{HeadContext, Scaling, Triangular, Volatility};
 
 /// Heads are fitted to at most this many values, over all coordinates.
@@ -188,8 +188,7 @@ impl Group<'_> {
             let spread = spreads.map(|spreads| spreads.row(k));
             self.visit_run(self.steps[k], &runs[index % runs.len()], spread, &visit)
         };
-        let parts = (0..self.steps.len() * runs.len()).into_par_iter();
-        parts.map(part).collect()
+        parallel::try_map(0..self.steps.len() * runs.len(), part)
     }
 
     fn visit_run<T>(

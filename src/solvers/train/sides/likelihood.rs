@@ -3,10 +3,10 @@
 //! A *design* is a matrix with one column a sample: the network's inputs, then the innovation.
 
 use candle_core::{DType, Tensor};
-use rayon::prelude::*;
 
 use crate::base::error::Result;
 use crate::base::ops::{entries, likelihood_gradient, singles};
+use crate::base::parallel;
 use crate::base::rng::Rng;
 use crate::base::stats::mean;
 use crate::models::descent::{Decay, Descent, UpdateRule};
@@ -151,8 +151,7 @@ pub(super) fn images(network: &Mlp, design: &Tensor) -> Result<Vec<Image>> {
         let image = |(&latent, &log_slope)| Image { latent, log_slope };
         Ok(latents.iter().zip(log_slopes).map(image).collect())
     };
-    let starts = (0..samples).into_par_iter().step_by(SCORED_TOGETHER);
-    let runs: Vec<Vec<Image>> = starts.map(of_run).collect::<Result<_>>()?;
+    let runs = parallel::try_map((0..samples).step_by(SCORED_TOGETHER), of_run)?;
     Ok(runs.into_iter().flatten().collect())
 }
 
@@ -189,7 +188,7 @@ impl Learner {
         let order = rng.permutation(samples);
         Ok(Self {
             descent: Descent::new(entries(&network.weights.0)?),
-            parts: order.par_chunks(even_part).map(select).collect(),
+            parts: parallel::map(order.chunks(even_part), select),
             parts_in_batch,
             unused: Vec::new(),
             network,
@@ -220,7 +219,7 @@ impl Learner {
         let of_part = |&part: &usize| {
             likelihood_gradient(SPLINE.forward(), [&self.parts[part], &weights], sizes, pull)
         };
-        let parts: Vec<Vec<f32>> = batch.par_iter().map(of_part).collect();
+        let parts = parallel::map(&batch, of_part);
         let mut gradient = vec![0.0; weights.len()];
         for part in parts {
             for (total, slope) in gradient.iter_mut().zip(part) {

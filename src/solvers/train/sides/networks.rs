@@ -6,7 +6,6 @@
 use std::ops::Range;
 
 use candle_core::Tensor;
-use rayon::prelude::*;
 
 use super::calibration::Standardised;
 use super::heads::{Ladder, Search};
@@ -15,6 +14,7 @@ use super::likelihood::{self, Trial, latent_loss};
 use super::screen::{Pattern, Screen};
 use crate::base::error::Result;
 use crate::base::ops::stack;
+use crate::base::parallel;
 use crate::base::stats::{add_scaled, dot, largest_size, mean, standard_error};
 use crate::models::flow::{Head, Inputs};
 
@@ -180,7 +180,7 @@ impl<'s> Networks<'s> {
             let design = self.design(data, Some(inputs), 0..self.screened_paths())?;
             screen.pattern(&design.narrow(0, 0, design.dim(0)? - 1)?)
         };
-        self.choices.par_iter().enumerate().map(pattern).collect()
+        parallel::try_map(self.choices.iter().enumerate(), pattern)
     }
 
     /// What a contender's network leaves of the first `paths`, one step after another.

@@ -1,9 +1,8 @@
 //! Least squares for the linear part of a kernel, step by step or over all steps together.
 
-use rayon::prelude::*;
-
 use super::sample::Sample;
 use crate::base::linalg::Matrix;
+use crate::base::parallel;
 use crate::base::stats::add_scaled;
 use crate::models::flow::{Linear, Regression, Scaling, Sharing};
 
@@ -84,10 +83,7 @@ pub(super) fn shared(sample: &Sample, scaling: &Scaling, trend: Trend, sharing: 
 }
 
 fn grams(sample: &Sample, memory: usize) -> Vec<Matrix> {
-    (0..sample.steps())
-        .into_par_iter()
-        .map(|step| sample.gram(step, memory))
-        .collect()
+    parallel::map(0..sample.steps(), |step| sample.gram(step, memory))
 }
 
 /// A kernel from regressions whose first slope is the intercept.

@@ -6,12 +6,12 @@
 //! and since it needs no held-out samples it sees patterns as faint as training would keep.
 
 use candle_core::{DType, Tensor};
-use rayon::prelude::*;
 
 use super::evidence::chi_squared_limit;
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
 use crate::base::ops::{dense, row_products, stack, tensor};
+use crate::base::parallel;
 use crate::base::rng::Rng;
 use crate::base::stats::{add_scaled, dot, mean, sorted, variance};
 use crate::models::flow::TIME_ROWS;
@@ -108,8 +108,7 @@ impl Screen {
                 run(&self.scores)?.contiguous()?,
             ])?)
         };
-        let starts = (0..samples).into_par_iter().step_by(TOGETHER);
-        let runs: Vec<Vec<f64>> = starts.map(of_run).collect::<Result<_>>()?;
+        let runs = parallel::try_map((0..samples).step_by(TOGETHER), of_run)?;
         let size = 1 + FEATURES + POLYNOMIALS.len();
         let mut products = Matrix::zeros(size, size);
         for run in runs {
@@ -130,7 +129,8 @@ fn ranks(values: &[f64]) -> Vec<f64> {
         };
         (below + up_to) as f64 / values.len() as f64 - 1.0
     };
-    values.par_iter().map(rank).collect()
+    let of_run = |run: &[f64]| Vec::from_iter(run.iter().map(rank));
+    parallel::map(values.chunks(TOGETHER), of_run).concat()
 }
 
 /// The weights of a random layer, and of a second one that only hands its features on.

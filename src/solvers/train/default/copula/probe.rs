@@ -11,7 +11,6 @@
 use std::cmp::Ordering;
 
 use candle_core::{DType, Tensor};
-use rayon::prelude::*;
 
 use super::assignment::assign;
 use crate::base::budget::Budget;
@@ -19,6 +18,7 @@ use crate::base::error::Result;
 use crate::base::linalg::Matrix;
 use crate::base::normal;
 use crate::base::ops::{entries, tensor};
+use crate::base::parallel;
 use crate::base::rng::Rng;
 use crate::base::stats::{largest_size, mean};
 use crate::models::coupling::{Coupling, Noise};
@@ -68,9 +68,9 @@ pub(super) fn headroom(task: &Task<'_>, coupling: &Coupling) -> Result<Option<He
         open_steps,
         sites: SITES.paths(PAIRS_PER_SITE * coupling.steps()),
     };
-    let parts = (0..probe.sites.div_ceil(SITES_TOGETHER)).into_par_iter();
-    let parts: Vec<Vec<Finding>> = parts.map(|part| probe.run(part)).collect::<Result<_>>()?;
-    Ok(Some(probe.summarise(&parts.concat())))
+    let parts = 0..probe.sites.div_ceil(SITES_TOGETHER);
+    let findings = parallel::try_map(parts, |part| probe.run(part))?.concat();
+    Ok(Some(probe.summarise(&findings)))
 }
 
 struct Probe<'a> {

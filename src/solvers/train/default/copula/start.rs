@@ -1,9 +1,8 @@
 //! Where the Gaussian copula starts: the best one between the sides' linear approximations.
 
-use rayon::prelude::*;
-
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
+use crate::base::parallel;
 use crate::base::stats::add_scaled;
 use crate::solvers::train::sides::Fitted;
 
@@ -25,7 +24,7 @@ pub(super) fn linear_starts(sides: &[Fitted; 2], first_costed: usize) -> Result<
         Ok(sum.polar()?.0)
     };
     let steps = sides[0].side.scaling.steps();
-    (0..steps).into_par_iter().map(start).collect()
+    parallel::try_map(0..steps, start)
 }
 
 /// ∂yₘ/∂uₙ for this step n, and each m from n on.

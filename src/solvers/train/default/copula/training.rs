@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::score::{Estimate, score_gradient};
 use crate::base::budget::Budget;
 use crate::base::error::{Result, require};
+use crate::base::parallel;
 use crate::base::rng::Rng;
 use crate::base::stats::{add_scaled, mean, standard_error};
 use crate::models::coupling::{Coupling, Noise};
@@ -135,7 +136,8 @@ impl<'a> Training<'a> {
         let total = self.task.settings.updates();
         let done = self.descent.iteration - self.round.start;
         let factor = Schedule::Cosine.factor(done + 1, self.round.len());
-        let (first, second) = rayon::join(|| self.estimate(0, factor), || self.estimate(1, factor));
+        let (first, second) =
+            parallel::join(|| self.estimate(0, factor), || self.estimate(1, factor));
         let Estimate { mut gradient, cost } = first?;
         let second = second?;
         add_scaled(&mut gradient, 1.0, &second.gradient);

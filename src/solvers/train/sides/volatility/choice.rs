@@ -1,10 +1,9 @@
 //! Whether innovations have volatility, and of which form.
 
-use rayon::prelude::*;
-
 use super::features::{Features, News};
 use super::scoring::Fit;
 use super::student::{best_freedom, student_loss};
+use crate::base::parallel;
 use crate::base::stats::{largest_size, quantile, sorted};
 use crate::models::flow::{Size, Volatility};
 use crate::solvers::train::sides::evidence::chi_squared_limit;
@@ -90,7 +89,7 @@ impl<'a> Clustering<'a> {
         };
         let mut levels = vec![None];
         levels.extend(saturations(squares).into_iter().map(Some));
-        let candidates: Vec<Candidate> = levels.par_iter().map(fit).collect();
+        let candidates = parallel::map(&levels, fit);
         let margin = self.repeats * GAIN_OF_SATURATION;
         let keep_better = |best: Candidate, next| best.unless_beaten(next, margin);
         let even = candidates.into_iter().reduce(keep_better)?;
@@ -134,7 +133,7 @@ fn saturations(squares: &[f64]) -> Vec<f64> {
 /// Both fits begin with the coefficients of `start`.
 fn with_better_size(group: &Group<'_>, news: News, freedom: f64, start: &Volatility) -> Candidate {
     let fit = |size: Size| Candidate::fit(group, News { size, ..news }, freedom, start);
-    let (absolute, squared) = rayon::join(|| fit(Size::Absolute), || fit(Size::Squared));
+    let (absolute, squared) = parallel::join(|| fit(Size::Absolute), || fit(Size::Squared));
     absolute.unless_beaten(squared, 0.0)
 }
 

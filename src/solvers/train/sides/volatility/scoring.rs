@@ -1,10 +1,9 @@
 //! Fisher scoring for the coefficients of the running means.
 
-use rayon::prelude::*;
-
 use super::features::{Counted, Features, PACES};
 use super::student::{student_kernel, sum_of_logs};
 use crate::base::linalg::Matrix;
+use crate::base::parallel;
 use crate::base::stats::{add_scaled, mean};
 use crate::models::flow::{Size, Term, Volatility};
 
@@ -59,7 +58,7 @@ impl<'a> Fit<'a> {
     fn at(features: &'a Features, freedom: f64, coefficients: Vec<f64>) -> Self {
         let mut levels = vec![0.0; features.squares.len()];
         let mut squares = features.squares.clone();
-        let runs = levels.par_chunks_mut(RUN).zip(squares.par_chunks_mut(RUN));
+        let runs = levels.chunks_mut(RUN).zip(squares.chunks_mut(RUN));
         let of_run = |(run, (levels, squares)): (usize, (&mut [f64], &mut [f64]))| {
             for (row, &coefficient) in features.values.rows().zip(&coefficients) {
                 if coefficient > 0.0 {
@@ -70,7 +69,7 @@ impl<'a> Fit<'a> {
             let log_spreads = sum_of_logs(levels, |level| level) / features.news.size.power();
             log_spreads + student_kernel(squares, freedom, 1.0)
         };
-        let losses: Vec<f64> = runs.enumerate().map(of_run).collect();
+        let losses = parallel::map(runs.enumerate(), of_run);
         Self {
             features,
             freedom,
@@ -98,8 +97,8 @@ impl<'a> Fit<'a> {
     /// The allowed coefficients that minimise the loss's quadratic model.
     fn scoring_aim(&self) -> Vec<f64> {
         let count = self.coefficients.len();
-        let starts = (0..self.levels.len()).into_par_iter().step_by(RUN);
-        let runs: Vec<Matrix> = starts.map(|start| self.products_from(start)).collect();
+        let starts = (0..self.levels.len()).step_by(RUN);
+        let runs = parallel::map(starts, |start| self.products_from(start));
         let mut products = Matrix::zeros(count + 1, count + 1);
         for run in &runs {
             products.add_scaled(1.0, run);

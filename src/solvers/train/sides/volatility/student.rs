@@ -1,8 +1,8 @@
 //! Student's likelihood of values that are given by their squares.
 
-use rayon::prelude::*;
 use statrs::function::gamma::ln_gamma;
 
+use crate::base::parallel;
 use crate::base::stats::mean_of;
 
 /// Student's degrees of freedom that are tried. The last is as good as normal.
@@ -19,7 +19,7 @@ pub(super) fn best_freedom(squares: &[f64]) -> f64 {
         let normaliser = ln_gamma(half) - ln_gamma(half + 0.5) + 0.5 * freedom.ln();
         student_loss(squares, freedom) + normaliser * squares.len() as f64
     };
-    let losses: Vec<f64> = FREEDOMS.into_par_iter().map(loss).collect();
+    let losses = parallel::map(FREEDOMS, loss);
     let each = FREEDOMS.into_iter().zip(losses);
     let best = each.min_by(|a, b| a.1.total_cmp(&b.1));
     best.map_or(FREEDOMS[0], |(freedom, _)| freedom)

@@ -4,13 +4,12 @@
 //! its table, the features are parted where the sketches differ, and each region gets the shuffle
 //! that is best for the mean of a few of its members' full tables.
 
-use rayon::prelude::*;
-
 use super::effort::Effort;
 use super::matching::{ClaimVariances, Matching, best_matching};
 use super::stage::{Stage, interaction};
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
+use crate::base::parallel;
 use crate::base::rng::Rng;
 use crate::base::stats::add_scaled;
 use crate::models::coupling::cells::{Block, CellStep, Mesh, Position, mirrored};
@@ -49,8 +48,7 @@ impl BlockFit<'_> {
             let mut rng = Rng::new(self.seed, "region", region);
             best_matching(size.mesh, &self.mean_table(size.mesh, &pasts, &mut rng)?)
         };
-        let matchings = members.par_iter().enumerate().map(matching);
-        let matchings: Vec<Matching> = matchings.collect::<Result<_>>()?;
+        let matchings: Vec<Matching> = parallel::try_map(members.iter().enumerate(), matching)?;
         let mut variances = ClaimVariances::default();
         for (matching, members) in matchings.iter().zip(&members) {
             let share = members.len() as f64 / features.rows as f64;
@@ -71,9 +69,8 @@ impl BlockFit<'_> {
             return Ok(Grown::whole(features.rows));
         }
         let all = Vec::from_iter(0..features.rows);
-        let parts = all.par_chunks(SKETCHED_TOGETHER);
-        let parts: Result<Vec<_>> = parts.map(|pasts| self.sketches(pasts)).collect();
-        let values = parts?.concat();
+        let parts = all.chunks(SKETCHED_TOGETHER);
+        let values = parallel::try_map(parts, |pasts| self.sketches(pasts))?.concat();
         let sketches = Matrix::new(features.rows, values.len() / features.rows, values);
         let growth = Growth {
             regions: most,

@@ -1,8 +1,6 @@
 //! Backward induction over a crowd of sampled pasts: from the last step to the first, choose the
 //! step's shuffles, and then fit the value of the pasts before it.
 
-use rayon::prelude::*;
-
 use super::block::BlockFit;
 use super::crowd::{Crowd, Setting};
 use super::effort::{Effort, Layout, MAX_DIRECTIONS};
@@ -12,6 +10,7 @@ use super::value::Value;
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
 use crate::base::normal;
+use crate::base::parallel;
 use crate::base::rng::{Rng, derive};
 use crate::base::stats::{add_scaled, mean};
 use crate::models::coupling::cells::{CellStep, Cells};
@@ -164,12 +163,8 @@ fn fit_value(stage: &Stage<'_>, cell_step: &CellStep, draws: usize, seed: u64) -
         let mut rng = Rng::new(seed, "value", index);
         mean_costs(stage, cell_step, pasts, draws, &mut rng)
     };
-    let parts: Result<Vec<_>> = all
-        .par_chunks(PASTS_TOGETHER)
-        .enumerate()
-        .map(values)
-        .collect();
-    Value::fit(stage.features(), &parts?.concat())
+    let parts = parallel::try_map(all.chunks(PASTS_TOGETHER).enumerate(), values)?;
+    Value::fit(stage.features(), &parts.concat())
 }
 
 /// Each past's cost from this step on, as the mean over `draws` pairs of latents.
