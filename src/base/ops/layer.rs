@@ -5,9 +5,13 @@ use faer::MatRef;
 
 use super::simd::{Real, Vector, kernel};
 
-/// Rows of a product that are summed side by side. On two registers each, they fill the
-/// processor's pipelines and still fit in sixteen registers.
-const BLOCK: usize = 4;
+/// Rows of a product that are summed side by side, on two registers each. More rows read the input
+/// fewer times, and these take 16 of AVX-512's 32 registers.
+const BLOCK: usize = 8;
+/// The lanes in two of those registers.
+const LANES_FOR_A_WHOLE_BLOCK: usize = 32;
+/// Other instruction sets may have only 16 registers, and so take half a block at a time.
+const HALF: usize = BLOCK / 2;
 
 /// A matrix and a bias, laid out for the kernels.
 pub(super) struct Packed<T> {
@@ -22,12 +26,13 @@ impl<T: Real> Packed<T> {
     pub fn new(matrix: MatRef<'_, T>, bias: &[T]) -> Self {
         let (rows, columns) = matrix.shape();
         let mut blocks = vec![[T::default(); BLOCK]; rows.div_ceil(BLOCK) * (1 + columns)];
-        for row in 0..rows {
-            let block = &mut blocks[row / BLOCK * (1 + columns)..][..1 + columns];
-            block[0][row % BLOCK] = bias.get(row).copied().unwrap_or_default();
-            for (column, &weight) in block[1..].iter_mut().zip(matrix.row(row).iter()) {
-                column[row % BLOCK] = weight;
+        for (number, block) in blocks.chunks_mut(1 + columns).enumerate() {
+            let first = number * BLOCK;
+            let height = BLOCK.min(rows - first);
+            if !bias.is_empty() {
+                block[0][..height].copy_from_slice(&bias[first..first + height]);
             }
+            copy_columns(matrix.subrows(first, height), &mut block[1..]);
         }
         Self {
             rows,
@@ -72,6 +77,29 @@ impl<T: Real> Packed<T> {
     fn note(&self, _: &[T]) {}
 }
 
+/// Copies the columns of a `band` of at most [`BLOCK`] rows. The last band is seldom whole, and the
+/// others take a faster way for each layout.
+fn copy_columns<T: Real>(band: MatRef<'_, T>, columns: &mut [[T; BLOCK]]) {
+    let is_whole = band.nrows() == BLOCK;
+    if is_whole && let Some(band) = band.try_as_col_major() {
+        for (column, given) in columns.iter_mut().zip(band.col_iter()) {
+            column.copy_from_slice(given.as_slice());
+        }
+    } else if is_whole && let Some(band) = band.try_as_row_major() {
+        let row_at = |row: usize| &band.row(row).as_slice()[..columns.len()];
+        let rows: [&[T]; BLOCK] = std::array::from_fn(row_at);
+        for (k, column) in columns.iter_mut().enumerate() {
+            *column = std::array::from_fn(|row| rows[row][k]);
+        }
+    } else {
+        for (row, weights) in band.row_iter().enumerate() {
+            for (column, &weight) in columns.iter_mut().zip(weights.iter()) {
+                column[row] = weight;
+            }
+        }
+    }
+}
+
 /// The input, whose rows have `count` samples, as *strips*: one register of each row.
 #[inline(always)]
 fn strips<V: Vector>(zero: V, input: &[V::Scalar], count: usize) -> Vec<V> {
@@ -84,22 +112,59 @@ fn strips<V: Vector>(zero: V, input: &[V::Scalar], count: usize) -> Vec<V> {
     strips
 }
 
-/// One block's sums for one strip.
+/// One block's sums for one strip. Those past the first `height` are of no use.
 #[inline(always)]
-fn sums<V: Vector<Scalar: Real>>(zero: V, block: &[[V::Scalar; BLOCK]], strip: &[V]) -> [V; BLOCK] {
-    // The sums have names of their own, since the compiler keeps an array in memory.
-    let bias = block[0];
-    let mut first = zero.splat_scalar(bias[0]);
-    let mut second = zero.splat_scalar(bias[1]);
-    let mut third = zero.splat_scalar(bias[2]);
-    let mut fourth = zero.splat_scalar(bias[3]);
-    for (&x, column) in strip.iter().zip(&block[1..]) {
-        first = x.fma(zero.splat_scalar(column[0]), first);
-        second = x.fma(zero.splat_scalar(column[1]), second);
-        third = x.fma(zero.splat_scalar(column[2]), third);
-        fourth = x.fma(zero.splat_scalar(column[3]), fourth);
+fn sums<V: Vector<Scalar: Real>>(
+    zero: V,
+    block: &[[V::Scalar; BLOCK]],
+    strip: &[V],
+    height: usize,
+) -> [V; BLOCK] {
+    let bias = &block[0];
+    let columns = &block[1..];
+    let mut upper = splat_half(zero, &bias[..HALF]);
+    let mut lower = splat_half(zero, &bias[HALF..]);
+    if V::LANES >= LANES_FOR_A_WHOLE_BLOCK && height > HALF {
+        for (&x, column) in strip.iter().zip(columns) {
+            upper = add_terms(upper, x, &column[..HALF]);
+            lower = add_terms(lower, x, &column[HALF..]);
+        }
+    } else {
+        for (&x, column) in strip.iter().zip(columns) {
+            upper = add_terms(upper, x, &column[..HALF]);
+        }
+        if height > HALF {
+            for (&x, column) in strip.iter().zip(columns) {
+                lower = add_terms(lower, x, &column[HALF..]);
+            }
+        }
     }
-    [first, second, third, fourth]
+    let [a, b, c, d] = upper;
+    let [e, f, g, h] = lower;
+    [a, b, c, d, e, f, g, h]
+}
+
+// These two are written out, since the compiler keeps an array in memory if a loop indexes it.
+
+#[inline(always)]
+fn splat_half<V: Vector<Scalar: Real>>(zero: V, values: &[V::Scalar]) -> [V; HALF] {
+    [
+        zero.splat_scalar(values[0]),
+        zero.splat_scalar(values[1]),
+        zero.splat_scalar(values[2]),
+        zero.splat_scalar(values[3]),
+    ]
+}
+
+#[inline(always)]
+fn add_terms<V: Vector<Scalar: Real>>(sums: [V; HALF], x: V, weights: &[V::Scalar]) -> [V; HALF] {
+    let weights = splat_half(x, weights);
+    [
+        x.fma(weights[0], sums[0]),
+        x.fma(weights[1], sums[1]),
+        x.fma(weights[2], sums[2]),
+        x.fma(weights[3], sums[3]),
+    ]
 }
 
 /// Runs `$finish` for each register's worth of each row, with its `$sum` and its `$place` in the
@@ -114,7 +179,8 @@ macro_rules! for_each_sum {
             for (k, strip) in strips.chunks($layer.columns).enumerate() {
                 let at = k * V::LANES;
                 let width = V::LANES.min(count - at);
-                for (row, $sum) in rows.clone().zip(sums($zero, block, strip)) {
+                let sums = sums($zero, block, strip, rows.len());
+                for (row, $sum) in rows.clone().zip(sums) {
                     let $place = row * count + at..row * count + at + width;
                     $finish
                 }
