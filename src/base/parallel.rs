@@ -3,9 +3,11 @@
 //! Work reaches rayon in boxes, so that rayon's machinery is compiled once and not for each
 //! caller. A box costs about 50 ns, so an item should be worth some microseconds.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rayon::prelude::*;
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 
 /// Parts made for each thread before any is handed over. More keep threads busier, and hold more
 /// memory.
@@ -21,12 +23,23 @@ pub(crate) fn map<I: Send, T: Send>(
     map_all(items.into_iter().collect(), &work)
 }
 
-/// As [`map`], or the first of the errors.
+/// As [`map`], or the first of the errors. No item after a failed one is begun.
 pub(crate) fn try_map<I: Send, T: Send>(
     items: impl IntoIterator<Item = I>,
     work: impl Fn(I) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    map(items, work).into_iter().collect()
+    let first_failure = AtomicUsize::new(usize::MAX);
+    let attempt = |(place, item): (usize, I)| {
+        if place > first_failure.load(Ordering::Relaxed) {
+            return Err(Error::Interrupted);
+        }
+        work(item).inspect_err(|_| {
+            first_failure.fetch_min(place, Ordering::Relaxed);
+        })
+    };
+    map(items.into_iter().enumerate(), attempt)
+        .into_iter()
+        .collect()
 }
 
 fn map_all<I: Send, T: Send>(items: Vec<I>, work: &(dyn Fn(I) -> T + Sync)) -> Vec<T> {
@@ -77,4 +90,33 @@ pub(crate) fn in_order<T: Send>(
         parts.into_iter().try_for_each(&mut take)?;
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::error::input;
+
+    #[test]
+    fn results_keep_the_order_of_their_items() {
+        assert_eq!(
+            map(0..1000, |k| k * k),
+            Vec::from_iter((0..1000).map(|k| k * k))
+        );
+        assert_eq!(join(|| "first", || 2), ("first", 2));
+    }
+
+    #[test]
+    fn the_error_is_that_of_the_first_item_that_fails() {
+        let work = |k: usize| {
+            if k % 100 == 99 {
+                Err(input!("item {k}"))
+            } else {
+                Ok(k)
+            }
+        };
+        for _ in 0..50 {
+            assert_eq!(try_map(0..1000, work).unwrap_err().to_string(), "item 99");
+        }
+    }
 }

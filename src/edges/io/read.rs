@@ -12,6 +12,7 @@ use super::options::ReadOptions;
 use super::reading::{self, Reading};
 use super::remarks::Remarks;
 use crate::base::error::{Error, Result, input};
+use crate::base::parallel;
 use crate::base::store::extension;
 
 /// The name that stands for standard input.
@@ -38,16 +39,16 @@ pub fn read_together(files: &[(&Path, &ReadOptions)]) -> Result<Vec<Reading>> {
     } else {
         None
     };
-    let mut readings = Vec::new();
-    for &(path, options) in files {
+    let read_named = |&(path, options): &(&Path, &ReadOptions)| {
         let name = if is_standard_input(path) {
             "standard input".to_owned()
         } else {
             path.display().to_string()
         };
         let reading = read_one(path, kept_input.as_deref(), options, Remarks::about(&name));
-        readings.push(reading.map_err(|error| in_file(&name, error))?);
-    }
+        reading.map_err(|error| in_file(&name, error))
+    };
+    let readings = parallel::try_map(files, read_named)?;
     let options: Vec<&ReadOptions> = files.iter().map(|(_, options)| *options).collect();
     check_options_apply(&options, &readings)?;
     Ok(readings)

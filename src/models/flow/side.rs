@@ -9,11 +9,21 @@ use super::coupling_flow::CouplingFlow;
 use super::scaling::Scaling;
 use super::track::{recent_states, shaped_as};
 use super::triangular::Triangular;
+use crate::base::budget::Budget;
 use crate::base::error::{Result, input};
 use crate::base::ops::{entries, stack, tensor};
+use crate::base::parallel;
 use crate::base::paths::Paths;
 use crate::base::rng::Rng;
 use crate::statement::process::Kernel;
+
+/// One thread's part of a sample. A larger one spreads the cost of each call, and leaves fewer
+/// parts to share.
+const SAMPLED_TOGETHER: Budget = Budget {
+    values: 1 << 18,
+    fewest: 64,
+    most: 2048,
+};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Side {
@@ -84,7 +94,15 @@ impl Side {
         let dim = self.scaling.dim();
         let draw = |_| tensor(rng.normals(dim * count), dim, count, DType::F32);
         let latents: Vec<Tensor> = (0..self.scaling.steps()).map(draw).collect::<Result<_>>()?;
-        self.driven_by(&latents)
+        let together = SAMPLED_TOGETHER.paths(latents.len() * dim);
+        let of_part = |start: usize| {
+            let size = together.min(count - start);
+            let columns = |latent: &Tensor| Ok(latent.narrow(1, start, size)?.contiguous()?);
+            self.driven_by(&latents.iter().map(columns).collect::<Result<Vec<_>>>()?)
+        };
+        let parts = parallel::try_map((0..count).step_by(together), of_part)?;
+        let values = Vec::from_iter(parts.iter().map(Paths::values)).concat();
+        parts[0].with_values(values)
     }
 
     /// The paths that these latents give, one tensor for each step.

@@ -30,19 +30,19 @@ pub(super) fn lower_bound(cost: &Cost, source: &Paths, target: &Paths) -> Option
     Some(parallel::map(cells, alone).iter().sum())
 }
 
-/// The lower bound of the laws that `pairs` were drawn from, whose coupling costs `total`.
+/// The lower bound of the laws that `pairs` were drawn from, as a share of their coupling's cost.
 ///
 /// The bound and the cost of the same pairs share most of their noise, and the bound is never the
 /// larger. So their ratio is what is measured.
-pub(super) fn fitted_lower_bound(cost: &Cost, pairs: &Pairs, total: f64) -> Result<Option<f64>> {
+pub(super) fn share_of_lower_bound(cost: &Cost, pairs: &Pairs) -> Result<Option<f64>> {
     let Some(bound) = lower_bound(cost, pairs.source(), pairs.target()) else {
         return Ok(None);
     };
     let own_cost = mean(&cost.of_pairs(pairs)?);
     Ok(Some(if bound < own_cost {
-        total * bound / own_cost
+        bound / own_cost
     } else {
-        total
+        1.0
     }))
 }
 

@@ -5,6 +5,7 @@ use super::side_fit::SideFit;
 use super::solution::{Solution, StopReason};
 use super::task::Task;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::paths::Paths;
 use crate::base::rng::derive;
 use crate::base::stats::{mean, sorted};
@@ -42,18 +43,17 @@ pub(super) fn warnings(
     solution: &Solution,
     totals: &[f64],
 ) -> Result<Vec<Warning>> {
-    let mut warnings = Vec::new();
-    for (side, fit) in [&solution.source_fit, &solution.target_fit]
-        .into_iter()
-        .enumerate()
-    {
+    let about_side = |(side, fit): (usize, &&SideFit)| {
         let name = task.problem.names[side];
-        warnings.extend(about_fit(name, fit, task.settings.beta.is_some()));
+        let mut warnings = about_fit(name, fit, task.settings.beta.is_some());
         if task.problem.kernels[side].is_none() {
             let scaling = &solution.coupling().sides[side].scaling;
             warnings.extend(about_data(name, &task.pools[side], fit, scaling));
         }
-    }
+        warnings
+    };
+    let fits = [&solution.source_fit, &solution.target_fit];
+    let mut warnings = parallel::map(fits.iter().enumerate(), about_side).concat();
     warnings.extend(below_lower_bound(task, solution)?);
     warnings.extend(above_independent(solution));
     warnings.extend(dominated_by_few(solution, totals));
@@ -192,16 +192,13 @@ fn above_independent(solution: &Solution) -> Option<Warning> {
 }
 
 fn dominated_by_few(solution: &Solution, totals: &[f64]) -> Option<Warning> {
-    let squares = sorted(
-        totals
-            .iter()
-            .map(|total| (total - solution.cost).powi(2))
-            .collect(),
-    );
+    let mean_size = totals.iter().map(|total| total.abs()).sum::<f64>() / totals.len() as f64;
+    if solution.monte_carlo_error <= NOTABLE_ERROR * mean_size {
+        return None;
+    }
+    let square = |total: &f64| (total - solution.cost).powi(2);
+    let squares = sorted(totals.iter().map(square).collect());
     let of_few: f64 = squares.iter().rev().take(FEW_PAIRS).sum();
     let share = of_few / squares.iter().sum::<f64>();
-    let mean_size = totals.iter().map(|total| total.abs()).sum::<f64>() / totals.len() as f64;
-    let is_notable = solution.monte_carlo_error > NOTABLE_ERROR * mean_size;
-    (share > DOMINANT_SHARE && is_notable)
-        .then(|| Warning::dominated_by_few(FEW_PAIRS, totals.len(), share))
+    (share > DOMINANT_SHARE).then(|| Warning::dominated_by_few(FEW_PAIRS, totals.len(), share))
 }

@@ -1,9 +1,9 @@
 //! From a trained coupling to a solution: its cost, errors, bounds and warnings.
 
-use super::bounds::{fitted_lower_bound, independent_cost, lower_bound};
+use super::bounds::{independent_cost, lower_bound, share_of_lower_bound};
 use super::diagnose;
 use super::gradient::simulate;
-use super::path_checks::sample_for_checks;
+
 use super::sampling_error::sampling_error;
 use super::side_fit::SideFit;
 use super::solution::{Solution, StopReason};
@@ -40,24 +40,17 @@ const SHARES_OF_COST: [f64; 2] = [1e-4, 1e-2];
 /// two laws agree the cost is flat to first order, and its error is of that second-order size.
 const LEAST_SHARE_OF_A_PATH: f64 = 0.25;
 
-pub(super) fn assess(task: &Task<'_>, trained: Trained) -> Result<Solution> {
-    let (measured, (surroundings, fits)) = parallel::join(
+/// `fits` say how well the coupling's sides match their data.
+pub(super) fn assess(task: &Task<'_>, trained: Trained, fits: [SideFit; 2]) -> Result<Solution> {
+    let (measured, surroundings) = parallel::join(
         || Measured::new(task, &trained),
-        || {
-            parallel::join(
-                || Surroundings::new(task),
-                || side_fits(task, &trained.coupling),
-            )
-        },
+        || Surroundings::new(task, &trained.coupling),
     );
     let measured = measured?;
     let surroundings = surroundings?;
-    let [source_fit, target_fit] = fits?;
+    let [source_fit, target_fit] = fits;
     let total = mean(&measured.totals);
     let saving = surroundings.independent_cost - total;
-    let pairs = trained
-        .coupling
-        .sample(least_pairs(task), evaluation_seed(task))?;
     let mut solution = Solution {
         cost: total,
         monte_carlo_error: standard_error(&measured.totals),
@@ -65,7 +58,7 @@ pub(super) fn assess(task: &Task<'_>, trained: Trained) -> Result<Solution> {
             .first_order_error
             .max(second_order_error(task, saving)),
         lower_bound: surroundings.lower_bound,
-        fitted_lower_bound: fitted_lower_bound(&task.problem.cost, &pairs, total)?,
+        fitted_lower_bound: surroundings.fitted_share.map(|share| share * total),
         independent_cost: surroundings.independent_cost,
         cost_by_step: measured.cost_by_step,
         evaluation_paths: measured.totals.len(),
@@ -123,19 +116,23 @@ impl Measured {
     }
 }
 
-/// What the inputs alone say that the cost lies between.
+/// What the cost lies between.
 struct Surroundings {
     lower_bound: Option<f64>,
+    /// The fitted laws' lower bound, as a share of the cost.
+    fitted_share: Option<f64>,
     independent_cost: f64,
 }
 
 impl Surroundings {
-    fn new(task: &Task<'_>) -> Result<Self> {
+    fn new(task: &Task<'_>, coupling: &Coupling) -> Result<Self> {
         let cost = &task.problem.cost;
         let [source, target] = &task.pools;
+        let seed = evaluation_seed(task);
         Ok(Self {
             lower_bound: lower_bound(cost, source, target),
-            independent_cost: independent_cost(cost, &task.pools, evaluation_seed(task))?,
+            fitted_share: share_of_lower_bound(cost, &coupling.sample(least_pairs(task), seed)?)?,
+            independent_cost: independent_cost(cost, &task.pools, seed)?,
         })
     }
 }
@@ -173,12 +170,9 @@ fn second_order_error(task: &Task<'_>, saving: f64) -> f64 {
     })
 }
 
-fn side_fits(task: &Task<'_>, coupling: &Coupling) -> Result<[SideFit; 2]> {
-    let fit = |side: usize| {
-        let model = &coupling.sides[side];
-        let sampled = sample_for_checks(model, task.settings.seed)?;
-        SideFit::new(model, &sampled, &task.pools[side])
-    };
+pub(super) fn side_fits(task: &Task<'_>, coupling: &Coupling) -> Result<[SideFit; 2]> {
+    let seed = task.settings.seed;
+    let fit = |side: usize| SideFit::new(&coupling.sides[side], &task.pools[side], seed);
     let (source, target) = parallel::join(|| fit(0), || fit(1));
     Ok([source?, target?])
 }

@@ -1,11 +1,13 @@
 //! A coupling's cost on sampled pairs, and the gradient of that cost.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use candle_core::Tensor;
 
 use super::weights::tracked;
 use crate::base::error::{Result, require};
 use crate::base::ops::tensor;
-use crate::base::parallel::in_order;
+use crate::base::parallel;
 use crate::base::paths::{Pairs, Paths};
 use crate::base::rng::derive;
 use crate::base::stats::{add_scaled, largest_size};
@@ -177,21 +179,22 @@ pub(super) fn simulate(
     coupling: &Coupling,
     count: usize,
     seed: u64,
-    done: impl Fn(usize),
+    done: impl Fn(usize) + Sync,
 ) -> Result<(Vec<f64>, Vec<f64>)> {
-    let mut totals = Vec::new();
-    let mut by_step = vec![0.0; coupling.steps()];
+    let priced = AtomicUsize::new(0);
     let chunk = |index: usize| {
         let size = coupling.chunk().min(count - index * coupling.chunk());
         let noise = Noise::only_if_used(coupling, size, derive(seed, "simulate", index))?;
-        Paid::new(cost, &coupling.pairs(&coupling.roll(&noise)?)?)
+        let paid = Paid::new(cost, &coupling.pairs(&coupling.roll(&noise)?)?)?;
+        done(size + priced.fetch_add(size, Ordering::Relaxed));
+        Ok(paid)
     };
-    in_order(count.div_ceil(coupling.chunk()), chunk, |paid| {
+    let mut totals = Vec::with_capacity(count);
+    let mut by_step = vec![0.0; coupling.steps()];
+    for paid in parallel::try_map(0..count.div_ceil(coupling.chunk()), chunk)? {
         add_scaled(&mut by_step, 1.0 / count as f64, &paid.by_step);
         totals.extend(paid.by_pair);
-        done(totals.len());
-        Ok(())
-    })?;
+    }
     Ok((totals, by_step))
 }
 

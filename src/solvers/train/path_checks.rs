@@ -97,12 +97,8 @@ impl PathCheck {
 }
 
 impl PathChecks {
-    /// Samples `side`, and holds its paths against `data`.
-    pub(super) fn of(side: &Side, data: &Paths, seed: u64) -> Result<Self> {
-        Self::of_sample(&sample_for_checks(side, seed)?, data)
-    }
-
-    pub(super) fn of_sample(model: &Paths, data: &Paths) -> Result<Self> {
+    /// Holds a side's sampled paths against its data.
+    pub(super) fn new(model: &Paths, data: &Paths) -> Result<Self> {
         let inspected = data.select(0..data.count().min(SAMPLED.paths(data.width())))?;
         let independent_paths = inspected.count() as f64 / repeats_of(data);
         let reach_of = |i: usize| reach(model, data, i);

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use super::order::repeats_of;
-use super::path_checks::PathChecks;
+use super::path_checks::{PathChecks, sample_for_checks};
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::paths::Paths;
@@ -61,12 +61,16 @@ struct CellFit {
 }
 
 impl SideFit {
-    /// Holds the `sampled` paths of `side` against its `pool` of data.
-    pub(super) fn new(side: &Side, sampled: &Paths, pool: &Paths) -> Result<Self> {
+    /// Samples `side`, and holds its paths against its `pool` of data.
+    pub(super) fn new(side: &Side, pool: &Paths, seed: u64) -> Result<Self> {
+        let sampled = &sample_for_checks(side, seed)?;
         let data =
             pool.select((0..pool.count()).step_by(pool.count().div_ceil(sampled.count())))?;
         let cell_fit = |cell: usize| CellFit::new(side, sampled, &data, cell);
-        let cells = parallel::map(0..data.width(), cell_fit);
+        let (cells, path_checks) = parallel::join(
+            || parallel::map(0..data.width(), cell_fit),
+            || PathChecks::new(sampled, pool),
+        );
         let correlations = adjacent_correlations(&data)
             .into_iter()
             .zip(adjacent_correlations(sampled));
@@ -87,7 +91,7 @@ impl SideFit {
             spread_error: mean(&Vec::from_iter(cells.iter().map(|cell| cell.spread_error))),
             correlation_error: correlations.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max),
             poor: false,
-            path_checks: PathChecks::of_sample(sampled, pool)?,
+            path_checks: path_checks?,
         };
         fit.poor = fit.is_past_noise(&data, sampled.count());
         Ok(fit)

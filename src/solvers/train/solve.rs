@@ -96,7 +96,11 @@ fn couple(task: &Task<'_>, sides: Option<&[Fitted; 2]>, start: Instant) -> Resul
         Some(sides) => default::train(task, sides)?,
         None => algorithm1::train(task)?,
     };
-    let mut solution = evaluate::assess(task, trained)?;
+    let fits = match sides {
+        Some(sides) => sides.each_ref().map(|side| side.fit.clone()),
+        None => evaluate::side_fits(task, &trained.coupling)?,
+    };
+    let mut solution = evaluate::assess(task, trained, fits)?;
     solution.seconds = start.elapsed().as_secs_f64();
     Ok(solution)
 }

@@ -22,7 +22,7 @@ use crate::base::paths::Paths;
 use crate::base::rng::{Rng, derive};
 use crate::models::flow::{Flow, Head, Linear, Scaling, Sharing, Side, Triangular};
 use crate::solvers::train::order::repeats_of;
-use crate::solvers::train::path_checks::PathChecks;
+use crate::solvers::train::side_fit::SideFit;
 use crate::solvers::train::task::Task;
 use crate::statement::problem::SIDES;
 use crate::statement::settings::Memory;
@@ -52,6 +52,8 @@ const ALIGNED: Budget = Budget {
 /// One fitted side, with the linear-Gaussian approximation that the copula starts from.
 pub(in crate::solvers::train) struct Fitted {
     pub side: Side,
+    /// How well it matches its data.
+    pub fit: SideFit,
     pub linear: Linear,
     /// For a known kernel, E[z uᵀ] at each step: how its noise moves the linear innovations.
     pub alignments: Option<Vec<Matrix>>,
@@ -133,14 +135,14 @@ impl<'a> Fitting<'a> {
         let (scaling, spread_paths) = fit_units(self.paths, &self.task.settings.bounds, &mut rng)?;
         let checkpoint = self.task.control.part(SIDES[self.side]);
         let start = Instant::now();
-        let flow = match checkpoint.resume(self.task.fingerprint)? {
-            Some(flow) => flow,
-            None => self.fit_flow(
-                self.sample(&scaling, &spread_paths, &mut rng),
-                &scaling,
-                &mut rng,
-            )?,
+        let candidates = match checkpoint.resume(self.task.fingerprint)? {
+            Some(flow) => vec![flow],
+            None => {
+                let sample = self.sample(&scaling, &spread_paths, &mut rng);
+                self.fit_flows(sample, &scaling, &mut rng)?
+            }
         };
+        let (flow, fit) = self.best_on_whole_paths(&scaling, candidates)?;
         if start.elapsed().as_secs() >= CHECKPOINT_SECONDS && !checkpoint.is_stopped() {
             checkpoint.save(self.task.fingerprint, &flow)?;
         }
@@ -150,6 +152,7 @@ impl<'a> Fitting<'a> {
                 scaling,
                 flow: Flow::Triangular(flow),
             },
+            fit,
             alignments: None,
         })
     }
@@ -175,7 +178,13 @@ impl<'a> Fitting<'a> {
         }
     }
 
-    fn fit_flow(&self, mut sample: Sample, scaling: &Scaling, rng: &mut Rng) -> Result<Triangular> {
+    /// The flows to judge, richest first.
+    fn fit_flows(
+        &self,
+        mut sample: Sample,
+        scaling: &Scaling,
+        rng: &mut Rng,
+    ) -> Result<Vec<Triangular>> {
         let form = Chooser {
             sample: &sample,
             scaling,
@@ -194,7 +203,7 @@ impl<'a> Fitting<'a> {
         let groups = innovations.groups();
         let search = |(number, group): (usize, &Group<'_>)| self.search(group, number);
         let ladders = parallel::try_map(groups.iter().enumerate(), search)?;
-        self.best_on_whole_paths(scaling, candidates(&flow, &ladders))
+        Ok(candidates(&flow, &ladders))
     }
 
     fn search(&self, group: &Group<'_>, number: usize) -> Result<Ladder> {
@@ -226,28 +235,30 @@ impl<'a> Fitting<'a> {
         &self,
         scaling: &Scaling,
         mut candidates: Vec<Triangular>,
-    ) -> Result<Triangular> {
-        let mut nearest = 0;
-        let mut least_miss = f64::INFINITY;
-        for (k, flow) in candidates
-            .iter()
-            .enumerate()
-            .filter(|_| candidates.len() > 1)
-        {
-            let side = Side {
+    ) -> Result<(Triangular, SideFit)> {
+        let judge = |flow: &Triangular| {
+            self.judge(&Side {
                 scaling: scaling.clone(),
                 flow: Flow::Triangular(flow.clone()),
-            };
-            let checks = PathChecks::of(&side, self.paths, self.task.settings.seed)?;
-            if checks.passed || checks.miss() < least_miss {
-                nearest = k;
-                least_miss = checks.miss();
-            }
-            if checks.passed {
+            })
+        };
+        let mut best = 0;
+        let mut best_fit = judge(&candidates[0])?;
+        for (k, flow) in candidates.iter().enumerate().skip(1) {
+            if best_fit.path_checks.passed {
                 break;
             }
+            let fit = judge(flow)?;
+            if fit.path_checks.passed || fit.path_checks.miss() < best_fit.path_checks.miss() {
+                best = k;
+                best_fit = fit;
+            }
         }
-        Ok(candidates.swap_remove(nearest))
+        Ok((candidates.swap_remove(best), best_fit))
+    }
+
+    fn judge(&self, side: &Side) -> Result<SideFit> {
+        SideFit::new(side, self.paths, self.task.settings.seed)
     }
 
     /// A known kernel needs only the linear approximation that the copula starts from.
@@ -264,6 +275,7 @@ impl<'a> Fitting<'a> {
         );
         let alignments = Some(alignments(&side, &linear, rng)?);
         Ok(Fitted {
+            fit: self.judge(&side)?,
             side,
             linear,
             alignments,
@@ -292,7 +304,7 @@ fn with_tables(sample: &Sample, scaling: &Scaling, form: Form) -> Result<Triangu
     Ok(flow.with_heads(heads))
 }
 
-/// The flows to judge, richest first: with networks, with volatility alone, and with neither.
+/// The flows with networks, with volatility alone, and with neither.
 fn candidates(flow: &Triangular, ladders: &[Ladder]) -> Vec<Triangular> {
     let without_network = |ladder: &Ladder| {
         ladder
