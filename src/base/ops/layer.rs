@@ -89,7 +89,9 @@ fn copy_columns<T: Real>(band: MatRef<'_, T>, columns: &mut [[T; BLOCK]]) {
         let row_at = |row: usize| &band.row(row).as_slice()[..columns.len()];
         let rows: [&[T]; BLOCK] = std::array::from_fn(row_at);
         for (k, column) in columns.iter_mut().enumerate() {
-            *column = std::array::from_fn(|row| rows[row][k]);
+            for (weight, row) in column.iter_mut().zip(&rows) {
+                *weight = row[k];
+            }
         }
     } else {
         for (row, weights) in band.row_iter().enumerate() {
