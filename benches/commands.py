@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -17,7 +18,7 @@ import numpy as np
 import problems
 
 # Work and yardstick take turns, each time on a new data set, and the medians are compared.
-TURNS = 3
+TURNS = 9
 # There are no more turns once a row has taken this long.
 ENOUGH_SECONDS = 20
 
@@ -119,6 +120,18 @@ def beside_one_thread(work: Work) -> None:
     show(work, two, "one thread", one, ratio)
 
 
+def most_from_two_cores(work: Work) -> float:
+    """What a second core gives to two separate commands. Two threads cannot gain more."""
+    alone = replace(work, threads=1)
+    gains = []
+    for _ in range(TURNS):
+        one = run(alone, 0).seconds
+        with ThreadPoolExecutor(2) as pool:
+            both = list(pool.map(run, [alone, alone], [0, 0]))
+        gains.append(sum(one / outcome.seconds for outcome in both))
+    return statistics.median(gains)
+
+
 def beside_a_tenth(work: Work, counted: str) -> None:
     if counted == "paths":
         tenfold = replace(work, paths=10 * work.paths)
@@ -136,13 +149,14 @@ def main() -> None:
     print("| work | s | beside | s | ratio |\n| --- | --- | --- | --- | --- |")
     for work in [D, E, G, YEAR, GARCH, A, B, C, EVALUATE]:
         beside_first_release(work)
-    for work in [D, E, G, YEAR, PRICE]:
+    for work in [D, E, G, YEAR, GARCH, PRICE]:
         beside_one_thread(work)
     for work in [D, G]:
         beside_a_tenth(work, "paths")
         beside_a_tenth(work, "steps")
     own, first = (Path(program).stat().st_size / 1e6 for program in sys.argv[1:3])
     print(f"\nThe command takes {own:.1f} MB, and the first release's {first:.1f} MB.")
+    print(f"Two commands at once do {most_from_two_cores(D):.2f} times one's work.")
 
 
 if __name__ == "__main__":
