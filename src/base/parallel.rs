@@ -72,6 +72,12 @@ pub(crate) fn join<A: Send, B: Send>(
     of_first.zip(of_second).expect("both jobs have run")
 }
 
+/// What `work` gives for 0 and for 1, such as the two sides, or the first of the errors.
+pub(crate) fn try_both<T: Send>(work: impl Fn(usize) -> Result<T> + Sync) -> Result<[T; 2]> {
+    let (first, second) = join(|| work(0), || work(1));
+    Ok([first?, second?])
+}
+
 /// Does `work` on one of the pool's threads. There it can split without putting its own thread to
 /// sleep each time.
 pub(crate) fn in_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {

@@ -98,11 +98,12 @@ impl Side {
         let of_part = |start: usize| {
             let size = together.min(count - start);
             let columns = |latent: &Tensor| Ok(latent.narrow(1, start, size)?.contiguous()?);
-            self.driven_by(&latents.iter().map(columns).collect::<Result<Vec<_>>>()?)
+            let own: Vec<Tensor> = latents.iter().map(columns).collect::<Result<_>>()?;
+            self.driven_by(&own)
         };
         let parts = parallel::try_map((0..count).step_by(together), of_part)?;
-        let values = Vec::from_iter(parts.iter().map(Paths::values)).concat();
-        parts[0].with_values(values)
+        let values = Vec::from_iter(parts.iter().map(Paths::values));
+        parts[0].with_values(values.concat())
     }
 
     /// The paths that these latents give, one tensor for each step.

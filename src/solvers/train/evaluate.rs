@@ -129,9 +129,10 @@ impl Surroundings {
         let cost = &task.problem.cost;
         let [source, target] = &task.pools;
         let seed = evaluation_seed(task);
+        let pairs = coupling.sample(least_pairs(task), seed)?;
         Ok(Self {
             lower_bound: lower_bound(cost, source, target),
-            fitted_share: share_of_lower_bound(cost, &coupling.sample(least_pairs(task), seed)?)?,
+            fitted_share: share_of_lower_bound(cost, &pairs)?,
             independent_cost: independent_cost(cost, &task.pools, seed)?,
         })
     }
@@ -173,6 +174,5 @@ fn second_order_error(task: &Task<'_>, saving: f64) -> f64 {
 pub(super) fn side_fits(task: &Task<'_>, coupling: &Coupling) -> Result<[SideFit; 2]> {
     let seed = task.settings.seed;
     let fit = |side: usize| SideFit::new(&coupling.sides[side], &task.pools[side], seed);
-    let (source, target) = parallel::join(|| fit(0), || fit(1));
-    Ok([source?, target?])
+    parallel::try_both(fit)
 }

@@ -184,8 +184,10 @@ pub(super) fn simulate(
     let priced = AtomicUsize::new(0);
     let chunk = |index: usize| {
         let size = coupling.chunk().min(count - index * coupling.chunk());
-        let noise = Noise::only_if_used(coupling, size, derive(seed, "simulate", index))?;
-        let paid = Paid::new(cost, &coupling.pairs(&coupling.roll(&noise)?)?)?;
+        let seed = derive(seed, "simulate", index);
+        let noise = Noise::only_if_used(coupling, size, seed)?;
+        let tracks = coupling.roll(&noise)?;
+        let paid = Paid::new(cost, &coupling.pairs(&tracks)?)?;
         done(size + priced.fetch_add(size, Ordering::Relaxed));
         Ok(paid)
     };

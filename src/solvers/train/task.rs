@@ -71,11 +71,7 @@ impl<'a> Task<'a> {
 
 /// Each side's data, or a large sample of its simulator.
 pub(super) fn pools(problem: &Problem, settings: &Settings) -> Result<[Paths; 2]> {
-    let (source, target) = parallel::join(
-        || pool(problem.source(), settings),
-        || pool(problem.target(), settings),
-    );
-    Ok([source?, target?])
+    parallel::try_both(|side| pool(&*problem.sides[side], settings))
 }
 
 /// Two simulators get the same seed, so that where they use their noise alike, the two samples'

@@ -66,8 +66,7 @@ pub(in crate::solvers::train) fn fit_sides(task: &Task<'_>) -> Result<[Fitted; 2
     let heads_done = AtomicUsize::new(0);
     let fit = |side: usize| Fitting::new(task, side, memory, &heads_done).run();
     report(task, 0);
-    let (source, target) = parallel::join(|| fit(0), || fit(1));
-    Ok([source?, target?])
+    parallel::try_both(fit)
 }
 
 fn report(task: &Task<'_>, heads_done: usize) {

@@ -2,33 +2,22 @@
 //!
 //! A *design* is a matrix with one column a sample: the network's inputs, then the innovation.
 
-use candle_core::{DType, Tensor};
+use candle_core::Tensor;
 
+use super::learner::{Learner, PART, ROBUST, first_network};
 use crate::base::error::Result;
-use crate::base::ops::{entries, likelihood_gradient, singles};
+use crate::base::ops::entries;
 use crate::base::parallel;
 use crate::base::rng::Rng;
 use crate::base::stats::mean;
-use crate::models::descent::{Decay, Descent, UpdateRule};
+
 use crate::models::flow::SPLINE;
-use crate::models::network::{Mlp, Weights};
+use crate::models::network::Mlp;
 use crate::statement::control::Control;
 use crate::statement::settings::Schedule;
 
-/// Past this size a latent's loss grows linearly, so that an outlier cannot steer the fit.
-const ROBUST: f64 = 4.0;
-/// Units in each hidden layer. More would fit finer patterns, and need more data and time.
-const WIDTH: usize = 32;
 const STEP_SIZE: f64 = 1e-2;
-/// Training is short, so Adam must follow the gradient's scale within a hundred updates.
-const RULE: UpdateRule = UpdateRule {
-    second_decay: Decay::over(100),
-    ..UpdateRule::ADAM
-};
 
-/// A batch is made of parts of this many samples, which threads share. Smaller parts would make
-/// thin matrix products.
-const PART: usize = 128;
 /// The parts in a trial's batch. Fewer would be noisier, and no faster for each sample.
 const TRIAL_PARTS: usize = 2;
 /// A trial scores the held-out samples after this many updates, which cost about as much.
@@ -75,8 +64,7 @@ pub(super) fn try_out(
     control: &Control,
 ) -> Result<Trial> {
     let mut rng = Rng::new(seed, "likelihood", 0);
-    let identity = vec![0.0; SPLINE.parameters()];
-    let start = Mlp::new(training.dim(0)? - 1, WIDTH, identity, &mut rng)?;
+    let start = first_network(training.dim(0)? - 1, &mut rng)?;
     let mut learner = Learner::new(start, training, TRIAL_PARTS, rng)?;
     let mut average = learner.descent.weights.clone();
     let mut best = Trial {
@@ -158,74 +146,4 @@ pub(super) fn images(network: &Mlp, design: &Tensor) -> Result<Vec<Image>> {
 fn losses(network: &Mlp, design: &Tensor) -> Result<Vec<f64>> {
     let loss = |image: Image| latent_loss(image.latent) - image.log_slope;
     Ok(images(network, design)?.into_iter().map(loss).collect())
-}
-
-/// A network in training.
-struct Learner {
-    /// With its first weights; the present ones are the descent's.
-    network: Mlp,
-    descent: Descent,
-    /// The design in random order, cut into designs of about [`PART`] samples.
-    parts: Vec<Vec<f32>>,
-    parts_in_batch: usize,
-    /// The parts that this pass has yet to use.
-    unused: Vec<usize>,
-    rng: Rng,
-}
-
-impl Learner {
-    fn new(network: Mlp, design: &Tensor, parts_in_batch: usize, mut rng: Rng) -> Result<Self> {
-        let samples = design.dim(1)?;
-        let values = singles(design)?;
-        let select = |chosen: &[usize]| {
-            let mut part = Vec::with_capacity(values.len() / samples * chosen.len());
-            for row in values.chunks(samples) {
-                part.extend(chosen.iter().map(|&sample| row[sample]));
-            }
-            part
-        };
-        let even_part = samples.div_ceil(samples.div_ceil(PART));
-        let order = rng.permutation(samples);
-        Ok(Self {
-            descent: Descent::new(entries(&network.weights.0)?),
-            parts: parallel::map(order.chunks(even_part), select),
-            parts_in_batch,
-            unused: Vec::new(),
-            network,
-            rng,
-        })
-    }
-
-    fn network_with(&self, weights: &[f64]) -> Result<Mlp> {
-        Ok(Mlp {
-            weights: Weights::new(weights.to_vec(), DType::F32)?,
-            ..self.network.clone()
-        })
-    }
-
-    fn next_part(&mut self) -> usize {
-        if self.unused.is_empty() {
-            self.unused = self.rng.permutation(self.parts.len());
-        }
-        self.unused.pop().unwrap_or(0)
-    }
-
-    /// Adam does not depend on the gradient's scale, so the parts' gradients are only added.
-    fn step(&mut self, step_size: f64) -> Result<()> {
-        let batch: Vec<usize> = (0..self.parts_in_batch).map(|_| self.next_part()).collect();
-        let weights: Vec<f32> = self.descent.weights.iter().map(|&own| own as f32).collect();
-        let sizes = &self.network.sizes;
-        let pull = |latent: f32| latent.clamp(-ROBUST as f32, ROBUST as f32);
-        let of_part = |&part: &usize| {
-            likelihood_gradient(SPLINE.forward(), [&self.parts[part], &weights], sizes, pull)
-        };
-        let parts = parallel::map(&batch, of_part);
-        let mut gradient = vec![0.0; weights.len()];
-        for part in parts {
-            for (total, slope) in gradient.iter_mut().zip(part) {
-                *total += f64::from(slope);
-            }
-        }
-        self.descent.step(&gradient, RULE, step_size)
-    }
 }

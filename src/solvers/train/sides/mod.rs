@@ -12,6 +12,7 @@ mod fit;
 mod heads;
 mod innovations;
 mod last_layer;
+mod learner;
 mod likelihood;
 mod networks;
 mod possible;

@@ -46,7 +46,9 @@ const TOLERANCE: f64 = 1e-7;
 pub(super) struct Headroom {
     /// After the pasts that the copula leads to.
     pub on_its_way: f64,
-    /// After those, and after independent ones, where another copula might lead.
+    /// The part of that which other signs would gain.
+    pub by_signs: f64,
+    /// After those pasts, and after independent ones, where another copula might lead.
     pub anywhere: f64,
     /// The part of that which no choice of signs can gain.
     pub beyond_signs: f64,
@@ -144,6 +146,7 @@ impl Probe<'_> {
         let in_all = |gain_per_step: f64| gain_per_step * self.open_steps.len() as f64 / cost;
         Headroom {
             on_its_way: in_all(mean_over(&on_its_way, |own| own.chosen - own.best)),
+            by_signs: in_all(mean_over(&on_its_way, |own| own.chosen - own.better_sign)),
             anywhere: in_all(mean_over(findings, |own| own.chosen - own.best)),
             beyond_signs: in_all(mean_over(findings, |own| own.better_sign - own.best)),
         }

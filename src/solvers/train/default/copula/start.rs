@@ -1,10 +1,20 @@
 //! Where the Gaussian copula starts: the best one between the sides' linear approximations.
 
+use std::f64::consts::FRAC_PI_2;
+
+use super::contest::{Candidate, Contest};
 use crate::base::error::Result;
 use crate::base::linalg::Matrix;
 use crate::base::parallel;
+use crate::base::rng::Rng;
 use crate::base::stats::add_scaled;
+use crate::models::coupling::{Coupling, Dependence, Rotation};
 use crate::solvers::train::sides::Fitted;
+
+/// Perfect dependence is a stationary point of the cost, so training starts this angle away.
+const NUDGE: f64 = 0.3;
+/// The most past values of each side that the angles see. More would slow every update.
+const SEEN_VALUES: usize = 32;
 
 /// Each step's best Oₙ for the squared cost between the two linear-Gaussian approximations: the
 /// polar factor of Σₘ (∂y′ₘ/∂vₙ)ᵀ (∂yₘ/∂uₙ), over the steps m from `first_costed` on.
@@ -35,4 +45,66 @@ fn responses(fitted: &Fitted, step: usize) -> Vec<Matrix> {
     };
     let to_noise = |response: &Matrix| response.times(&alignments[step]);
     to_innovation.iter().map(to_noise).collect()
+}
+
+/// V = ±Oₙ U.
+pub(super) fn signed(contest: &Contest<'_>, linear: &[Matrix], sign: f64) -> Rotation {
+    let [source, target] = &contest.sides;
+    let longest = SEEN_VALUES / source.scaling.dim();
+    let memory = source.memory().max(target.memory()).min(longest).max(1);
+    let starts = linear.iter().map(|start| start.scaled(sign));
+    Rotation::new(starts.collect(), memory)
+}
+
+/// A copula without training, and one near it that can be trained.
+#[derive(Clone)]
+pub(super) struct Start {
+    pub candidate: Candidate,
+    pub trainable: Coupling,
+    /// Each step's ±Oₙ.
+    pub alignments: Vec<Matrix>,
+}
+
+pub(super) struct Starts {
+    /// Of the linear start, its opposite, and independence.
+    pub best: Start,
+    pub independent: Start,
+}
+
+impl Starts {
+    pub fn new(contest: &Contest<'_>, linear: &[Matrix]) -> Result<Self> {
+        let start = |(sign, is_independent): (f64, bool)| {
+            Start::new(contest, signed(contest, linear, sign), is_independent)
+        };
+        let all = parallel::try_map([(1.0, false), (-1.0, false), (1.0, true)], start)?;
+        let mut best = &all[0];
+        for other in &all[1..] {
+            if other.candidate.cost() < best.candidate.cost() {
+                best = other;
+            }
+        }
+        Ok(Self {
+            best: best.clone(),
+            independent: all[2].clone(),
+        })
+    }
+}
+
+impl Start {
+    fn new(contest: &Contest<'_>, fixed: Rotation, is_independent: bool) -> Result<Self> {
+        let angle = if is_independent { FRAC_PI_2 } else { NUDGE };
+        let mut rng = Rng::new(contest.task.settings.seed, "copula", 0);
+        let trainable = fixed.with_network(angle, &mut rng)?;
+        let alignments = fixed.starts.clone();
+        let scored = if is_independent {
+            trainable.clone()
+        } else {
+            fixed
+        };
+        Ok(Self {
+            candidate: contest.score(contest.couple(Dependence::Rotation(scored)))?,
+            trainable: contest.couple(Dependence::Rotation(trainable)),
+            alignments,
+        })
+    }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::score::{Estimate, score_gradient};
+use super::tether::tether_gradient;
 use crate::base::budget::Budget;
 use crate::base::error::{Result, require};
 use crate::base::parallel;
@@ -12,12 +13,18 @@ use crate::models::coupling::{Coupling, Noise};
 use crate::models::descent::{Descent, UpdateRule};
 use crate::models::training_loop::TrainingLoop;
 use crate::solvers::train::gradient::{cost_slopes, has_gradient, pathwise_gradient};
+use crate::solvers::train::solution::StopReason;
 use crate::solvers::train::task::Task;
 use crate::solvers::train::weights::{assign, descent_from};
 use crate::statement::settings::{Estimator, Schedule};
 
 /// The updates that show whether training helps. Fewer could miss a gain that is slow to start.
 const FIRST_ROUND: usize = 80;
+/// The updates of a round that begins again, under a tether. More find rarer patterns in the pasts.
+const TETHERED_ROUND: usize = 160;
+/// The tether's first stiffness, over what one angle gains on average by leaving independence.
+/// With less, the angles come close to perfect dependence at once.
+const STIFFNESS: f64 = 4.0;
 
 /// How a round goes about its updates.
 #[derive(Clone, Copy)]
@@ -26,6 +33,8 @@ struct Pace {
     step_size: f64,
     /// Each half of a batch. A larger one gives a steadier gradient, and slower updates.
     half_batch: Budget,
+    /// The tether's first stiffness, in the cost's units.
+    tether: f64,
 }
 
 const THOROUGH: Pace = Pace {
@@ -35,6 +44,7 @@ const THOROUGH: Pace = Pace {
         fewest: 32,
         most: 256,
     },
+    tether: 0.0,
 };
 const BRISK: Pace = Pace {
     step_size: 3e-2,
@@ -42,6 +52,7 @@ const BRISK: Pace = Pace {
         most: 128,
         ..THOROUGH.half_batch
     },
+    ..THOROUGH
 };
 
 /// A gradient from values alone is noisier, and so takes this many times as many pairs.
@@ -106,11 +117,31 @@ impl<'a> Training<'a> {
         }
     }
 
-    pub fn has_second_round(&self) -> bool {
+    /// Begins again at `independent`, and lets the angles leave it slowly. `gain` is about what
+    /// the whole cost falls by leaving it.
+    pub fn run_tethered_round(&mut self, independent: Coupling, gain: f64) -> Result<()> {
+        let angles = independent.steps() * independent.dim();
+        let pace = Pace {
+            tether: STIFFNESS * gain / angles as f64,
+            ..BRISK
+        };
+        self.go_on_from(independent)?;
+        self.run_round(self.round.end + TETHERED_ROUND, pace)
+    }
+
+    /// Makes `model` the start of the next round.
+    pub fn go_on_from(&mut self, mut model: Coupling) -> Result<()> {
+        self.descent.weights = descent_from(&mut model)?.weights;
+        self.model = model;
+        Ok(())
+    }
+
+    /// Whether the settings leave any updates to make.
+    pub fn has_updates_left(&self) -> bool {
         self.round.end < self.task.settings.updates()
     }
 
-    pub fn run_second_round(&mut self) -> Result<()> {
+    pub fn run_last_round(&mut self) -> Result<()> {
         self.run_round(self.task.settings.updates(), THOROUGH)
     }
 
@@ -136,37 +167,54 @@ impl<'a> Training<'a> {
         let total = self.task.settings.updates();
         let done = self.descent.iteration - self.round.start;
         let factor = Schedule::Cosine.factor(done + 1, self.round.len());
-        let (first, second) =
-            parallel::join(|| self.estimate(0, factor), || self.estimate(1, factor));
-        let Estimate { mut gradient, cost } = first?;
-        let second = second?;
+        let of_half = |half: usize| self.estimate(half, factor);
+        let [first, second] = parallel::try_both(of_half)?;
+        let mut gradient = first.gradient;
         add_scaled(&mut gradient, 1.0, &second.gradient);
         (self.descent).step(&gradient, UpdateRule::ADAM, self.pace.step_size * factor)?;
-        self.descent.record(total, cost.midpoint(second.cost), None);
+        let cost = first.cost.midpoint(second.cost);
+        self.descent.record(total, cost, None);
         assign(&mut self.model, &self.descent.weights)
     }
 
     /// From one half of the next batch. `factor` is the schedule's, and falls from 1 to 0.
     fn estimate(&self, half: usize, factor: f64) -> Result<Estimate> {
-        let cost = &self.task.problem.cost;
-        let model = &self.model;
-        let width = model.steps() * model.dim();
+        let width = self.model.steps() * self.model.dim();
         let count = self.pace.half_batch.paths(width);
         let index = 2 * self.descent.iteration + half;
         let mut rng = Rng::new(self.task.settings.seed, "copula batch", index);
+        let mut estimate = self.estimate_cost(count, factor, &mut rng)?;
+        if self.pace.tether > 0.0 {
+            let pull = tether_gradient(&self.model, count, &mut rng)?;
+            add_scaled(&mut estimate.gradient, self.pace.tether * factor, &pull);
+        }
+        Ok(estimate)
+    }
+
+    fn estimate_cost(&self, count: usize, factor: f64, rng: &mut Rng) -> Result<Estimate> {
+        let cost = &self.task.problem.cost;
+        let model = &self.model;
         if self.estimator == Estimator::Score {
             let spread = LAST_SPREAD + EXTRA_SPREAD * factor;
-            return score_gradient(cost, model, SCORE_BATCH_FACTOR * count, spread, &mut rng);
+            return score_gradient(cost, model, SCORE_BATCH_FACTOR * count, spread, rng);
         }
-        let noise = Noise::new(model, count, &mut rng)?;
+        let noise = Noise::new(model, count, rng)?;
         let (gradient, pairs) =
             pathwise_gradient(model, &noise, |pairs| cost_slopes(cost, model, pairs))?;
         let cost = mean(&cost.of_pairs(&pairs)?);
         Ok(Estimate { gradient, cost })
     }
 
+    pub fn stop_reason(&self) -> StopReason {
+        if self.has_updates_left() || self.has_settled() {
+            StopReason::Converged
+        } else {
+            StopReason::IterationLimit
+        }
+    }
+
     /// Whether the last quarter of the curve is no lower than the quarter before it.
-    pub fn has_settled(&self) -> bool {
+    fn has_settled(&self) -> bool {
         let curve = Vec::from_iter(self.descent.history.iter().map(|point| point.cost));
         let (earlier, last) = curve[curve.len() / 2..].split_at(curve.len() / 4);
         let noise = standard_error(earlier).hypot(standard_error(last));
