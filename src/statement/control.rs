@@ -89,6 +89,16 @@ impl Control {
         }
     }
 
+    /// The same hooks, except that no progress is reported until `is_heard` is set.
+    pub(crate) fn quiet_until(self, is_heard: Arc<AtomicBool>) -> Self {
+        let loud = self.clone();
+        self.on_progress(move |Progress { stage, done, total }| {
+            if is_heard.load(Ordering::Relaxed) {
+                loud.report(stage, done, total);
+            }
+        })
+    }
+
     /// The saved state of the run that `fingerprint` identifies, if there is one.
     pub(crate) fn resume<State: DeserializeOwned>(
         &self,

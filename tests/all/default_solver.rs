@@ -194,3 +194,53 @@ fn slow_a_finite_beta_is_warned_to_fall_below_the_bound() {
     assert_mentions(&solution.warnings, "below its lower bound");
     assert_mentions(&solution.warnings, "matches its data poorly");
 }
+
+/// X₃ = slope(X₀) · X₂ + Z in the first coordinate. Every other value is Z.
+fn steered_by_the_start(dim: usize, slope: fn(f64) -> f64) -> Simulator {
+    let step = move |past: &[f64], noise: &[f64], state: &mut [f64]| {
+        state.copy_from_slice(noise);
+        if past.len() == 3 * dim {
+            state[0] += slope(past[0]) * past[2 * dim];
+        }
+    };
+    Simulator::new(4, dim, step).unwrap()
+}
+
+#[test]
+fn slow_pasts_that_want_the_rarer_sign_get_it_with_every_seed() {
+    let slope = |first: f64| 2.0 * (2.0 * (first + 0.8)).tanh();
+    // Against a slope of 2, steps 2 and 3 cost 6 + a² ∓ 2 (1 + 2a) for the two signs of step 2.
+    let with_best_sign = |a: f64| 6.0 + a * a - 2.0 * (1.0 + 2.0 * a).abs();
+    let starts = normals(1_000_000, 0);
+    let exact = mean(&Vec::from_iter(
+        starts.iter().map(|&z| with_best_sign(slope(z))),
+    ));
+    for (dim, seeds) in [(1, 0..6), (2, 0..2)] {
+        for seed in seeds {
+            let source = steered_by_the_start(dim, slope).sample(10_000, 2 * seed);
+            let target = steered_by_the_start(dim, |_| 2.0).sample(10_000, 2 * seed + 1);
+            let problem = Problem::new(source.unwrap(), target.unwrap(), Cost::squared()).unwrap();
+            let solution = solve(&problem, &Settings::default().with_seed(seed)).unwrap();
+            // One sign for all pasts would cost twice as much.
+            assert_near(solution.cost, exact, 0.15 * exact);
+        }
+    }
+}
+
+#[test]
+fn slow_a_kink_in_a_kernel_stays_sharp() {
+    let source = two_steps(|first| 2.0 * first.abs());
+    let target = two_steps(|_| 0.0);
+    let at_the_kink = |seed: u64| {
+        let sides = [&source, &target].map(|side| side.sample(20_000, seed).unwrap());
+        let solution = fit(&sides[0], &sides[1]);
+        let pairs = solution.coupling().sample(400_000, seed).unwrap();
+        let near = pairs.source().iter().filter(|path| path[0].abs() < 0.03);
+        mean(&Vec::from_iter(
+            near.map(|path| path[1] - 2.0 * path[0].abs()),
+        ))
+    };
+    // A network of soft units alone is 0.2 too high here.
+    let error = mean(&[1, 2, 3].map(at_the_kink));
+    assert!(error.abs() < 0.1, "{error}");
+}

@@ -50,10 +50,11 @@ pub(super) fn share_of_lower_bound(cost: &Cost, pairs: &Pairs) -> Result<Option<
 pub(super) fn independent_cost(
     cost: &Cost,
     [source, target]: &[Paths; 2],
+    moments: &[Scaling; 2],
     seed: u64,
 ) -> Result<f64> {
     if let Some(sign) = cost.quadratic_sign() {
-        return Ok(sign * mean_squared_distance(source, target, cost.first_step()));
+        return Ok(sign * mean_squared_distance(moments, cost.first_step()));
     }
     let count = PAIRED.paths(source.width());
     let source = source.sample(count, derive(seed, "independent", 0))?;
@@ -61,11 +62,10 @@ pub(super) fn independent_cost(
     Ok(mean(&cost.of_pairs(&Pairs::new(source, target)?)?))
 }
 
-fn mean_squared_distance(source: &Paths, target: &Paths, first_step: usize) -> f64 {
-    let [one, other] = [source, target].map(Scaling::fit);
+fn mean_squared_distance([one, other]: &[Scaling; 2], first_step: usize) -> f64 {
     let mut total = 0.0;
-    for step in first_step..source.steps() {
-        for i in 0..source.dim() {
+    for step in first_step..one.steps() {
+        for i in 0..one.dim() {
             let gap = one.mean(step, i) - other.mean(step, i);
             total += gap.powi(2) + one.scale(step, i).powi(2) + other.scale(step, i).powi(2);
         }

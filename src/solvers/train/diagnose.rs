@@ -10,6 +10,7 @@ use crate::base::paths::Paths;
 use crate::base::rng::derive;
 use crate::base::stats::{mean, sorted};
 use crate::base::warning::Warning;
+use crate::models::coupling::Coupling;
 use crate::models::flow::{Atom, Scaling};
 
 /// A fit needs at least this many paths, and this many for each value that its kernel reads.
@@ -37,23 +38,35 @@ const DOMINANT_SHARE: f64 = 0.5;
 /// That matters once the error is this share of a pair's cost.
 const NOTABLE_ERROR: f64 = 0.05;
 
-/// Every reason to trust `solution` less. `totals` are the costs of the pairs that evaluated it.
-pub(super) fn warnings(
+/// What the data and their fits give reason to doubt. `moments` are the pools' means and spreads.
+pub(super) fn about_sides(
+    task: &Task<'_>,
+    coupling: &Coupling,
+    fits: &[SideFit; 2],
+    moments: &[Scaling; 2],
+) -> Vec<Warning> {
+    let about_side = |side: usize| {
+        let name = task.problem.names[side];
+        let paths = &task.pools[side];
+        let mut warnings = about_fit(name, &fits[side], task.settings.beta.is_some());
+        if task.problem.kernels[side].is_none() {
+            warnings.extend(few_paths(name, paths, &fits[side]));
+            warnings.extend(outlier(name, paths, &moments[side]));
+            warnings.extend(tied_values(name, &coupling.sides[side].scaling));
+        }
+        warnings
+    };
+    parallel::map(0..2, about_side).concat()
+}
+
+/// Every other reason to trust `solution` less. `totals` are the costs of the pairs that evaluated
+/// it.
+pub(super) fn about_cost(
     task: &Task<'_>,
     solution: &Solution,
     totals: &[f64],
 ) -> Result<Vec<Warning>> {
-    let about_side = |(side, fit): (usize, &&SideFit)| {
-        let name = task.problem.names[side];
-        let mut warnings = about_fit(name, fit, task.settings.beta.is_some());
-        if task.problem.kernels[side].is_none() {
-            let scaling = &solution.coupling().sides[side].scaling;
-            warnings.extend(about_data(name, &task.pools[side], fit, scaling));
-        }
-        warnings
-    };
-    let fits = [&solution.source_fit, &solution.target_fit];
-    let mut warnings = parallel::map(fits.iter().enumerate(), about_side).concat();
+    let mut warnings = Vec::new();
     warnings.extend(below_lower_bound(task, solution)?);
     warnings.extend(above_independent(solution));
     warnings.extend(dominated_by_few(solution, totals));
@@ -93,8 +106,7 @@ fn about_fit(name: &str, fit: &SideFit, has_beta: bool) -> Vec<Warning> {
     warnings
 }
 
-fn about_data(name: &str, paths: &Paths, fit: &SideFit, scaling: &Scaling) -> Vec<Warning> {
-    let mut warnings = Vec::new();
+fn few_paths(name: &str, paths: &Paths, fit: &SideFit) -> Option<Warning> {
     let enough = ENOUGH_PATHS.max(PATHS_PER_REGRESSOR * paths.dim() * (fit.memory + 1));
     // Steps that share a regression lend each other their data.
     let enough = if fit.shared_steps {
@@ -102,31 +114,23 @@ fn about_data(name: &str, paths: &Paths, fit: &SideFit, scaling: &Scaling) -> Ve
     } else {
         enough
     };
-    if fit.effective_paths < enough as f64 {
-        warnings.push(Warning::few_paths(
-            name,
-            fit.paths,
-            fit.effective_paths,
-            enough,
-        ));
-    }
-    warnings.extend(outlier(name, paths));
-    let tied: f64 = scaling.atoms().map(|atom| atom.share).fold(0.0, f64::max);
-    if tied >= Atom::COMMON {
-        warnings.push(Warning::tied_values(name, tied));
-    }
-    warnings
+    let has_few = fit.effective_paths < enough as f64;
+    has_few.then(|| Warning::few_paths(name, fit.paths, fit.effective_paths, enough))
 }
 
-fn outlier(name: &str, paths: &Paths) -> Option<Warning> {
-    let scaling = Scaling::fit(paths);
+fn tied_values(name: &str, scaling: &Scaling) -> Option<Warning> {
+    let tied: f64 = scaling.atoms().map(|atom| atom.share).fold(0.0, f64::max);
+    (tied >= Atom::COMMON).then(|| Warning::tied_values(name, tied))
+}
+
+fn outlier(name: &str, paths: &Paths, moments: &Scaling) -> Option<Warning> {
     let dim = paths.dim();
     let mut furthest = 0.0;
     let mut place = (0, 0);
     for (k, path) in paths.iter().enumerate() {
         for (step, state) in path.chunks(dim).enumerate() {
             for (i, &value) in state.iter().enumerate() {
-                let deviations = scaling.reduce(step, i, value).abs();
+                let deviations = moments.reduce(step, i, value).abs();
                 if deviations > furthest {
                     furthest = deviations;
                     place = (k, step);

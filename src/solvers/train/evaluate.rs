@@ -13,7 +13,9 @@ use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::rng::derive;
 use crate::base::stats::{mean, standard_error, variance};
+use crate::base::warning::Warning;
 use crate::models::coupling::Coupling;
+use crate::models::flow::Scaling;
 
 /// The fewest pairs that evaluate a cost, which take a few hundredths of a second.
 const LEAST: Budget = Budget {
@@ -44,7 +46,7 @@ const LEAST_SHARE_OF_A_PATH: f64 = 0.25;
 pub(super) fn assess(task: &Task<'_>, trained: Trained, fits: [SideFit; 2]) -> Result<Solution> {
     let (measured, surroundings) = parallel::join(
         || Measured::new(task, &trained),
-        || Surroundings::new(task, &trained.coupling),
+        || Surroundings::new(task, &trained.coupling, &fits),
     );
     let measured = measured?;
     let surroundings = surroundings?;
@@ -72,8 +74,8 @@ pub(super) fn assess(task: &Task<'_>, trained: Trained, fits: [SideFit; 2]) -> R
         seed: task.settings.seed,
         coupling: trained.coupling,
     };
-    let warnings = diagnose::warnings(task, &solution, &measured.totals)?;
-    solution.add_warnings(warnings.into_iter().chain(trained.warnings));
+    let about_cost = diagnose::about_cost(task, &solution, &measured.totals)?;
+    solution.add_warnings([surroundings.about_sides, about_cost, trained.warnings].concat());
     Ok(solution)
 }
 
@@ -116,24 +118,27 @@ impl Measured {
     }
 }
 
-/// What the cost lies between.
+/// What the cost lies between, and the warnings that do not depend on it.
 struct Surroundings {
     lower_bound: Option<f64>,
     /// The fitted laws' lower bound, as a share of the cost.
     fitted_share: Option<f64>,
     independent_cost: f64,
+    about_sides: Vec<Warning>,
 }
 
 impl Surroundings {
-    fn new(task: &Task<'_>, coupling: &Coupling) -> Result<Self> {
+    fn new(task: &Task<'_>, coupling: &Coupling, fits: &[SideFit; 2]) -> Result<Self> {
         let cost = &task.problem.cost;
         let [source, target] = &task.pools;
         let seed = evaluation_seed(task);
         let pairs = coupling.sample(least_pairs(task), seed)?;
+        let moments = task.pools.each_ref().map(Scaling::fit);
         Ok(Self {
             lower_bound: lower_bound(cost, source, target),
             fitted_share: share_of_lower_bound(cost, &pairs)?,
-            independent_cost: independent_cost(cost, &task.pools, seed)?,
+            independent_cost: independent_cost(cost, &task.pools, &moments, seed)?,
+            about_sides: diagnose::about_sides(task, coupling, fits, &moments),
         })
     }
 }

@@ -1,5 +1,7 @@
 //! From a problem to its solution.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use super::dated::solve_dated;
@@ -65,23 +67,32 @@ fn run_both_ways(
         cost: problem.cost.clone().negated(),
         ..problem.clone()
     };
-    let controls = ["lower", "upper"].map(|end| control.part(end));
-    let solve_end = |problem: &Problem, control: &Control, start: Instant| {
-        let end = Task {
-            problem,
-            control,
+    // The two ends take about as long, so the lower one's progress speaks for both until it ends.
+    let has_lower_ended = Arc::new(AtomicBool::new(false));
+    let controls = [
+        control.part("lower"),
+        control.part("upper").quiet_until(has_lower_ended.clone()),
+    ];
+    let solve_end = |end: usize| {
+        let task = Task {
+            problem: [problem, &negated][end],
+            control: &controls[end],
             pools: task.pools.clone(),
             ..task
         };
-        couple(&end, sides.as_ref(), start)
+        let solution = couple(&task, sides.as_ref(), start);
+        has_lower_ended.fetch_or(end == 0, Ordering::Relaxed);
+        solution
     };
-    let least = solve_end(problem, &controls[0], start)?;
-    let most = solve_end(&negated, &controls[1], Instant::now())?;
-    if most.stop_reason != StopReason::Interrupted {
+    let ends = parallel::try_both(solve_end)?;
+    if ends
+        .iter()
+        .all(|end| end.stop_reason != StopReason::Interrupted)
+    {
         task.remove_checkpoints();
         controls.iter().for_each(Control::finish);
     }
-    Ok([least, most])
+    Ok(ends)
 }
 
 /// The default solver's sides. Algorithm 1 has none, since it trains its own with the copula.

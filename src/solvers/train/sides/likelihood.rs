@@ -31,12 +31,13 @@ const LONGEST_TRIAL: usize = 1200;
 /// What is scored is a mean of the last quarter of the updates, and of at most this many.
 const LONGEST_AVERAGE: f64 = 50.0;
 
-/// The final batch is one part in this many of the samples, within these limits.
+/// The final batch is about one in this many of the samples.
 const FINAL_BATCHES: usize = 200;
-const MOST_PARTS: usize = 8;
+/// Its parts are a power of two, which threads share evenly, and at most this many.
+const MOST_PARTS: usize = 16;
 /// The final training makes about this many updates, which a sharp bend needs. It stays within these
 /// numbers of passes: fewer would waste data, and more could overfit.
-const FINAL_UPDATES: usize = 900;
+const FINAL_UPDATES: usize = 800;
 const FINAL_PASSES: [usize; 2] = [4, 12];
 
 /// The negative log-density of a standard normal, up to a constant, with linear tails.
@@ -111,7 +112,8 @@ pub(super) fn fit(
     control: &Control,
 ) -> Result<Mlp> {
     let samples = design.dim(1)?;
-    let parts = (samples / FINAL_BATCHES / PART).clamp(TRIAL_PARTS, MOST_PARTS);
+    let wanted_parts = (samples / FINAL_BATCHES / PART).next_power_of_two();
+    let parts = wanted_parts.clamp(TRIAL_PARTS, MOST_PARTS);
     let [fewest, most] = FINAL_PASSES.map(|passes| passes * samples / (parts * PART));
     let total = FINAL_UPDATES.clamp(fewest, most).max(trial_updates / 2);
     let mut learner = Learner::new(network, design, parts, Rng::new(seed, "likelihood", 1))?;

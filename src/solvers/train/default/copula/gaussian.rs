@@ -12,6 +12,8 @@ const TRAINING_MARGIN: f64 = 1.0;
 /// Training ends early if less than this share is left. The probe overstates it about twofold, and
 /// the fitted sides are seldom as close as the rest.
 const NEAR_ENOUGH: f64 = 0.01;
+/// With less than this share left, a long round gains no more than a short one.
+const NEARLY_THERE: f64 = 0.03;
 /// Training has missed some pasts if other signs would still gain this share of the cost. Borders
 /// that are only a little out of place leave less.
 const STUCK: f64 = 0.03;
@@ -65,13 +67,18 @@ impl<'a> Gaussian<'a> {
         Ok(())
     }
 
-    /// Makes the rest of the updates, unless the probe shows that little is left to gain.
+    /// Trains on, for as long as suits what the probe says is left to gain.
     pub fn refine(&mut self) -> Result<()> {
-        let is_near_enough = (self.headroom).is_some_and(|own| own.on_its_way < NEAR_ENOUGH);
-        if is_near_enough || !self.training.has_updates_left() {
+        let headroom = self.headroom;
+        let is_within = |share: f64| headroom.is_some_and(|own| own.on_its_way < share);
+        if is_within(NEAR_ENOUGH) || !self.training.has_updates_left() {
             return Ok(());
         }
-        self.training.run_last_round()?;
+        if is_within(NEARLY_THERE) {
+            self.training.run_short_round()?;
+        } else {
+            self.training.run_last_round()?;
+        }
         let trained = self.contest.score_with_snapping(&self.training.model)?;
         if trained.beats(&self.best, 0.0) {
             self.best = trained;

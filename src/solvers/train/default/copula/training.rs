@@ -26,6 +26,9 @@ const TETHERED_ROUND: usize = 160;
 /// With less, the angles come close to perfect dependence at once.
 const STIFFNESS: f64 = 4.0;
 
+/// The updates of a round that only has to move some borders a little.
+const SHORT_ROUND: usize = 120;
+
 /// How a round goes about its updates.
 #[derive(Clone, Copy)]
 struct Pace {
@@ -139,6 +142,10 @@ impl<'a> Training<'a> {
     /// Whether the settings leave any updates to make.
     pub fn has_updates_left(&self) -> bool {
         self.round.end < self.task.settings.updates()
+    }
+
+    pub fn run_short_round(&mut self) -> Result<()> {
+        self.run_round(self.round.end + SHORT_ROUND, THOROUGH)
     }
 
     pub fn run_last_round(&mut self) -> Result<()> {
