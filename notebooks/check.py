@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import sys
 import time
 from contextlib import closing
@@ -123,6 +124,8 @@ def check(paths: list[Path], update: bool) -> bool:
 
 
 if __name__ == "__main__":
+    # Being told to end then closes the kernel, as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     mode, *names = sys.argv[1:]
     chosen = [Path(name) for name in names] or sorted(HERE.glob("*.ipynb"))
     ok = self_test() if mode == "--self-test" else check(chosen, mode == "--update")

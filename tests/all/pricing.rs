@@ -218,9 +218,9 @@ fn slow_cells_do_not_depend_on_the_threads() {
     assert_eq!(cost_on(1), cost_on(3));
 }
 
-/// Here the best rotation at step 1 depends on step 0, so training takes both rounds.
+/// Here the best rotation at step 1 depends on step 0, so training takes all its rounds.
 #[test]
-fn slow_training_resumes_in_its_second_round() {
+fn slow_training_resumes_in_each_of_its_rounds() {
     let side = |turning: f64, seed: u64| {
         let process = Simulator::new(3, 2, move |past, noise, state| {
             state.copy_from_slice(noise);
@@ -235,18 +235,24 @@ fn slow_training_resumes_in_its_second_round() {
     let problem = Problem::new(side(2.0, 1), side(0.0, 2), Cost::squared()).unwrap();
     let whole = solve(&problem, &Settings::default()).unwrap();
 
-    let folder = Folder::new();
-    let saving = || Control::default().with_checkpoint(folder.path("checkpoint"));
-    let stopper = saving();
-    let stopping = stopper.clone().on_progress(move |progress| {
-        if progress.stage == "training the copula" && progress.done == 300 {
-            stopper.stop();
-        }
-    });
-    let stopped = solve_with(&problem, &Settings::default(), &stopping).unwrap();
-    assert_eq!(stopped.history.last().unwrap().iteration, 300);
-    let resumed = solve_with(&problem, &Settings::default(), &saving()).unwrap();
-    assert_eq!((resumed.cost, resumed.history), (whole.cost, whole.history));
+    // In the first round, the tethered one and the last.
+    for stop in [40, 150, 300] {
+        let folder = Folder::new();
+        let saving = || Control::default().with_checkpoint(folder.path("checkpoint"));
+        let stopper = saving();
+        let stopping = stopper.clone().on_progress(move |progress| {
+            if progress.stage == "training the copula" && progress.done == stop {
+                stopper.stop();
+            }
+        });
+        let stopped = solve_with(&problem, &Settings::default(), &stopping).unwrap();
+        assert_eq!(stopped.history.last().unwrap().iteration, stop);
+        let resumed = solve_with(&problem, &Settings::default(), &saving()).unwrap();
+        assert_eq!(
+            (resumed.cost, &resumed.history),
+            (whole.cost, &whole.history)
+        );
+    }
 }
 
 fn small(dim: usize) -> [Paths; 2] {

@@ -21,7 +21,6 @@ use self::probe::Headroom;
 use self::start::{Starts, linear_starts, signed};
 use self::training::choose_estimator;
 use crate::base::error::Result;
-
 use crate::base::warning::Warning;
 use crate::models::coupling::Dependence;
 use crate::models::flow::Side;
@@ -32,7 +31,7 @@ use crate::statement::settings::Estimator;
 
 /// Cells are kept if they gain this many standard errors. A Gaussian copula is smooth, and smaller.
 const CELLS_MARGIN: f64 = 2.0;
-/// Training goes on only if its first round made this share of the gain that cells make.
+/// Training goes on only if it has made this share of the gain that cells make.
 const WITHIN_REACH: f64 = 0.7;
 /// Nothing is trained if the probe finds less than this share of the cost to gain. It is below the
 /// error of any sample that fits in memory.

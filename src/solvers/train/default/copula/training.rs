@@ -25,7 +25,6 @@ const TETHERED_ROUND: usize = 160;
 /// The tether's first stiffness, over what one angle gains on average by leaving independence.
 /// With less, the angles come close to perfect dependence at once.
 const STIFFNESS: f64 = 4.0;
-
 /// The updates of a round that only has to move some borders a little.
 const SHORT_ROUND: usize = 120;
 
@@ -153,11 +152,19 @@ impl<'a> Training<'a> {
     }
 
     fn run_round(&mut self, end: usize, pace: Pace) -> Result<()> {
+        let is_later = self.round.end > 0;
+        if is_later && self.task.control.is_stopped() {
+            return Ok(());
+        }
         self.pace = pace;
         self.round = self.round.end..end;
         if let Some(saved) = self.saved.take_if(|saved| saved.iteration <= end) {
             self.descent = saved;
             assign(&mut self.model, &self.descent.weights)?;
+        }
+        // Until its first update, a round's checkpoint would pass for the end of the round before.
+        if is_later && self.descent.iteration == self.round.start {
+            self.update()?;
         }
         let round = TrainingLoop {
             control: self.task.control,
