@@ -222,7 +222,11 @@ fn slow_pasts_that_want_the_rarer_sign_get_it_with_every_seed() {
             let problem = Problem::new(source.unwrap(), target.unwrap(), Cost::squared()).unwrap();
             let solution = solve(&problem, &Settings::default().with_seed(seed)).unwrap();
             // One sign for all pasts would cost twice as much.
-            assert_near(solution.cost, exact, 0.15 * exact);
+            let error = solution.cost / exact - 1.0;
+            assert!(
+                error.abs() < 0.15,
+                "{error} with seed {seed} in {dim} dimensions"
+            );
         }
     }
 }

@@ -236,7 +236,7 @@ fn slow_training_resumes_in_each_of_its_rounds() {
     let whole = solve(&problem, &Settings::default()).unwrap();
 
     // In the first round, the tethered one and the last.
-    for stop in [40, 150, 300] {
+    for stop in [40, 150, 400] {
         let folder = Folder::new();
         let saving = || Control::default().with_checkpoint(folder.path("checkpoint"));
         let stopper = saving();

@@ -21,7 +21,7 @@ use crate::statement::settings::{Estimator, Schedule};
 /// The updates that show whether training helps. Fewer could miss a gain that is slow to start.
 const FIRST_ROUND: usize = 80;
 /// The updates of a round that begins again, under a tether. More find rarer patterns in the pasts.
-const TETHERED_ROUND: usize = 160;
+const TETHERED_ROUND: usize = 240;
 /// The tether's first stiffness, over what one angle gains on average by leaving independence.
 /// With less, the angles come close to perfect dependence at once.
 const STIFFNESS: f64 = 4.0;
@@ -198,9 +198,11 @@ impl<'a> Training<'a> {
         let index = 2 * self.descent.iteration + half;
         let mut rng = Rng::new(self.task.settings.seed, "copula batch", index);
         let mut estimate = self.estimate_cost(count, factor, &mut rng)?;
-        if self.pace.tether > 0.0 {
+        // The tether is slack by half time, so that the angles can settle before they are judged.
+        let stiffness = self.pace.tether * (2.0 * factor - 1.0).max(0.0);
+        if stiffness > 0.0 {
             let pull = tether_gradient(&self.model, count, &mut rng)?;
-            add_scaled(&mut estimate.gradient, self.pace.tether * factor, &pull);
+            add_scaled(&mut estimate.gradient, stiffness, &pull);
         }
         Ok(estimate)
     }
