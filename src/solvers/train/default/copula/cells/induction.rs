@@ -164,7 +164,8 @@ fn fit_value(stage: &Stage<'_>, cell_step: &CellStep, draws: usize, seed: u64) -
         mean_costs(stage, cell_step, pasts, draws, &mut rng)
     };
     let parts = parallel::try_map(all.chunks(PASTS_TOGETHER).enumerate(), values)?;
-    Value::fit(stage.features(), &parts.concat())
+    let is_smooth = stage.setting.cost.convex_power().is_some();
+    Value::fit(stage.features(), &parts.concat(), is_smooth)
 }
 
 /// Each past's cost from this step on, as the mean over `draws` pairs of latents.

@@ -8,6 +8,9 @@ use crate::models::partition::{Grown, Growth, Partition, centred_rows, mean_row}
 
 /// Samples for each coefficient of a polynomial. Fewer allow finer regions, and noisier fits.
 const SAMPLES_PER_TERM: usize = 3;
+/// The same for a smooth value. It has no jumps for small regions to follow, and they guess poorly
+/// at the rare pasts beyond their samples.
+const SAMPLES_PER_SMOOTH_TERM: usize = 10;
 /// The most features in which polynomials are quadratic. Past it they take too long to evaluate.
 const MAX_CURVED: usize = 12;
 /// With up to this many features, every region has samples enough for a quadratic.
@@ -27,12 +30,17 @@ pub(super) struct Value {
 
 impl Value {
     /// Cuts regions for as long as that predicts better. `features` has a row for each value.
-    pub fn fit(features: &Matrix, values: &[f64]) -> Result<Self> {
+    pub fn fit(features: &Matrix, values: &[f64], is_smooth: bool) -> Result<Self> {
         let width = features.columns;
+        let per_term = if is_smooth {
+            SAMPLES_PER_SMOOTH_TERM
+        } else {
+            SAMPLES_PER_TERM
+        };
         let piece = |members: &[usize]| Piece::fit(features, values, members);
         let growth = Growth {
             regions: values.len(),
-            smallest: SAMPLES_PER_TERM * terms(width.min(ALWAYS_CURVED), true).max(width),
+            smallest: per_term * terms(width.min(ALWAYS_CURVED), true).max(width),
             misfit: Some(&|members| piece(members).error),
         };
         let targets = Matrix::new(values.len(), 1, values.to_vec());
