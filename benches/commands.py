@@ -18,7 +18,7 @@ import numpy as np
 import problems
 
 # Work and yardstick take turns, each time on a new data set, and the medians are compared.
-TURNS = 9
+TURNS = 21
 # There are no more turns once a row has taken this long.
 ENOUGH_SECONDS = 20
 

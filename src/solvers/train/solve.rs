@@ -85,10 +85,8 @@ fn run_both_ways(
         solution
     };
     let ends = parallel::try_both(solve_end)?;
-    if ends
-        .iter()
-        .all(|end| end.stop_reason != StopReason::Interrupted)
-    {
+    let is_finished = |end: &Solution| end.stop_reason != StopReason::Interrupted;
+    if ends.iter().all(is_finished) {
         task.remove_checkpoints();
         controls.iter().for_each(Control::finish);
     }

@@ -63,6 +63,7 @@ fn with_scaled_weights(like: &Mlp, multiples: &[f64]) -> Result<Mlp> {
     })
 }
 
+/// A network, its optimiser, and the samples that they learn from.
 pub(super) struct Learner {
     /// With its first weights; the present ones are the descent's.
     pub network: Mlp,
@@ -92,10 +93,8 @@ impl Learner {
         let order = rng.permutation(samples);
         let scales = scales(&network);
         let weights = entries(&network.weights.0)?;
-        let multiples = weights
-            .iter()
-            .zip(&scales)
-            .map(|(weight, scale)| weight / scale);
+        let each = weights.iter().zip(&scales);
+        let multiples = each.map(|(weight, scale)| weight / scale);
         Ok(Self {
             descent: Descent::new(multiples.collect()),
             scales,

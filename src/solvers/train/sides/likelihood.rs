@@ -10,12 +10,12 @@ use crate::base::ops::entries;
 use crate::base::parallel;
 use crate::base::rng::Rng;
 use crate::base::stats::mean;
-
 use crate::models::flow::SPLINE;
 use crate::models::network::Mlp;
 use crate::statement::control::Control;
 use crate::statement::settings::Schedule;
 
+/// Adam's, in each weight's own scale. A larger one learns sooner, and settles less well.
 const STEP_SIZE: f64 = 1e-2;
 
 /// The parts in a trial's batch. Fewer would be noisier, and no faster for each sample.

@@ -73,20 +73,17 @@ pub(super) struct Starts {
 
 impl Starts {
     pub fn new(contest: &Contest<'_>, linear: &[Matrix]) -> Result<Self> {
-        let start = |(sign, is_independent): (f64, bool)| {
+        let start = |sign: f64, is_independent: bool| {
             Start::new(contest, signed(contest, linear, sign), is_independent)
         };
-        let all = parallel::try_map([(1.0, false), (-1.0, false), (1.0, true)], start)?;
-        let mut best = &all[0];
-        for other in &all[1..] {
+        let independent = start(1.0, true)?;
+        let mut best = start(1.0, false)?;
+        for other in [start(-1.0, false)?, independent.clone()] {
             if other.candidate.cost() < best.candidate.cost() {
                 best = other;
             }
         }
-        Ok(Self {
-            best: best.clone(),
-            independent: all[2].clone(),
-        })
+        Ok(Self { best, independent })
     }
 }
 
