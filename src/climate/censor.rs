@@ -10,11 +10,11 @@ use serde::{Deserialize, Serialize};
 
 use super::column::Column;
 use super::curve::{Curve, Response};
-use super::mapping::QuantileMap;
 use super::quantity::{End, Quantity};
 use crate::support::normal::{cdf, conditioned, quantile};
 use crate::support::rng::Rng;
 use crate::support::stats::dot;
+use crate::support::units::QuantileMap;
 
 /// Each hidden latent is drawn this many times. Long spells take about that many to settle.
 const SWEEPS: usize = 40;

@@ -1,7 +1,8 @@
 //! A problem whose two sides are windows of dated series.
 //!
 //! With a season, each side's cycle is taken out first, and the solver couples what is left.
-//! Afterwards the coupling learns how windows continue each other.
+//! Afterwards the coupling learns how windows continue each other, and its output is mapped to
+//! the target's quantiles.
 
 use std::sync::Arc;
 
@@ -19,10 +20,14 @@ use crate::support::warning::Warning;
 /// A model keeps the starts of this many windows, to date its samples by. They cover the seasons
 /// evenly to about 2%.
 const KEPT_STARTS: usize = 2048;
+/// The quantiles of the output are taken from about this many states, in at most this many runs.
+/// More would show rarer extremes, and windows that are joined are carried one at a time.
+const CARRIED_STATES: usize = 1 << 15;
+const CARRIED_RUNS: usize = 37;
 
 /// One side of the problem.
-struct DatedSide<'a> {
-    paths: &'a Paths,
+struct DatedSide {
+    paths: Paths,
     climate: Climate,
     anomalies: Series,
 }
@@ -31,7 +36,7 @@ struct DatedSide<'a> {
 pub(crate) struct DatedProblem<'a> {
     problem: &'a Problem,
     settings: &'a Settings,
-    sides: [DatedSide<'a>; 2],
+    sides: [DatedSide; 2],
 }
 
 impl<'a> DatedProblem<'a> {
@@ -53,6 +58,7 @@ impl<'a> DatedProblem<'a> {
             Arc::new(source.anomalies.paths()?),
             Arc::new(target.anomalies.paths()?),
         ];
+        undated.in_anomalies = source.climate.has_cycle();
         Ok(undated)
     }
 
@@ -72,8 +78,8 @@ impl<'a> DatedProblem<'a> {
         if self.settings.season.is_some() {
             return None;
         }
-        let warning = |(side, name): (&DatedSide<'_>, &str)| {
-            let cycle = strongest_cycle(side.paths)?;
+        let warning = |(side, name): (&DatedSide, &str)| {
+            let cycle = strongest_cycle(&side.paths)?;
             let column = &side.paths.names()[cycle.coordinate];
             Some(Warning::strong_cycle(
                 name,
@@ -85,28 +91,34 @@ impl<'a> DatedProblem<'a> {
         self.sides.iter().zip(self.problem.names).find_map(warning)
     }
 
+    /// One side's paths, with their cycle.
+    pub fn paths(&self, side: usize) -> &Paths {
+        &self.sides[side].paths
+    }
+
     /// Makes a coupling of the undated problem one of the dated series.
-    pub fn date(self, coupling: Coupling) -> Result<Coupling> {
+    pub fn date(&self, coupling: Coupling) -> Result<Coupling> {
         let settings = self.settings;
-        let [source, target] = self.sides;
+        let [source, target] = &self.sides;
         let source_stitch = coupling.fit_stitch(0, &source.anomalies)?;
         let target_stitch = coupling.fit_stitch(1, &target.anomalies)?;
-        let dating = Dating {
+        let mut dating = Dating {
             stitches: source_stitch.zip(target_stitch).map(Into::into),
-            origins: [&source, &target].map(|side| Some(side.paths.axis()?.time(0, 0))),
+            origins: [source, target].map(|side| Some(side.paths.axis()?.time(0, 0))),
             timetable: settings.season.and_then(|_| target.timetable(settings)),
-            climates: [source.climate, target.climate],
+            climates: [source, target].map(|side| side.climate.clone()),
         };
+        let uncorrected = coupling.clone().with_dating(dating.clone(), settings);
+        let uncorrected = uncorrected.without_keeping_trend();
+        let output = uncorrected.carry_series(&source.some_windows()?, settings.seed, 0)?;
+        dating.climates[1].correct(&output, &target.paths, &coupling.sides[1].scaling);
         Ok(coupling.with_dating(dating, settings))
     }
 }
 
 /// There are none unless both sides are paths whose kernels are to be fitted, and are dated or to
 /// be coupled as anomalies.
-fn dated_sides<'a>(
-    problem: &'a Problem,
-    settings: &Settings,
-) -> Result<Option<[DatedSide<'a>; 2]>> {
+fn dated_sides(problem: &Problem, settings: &Settings) -> Result<Option<[DatedSide; 2]>> {
     let has_cycle = settings.season.is_some() || problem.in_anomalies;
     let dated = |side: usize| {
         let paths = problem.sides[side].data()?;
@@ -124,8 +136,9 @@ fn dated_sides<'a>(
     };
     settings.check()?;
     Bounds::check_all(&settings.bounds, &[source.names(), target.names()].concat())?;
-    let side = |paths: &'a Paths, name: &str| -> Result<DatedSide<'a>> {
-        let series = Series::of(paths)?;
+    let side = |paths: &Paths, name: &str| -> Result<DatedSide> {
+        let paths = paths.without_rounding_below_zero()?;
+        let series = Series::of(&paths)?;
         let climate = Climate::fit(&series, settings, has_cycle, name)?;
         Ok(DatedSide {
             paths,
@@ -140,7 +153,15 @@ fn dated_sides<'a>(
     ]))
 }
 
-impl DatedSide<'_> {
+impl DatedSide {
+    /// All its windows or, of a long series, evenly spaced runs of them.
+    fn some_windows(&self) -> Result<Paths> {
+        let paths = &self.paths;
+        let stride = (paths.count() * paths.steps()).div_ceil(CARRIED_STATES);
+        let run = paths.count().div_ceil(stride * CARRIED_RUNS);
+        paths.select((0..paths.count()).filter(|window| (window / run).is_multiple_of(stride)))
+    }
+
     fn timetable(&self, settings: &Settings) -> Option<Timetable> {
         let times = self.paths.axis()?;
         let mut chosen = Rng::new(settings.seed, "timetable", 0).permutation(self.paths.count());

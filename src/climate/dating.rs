@@ -10,7 +10,7 @@ use crate::support::linalg::Matrix;
 use crate::support::paths::{Pairs, Paths};
 use crate::support::time::{Spacing, Time, TimeAxis};
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Dating {
     /// The source's and the target's, as in all that follow.
     pub climates: [Climate; 2],
@@ -24,7 +24,7 @@ pub(crate) struct Dating {
 }
 
 /// When some of the target's windows began, in random order.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Timetable {
     /// On the local clock.
     pub starts: Vec<i64>,

@@ -58,6 +58,17 @@ impl Coupling {
         bare
     }
 
+    /// One side's `anomalies`, with the cycle that it has at the times of the paths of `like`.
+    pub(crate) fn with_cycle(&self, side: usize, anomalies: &Paths, like: &Paths) -> Result<Paths> {
+        let count = anomalies.count();
+        let evenly = Vec::from_iter((0..count).map(|path| path * like.count() / count));
+        let steps = Vec::from_iter(0..self.steps());
+        let times = like
+            .axis()
+            .map(|all| all.select(&evenly, &steps, steps.len()));
+        self.climates()?[side].restore(&anomalies.clone().with_times(times))
+    }
+
     /// Whether windows that follow one another get partners that do.
     pub(crate) fn joins_windows(&self) -> bool {
         self.stitches().is_some()
@@ -96,8 +107,12 @@ impl Coupling {
 
     /// Whether there is more to do for these paths than to give them to the kernels.
     pub(crate) fn has_work_around(&self, paths: &Paths) -> bool {
-        let is_joined = self.joins_windows() && paths.axis().is_some();
-        is_joined || self.couples_anomalies() || self.settings.keep_trend || paths.is_series()
+        let is_corrected = (self.dating.as_ref()).is_some_and(|own| own.climates[1].is_corrected());
+        let needs_dates = self.joins_windows() || is_corrected;
+        (needs_dates && paths.axis().is_some())
+            || self.couples_anomalies()
+            || self.settings.keep_trend
+            || paths.is_series()
     }
 
     /// The partners of paths of the side `from`, with the same times.
@@ -110,13 +125,14 @@ impl Coupling {
         let names = &self.sides[1 - from].scaling.names;
         let values = within_runs(&series, &by_window);
         let mut partners = paths.with_values_and_times(values)?.with_names(names)?;
-        if let Some(dating) = &self.dating {
-            partners = dating.climates[1 - from].restore(&partners)?;
+        let climate = self.dating.as_ref().map(|own| &own.climates[1 - from]);
+        if let Some(climate) = climate {
+            partners = climate.restore(&partners)?;
         }
-        match change {
-            Some(change) => change.put_on(&partners, seed),
-            None => Ok(partners),
+        if let Some(change) = change {
+            partners = change.put_on(&partners, seed)?;
         }
+        climate.map_or(Ok(partners.clone()), |own| own.ordered(&partners))
     }
 
     fn prepare(&self, paths: &Paths, from: usize, seed: u64) -> Result<Prepared> {

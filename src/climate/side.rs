@@ -5,19 +5,24 @@ use serde::{Deserialize, Serialize};
 use super::column::Column;
 use super::curve::{Curve, Response};
 use super::cycle::Cycle;
+use super::night::Night;
 use super::quantity::{Kind, Quantity};
 use super::timing::Timing;
-use crate::paper::problem::settings::Settings;
+use crate::paper::problem::settings::{Bounds, Settings};
 use crate::support::error::Result;
 use crate::support::paths::{Paths, Series};
 use crate::support::rng::Rng;
 use crate::support::time::Season;
+use crate::support::units::{Grid, Order, QuantileMap, Scaling, Support};
 
 /// Each coordinate's kind and usual value and perhaps its cycle.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Climate {
     pub(super) season: Option<Season>,
     pub(super) coordinates: Vec<Coordinate>,
+    /// Anomalies know nothing of it, so it is imposed when their cycle is put back.
+    #[serde(default)]
+    order: Order,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -26,6 +31,18 @@ pub(super) struct Coordinate {
     /// The mean through the season; for an amount, the mean above its bound.
     usual: Curve,
     cycle: Option<Cycle>,
+    #[serde(default)]
+    night: Night,
+    #[serde(default)]
+    correction: Option<Correction>,
+}
+
+/// Quantile mapping of a coupling's own output, which gives it the quantiles of the series.
+#[derive(Clone, Serialize, Deserialize)]
+struct Correction {
+    map: QuantileMap,
+    /// The kernel's, whose ticks the output keeps.
+    support: Support,
 }
 
 impl Coordinate {
@@ -40,6 +57,36 @@ impl Coordinate {
             quantity: column.quantity.clone(),
             usual: column.timing.cycle(response, heights.enumerate()),
             cycle: has_cycle.then(|| Cycle::fit(column, rng)),
+            night: Night::of(column.values, column.timing),
+            correction: None,
+        }
+    }
+
+    fn uncorrected(&self, mut values: Vec<f64>) -> Vec<f64> {
+        if let Some(Correction { map, .. }) = &self.correction {
+            let inverse = map.inverse();
+            let is_inner = |value: &&mut f64| !self.quantity.is_on_common_end(**value);
+            for value in values.iter_mut().filter(is_inner) {
+                *value = inverse.forward(*value);
+            }
+        }
+        values
+    }
+
+    /// The value of the state at this place of a series, from its anomaly.
+    fn restore(&self, anomaly: f64, timing: &Timing, place: usize) -> f64 {
+        if self.night.holds(timing, place) {
+            return 0.0;
+        }
+        let with_cycle =
+            |own: &Cycle| own.restore(&self.quantity, anomaly, timing.positions[place]);
+        let value = self.cycle.as_ref().map_or(anomaly, with_cycle);
+        match &self.correction {
+            Some(Correction { map, support }) if !self.quantity.is_on_common_end(value) => {
+                let corrected = self.quantity.possible(map.forward(value));
+                support.rounded(0, corrected, corrected)
+            }
+            _ => value,
         }
     }
 
@@ -77,6 +124,7 @@ impl Climate {
         Ok(Self {
             season,
             coordinates: quantities.iter().enumerate().map(coordinate).collect(),
+            order: Bounds::order_in(&settings.bounds, &series.states),
         })
     }
 
@@ -88,23 +136,23 @@ impl Climate {
         self.coordinates.iter().map(|own| &own.quantity)
     }
 
-    /// The series without its cycle, if it has one.
+    /// The series without its correction and its cycle, if it has them.
     pub fn anomalies(&self, series: &Series, seed: u64) -> Result<Series> {
         let states = &series.states;
         let timing = Timing::of(states, self.season)?;
         let runs = series.runs();
         let mut values = states.values().to_vec();
         for (index, coordinate) in self.coordinates.iter().enumerate() {
-            let Some(cycle) = &coordinate.cycle else {
-                continue;
-            };
-            let column = Column {
-                quantity: &coordinate.quantity,
-                values: &states.marginal(0, index),
-                timing: &timing,
-                runs: &runs,
-            };
-            let anomalies = cycle.anomalies(column, &mut Rng::new(seed, "anomalies", index));
+            let mut anomalies = coordinate.uncorrected(states.marginal(0, index));
+            if let Some(cycle) = &coordinate.cycle {
+                let column = Column {
+                    quantity: &coordinate.quantity,
+                    values: &anomalies,
+                    timing: &timing,
+                    runs: &runs,
+                };
+                anomalies = cycle.anomalies(column, &mut Rng::new(seed, "anomalies", index));
+            }
             let places = values.iter_mut().skip(index).step_by(states.dim());
             for (place, anomaly) in places.zip(anomalies) {
                 *place = anomaly;
@@ -113,17 +161,44 @@ impl Climate {
         Ok(series.with_states(states.with_values_and_times(values)?))
     }
 
-    /// Anomalies, with the cycle put back.
+    /// From now on, [`Self::restore`] gives `output` like this the quantiles of the `data`. The
+    /// kernel has this `scaling`. Values on a coarse or floating grid would leave it, and stay as
+    /// they are.
+    pub fn correct(&mut self, output: &Paths, data: &Paths, scaling: &Scaling) {
+        for (index, own) in self.coordinates.iter_mut().enumerate() {
+            let support = scaling.support(index).clone();
+            let is_bound_to = |grid: &Grid| grid.coarse || grid.floating;
+            if !support.grid.as_ref().is_some_and(is_bound_to) {
+                let [from, to] = [output, data].map(|paths| paths.coordinate(index).collect());
+                let map = QuantileMap::between(from, to);
+                own.correction = Some(Correction { map, support });
+            }
+        }
+    }
+
+    pub fn is_corrected(&self) -> bool {
+        self.coordinates.iter().any(|own| own.correction.is_some())
+    }
+
+    /// Anomalies with the cycle put back, as values that the series could have had.
     pub fn restore(&self, anomalies: &Paths) -> Result<Paths> {
         let timing = Timing::of(anomalies, self.season)?;
         let mut values = anomalies.values().to_vec();
-        for (state, &position) in values.chunks_mut(anomalies.dim()).zip(&timing.positions) {
+        for (place, state) in values.chunks_mut(anomalies.dim()).enumerate() {
             for (value, coordinate) in state.iter_mut().zip(&self.coordinates) {
-                if let Some(cycle) = &coordinate.cycle {
-                    *value = cycle.restore(&coordinate.quantity, *value, position);
-                }
+                *value = coordinate.restore(*value, &timing, place);
             }
         }
-        anomalies.with_values_and_times(values)
+        self.ordered(&anomalies.with_values_and_times(values)?)
+    }
+
+    /// The paths, with their coordinates in the order that the series kept.
+    pub fn ordered(&self, paths: &Paths) -> Result<Paths> {
+        let mut values = paths.values().to_vec();
+        let admits = |i: usize, value: f64| self.coordinates[i].quantity.admits(value);
+        for state in values.chunks_mut(paths.dim()) {
+            self.order.impose(state, admits);
+        }
+        paths.with_values_and_times(values)
     }
 }

@@ -22,6 +22,8 @@ pub(crate) struct Timing {
     pub positions: Vec<f64>,
     /// How far each is from the earliest time to the latest. Without dates, all are 0.
     pub progress: Vec<f64>,
+    /// Each one's time of day, in microseconds. Without a season, there are none.
+    pub hours: Vec<i64>,
     /// The most harmonics that the spacing can show.
     harmonics: usize,
     /// From the first step's start to the last step's end, in microseconds.
@@ -67,10 +69,11 @@ impl Timing {
         )
     }
 
-    fn without_dates(states: usize) -> Self {
+    pub fn without_dates(states: usize) -> Self {
         Self {
             positions: vec![0.0; states],
             progress: vec![0.0; states],
+            hours: Vec::new(),
             harmonics: 0,
             span: 0.0,
         }
@@ -82,12 +85,14 @@ impl Timing {
         let span = last - first + times.spacing().map_or(1.0, |spacing| spacing.length());
         let harmonics = season.zip(times.spacing());
         let harmonics = harmonics.map_or(0, |(season, spacing)| season.visible_harmonics(spacing));
+        let hours = times.iter().filter(|_| season.is_some());
         Self {
             positions: match season {
                 Some(season) => season.positions(times),
                 None => vec![0.0; instants.len()],
             },
             progress: instants.iter().map(|at| (at - first) / span).collect(),
+            hours: hours.map(|time| time.since_midnight()).collect(),
             harmonics: harmonics.min(MOST_HARMONICS),
             span,
         }

@@ -1,6 +1,7 @@
 //! Self-contained HTML pages.
 
 mod downscale;
+mod latents;
 mod page;
 mod price;
 mod solution;

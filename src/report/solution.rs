@@ -1,5 +1,6 @@
 //! The page of `bicausal fit --report`.
 
+use super::latents::add_latents;
 use super::page::Page;
 use crate::default_solver::fit::{PathCheck, SideFit};
 use crate::paper::problem::process::draw;
@@ -61,6 +62,7 @@ pub fn solution_page(title: &str, problem: &Problem, solution: &Solution) -> Res
     let mut page = Page::new(title);
     add_introduction(&mut page, problem, solution);
     add_cost(&mut page, solution)?;
+    add_latents(&mut page, [&solution.source_fit, &solution.target_fit])?;
     add_whole_paths(&mut page, &sides)?;
     add_marginals(&mut page, &sides)?;
     add_correlations(&mut page, &sides)?;

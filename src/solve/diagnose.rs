@@ -1,16 +1,17 @@
 //! What to warn about in a solution.
 
 use super::bounds::lower_bound;
+use super::evaluate::evaluation_seed;
 use super::solution::Solution;
-use crate::default_solver::fit::SideFit;
+use crate::default_solver::fit::{PathChecks, SideFit};
 use crate::paper::coupling::Coupling;
-use crate::paper::training::{StopReason, Task};
+use crate::paper::training::{StopReason, Task, simulated_chunk};
 use crate::support::error::Result;
 use crate::support::parallel;
 use crate::support::paths::Paths;
 use crate::support::rng::derive;
 use crate::support::stats::{mean, sorted};
-use crate::support::units::{Atom, Scaling};
+use crate::support::units::Scaling;
 use crate::support::warning::Warning;
 
 /// A fit needs at least this many paths, and this many for each value that its kernel reads.
@@ -18,6 +19,10 @@ const ENOUGH_PATHS: usize = 100;
 const PATHS_PER_REGRESSOR: usize = 20;
 /// A value is an outlier this many standard deviations out, where no normal one lies.
 const OUTLYING: f64 = 6.0;
+/// It must also stand apart. Of the paths' furthest values, its lead over that of the first of
+/// these ranks is this many times the latter's lead over the second. An exponential tail has 2.
+const STANDING_APART: f64 = 14.0;
+const RANKS: [usize; 2] = [10, 40];
 /// It matters if it holds this share of its step's variance.
 const OUTLIER_SHARE: f64 = 0.01;
 /// A cost is past a bound once it is this many standard errors beyond it.
@@ -38,21 +43,23 @@ const DOMINANT_SHARE: f64 = 0.5;
 /// That matters once the error is this share of a pair's cost.
 const NOTABLE_ERROR: f64 = 0.05;
 
-/// What the data and their fits give reason to doubt. `moments` are the pools' means and spreads.
+/// What the data and their fits give reason to doubt.
 pub(super) fn about_sides(
     task: &Task<'_>,
     coupling: &Coupling,
     fits: &[SideFit; 2],
-    moments: &[Scaling; 2],
 ) -> Vec<Warning> {
     let about_side = |side: usize| {
         let name = task.problem.names[side];
         let paths = &task.pools[side];
-        let mut warnings = about_fit(name, &fits[side], task.settings.beta.is_some());
+        let mut warnings = Vec::new();
+        // Anomalies are held against their data only once their cycle is put back.
+        if !task.problem.in_anomalies {
+            warnings = about_paths(name, &fits[side], task.settings.beta.is_some());
+        }
         if task.problem.kernels[side].is_none() {
             warnings.extend(few_paths(name, paths, &fits[side]));
-            warnings.extend(outlier(name, paths, &moments[side]));
-            warnings.extend(tied_values(name, &coupling.sides[side].scaling));
+            warnings.extend(outlier(name, paths, &coupling.sides[side].scaling));
         }
         warnings
     };
@@ -69,14 +76,18 @@ pub(super) fn about_cost(
     let mut warnings = Vec::new();
     warnings.extend(below_lower_bound(task, solution)?);
     warnings.extend(above_independent(solution));
-    warnings.extend(dominated_by_few(solution, totals));
+    if let Some(warning) = dominated_by_few(solution, totals) {
+        warnings.extend(running_away(task, solution, totals)?);
+        warnings.push(warning);
+    }
     if solution.stop_reason == StopReason::Interrupted {
         warnings.push(Warning::interrupted());
     }
     Ok(warnings)
 }
 
-fn about_fit(name: &str, fit: &SideFit, has_beta: bool) -> Vec<Warning> {
+/// What the second half of the test of fit found.
+pub(super) fn about_paths(name: &str, fit: &SideFit, has_beta: bool) -> Vec<Warning> {
     let mut warnings = Vec::new();
     if fit.poor {
         warnings.push(Warning::poor_fit(
@@ -103,11 +114,12 @@ fn about_fit(name: &str, fit: &SideFit, has_beta: bool) -> Vec<Warning> {
             sizes.data,
         ));
     }
+    warnings.extend(fit.broken_habits.clone());
     warnings
 }
 
 fn few_paths(name: &str, paths: &Paths, fit: &SideFit) -> Option<Warning> {
-    let enough = ENOUGH_PATHS.max(PATHS_PER_REGRESSOR * paths.dim() * (fit.memory + 1));
+    let enough = ENOUGH_PATHS.max(PATHS_PER_REGRESSOR * paths.dim() * (fit.states_read + 1));
     // Steps that share a regression lend each other their data.
     let enough = if fit.shared_steps {
         (enough / paths.steps()).max(ENOUGH_PATHS)
@@ -118,28 +130,21 @@ fn few_paths(name: &str, paths: &Paths, fit: &SideFit) -> Option<Warning> {
     has_few.then(|| Warning::few_paths(name, fit.paths, fit.effective_paths, enough))
 }
 
-fn tied_values(name: &str, scaling: &Scaling) -> Option<Warning> {
-    let tied: f64 = scaling.atoms().map(|atom| atom.share).fold(0.0, f64::max);
-    (tied >= Atom::COMMON).then(|| Warning::tied_values(name, tied))
-}
-
-fn outlier(name: &str, paths: &Paths, moments: &Scaling) -> Option<Warning> {
-    let dim = paths.dim();
-    let mut furthest = 0.0;
-    let mut place = (0, 0);
-    for (k, path) in paths.iter().enumerate() {
-        for (step, state) in path.chunks(dim).enumerate() {
-            for (i, &value) in state.iter().enumerate() {
-                let deviations = moments.reduce(step, i, value).abs();
-                if deviations > furthest {
-                    furthest = deviations;
-                    place = (k, step);
-                }
-            }
-        }
-    }
-    let matters = furthest > OUTLYING && furthest * furthest > OUTLIER_SHARE * paths.count() as f64;
-    matters.then(|| Warning::outlier(name, place.0, place.1, furthest))
+/// Distances are on the scale that the kernel works in, so a logarithm for lognormal data.
+fn outlier(name: &str, paths: &Paths, scaling: &Scaling) -> Option<Warning> {
+    let furthest_of = |(number, path): (usize, &[f64])| {
+        let distances = scaling.deviations(path).map(f64::abs).zip(0..);
+        let (furthest, cell) = distances.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some((furthest, number, cell / paths.dim()))
+    };
+    let mut far = Vec::from_iter(paths.iter().enumerate().filter_map(furthest_of));
+    let falling = |a: &(f64, usize, usize), b: &(f64, usize, usize)| b.0.total_cmp(&a.0);
+    let last = far.len() - 1;
+    let [near, later] = RANKS.map(|rank| far.select_nth_unstable_by(rank.min(last), falling).1.0);
+    let (furthest, path, step) = far.into_iter().min_by(falling)?;
+    let is_apart = furthest > OUTLYING && furthest - near > STANDING_APART * (near - later);
+    let matters = furthest * furthest > OUTLIER_SHARE * paths.count() as f64;
+    (is_apart && matters).then(|| Warning::outlier(name, path, step, furthest))
 }
 
 fn margin(solution: &Solution) -> f64 {
@@ -205,4 +210,24 @@ fn dominated_by_few(solution: &Solution, totals: &[f64]) -> Option<Warning> {
     let of_few: f64 = squares.iter().rev().take(FEW_PAIRS).sum();
     let share = of_few / squares.iter().sum::<f64>();
     (share > DOMINANT_SHARE).then(|| Warning::dominated_by_few(FEW_PAIRS, totals.len(), share))
+}
+
+/// A kernel may run away too seldom for the test of fit to see it, but the costliest pair shows it.
+fn running_away(task: &Task<'_>, solution: &Solution, totals: &[f64]) -> Result<Vec<Warning>> {
+    let coupling = solution.coupling();
+    let by_size = |&a: &usize, &b: &usize| totals[a].abs().total_cmp(&totals[b].abs());
+    let chunk = (0..totals.len()).max_by(by_size).unwrap_or(0) / coupling.chunk();
+    let pairs = simulated_chunk(coupling, totals.len(), evaluation_seed(task), chunk)?;
+    let fits = [&solution.source_fit, &solution.target_fit];
+    let mut warnings = Vec::new();
+    for (side, paths) in [pairs.source(), pairs.target()].into_iter().enumerate() {
+        let reach = PathChecks::new(paths, &task.pools[side])?.reach;
+        if !reach.passed() && fits[side].path_checks.reach.passed() {
+            warnings.push(Warning::paths_reach_too_far(
+                task.problem.names[side],
+                reach.model,
+            ));
+        }
+    }
+    Ok(warnings)
 }

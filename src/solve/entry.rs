@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::evaluate;
 use super::solution::Solution;
 use crate::climate::DatedProblem;
-use crate::default_solver::fit::{Fitted, fit_sides};
+use crate::default_solver::fit::{Fitted, Means, fit_sides};
 use crate::default_solver::search;
 use crate::paper::algorithm1;
 use crate::paper::problem::Problem;
@@ -35,22 +35,30 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution> {
 /// As [`solve`], with progress reports, a stop signal or checkpoints.
 pub fn solve_with(problem: &Problem, settings: &Settings, control: &Control) -> Result<Solution> {
     parallel::in_pool(|| match DatedProblem::of(problem, settings)? {
-        Some(dated) => run_dated(dated, control),
+        Some(dated) => run_dated(&dated, control),
         None => run(problem, settings, control),
     })
 }
 
-fn run_dated(dated: DatedProblem<'_>, control: &Control) -> Result<Solution> {
-    let mut solution = run(&dated.undated()?, &dated.undated_settings(), control)?;
+fn run_dated(dated: &DatedProblem<'_>, control: &Control) -> Result<Solution> {
+    let undated = dated.undated()?;
+    let mut solution = run(&undated, &dated.undated_settings(), control)?;
     solution.add_warnings(dated.suggestion());
     solution.coupling = dated.date(solution.coupling)?;
+    if undated.in_anomalies {
+        evaluate::check_with_cycles(
+            &mut solution,
+            undated.names,
+            [0, 1].map(|side| dated.paths(side)),
+        )?;
+    }
     Ok(solution)
 }
 
 fn run(problem: &Problem, settings: &Settings, control: &Control) -> Result<Solution> {
     let start = Instant::now();
     let task = Task::new(problem, settings, control)?;
-    let solution = couple(&task, fixed_sides(&task)?.as_ref(), start)?;
+    let solution = couple(&task, fixed_sides(&task, Means::Fitted)?.as_ref(), start)?;
     if solution.stop_reason != StopReason::Interrupted {
         task.remove_checkpoints();
     }
@@ -73,7 +81,7 @@ fn run_both_ways(
 ) -> Result<[Solution; 2]> {
     let start = Instant::now();
     let task = Task::new(problem, settings, control)?;
-    let sides = fixed_sides(&task)?;
+    let sides = fixed_sides(&task, Means::Kept)?;
     let negated = Problem {
         cost: problem.cost.clone().negated(),
         ..problem.clone()
@@ -107,9 +115,9 @@ fn run_both_ways(
 }
 
 /// The default solver's sides. Algorithm 1 has none, since it trains its own with the copula.
-fn fixed_sides(task: &Task<'_>) -> Result<Option<[Fitted; 2]>> {
+fn fixed_sides(task: &Task<'_>, means: Means) -> Result<Option<[Fitted; 2]>> {
     let is_default = task.settings.beta.is_none();
-    is_default.then(|| fit_sides(task)).transpose()
+    is_default.then(|| fit_sides(task, means)).transpose()
 }
 
 /// Trains a coupling and assesses it. The work on it began at `start`.

@@ -1,17 +1,16 @@
 //! From a trained coupling to a solution: its cost, errors, bounds and warnings.
 
 use super::bounds::{independent_cost, lower_bound, share_of_lower_bound};
-use super::diagnose;
-use crate::paper::training::simulate;
-
 use super::sampling_error::sampling_error;
 use super::solution::Solution;
-use crate::default_solver::fit::SideFit;
+use super::{diagnose, misfit};
+use crate::default_solver::fit::{SideFit, sample_for_checks};
 use crate::paper::coupling::Coupling;
-use crate::paper::training::{StopReason, Task, Trained};
+use crate::paper::training::{StopReason, Task, Trained, simulate};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::parallel;
+use crate::support::paths::Paths;
 use crate::support::rng::derive;
 use crate::support::stats::{mean, standard_error, variance};
 use crate::support::units::Scaling;
@@ -74,12 +73,14 @@ pub(super) fn assess(task: &Task<'_>, trained: Trained, fits: [SideFit; 2]) -> R
         seed: task.settings.seed,
         coupling: trained.coupling,
     };
-    let about_cost = diagnose::about_cost(task, &solution, &measured.totals)?;
-    solution.add_warnings([surroundings.about_sides, about_cost, trained.warnings].concat());
+    solution.add_warnings(surroundings.about_sides);
+    solution.add_warnings(misfit::warnings(task, &solution)?);
+    solution.add_warnings(diagnose::about_cost(task, &solution, &measured.totals)?);
+    solution.add_warnings(trained.warnings);
     Ok(solution)
 }
 
-fn evaluation_seed(task: &Task<'_>) -> u64 {
+pub(super) fn evaluation_seed(task: &Task<'_>) -> u64 {
     derive(task.settings.seed, "evaluate", 0)
 }
 
@@ -138,7 +139,7 @@ impl Surroundings {
             lower_bound: lower_bound(cost, source, target),
             fitted_share: share_of_lower_bound(cost, &pairs)?,
             independent_cost: independent_cost(cost, &task.pools, &moments, seed)?,
-            about_sides: diagnose::about_sides(task, coupling, fits, &moments),
+            about_sides: diagnose::about_sides(task, coupling, fits),
         })
     }
 }
@@ -178,6 +179,30 @@ fn second_order_error(task: &Task<'_>, saving: f64) -> f64 {
 
 pub(super) fn side_fits(task: &Task<'_>, coupling: &Coupling) -> Result<[SideFit; 2]> {
     let seed = task.settings.seed;
-    let fit = |side: usize| SideFit::new(&coupling.sides[side], &task.pools[side], seed);
+    let fit = |side: usize| {
+        let model = &coupling.sides[side];
+        let sampled = sample_for_checks(model, seed)?;
+        SideFit::new(task.problem.names[side], model, &sampled, &task.pools[side])
+    };
     parallel::try_both(fit)
+}
+
+/// Takes the second half of the test of fit again, in the user's units, for a coupling of
+/// anomalies. The sides have these `names` and `data`.
+pub(super) fn check_with_cycles(
+    solution: &mut Solution,
+    names: [&str; 2],
+    data: [&Paths; 2],
+) -> Result<()> {
+    let has_beta = solution.settings().beta.is_some();
+    for side in 0..2 {
+        let model = &solution.coupling.sides[side];
+        let anomalies = sample_for_checks(model, solution.seed)?;
+        let sampled = solution.coupling.with_cycle(side, &anomalies, data[side])?;
+        let fit = SideFit::new(names[side], model, &sampled, data[side])?;
+        solution.add_warnings(diagnose::about_paths(names[side], &fit, has_beta));
+        let own = [&mut solution.source_fit, &mut solution.target_fit];
+        own[side].replace_second_half(fit);
+    }
+    Ok(())
 }

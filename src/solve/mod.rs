@@ -4,6 +4,7 @@ mod bounds;
 mod diagnose;
 mod entry;
 mod evaluate;
+mod misfit;
 mod sampling_error;
 mod solution;
 mod transport;

@@ -10,7 +10,7 @@ use candle_core::Tensor;
 use crate::default_solver::fit::Refitter;
 use crate::paper::coupling::{Coupling, Noise};
 use crate::paper::flow::Side;
-use crate::paper::training::Task;
+use crate::paper::training::{Task, has_gradient};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::parallel;
@@ -43,6 +43,8 @@ const PRICED: Budget = Budget {
     fewest: 256,
     most: 4096,
 };
+/// A cost with jumps changes in only a few of them, and takes this many times as many.
+const FOR_JUMPS: usize = 8;
 
 /// The standard error of the cost of `coupling`, as far as a first-order change shows it.
 pub(super) fn sampling_error(task: &Task<'_>, coupling: &Coupling) -> Result<f64> {
@@ -65,7 +67,7 @@ pub(super) fn sampling_error(task: &Task<'_>, coupling: &Coupling) -> Result<f64
 }
 
 fn refitted_share(paths: &Paths, side: &Side) -> f64 {
-    let regressors = (side.memory() + 1) * paths.dim();
+    let regressors = (side.states_read() + 1) * paths.dim();
     let least = LEAST_REFITTED_PATHS.max(PATHS_PER_REGRESSOR * regressors);
     let values = (REFITTED_VALUES * repeats_of(paths)) as usize;
     let wanted = (values.min(MOST_REFITTED_VALUES) / paths.width()).max(least);
@@ -94,7 +96,8 @@ struct Participant<'a> {
 impl<'a> Jackknife<'a> {
     fn new(task: &'a Task<'a>, coupling: &'a Coupling) -> Result<Self> {
         let mut rng = Rng::new(task.settings.seed, "jackknife", 0);
-        let count = PRICED.paths(task.pools[0].width());
+        let is_smooth = has_gradient(&task.problem.cost, &task.pools);
+        let count = PRICED.paths(task.pools[0].width()) * if is_smooth { 1 } else { FOR_JUMPS };
         let latents = coupling.latents(&Noise::new(coupling, count, &mut rng)?)?;
         let paths = [
             coupling.sides[0].driven_by(&latents[0])?,

@@ -82,7 +82,11 @@ impl Matrix {
 
     /// A copy of the (`rows` × `columns`) entries from (`row`, `column`) on.
     pub fn block(&self, row: usize, column: usize, rows: usize, columns: usize) -> Self {
-        Self::from_fn(rows, columns, |i, j| self[(row + i, column + j)])
+        let mut values = Vec::with_capacity(rows * columns);
+        for own in row..row + rows {
+            values.extend_from_slice(&self.row(own)[column..column + columns]);
+        }
+        Self::new(rows, columns, values)
     }
 
     pub fn transposed(&self) -> Self {

@@ -5,12 +5,13 @@ use std::ops::Range;
 
 use super::disaggregation::{Disaggregation, Trial, WetBlock};
 use super::form::Form;
-use crate::climate::{Kind, QuantileMap};
+use crate::climate::Kind;
 use crate::paper::diffusion::{Blocks, Diffusion, Sampler};
 use crate::support::error::Result;
 use crate::support::paths::Paths;
 use crate::support::rng::Rng;
 use crate::support::stats::mean;
+use crate::support::units::QuantileMap;
 
 /// About this many steps are drawn, from as many different windows as there are. More would steady
 /// the figures, and each takes as long as a step of output.

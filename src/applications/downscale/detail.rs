@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::calibration::Lessons;
 use super::form::Form;
 use super::request::DownscaleSettings;
-use crate::climate::{Kind, Quantity, Timing};
+use crate::climate::{Kind, Night, Quantity, Timing};
 use crate::paper::diffusion::{Blocks, Coarsening, Diffusion, FEWEST_PATHS, MAX_WIDTH};
 use crate::paper::problem::settings::{Assumption, Bounds, Settings};
 use crate::support::control::Control;
@@ -14,6 +14,7 @@ use crate::support::paths::{Paths, Series, Window};
 use crate::support::rng::{Rng, derive};
 use crate::support::stats::largest_size;
 use crate::support::time::Season;
+use crate::support::units::Order;
 use crate::support::warning::Warning;
 
 /// A coarse value may pass a bound by this share of the largest value, as a model's output does by
@@ -30,6 +31,11 @@ pub(super) struct Detail {
     /// One for each channel, or none.
     forms: Vec<Form>,
     season: Option<Season>,
+    #[serde(default)]
+    pub order: Order,
+    /// One for each channel, or none.
+    #[serde(default)]
+    pub nights: Vec<Night>,
 }
 
 impl Detail {
@@ -58,14 +64,18 @@ impl Detail {
         let series = Series::of(fine)?;
         let timing = Timing::for_fitting(&series.states, season, "fine sample")?;
         let mut forms = Vec::new();
+        let mut nights = Vec::new();
         for (channel, quantity) in Quantity::of_each(fine, bounds)?.into_iter().enumerate() {
             let values = series.states.marginal(0, channel);
             forms.push(Form::fit(quantity, &values, &timing, season.is_some()));
+            nights.push(Night::of(&values, &timing));
         }
         let mut detail = Self {
             margin: usize::from(is_coarse_dated && can_join(&series, blocks)),
             forms,
             season,
+            order: Bounds::order_in(bounds, fine),
+            nights,
         };
         let lessons = detail.lessons(&series, timing.positions, blocks, seed)?;
         let diffusion = train(&lessons.latents)?;
@@ -115,22 +125,23 @@ impl Detail {
     /// Whether the latents are the fine values.
     pub fn is_plain(&self) -> bool {
         let is_free = |form: &Form| form.quantity.ends().next().is_none();
-        self.season.is_none() && self.forms.iter().all(is_free)
+        self.season.is_none() && self.order.is_empty() && self.forms.iter().all(is_free)
     }
 
     /// Whether the diffusion model learnt anything other than the fine paths as they are.
     pub fn transforms(&self) -> bool {
-        self.margin > 0 || self.forms.iter().any(Form::transforms)
+        self.margin > 0 || !self.order.is_empty() || self.forms.iter().any(Form::transforms)
     }
 
-    /// The position in the season of each fine step of these coarse paths.
-    pub fn positions(&self, coarse: &Paths, blocks: Blocks) -> Result<Vec<f64>> {
+    /// When each fine step of these coarse paths is.
+    pub fn timing(&self, coarse: &Paths, blocks: Blocks) -> Result<Timing> {
         let Some(season) = self.season else {
-            return Ok(vec![0.0; coarse.count() * coarse.steps() * blocks.length]);
+            let steps = coarse.count() * coarse.steps() * blocks.length;
+            return Ok(Timing::without_dates(steps));
         };
         let times = coarse.axis().and_then(|times| times.refined(blocks.length));
         let times = times.ok_or_else(|| Timing::no_dates(season))?;
-        Ok(season.positions(&times))
+        Ok(Timing::of_axis(&times, self.season))
     }
 
     /// Coarse values to be met without debiasing. One that passes a bound is put on it, or is
@@ -195,7 +206,8 @@ impl Detail {
     /// What kind of quantity each channel was taken for, if that was looked at.
     pub fn describe(&self, names: &[String]) -> Option<String> {
         let each = names.iter().zip(&self.forms);
-        let kinds = Vec::from_iter(each.map(|(name, own)| format!("{name:?} is {}", own.quantity)));
+        let kinds = each.map(|(name, own)| format!("{name:?} is {}", own.quantity));
+        let kinds = Vec::from_iter(kinds.chain(self.order.describe(names)));
         (!kinds.is_empty()).then(|| kinds.join("; "))
     }
 }

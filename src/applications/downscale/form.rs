@@ -9,16 +9,19 @@ use std::f64::consts::FRAC_PI_2;
 use serde::{Deserialize, Serialize};
 
 use super::disaggregation::Disaggregation;
-use crate::climate::{Kind, QuantileMap, Quantity, Response, Swing, Timing};
+use crate::climate::{Kind, Quantity, Response, Swing, Timing};
 use crate::paper::diffusion::Blocks;
 use crate::support::rng::Rng;
 use crate::support::stats::{mean, range};
+use crate::support::units::QuantileMap;
 
 /// Values on a bound are spread this far beyond it, in standard deviations. Further would tell them
 /// apart more easily, and make the Gaussian fit rougher.
 const DEPTH: f64 = 0.4;
 /// A shift is found by doubling a first guess, and then halving the interval, this many times each.
 const SEARCH_STEPS: usize = 64;
+/// A mean may be off by this share, which is rounding.
+const ROUNDING: f64 = 1e-12;
 /// A total this near to a whole number is one.
 const WHOLE: f64 = 1e-6;
 
@@ -177,6 +180,41 @@ impl Form {
         } else {
             values
         }
+    }
+
+    /// The values, each within its room from a least to a greatest, and still with the `wanted`
+    /// mean. If no such values exist, the mean is what is kept.
+    pub fn kept_within(&self, rooms: &[[f64; 2]], values: Vec<f64>, wanted: f64) -> Vec<f64> {
+        let quantity = &self.quantity;
+        let within = |(&[least, greatest], value): (&[f64; 2], f64)| {
+            let possible = value.clamp(quantity.least(), quantity.greatest());
+            possible.max(least).min(greatest)
+        };
+        let is_inside =
+            |(&[least, greatest], value): (&[f64; 2], &f64)| (least..=greatest).contains(value);
+        let mean_of_all = |value: f64| {
+            mean(&Vec::from_iter(
+                rooms.iter().map(|room| within((room, value))),
+            ))
+        };
+        let slack = ROUNDING * wanted.abs();
+        let reachable = mean_of_all(f64::NEG_INFINITY) - slack..=mean_of_all(f64::INFINITY) + slack;
+        if rooms.iter().zip(&values).all(is_inside) || !reachable.contains(&wanted) {
+            return values;
+        }
+        let (least, greatest) = range(values.iter().copied().chain([wanted, 0.0]));
+        with_mean(wanted, greatest - least, |shift| {
+            // A dry step is the last to take up any of the shift.
+            let moved = |&value: &f64| match self.outward(value) {
+                0.0 => value + shift,
+                outward => value + shift + outward * (greatest - least),
+            };
+            rooms
+                .iter()
+                .zip(values.iter().map(moved))
+                .map(within)
+                .collect()
+        })
     }
 
     /// Values that pass a bound are bent back, and all are shifted so that the mean stays. A mean

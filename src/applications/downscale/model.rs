@@ -149,6 +149,8 @@ impl Downscaler {
         control: &Control,
     ) -> Result<Self> {
         check_channels(fine, coarse)?;
+        let fingerprint = fingerprint(fine, coarse, &coarsening, settings);
+        let fine = &fine.without_rounding_below_zero()?;
         let coarsened = coarsened_with_times(fine, &coarsening)?;
         coarse.check_like("the coarse sample", &coarsened, "the coarsened fine sample")?;
         settings.coupling.check()?;
@@ -182,8 +184,7 @@ impl Downscaler {
             warnings: Vec::new(),
             warning_details: about_fit.cloned().collect(),
             ranges: channel_ranges(coarse),
-            fingerprint: (!control.is_stopped())
-                .then(|| fingerprint(fine, coarse, &coarsening, settings)),
+            fingerprint: (!control.is_stopped()).then_some(fingerprint),
             coupling: solution.coupling().clone(),
             settings: settings.clone(),
             diffusion,
@@ -425,7 +426,7 @@ impl Downscaler {
             blocks,
             request,
             series: self.coupling.windows_of(&input, 0)?,
-            positions: self.detail.positions(coarse, blocks)?,
+            timing: self.detail.timing(coarse, blocks)?,
             conditions: &conditions,
             change,
         };

@@ -4,7 +4,7 @@ use super::detail::Detail;
 use super::drawing::Drawing;
 use super::form::Block;
 use super::request::{Method, Request};
-use crate::climate::Change;
+use crate::climate::{Change, Timing};
 use crate::paper::diffusion::{Blocks, Diffusion};
 use crate::support::error::Result;
 use crate::support::paths::{Paths, Series};
@@ -20,8 +20,8 @@ pub(super) struct Output<'a> {
     pub request: &'a Request,
     /// The input's windows.
     pub series: Series,
-    /// Each fine step's position in the season.
-    pub positions: Vec<f64>,
+    /// Of each fine step.
+    pub timing: Timing,
     /// The coarse paths to meet.
     pub conditions: &'a Paths,
     pub change: Option<Change>,
@@ -73,7 +73,7 @@ impl Output<'_> {
     }
 
     fn positions_at(&self, place: usize) -> &[f64] {
-        &self.positions[place * self.blocks.length..][..self.blocks.length]
+        &self.timing.positions[place * self.blocks.length..][..self.blocks.length]
     }
 
     /// What the latents meet, in the shape of the input.
@@ -152,16 +152,18 @@ impl Output<'_> {
 
     /// The fine values of those blocks of a window that the input has.
     fn window_values(&self, number: usize, latents: &[f64]) -> Vec<f64> {
-        let channel = |channel: usize| {
+        let mut channels = Vec::new();
+        for channel in 0..self.dim() {
             let own = latents.iter().skip(channel).step_by(self.dim());
-            self.channel_values(number, channel, &Vec::from_iter(own.copied()))
-        };
-        let channels = Vec::from_iter((0..self.dim()).map(channel));
+            channels.push(self.next_channel(number, &channels, &Vec::from_iter(own.copied())));
+        }
         let state = |step: usize| channels.iter().map(move |values| values[step]);
         (0..channels[0].len()).flat_map(state).collect()
     }
 
-    fn channel_values(&self, number: usize, channel: usize, latents: &[f64]) -> Vec<f64> {
+    /// The values of the channel that follows the `earlier` ones.
+    fn next_channel(&self, number: usize, earlier: &[Vec<f64>], latents: &[f64]) -> Vec<f64> {
+        let channel = earlier.len();
         let disaggregation = self.detail.form(channel).disaggregation.as_ref();
         let smoothed = disaggregation.map_or_else(|| latents.to_vec(), |own| own.smooth(latents));
         let mut values = Vec::new();
@@ -178,22 +180,40 @@ impl Output<'_> {
                 wanted: self.wanted(place, channel),
                 drawn_for: self.without_trend(place, channel),
             };
-            values.extend(self.block_values(place, channel, &block));
+            let room = |step: usize| {
+                let fine_place = place * self.blocks.length + step;
+                let night = self.detail.nights.get(channel);
+                if night.is_some_and(|night| night.holds(&self.timing, fine_place)) {
+                    return [0.0; 2];
+                }
+                let value_of = |other: usize| earlier[other][values.len() + step];
+                self.detail.order.room(channel, value_of)
+            };
+            let rooms = Vec::from_iter((0..self.blocks.length).map(room));
+            values.extend(self.block_values(place, channel, &block, &rooms));
         }
         values
     }
 
-    fn block_values(&self, place: usize, channel: usize, block: &Block<'_>) -> Vec<f64> {
+    /// Each step keeps within its room, unless the coarse value rules that out.
+    fn block_values(
+        &self,
+        place: usize,
+        channel: usize,
+        block: &Block<'_>,
+        rooms: &[[f64; 2]],
+    ) -> Vec<f64> {
         let form = self.detail.form(channel);
         let with_trend = |value: f64| self.with_trend(place, channel, value);
         if self.is_conditional() && self.blocks.is_mean {
-            return form.meet_mean(block, with_trend);
+            return form.kept_within(rooms, form.meet_mean(block, with_trend), block.wanted);
         }
-        let value = |(&latent, &position): (&f64, &f64)| {
-            form.quantity
-                .admitted(with_trend(form.value(latent, position)))
+        let value = |step: usize| {
+            let [least, greatest] = rooms[step];
+            let drawn = with_trend(form.value(block.latents[step], block.positions[step]));
+            form.quantity.admitted(drawn.max(least).min(greatest))
         };
-        let mut values = Vec::from_iter(block.latents.iter().zip(block.positions).map(value));
+        let mut values = Vec::from_iter((0..rooms.len()).map(value));
         if self.is_conditional() {
             values[0] = block.wanted;
         }

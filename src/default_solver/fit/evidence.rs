@@ -8,7 +8,6 @@ use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use crate::support::linalg::Matrix;
 use crate::support::normal;
-use crate::support::stats::add_scaled;
 
 /// How often a test finds a pattern that is not there. A false pattern costs noise in every
 /// result, and a missed one is by definition about as small as that noise.
@@ -22,13 +21,6 @@ pub(super) struct Scores {
 }
 
 impl Scores {
-    pub fn zeros(count: usize) -> Self {
-        Self {
-            sums: vec![0.0; count],
-            squares: vec![0.0; count],
-        }
-    }
-
     /// One score for each row of `residuals` times each row of `features`.
     pub fn of_products(residuals: &Matrix, features: &Matrix) -> Self {
         let squared = |matrix: &Matrix| {
@@ -56,10 +48,8 @@ impl Scores {
         &self.sums
     }
 
-    /// Adds more terms to the same scores.
-    pub fn add(&mut self, more: &Self) {
-        add_scaled(&mut self.sums, 1.0, &more.sums);
-        add_scaled(&mut self.squares, 1.0, &more.squares);
+    pub fn squares(&self) -> &[f64] {
+        &self.squares
     }
 
     /// Each score that has any terms, as about a standard normal. Each term stands `repeats`
@@ -71,9 +61,14 @@ impl Scores {
     }
 }
 
-/// Whether one of these standardised scores is too large for chance, by Bonferroni's bound.
+/// What the largest of `count` standardised scores rarely passes, by Bonferroni's bound.
+pub(super) fn limit_for(count: usize) -> f64 {
+    -normal::quantile(0.5 * FALSE_ALARMS / count.max(1) as f64)
+}
+
+/// Whether one of these standardised scores is too large for chance.
 pub(super) fn any_stands_out(scores: &[f64]) -> bool {
-    let limit = -normal::quantile(0.5 * FALSE_ALARMS / scores.len().max(1) as f64);
+    let limit = limit_for(scores.len());
     scores.iter().any(|score| score.abs() > limit)
 }
 

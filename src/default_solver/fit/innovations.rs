@@ -34,7 +34,7 @@ pub(super) struct Innovations<'a> {
     dim: usize,
     /// The z that the innovation laws draw.
     drawn: Matrix,
-    /// On a coarse grid, the z of the rounded states, which volatility reads.
+    /// The z of the states, which volatility reads, if they are not what was drawn.
     observed: Option<Matrix>,
     track: Vec<Tensor>,
     predictions: Vec<Tensor>,
@@ -127,10 +127,10 @@ impl Group<'_> {
         self.all.drawn.row(step * self.all.dim + self.coordinate)
     }
 
-    /// The same, as volatility reads it.
-    pub fn observed(&self, step: usize) -> &[f64] {
+    /// Each coordinate's z at `step` in the first `paths`, as volatility reads them.
+    pub fn observed(&self, step: usize, paths: usize) -> Matrix {
         let observed = self.all.observed.as_ref().unwrap_or(&self.all.drawn);
-        observed.row(step * self.all.dim + self.coordinate)
+        observed.block(step * self.dim(), 0, self.dim(), paths)
     }
 
     /// The z of the first `paths`, one step after another.
@@ -157,14 +157,14 @@ impl Group<'_> {
     /// Each path's σ at each of the group's steps, one row a step.
     pub fn spreads(&self, volatility: &Volatility) -> Result<Matrix> {
         let count = self.all.count;
-        let row = |step: usize| tensor(self.observed(step).to_vec(), 1, count, DType::F64);
-        let mut summary = volatility.first_summary(&row(0)?)?;
+        let rows = |step: usize| self.observed(step, count).into_tensor(DType::F64);
+        let mut summary = volatility.first_summary(&rows(0)?)?;
         let mut values = Vec::with_capacity(self.samples());
         for step in 0..self.horizon() {
             if self.steps.binary_search(&step).is_ok() {
                 values.extend(entries(&volatility.spread(&summary)?)?);
             }
-            summary = volatility.next_summary(step, &summary, &row(step)?)?;
+            summary = volatility.next_summary(step, &summary, &rows(step)?, self.coordinate)?;
         }
         Ok(Matrix::new(self.steps.len(), count, values))
     }

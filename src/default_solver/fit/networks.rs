@@ -142,7 +142,11 @@ impl<'s> Networks<'s> {
             && let Some(network) = trial.network
         {
             let Search { seed, control, .. } = *self.search;
-            let design = self.design(data, Some(inputs), 0..self.group.paths_for(FINAL_SAMPLES))?;
+            let paths = 0..self.group.paths_for(FINAL_SAMPLES);
+            let mut design = self.design(data, Some(inputs), paths)?;
+            if inputs == Inputs::Spread {
+                design = with_antithetic(&design)?;
+            }
             let network = likelihood::fit(&design, network, trial.updates, seed, control)?;
             candidates.with_network = Some(data.law_with(inputs, network)?);
         }
@@ -174,7 +178,7 @@ impl<'s> Networks<'s> {
     ) -> Result<Vec<Pattern>> {
         let screen = Screen::new(residuals, self.search.repeats, self.search.seed)?;
         let pattern = |(choice, &inputs): (usize, &Inputs)| {
-            if choice < first {
+            if choice < first || (inputs == Inputs::Spread && data.spreads.is_none()) {
                 return Ok(Pattern::default());
             }
             let design = self.design(data, Some(inputs), 0..self.screened_paths())?;
@@ -273,6 +277,17 @@ impl<'s> Networks<'s> {
     }
 }
 
+/// The design, and again with the innovations' signs turned. A network that only shapes the law of
+/// each volatility then learns no drift from the noise, which would add up over the steps.
+fn with_antithetic(design: &Tensor) -> Result<Tensor> {
+    let inputs = design.dim(0)? - 1;
+    let turned = [
+        design.narrow(0, 0, inputs)?,
+        design.narrow(0, inputs, 1)?.neg()?,
+    ];
+    Ok(Tensor::cat(&[design, &stack(&turned)?], 1)?.contiguous()?)
+}
+
 /// The inputs that a network might see, from few to many.
 fn choices(group: &Group<'_>, longest: usize) -> Vec<Inputs> {
     let mut choices = Vec::new();
@@ -280,7 +295,7 @@ fn choices(group: &Group<'_>, longest: usize) -> Vec<Inputs> {
         choices.push(Inputs::Time);
     }
     if longest > 0 {
-        choices.push(Inputs::Own);
+        choices.extend([Inputs::Spread, Inputs::Own]);
     }
     let shorter = SHORTER_MEMORIES.into_iter().filter(|&lags| lags < longest);
     let sees_more_than_own = |&lags: &usize| group.coordinate > 0 || lags * group.dim() > 1;

@@ -1,4 +1,5 @@
-//! Works out from the data which values each coordinate can take: its bounds, grid and atoms.
+//! Works out from the data which values each coordinate can take: its bounds, grid and atoms,
+//! whether it can stay as it was, and the order between the coordinates.
 
 use super::ticks::find_grid;
 use super::warp::Rows;
@@ -36,9 +37,9 @@ pub(super) fn fit_units(
         supports.push(support);
         atoms.push(own_atoms);
     }
-    let plain = plain.with_atoms(atoms);
-    let spread = plain.dequantise(paths, rng)?;
-    Ok((plain.refit_within(supports, &spread)?, spread))
+    let (mut scaling, spread) = plain.within(supports, atoms, paths, rng)?;
+    scaling.order = Bounds::order_in(bounds, paths);
+    Ok((scaling, spread))
 }
 
 /// One coordinate of some paths, at the steps where it is not constant.
@@ -114,9 +115,12 @@ impl<'a> Column<'a> {
         let mut atoms = Vec::new();
         if tick < TICK_WITHOUT_ATOMS * typical_move {
             atoms = self.common_values(tick, typical_move);
+            support.can_stay = assumption != Assumption::Nothing && self.often_stays(&atoms, tick);
+            atoms.retain(|atom| !support.can_stay || self.is_often_reached(atom));
         }
         if let Some(grid) = &mut support.grid {
-            grid.coarse = atoms.is_empty() && tick >= COARSE_TICK * typical_move;
+            grid.coarse =
+                atoms.is_empty() && !support.can_stay && tick >= COARSE_TICK * typical_move;
         }
         if support.coarse_grid().is_none() {
             self.add_values_on_bounds(&support, typical_move, &mut atoms);
@@ -197,6 +201,32 @@ impl<'a> Column<'a> {
         runs.map(|run| self.atom(run[0], reach)).collect()
     }
 
+    /// Whether a move of zero is an atom of the moves that do not start on one of these `atoms`.
+    fn often_stays(&self, atoms: &[Atom], tick: f64) -> bool {
+        let mut sizes = Vec::new();
+        for &step in self.varying.iter().filter(|&&step| step > 0) {
+            let moves = self.rows[step - 1].iter().zip(&self.rows[step]);
+            let open = moves.filter(|(before, _)| atoms.iter().all(|own| own.value != **before));
+            sizes.extend(open.map(|(before, now)| (now - before).abs()));
+        }
+        let stays = sizes.iter().filter(|&&size| size == 0.0).count();
+        let within_a_tick = sizes.iter().filter(|&&size| size <= 1.5 * tick).count();
+        let to_either_side = (within_a_tick - stays) / 2;
+        let least_ties = LEAST_TIES.max((Atom::COMMON * sizes.len() as f64) as usize);
+        stays >= least_ties.max(ATOM_PROMINENCE * to_either_side)
+    }
+
+    /// Whether paths often come to a value, and are not merely left there from their start.
+    fn is_often_reached(&self, atom: &Atom) -> bool {
+        let is_on_it = |step: usize, path: usize| self.rows[step][path] == atom.value;
+        let arrivals_at = |&step: &usize| {
+            let arrives =
+                |&path: &usize| is_on_it(step, path) && (step == 0 || !is_on_it(step - 1, path));
+            (0..self.rows[step].len()).filter(arrives).count()
+        };
+        self.varying.iter().map(arrivals_at).sum::<usize>() >= LEAST_TIES
+    }
+
     /// No link reaches a bound, so a value on one is an atom however rare it is. A rare one is
     /// spread less widely, so as not to stand out as a jump.
     fn add_values_on_bounds(&self, support: &Support, typical_move: f64, atoms: &mut Vec<Atom>) {
@@ -260,8 +290,7 @@ impl<'a> Column<'a> {
         if atoms.iter().any(|atom| atom.share >= Atom::COMMON) {
             return Some(link_of(1.0));
         }
-        let tick = support.grid.as_ref().map_or(0.0, |grid| grid.tick);
-        let link = Rows::new(self.rows.clone(), &self.varying, tick, rng).best_link(link_of);
+        let link = Rows::new(&self.rows, &self.varying, support, rng).best_link(link_of);
         (link.is_curved() || coarse_tick == 0.0).then_some(link)
     }
 }

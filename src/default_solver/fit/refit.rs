@@ -1,24 +1,46 @@
-//! Fits a side again to some of its paths, to see how far the data pin it down.
+//! Fits a side again to some of its paths, to see how far the data pin it down, and to test it on
+//! the others.
 //!
 //! The form of the kernel and its networks' hidden layers stay, and everything else is fitted
 //! afresh. A drift or a pull that the first fit set to zero is left free, since zero was an
 //! estimate too.
 
+use candle_core::{DType, Tensor};
+
 use super::calibration::{LEAST_SAMPLES, Standardised};
+use super::check::Latents;
 use super::discrete::spread_by_kernel;
 use super::innovations::{Group, Innovations};
 use super::last_layer::with_refitted_shift;
-use super::regression::Trend;
+use super::regression::Form;
 use super::sample::Sample;
-use super::sharing::Form;
-use super::volatility;
+use super::{stays, volatility};
 use crate::default_solver::kernel::{InnovationLaw, Triangular};
 use crate::paper::flow::{Flow, Side};
-use crate::support::autoregression::Sharing;
+use crate::support::autoregression::Lags;
+use crate::support::budget::Budget;
 use crate::support::error::Result;
-use crate::support::paths::Paths;
+use crate::support::linalg::Matrix;
+use crate::support::nn::track::shaped_as;
+use crate::support::normal::conditioned;
+use crate::support::ops::{entries, tensor};
+use crate::support::parallel;
+use crate::support::paths::{Paths, repeats_of};
 use crate::support::rng::Rng;
 use crate::support::units::Scaling;
+
+/// The paths whose latents are tested. More would show fainter patterns, which seldom matter.
+const TESTED: Budget = Budget {
+    values: 1 << 16,
+    fewest: 256,
+    most: 1 << 12,
+};
+/// With fewer paths than this, half of them fit nothing worth testing.
+const FEWEST_TESTED: usize = 40;
+/// A latent counts as at most this large, so that one surprise is not a pattern.
+const LARGEST_LATENT: f64 = 4.0;
+/// In the model's units, this stands for an interval's end that is infinitely far.
+const FAR_OUT: f64 = 1e3;
 
 /// One fitted side, and paths to fit it to again.
 pub(crate) struct Refitter<'a> {
@@ -49,6 +71,10 @@ impl<'a> Refitter<'a> {
         if scaling.has_coarse_grid() {
             sample.unrounded = Some(spread_by_kernel(&sample, scaling, flow, rng)?);
         }
+        if !flow.stays.is_empty() {
+            let form = form_of(Some(flow));
+            sample.unrounded = Some(stays::imputed(&sample, scaling, &form, &flow.stays));
+        }
         Ok(Self {
             scaling,
             flow: Some(flow),
@@ -59,7 +85,9 @@ impl<'a> Refitter<'a> {
     /// The side that the paths with these numbers give.
     pub fn refit(&self, paths: &[usize]) -> Result<Side> {
         let sample = self.sample.select(paths);
-        let mut flow = Triangular::gaussian(self.form().fit(&sample, self.scaling), sample.dim);
+        let linear = form_of(self.flow).fit(&sample, self.scaling);
+        let mut flow = Triangular::gaussian(linear, sample.dim);
+        flow.stays = stays::chances(&sample, self.scaling);
         if let Some(first) = self.flow.filter(|first| !first.is_gaussian()) {
             flow.opening = first.opening;
             let innovations = Innovations::new(&sample, self.scaling, &flow)?;
@@ -76,19 +104,97 @@ impl<'a> Refitter<'a> {
         })
     }
 
-    fn form(&self) -> Form {
-        let Some(linear) = self.flow.map(|flow| &flow.linear) else {
-            return Form::ByStep { memory: 1 };
+    /// The latents of these paths under `side`, in a row for each step and coordinate.
+    fn latents(&self, side: &Side, paths: &[usize], rng: &mut Rng) -> Result<Matrix> {
+        let Flow::Triangular(flow) = &side.flow else {
+            return Ok(Matrix::zeros(self.sample.states.rows, paths.len()));
         };
-        match linear.sharing {
-            Sharing::Nothing => Form::ByStep {
-                memory: linear.memory,
-            },
-            sharing => Form::Shared {
-                trend: Trend::Autoregression(linear.memory),
-                sharing,
-            },
+        let dim = self.sample.dim;
+        let mut track = Vec::new();
+        let mut values = Vec::new();
+        for state in self.sample.select(paths).track(paths.len())? {
+            let fresh = tensor(rng.normals(dim * paths.len()), dim, paths.len(), DType::F32)?;
+            let latents = self.step_latents(flow, &track, &state, &fresh)?;
+            for (i, row) in latents.chunks(paths.len()).enumerate() {
+                let largest = LARGEST_LATENT * f64::from(flow.linear.spread(track.len(), i) > 0.0);
+                values.extend(row.iter().map(|latent| latent.clamp(-largest, largest)));
+            }
+            track.push(flow.observe(&track, state)?);
         }
+        Ok(Matrix::new(values.len() / paths.len(), paths.len(), values))
+    }
+
+    /// An atom's latent is drawn among all that give it. How a kernel fills the atom's interval is
+    /// no part of its law.
+    fn step_latents(
+        &self,
+        flow: &Triangular,
+        past: &[Tensor],
+        state: &Tensor,
+        fresh: &Tensor,
+    ) -> Result<Vec<f64>> {
+        let scaling = self.scaling;
+        let latents_of =
+            |state: &Tensor| entries(&flow.invert(scaling, past, state, fresh)?.latents);
+        let mut latents = latents_of(state)?;
+        let values = entries(state)?;
+        let count = state.dim(1)?;
+        let fresh = entries(fresh)?;
+        let has_atoms = |&i: &usize| scaling.has_atoms(i) && !scaling.can_stay(past.len(), i);
+        for i in (0..scaling.dim()).filter(has_atoms) {
+            let around = |k: usize| Some((k, scaling.atom_around(past.len(), i, values[k])?));
+            let intervals = Vec::from_iter((i * count..(i + 1) * count).filter_map(around));
+            let at_end = |end: usize| {
+                let mut moved = values.clone();
+                for (k, ends) in &intervals {
+                    moved[*k] = ends[end].clamp(-FAR_OUT, FAR_OUT);
+                }
+                latents_of(&shaped_as(state, moved)?)
+            };
+            let [lows, highs] = [at_end(0)?, at_end(1)?];
+            for &(k, _) in &intervals {
+                latents[k] = conditioned(lows[k], highs[k], fresh[k]).value;
+            }
+        }
+        Ok(latents)
+    }
+}
+
+/// The latents of some of `pool`, by cross-fitting: each half gets them from a fit to the other.
+pub(super) fn held_out_latents(side: &Side, pool: &Paths, seed: u64) -> Result<Option<Latents>> {
+    let mut rng = Rng::new(seed, "held out", 0);
+    let repeats = repeats_of(pool);
+    // Overlapping windows keep their order, so that the two halves share next to nothing.
+    let mut chosen = Vec::from_iter(0..pool.count());
+    if repeats == 1.0 {
+        chosen = rng.permutation(pool.count());
+    }
+    chosen.truncate(TESTED.paths(pool.width()));
+    let count = chosen.len();
+    if (count as f64) < FEWEST_TESTED as f64 * repeats {
+        return Ok(None);
+    }
+    let refitter = Refitter::new(side, &pool.select(chosen)?, &mut rng)?;
+    let halves = [0..count / 2, count / 2..count].map(Vec::from_iter);
+    let [first, second] = parallel::try_both(|half| {
+        let of_others = refitter.refit(&halves[1 - half])?;
+        let mut rng = Rng::new(seed, "held out", 1 + half);
+        refitter.latents(&of_others, &halves[half], &mut rng)
+    })?;
+    let rows = first.rows().zip(second.rows());
+    let values = rows.flat_map(|(first, second)| first.iter().chain(second));
+    let values = Matrix::new(first.rows, count, values.copied().collect());
+    let states = &refitter.sample.states;
+    Ok(Some(Latents::new(values, states, &side.scaling, repeats)))
+}
+
+fn form_of(flow: Option<&Triangular>) -> Form {
+    let Some(Triangular { linear, .. }) = flow else {
+        return Form::by_step(Lags::last(1));
+    };
+    Form {
+        sharing: linear.sharing,
+        ..Form::by_step(linear.lags.clone())
     }
 }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use candle_core::{DType, Tensor};
 
-use crate::support::autoregression::Linear;
+use crate::support::autoregression::{Lags, Linear};
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
 
@@ -17,8 +17,8 @@ pub(super) struct Sample {
     pub dim: usize,
     /// What a kernel reads.
     pub states: Matrix,
-    /// On a coarse grid, values that the kernel may have drawn before it rounded them to the
-    /// states.
+    /// What the kernel may have drawn, where the states do not show it: a value before it was
+    /// rounded to a coarse grid, or a move that was not made.
     pub unrounded: Option<Matrix>,
 }
 
@@ -59,25 +59,24 @@ impl Sample {
         (0..self.steps()).map(state).collect()
     }
 
-    /// The regressors of `step`: a row of ones, then up to `memory` past states, newest first.
-    pub fn regressors(&self, step: usize, memory: usize, paths: Range<usize>) -> Matrix {
-        let lags = memory.min(step);
+    /// The regressors of `step`: a row of ones, then the states at the `lags`, newest first.
+    pub fn regressors(&self, step: usize, lags: &Lags, paths: Range<usize>) -> Matrix {
         let mut values = vec![1.0; paths.len()];
-        for earlier in (step - lags..step).rev() {
+        for earlier in lags.at(step).map(|lag| step - lag) {
             for row in earlier * self.dim..(earlier + 1) * self.dim {
                 values.extend_from_slice(&self.states.row(row)[paths.clone()]);
             }
         }
-        Matrix::new(1 + lags * self.dim, paths.len(), values)
+        Matrix::new(1 + lags.at(step).count() * self.dim, paths.len(), values)
     }
 
     /// The mean products of the regressors of `step` followed by its responses.
-    pub fn gram(&self, step: usize, memory: usize) -> Matrix {
-        let size = 1 + (memory.min(step) + 1) * self.dim;
+    pub fn gram(&self, step: usize, lags: &Lags) -> Matrix {
+        let size = 1 + (lags.at(step).count() + 1) * self.dim;
         let mut gram = Matrix::zeros(size, size);
         for start in (0..self.count()).step_by(CHUNK) {
             let paths = start..self.count().min(start + CHUNK);
-            let mut design = self.regressors(step, memory, paths.clone());
+            let mut design = self.regressors(step, lags, paths.clone());
             for row in step * self.dim..(step + 1) * self.dim {
                 design
                     .values
@@ -97,7 +96,7 @@ impl Sample {
             0 => linear.offset(step, i),
             _ => slopes[(i, j - 1)],
         });
-        weights.times(&self.regressors(step, linear.memory, 0..count))
+        weights.times(&self.regressors(step, &linear.lags, 0..count))
     }
 
     /// The z that lead to `outcomes`, which are the states or the responses, for the first `count`

@@ -1,22 +1,28 @@
-//! Chooses the linear part of a kernel: its memory, and what its steps share.
+//! Chooses the linear part of a kernel: its lags, and what its steps share.
 //!
 //! A regression for each step has a little noise in each of many coefficients, and all of that
-//! noise adds to the cost. So the steps share the simplest regression that the data do not reject.
+//! noise adds to the cost. So the fit starts from moves of mean zero, and grows only toward what
+//! the test of its [`Latents`] finds left.
 
-use super::evidence::{Scores, any_stands_out, is_significant};
-use super::regression::{Trend, by_step, shared};
+use super::check::{Aspect, Latents, Reading};
+use super::evidence::{Scores, is_significant};
+use super::regression::{Form, Trend};
 use super::sample::Sample;
-use crate::support::autoregression::{Linear, Sharing};
+use crate::support::autoregression::{Lags, Linear, Sharing};
 use crate::support::linalg::Matrix;
 use crate::support::stats::{add_scaled, mean};
 use crate::support::units::Scaling;
 
 /// The automatic memory reads at most this many values. More would rarely win on held-out paths.
 const MOST_REGRESSORS: usize = 48;
+/// Each far lag takes another fit. A pattern that needs more is a long memory, and no single lag.
+const MOST_FAR_LAGS: usize = 6;
 /// With this many paths each step is known well alone, and sharing could only add a bias.
 const PLENTY_OF_PATHS: usize = 50_000;
+/// Cross-validation reads this many steps. More would seldom change its choice, and leave the cache.
+const VALIDATED_STEPS: usize = 512;
 /// The tests read about this many values, which bounds their time and memory.
-const TESTED_VALUES: usize = 1 << 23;
+const TESTED_VALUES: usize = 1 << 22;
 /// The robust test of spreads counts an innovation as at most this many mean sizes.
 const LARGEST_ROBUST_SIZE: f64 = 3.0;
 
@@ -26,52 +32,49 @@ pub(super) struct Chooser<'a> {
     pub scaling: &'a Scaling,
     /// How many times each move stands in the sample.
     pub repeats: f64,
-}
-
-/// A chosen form, which can be fitted again to other responses.
-#[derive(Clone, Copy)]
-pub(super) enum Form {
-    ByStep { memory: usize },
-    Shared { trend: Trend, sharing: Sharing },
-}
-
-impl Form {
-    pub fn fit(self, sample: &Sample, scaling: &Scaling) -> Linear {
-        match self {
-            Self::ByStep { memory } => by_step(sample, memory),
-            Self::Shared { trend, sharing } => shared(sample, scaling, trend, sharing),
-        }
-    }
+    /// The memory that the settings ask for, unless they leave it to the data.
+    pub memory: Option<usize>,
 }
 
 impl Chooser<'_> {
-    /// The form with the `given` memory, or with the one that the data ask for.
-    pub fn choose(&self, given: Option<usize>) -> Form {
-        let memory = given.unwrap_or_else(|| self.memory_by_step());
-        if !self.can_share(memory) {
-            return Form::ByStep { memory };
+    pub fn choose(&self) -> Form {
+        let by_step = self.by_step();
+        if self.can_share(&by_step) {
+            let memory = self.memory.unwrap_or(1);
+            let simplest = Form {
+                lags: Lags::last(memory),
+                trend: match memory {
+                    1 => Trend::Level,
+                    _ => Trend::Autoregression,
+                },
+                sharing: Sharing::Everything,
+            };
+            let (mut form, latents) = self.grown(simplest);
+            let innovations = latents.by_step();
+            let mut tested = form.lags.clone();
+            tested.memory = by_step.lags.memory;
+            tested.far_lags.retain(|&lag| lag > tested.memory);
+            let is_left = |reading: Reading| latents.strongest(Aspect::Centre, reading).is_some();
+            let changes_with_time = is_left(Reading::Nothing) || is_left(Reading::Level);
+            if !changes_with_time && !self.means_differ(&innovations, &tested) {
+                if self.spreads_differ(&innovations) {
+                    form.sharing = Sharing::Mean;
+                }
+                return form;
+            }
         }
-        let (trend, innovations) = self.simplest_trend(given);
-        if self.means_differ(&innovations, memory) {
-            return Form::ByStep { memory };
-        }
-        let sharing = if self.spreads_differ(&innovations) {
-            Sharing::Mean
-        } else {
-            Sharing::Everything
-        };
-        Form::Shared { trend, sharing }
+        self.grown(by_step).0
     }
 
-    /// Cross-validation's choice, for a regression at each step.
-    pub fn memory_by_step(&self) -> usize {
-        Linear::choose(
-            &self.sample.states,
-            self.sample.dim,
-            self.longest_memory(),
-            &[0],
-        )
-        .0
+    /// A regression at each step, with the memory that cross-validation chooses.
+    pub fn by_step(&self) -> Form {
+        let Sample { states, dim, .. } = self.sample;
+        let choose = |states: &Matrix| Linear::choose(states, *dim, self.longest_memory(), &[0]).0;
+        let validated = || match VALIDATED_STEPS * dim {
+            rows if rows < states.rows => choose(&states.block(0, 0, rows, states.columns)),
+            _ => choose(states),
+        };
+        Form::by_step(Lags::last(self.memory.unwrap_or_else(validated)))
     }
 
     fn longest_memory(&self) -> usize {
@@ -81,93 +84,83 @@ impl Chooser<'_> {
     }
 
     /// Steps are alike only if every coordinate is random at each of them.
-    fn can_share(&self, memory: usize) -> bool {
+    fn can_share(&self, by_step: &Form) -> bool {
         let sample = self.sample;
         if sample.steps() < 2 || sample.count() >= PLENTY_OF_PATHS {
             return false;
         }
-        let linear = by_step(sample, memory);
+        let linear = by_step.fit(sample, self.scaling);
         (1..sample.steps()).all(|step| (0..sample.dim).all(|i| linear.spread(step, i) > 0.0))
     }
 
-    /// The first trend that leaves no pattern, and each step's innovations under it.
-    fn simplest_trend(&self, given: Option<usize>) -> (Trend, Vec<Matrix>) {
-        let mut candidates = match given {
-            Some(1) | None => vec![Trend::Level, Trend::Drift],
-            Some(_) => Vec::new(),
-        };
-        // A longer memory would leave most steps without a whole past to share.
-        let longest = self.longest_memory().min(self.sample.steps() / 2).max(1);
-        match given {
-            Some(memory) => candidates.push(Trend::Autoregression(memory)),
-            None => candidates.extend(Linear::memories(longest).map(Trend::Autoregression)),
-        }
-        let mut found = (Trend::Level, Vec::new());
-        for trend in candidates {
-            found = (trend, self.innovations(trend));
-            if !self.leaves_a_pattern(&found.1, given.unwrap_or(longest)) {
-                break;
+    /// The first form from this one on that no richer one would improve, and what it leaves.
+    fn grown(&self, mut form: Form) -> (Form, Latents) {
+        loop {
+            let latents = self.latents(&form);
+            match self.richer(&form, &latents) {
+                Some(richer) => form = richer,
+                None => return (form, latents),
             }
         }
-        found
     }
 
-    fn innovations(&self, trend: Trend) -> Vec<Matrix> {
+    fn latents(&self, form: &Form) -> Latents {
         let sample = self.sample;
-        let count = sample
-            .count()
-            .min(TESTED_VALUES.div_ceil(sample.states.rows));
-        let linear = shared(sample, self.scaling, trend, Sharing::Everything);
-        let all = sample.innovations(&linear, sample.responses(), count);
-        let at = |step: usize| all.block(step * sample.dim, 0, sample.dim, count);
-        (0..sample.steps()).map(at).collect()
+        let affordable = TESTED_VALUES.div_ceil(sample.states.rows);
+        let count = sample.count().min(affordable);
+        let linear = form.fit(sample, self.scaling);
+        let innovations = sample.innovations(&linear, sample.responses(), count);
+        Latents::new(innovations, &sample.states, self.scaling, self.repeats)
     }
 
-    /// Whether, over all steps together, the innovations have a mean, or follow the last state or
-    /// any of the `lags` innovations before them.
-    fn leaves_a_pattern(&self, innovations: &[Matrix], lags: usize) -> bool {
-        let count = innovations[0].columns;
-        let ones = Matrix::new(1, count, vec![1.0; count]);
-        let pooled = |first_step: usize, features: &dyn Fn(usize) -> Matrix| -> Vec<f64> {
-            let mut scores = Scores::zeros(self.sample.dim.pow(2));
-            for (step, innovation) in innovations.iter().enumerate().skip(first_step) {
-                scores.add(&Scores::of_products(innovation, &features(step)));
+    /// The next form toward what the `latents` of this one still depend on.
+    fn richer(&self, form: &Form, latents: &Latents) -> Option<Form> {
+        let left = |reading: Reading| latents.strongest(Aspect::Centre, reading);
+        let mut richer = form.clone();
+        match form.trend {
+            Trend::Level if left(Reading::Nothing).is_some() => richer.trend = Trend::Drift,
+            Trend::Level | Trend::Drift => {
+                left(Reading::Level).or_else(|| left(Reading::Move))?;
+                richer.trend = Trend::Autoregression;
             }
-            scores.standardised(self.repeats).collect()
-        };
-        let at_lag = |lag: usize| pooled(lag, &|step| innovations[step - lag].clone());
-        let centres = self.pooled_centres();
-        any_stands_out(&pooled(1, &|_| ones.clone()))
-            || any_stands_out(&pooled(1, &|step| self.levels(step - 1, &centres, count)))
-            || any_stands_out(&at_lag(1))
-            || any_stands_out(&Vec::from_iter((2..=lags).flat_map(at_lag)))
+            Trend::Autoregression if self.memory.is_some() => return None,
+            Trend::Autoregression => {
+                let pattern = left(Reading::Move)?;
+                // What only some steps show within the memory is a difference between the steps.
+                let is_of_steps = pattern.steps.is_some() || form.sharing == Sharing::Nothing;
+                if is_of_steps && pattern.lag < form.lags.memory {
+                    return None;
+                }
+                richer.lags = self.reaching(&form.lags, pattern.lag)?;
+            }
+        }
+        Some(richer)
     }
 
-    /// Each coordinate's mean over all states but the last.
-    fn pooled_centres(&self) -> Vec<f64> {
-        let steps = 0..self.sample.steps() - 1;
-        let centre = |i: usize| {
-            mean(&Vec::from_iter(
-                steps.clone().map(|step| self.scaling.mean(step, i)),
-            ))
-        };
-        (0..self.sample.dim).map(centre).collect()
+    /// The lags with one more, for a dependence on the move `lag` steps back. That move is the
+    /// difference of two states, so if the first is read already, the next is what is missing.
+    fn reaching(&self, lags: &Lags, lag: usize) -> Option<Lags> {
+        let mut longer = lags.clone();
+        let missing = (lag..).find(|lag| !lags.far_lags.contains(lag))?;
+        let is_far = (lags.memory + 2..self.sample.steps()).contains(&missing);
+        if is_far && lags.far_lags.len() < MOST_FAR_LAGS {
+            longer.far_lags.push(missing);
+            longer.far_lags.sort_unstable();
+        } else {
+            // A longer memory would leave most steps without a whole past to share.
+            let longest = self.longest_memory().min(self.sample.steps() / 2);
+            let is_longer = |&memory: &usize| memory > lags.memory && lag <= longest;
+            longer.memory = Linear::memories(longest).find(is_longer)?;
+            longer.far_lags.retain(|&lag| lag > longer.memory);
+        }
+        Some(longer)
     }
 
-    /// The free values at `step`, less the `centres`.
-    fn levels(&self, step: usize, centres: &[f64], count: usize) -> Matrix {
-        let dim = self.sample.dim;
-        Matrix::from_fn(dim, count, |i, path| {
-            let state = self.sample.states[(step * dim + i, path)];
-            self.scaling.mean(step, i) - centres[i] + self.scaling.scale(step, i) * state
-        })
-    }
-
-    /// Whether single steps would have regressions of their own on `memory` past states.
-    fn means_differ(&self, innovations: &[Matrix], memory: usize) -> bool {
+    /// Whether single steps would have regressions of their own on these lags.
+    fn means_differ(&self, innovations: &[Matrix], lags: &Lags) -> bool {
         let mut scores = Vec::new();
         for (step, innovation) in innovations.iter().enumerate().skip(1) {
-            let regressors = self.sample.regressors(step, memory, 0..innovation.columns);
+            let regressors = self.sample.regressors(step, lags, 0..innovation.columns);
             let products = Scores::of_products(innovation, &uncorrelated(&regressors));
             scores.extend(products.standardised(self.repeats));
         }

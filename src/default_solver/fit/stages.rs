@@ -1,18 +1,22 @@
 //! The stages of fitting a side, in order.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use candle_core::DType;
 
 use super::calibration::{LEAST_SAMPLES, Standardised};
 use super::candidates::{Candidates, Search};
+use super::check::{SideFit, sample_for_checks};
 use super::discrete::{spread_by_kernel, spread_uniformly};
 use super::innovations::{Group, Innovations};
+use super::marginals::{keep_means, map_quantiles};
 use super::possible::fit_units;
-use super::regression::by_step;
+use super::refit::held_out_latents;
+use super::regression::Form;
 use super::sample::Sample;
-use super::sharing::{Chooser, Form};
-use super::side_fit::SideFit;
+use super::sharing::Chooser;
+use super::stays;
 use crate::default_solver::kernel::{InnovationLaw, Triangular};
 use crate::paper::flow::{Flow, Side};
 use crate::paper::problem::SIDES;
@@ -60,9 +64,18 @@ pub(crate) struct Fitted {
     pub alignments: Option<Vec<Matrix>>,
 }
 
+/// What a side's mean at each step is.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Means {
+    /// That of the simplest drift that the data do not reject, which has the least noise.
+    Fitted,
+    /// The data's own.
+    Kept,
+}
+
 /// Fits the source and the target. Both use the same random streams, so identical inputs get
 /// identical models.
-pub(crate) fn fit_sides(task: &Task<'_>) -> Result<[Fitted; 2]> {
+pub(crate) fn fit_sides(task: &Task<'_>, means: Means) -> Result<[Fitted; 2]> {
     let memory = given_memory(task)?;
     let laws = 2 * SIDES.len() * task.problem.dim();
     let count_law = task.control.counter("fitting the two sides", laws);
@@ -73,6 +86,7 @@ pub(crate) fn fit_sides(task: &Task<'_>) -> Result<[Fitted; 2]> {
             side,
             paths,
             memory,
+            means,
             repeats: repeats_of(paths),
             count_law: &count_law,
         };
@@ -105,6 +119,7 @@ struct Fitting<'a> {
     side: usize,
     paths: &'a Paths,
     memory: Option<usize>,
+    means: Means,
     /// How many times each move stands in the paths.
     repeats: f64,
     count_law: &'a (dyn Fn() + Sync),
@@ -131,19 +146,43 @@ impl Fitting<'_> {
                 self.fit_flows(sample, &scaling, &mut rng)?
             }
         };
-        let (flow, fit) = self.best_on_whole_paths(&scaling, candidates)?;
+        let (flow, mut fit) = self.best_on_whole_paths(&scaling, candidates)?;
         if start.elapsed().as_secs() >= CHECKPOINT_SECONDS && !control.is_stopped() {
             checkpoint()?.save(&flow)?;
         }
+        let linear = flow.linear.clone();
+        let mut side = Side {
+            scaling,
+            flow: Flow::Triangular(flow),
+        };
+        let seed = self.task.settings.seed;
+        let latents = held_out_latents(&side, self.paths, seed)?;
+        let mut rng = Rng::new(seed, "marginals", 0);
+        if fit.has_wrong_marginals {
+            map_quantiles(&mut side, &spread_paths, &mut rng)?;
+            fit = self.judge(&side)?;
+        }
+        if self.means == Means::Kept {
+            keep_means(&mut side, self.paths, &mut rng)?;
+        }
+        if let Some(latents) = latents {
+            fit.test_latents(Arc::new(latents), self.paths.names());
+        }
         Ok(Fitted {
-            linear: flow.linear.clone(),
-            side: Side {
-                scaling,
-                flow: Flow::Triangular(flow),
-            },
+            linear,
+            side,
             fit,
             alignments: None,
         })
+    }
+
+    fn chooser<'a>(&self, sample: &'a Sample, scaling: &'a Scaling) -> Chooser<'a> {
+        Chooser {
+            sample,
+            scaling,
+            repeats: self.repeats,
+            memory: self.memory,
+        }
     }
 
     /// The paths in random order. Overlapping windows keep theirs, so that what is held out is not
@@ -174,19 +213,21 @@ impl Fitting<'_> {
         scaling: &Scaling,
         rng: &mut Rng,
     ) -> Result<Vec<Triangular>> {
-        let form = Chooser {
-            sample: &sample,
-            scaling,
-            repeats: self.repeats,
-        }
-        .choose(self.memory);
+        let form = self.chooser(&sample, scaling).choose();
         if scaling.has_coarse_grid() {
             for _ in 0..DISCRETE_ROUNDS {
-                let flow = with_tables(&sample, scaling, form)?;
+                let flow = with_tables(&sample, scaling, &form)?;
                 sample.unrounded = Some(spread_by_kernel(&sample, scaling, &flow, rng)?);
             }
         }
-        let flow = without_laws(form.fit(&sample, scaling), sample.dim);
+        let stays = stays::chances(&sample, scaling);
+        if !stays.is_empty() {
+            sample.unrounded = Some(stays::imputed(&sample, scaling, &form, &stays));
+        }
+        let flow = Triangular {
+            stays,
+            ..without_laws(form.fit(&sample, scaling), sample.dim)
+        };
         let innovations = Innovations::new(&sample, scaling, &flow)?;
         drop(sample);
         let groups = innovations.groups();
@@ -207,7 +248,7 @@ impl Fitting<'_> {
         let search = Search {
             group,
             longest: self.memory.unwrap_or(automatic).min(available),
-            repeats: self.repeats,
+            repeats: self.repeats * stays::repeats(&group.all.flow.stays),
             seed: derive(self.task.settings.seed, "head", number),
             control: self.task.control,
         };
@@ -244,21 +285,20 @@ impl Fitting<'_> {
     }
 
     fn judge(&self, side: &Side) -> Result<SideFit> {
-        SideFit::new(side, self.paths, self.task.settings.seed)
+        let sampled = sample_for_checks(side, self.task.settings.seed)?;
+        SideFit::new(
+            self.task.problem.names[self.side],
+            side,
+            &sampled,
+            self.paths,
+        )
     }
 
     /// A known kernel needs only the linear approximation that the copula starts from.
     fn approximate(&self, side: Side, rng: &mut Rng) -> Result<Fitted> {
         let sample = self.sample(&side.scaling, self.paths, rng);
-        let chooser = Chooser {
-            sample: &sample,
-            scaling: &side.scaling,
-            repeats: self.repeats,
-        };
-        let linear = by_step(
-            &sample,
-            self.memory.unwrap_or_else(|| chooser.memory_by_step()),
-        );
+        let form = self.chooser(&sample, &side.scaling).by_step();
+        let linear = form.fit(&sample, &side.scaling);
         let alignments = Some(alignments(&side, &linear, rng)?);
         Ok(Fitted {
             fit: self.judge(&side)?,
@@ -280,7 +320,7 @@ fn without_laws(linear: Linear, dim: usize) -> Triangular {
 }
 
 /// The flow of this form whose innovation laws are tables of quantiles.
-fn with_tables(sample: &Sample, scaling: &Scaling, form: Form) -> Result<Triangular> {
+fn with_tables(sample: &Sample, scaling: &Scaling, form: &Form) -> Result<Triangular> {
     let flow = without_laws(form.fit(sample, scaling), sample.dim);
     let innovations = Innovations::new(sample, scaling, &flow)?;
     let mut laws = Vec::new();

@@ -6,7 +6,7 @@
 
 use crate::support::rng::Rng;
 use crate::support::stats::{dot, mean, sorted, variance};
-use crate::support::units::Link;
+use crate::support::units::{Link, Support};
 
 /// The Box–Cox powers that are tried against 1.
 const POWERS: [f64; 4] = [0.75, 0.5, 0.25, 0.0];
@@ -19,32 +19,44 @@ const NOISE_MARGIN: f64 = 4.0;
 /// Keeps the entropy of tied residuals finite.
 const LEAST_SPACING: f64 = 1e-4;
 
-/// One coordinate of some paths, one row a step.
-pub(super) struct Rows {
-    rows: Vec<Vec<f64>>,
-    /// The steps that are scored: the random transitions or, without any, the one random step.
-    scored: Vec<usize>,
+/// One coordinate's transitions in some paths: the random ones or, without any, the one random step.
+pub(super) struct Rows(Vec<Transitions>);
+
+/// Of one step. Nothing is before step 0.
+struct Transitions {
+    before: Option<Vec<f64>>,
+    after: Vec<f64>,
 }
 
 impl Rows {
-    /// The values of the `varying` steps are moved within their `tick`, to break ties.
-    pub fn new(mut rows: Vec<Vec<f64>>, varying: &[usize], tick: f64, rng: &mut Rng) -> Self {
+    /// `rows` has one for each step. The values of the `varying` steps are moved within their tick,
+    /// to break ties. A value that stays says nothing about the scale, and is left out.
+    pub fn new(rows: &[Vec<f64>], varying: &[usize], support: &Support, rng: &mut Rng) -> Self {
+        let tick = support.grid.as_ref().map_or(0.0, |grid| grid.tick);
+        let mut spread = rows.to_vec();
         for &step in varying {
-            for value in &mut rows[step] {
+            for value in &mut spread[step] {
                 *value += tick * (rng.uniform() - 0.5);
             }
         }
+        let transitions = |&step: &usize| {
+            let stays = |path: usize| step > 0 && rows[step][path] == rows[step - 1][path];
+            let kept = (0..rows[step].len()).filter(|&path| !(support.can_stay && stays(path)));
+            let row = |step: usize| kept.clone().map(|path| spread[step][path]).collect();
+            Transitions {
+                before: step.checked_sub(1).map(row),
+                after: row(step),
+            }
+        };
         let skipped = usize::from(varying.len() > 1 && varying[0] == 0);
-        Self {
-            rows,
-            scored: varying[skipped..].to_vec(),
-        }
+        let all = varying[skipped..].iter().map(transitions);
+        Self(all.filter(|own| !own.after.is_empty()).collect())
     }
 
     /// The link of the power that suits these rows best.
     pub fn best_link(&self, link_of: impl Fn(f64) -> Link) -> Link {
         let mut best = link_of(1.0);
-        let count = self.scored.len() * self.rows[0].len();
+        let count: usize = self.0.iter().map(|own| own.after.len()).sum();
         if count < LEAST_VALUES {
             return best;
         }
@@ -62,27 +74,20 @@ impl Rows {
     }
 
     fn log_slopes(&self, link: &Link) -> Vec<f64> {
-        let values = self.scored.iter().flat_map(|&step| &self.rows[step]);
+        let values = self.0.iter().flat_map(|own| &own.after);
         values.map(|&value| link.slope(value).ln()).collect()
     }
 
     /// The mean negative log-likelihood of a value.
     fn loss(&self, link: &Link) -> f64 {
-        let free = |step: usize| {
-            centred(
-                self.rows[step]
-                    .iter()
-                    .map(|&value| link.free(value))
-                    .collect(),
-            )
-        };
+        let free = |values: &[f64]| centred(values.iter().map(|&own| link.free(own)).collect());
         let mut pooled = Vec::new();
         let mut log_spreads = Vec::new();
-        for &step in &self.scored {
-            let residuals = residuals(free(step), &free(step.saturating_sub(1)), step > 0);
+        for Transitions { before, after } in &self.0 {
+            let residuals = residuals(free(after), &free(before.as_deref().unwrap_or_default()));
             let spread = variance(&residuals).sqrt().max(f64::MIN_POSITIVE);
             pooled.extend(residuals.iter().map(|residual| residual / spread));
-            log_spreads.push(spread.ln());
+            log_spreads.resize(pooled.len(), spread.ln());
         }
         entropy(pooled) + mean(&log_spreads) + mean(&self.log_slopes(link))
     }
@@ -93,9 +98,9 @@ fn centred(values: Vec<f64>) -> Vec<f64> {
     values.into_iter().map(|value| value - centre).collect()
 }
 
-fn residuals(values: Vec<f64>, before: &[f64], has_past: bool) -> Vec<f64> {
+fn residuals(values: Vec<f64>, before: &[f64]) -> Vec<f64> {
     let squares = dot(before, before);
-    if !has_past || squares == 0.0 {
+    if squares == 0.0 {
         return values;
     }
     let slope = dot(&values, before) / squares;

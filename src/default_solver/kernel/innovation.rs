@@ -28,6 +28,8 @@ const LARGEST_UNDONE: f64 = 1e24;
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Inputs {
     Time,
+    /// The volatility alone, without the time.
+    Spread,
     /// The coordinate's own last value and its linear prediction.
     Own,
     /// The linear prediction, this many whole past states, and the earlier coordinates'
@@ -38,7 +40,7 @@ pub(crate) enum Inputs {
 impl Inputs {
     pub fn memory(self) -> usize {
         match self {
-            Self::Time => 0,
+            Self::Time | Self::Spread => 0,
             Self::Own => 1,
             Self::All(lags) => lags,
         }
@@ -62,11 +64,16 @@ impl InnovationContext<'_> {
     /// The rows of a network's input.
     pub fn gather(&self, inputs: Inputs) -> Result<Vec<Tensor>> {
         let own = |state: &Tensor| state.narrow(0, self.earlier.len(), 1);
-        let time = Times::new(TIME_ROWS, &[self.past.len()], self.horizon).rows(self.prediction)?;
+        let step = match inputs {
+            Inputs::Spread => 0,
+            _ => self.past.len(),
+        };
+        let time = Times::new(TIME_ROWS, &[step], self.horizon).rows(self.prediction)?;
         let states = recent_states(self.past, inputs.memory(), self.prediction)?;
         let mut rows = vec![time];
         match inputs {
             Inputs::Time => return Ok(rows),
+            Inputs::Spread => {}
             Inputs::Own => rows.extend([own(self.prediction)?, own(&states[0])?]),
             Inputs::All(_) => {
                 rows.push(own(self.prediction)?);

@@ -2,6 +2,7 @@
 //! each coordinate's innovation.
 
 mod innovation;
+mod stay;
 mod taper;
 #[cfg(test)]
 mod tests;

@@ -70,6 +70,7 @@ fn volatile_flow(steps: usize, dim: usize, rng: &mut Rng) -> Flow {
         decay_rate,
         fall: 0.5,
         rise: 0.2,
+        shared: 0.1,
         start: 0.3,
     };
     for (law, size) in flow.laws[1]

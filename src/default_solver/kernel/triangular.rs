@@ -5,6 +5,7 @@ use candle_core::Tensor;
 use serde::{Deserialize, Serialize};
 
 use super::innovation::{InnovationContext, InnovationLaw};
+use super::stay::Stay;
 use super::volatility::Volatility;
 use crate::support::autoregression::Linear;
 use crate::support::error::Result;
@@ -29,6 +30,9 @@ pub(crate) struct Triangular {
     /// Each coordinate's innovation law for the opening step, then each one's for all later steps.
     #[serde(rename = "heads")]
     pub laws: [Vec<InnovationLaw>; 2],
+    /// For each step and coordinate, the chance that the value stays exactly as it was; or none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stays: Vec<f64>,
 }
 
 /// One step run backwards.
@@ -59,6 +63,7 @@ impl Triangular {
             linear,
             opening,
             laws,
+            stays: Vec::new(),
         }
     }
 
@@ -67,18 +72,22 @@ impl Triangular {
     pub fn with_laws(&self, mut laws: Vec<InnovationLaw>) -> Self {
         let later = laws.split_off(self.dim());
         Self {
-            linear: self.linear.clone(),
-            opening: self.opening,
             laws: [laws, later],
+            ..self.clone()
         }
     }
 
     pub fn is_gaussian(&self) -> bool {
-        self.laws.iter().flatten().all(InnovationLaw::is_gaussian)
+        self.stays.is_empty() && self.laws.iter().flatten().all(InnovationLaw::is_gaussian)
     }
 
-    /// How many past states the kernel reads, besides its summary.
+    /// How far back the kernel reads, besides its summary.
     pub fn memory(&self) -> usize {
+        self.states_read().max(self.linear.lags.furthest())
+    }
+
+    /// How many past states it reads.
+    pub fn states_read(&self) -> usize {
         let networks = self
             .laws
             .iter()
@@ -86,7 +95,7 @@ impl Triangular {
             .filter_map(|law| law.network.as_ref());
         networks
             .map(|law| law.inputs.memory())
-            .fold(self.linear.memory, usize::max)
+            .fold(self.linear.lags.count(), usize::max)
     }
 
     fn dim(&self) -> usize {
@@ -141,8 +150,7 @@ impl Triangular {
         let summaries = self.summaries(past, &state)?;
         let mut rows = vec![state];
         for ((i, volatility), summary) in self.volatilities().zip(summaries) {
-            let innovation = innovations.narrow(0, i, 1)?;
-            rows.push(volatility.next_summary(past.len(), &summary, &innovation)?);
+            rows.push(volatility.next_summary(past.len(), &summary, innovations, i)?);
         }
         stack(&rows)
     }
@@ -159,9 +167,9 @@ impl Triangular {
     /// The next step of a track, for these latents.
     pub fn generate(&self, scaling: &Scaling, past: &[Tensor], latent: &Tensor) -> Result<Tensor> {
         let prediction = self.linear.predict(past, latent)?;
-        let innovations = self.draw_innovations(past, &prediction, latent)?;
+        let innovations = self.draw_innovations(scaling, past, &prediction, latent)?;
         let state = (prediction + self.linear.colour(past.len(), &innovations)?)?;
-        if scaling.has_coarse_grid() {
+        if scaling.has_coarse_grid() || !scaling.order.is_empty() {
             return self.observe(past, rounded(scaling, past, &state)?);
         }
         self.with_summary(past, state, &innovations)
@@ -169,13 +177,14 @@ impl Triangular {
 
     fn draw_innovations(
         &self,
+        scaling: &Scaling,
         past: &[Tensor],
         prediction: &Tensor,
         latent: &Tensor,
     ) -> Result<Tensor> {
         let step = past.len();
         let laws = self.laws_at(step);
-        if laws.iter().all(InnovationLaw::is_gaussian) {
+        if self.stays.is_empty() && laws.iter().all(InnovationLaw::is_gaussian) {
             return Ok(latent.clone());
         }
         let mut rows = Vec::new();
@@ -188,14 +197,32 @@ impl Triangular {
                 earlier: &rows,
                 spread,
             };
-            let is_random = self.linear.spread(step, i) > 0.0;
-            rows.push(if is_random {
-                laws[i].generate(&own, &context)?
-            } else {
+            rows.push(if self.linear.spread(step, i) == 0.0 {
                 own.zeros_like()?
+            } else if let Some(stay) = self.stay(scaling, &context)? {
+                stay.generate(&own, &laws[i], &context)?
+            } else {
+                laws[i].generate(&own, &context)?
             });
         }
         stack(&rows)
+    }
+
+    /// The chance that the context's coordinate stays as it was, if there is any.
+    fn stay(&self, scaling: &Scaling, context: &InnovationContext<'_>) -> Result<Option<Stay>> {
+        let step = context.past.len();
+        let i = context.earlier.len();
+        let chance = self.stays.get(step * self.dim() + i);
+        let Some(&chance) = chance.filter(|&&chance| chance > 0.0) else {
+            return Ok(None);
+        };
+        let last = context.past[step - 1].narrow(0, i, 1)?;
+        let unchanged = |before: f64| scaling.unchanged(step, i, before);
+        let values = entries(&last)?.into_iter().map(unchanged).collect();
+        let slope = scaling.scale(step - 1, i) / scaling.scale(step, i);
+        let values = (shaped_as(&last, values)? + (displacement(&last)? * slope)?)?;
+        let innovation = self.innovation_at(&values, context)?;
+        Stay::new(chance, innovation, &self.laws_at(step)[i], context).map(Some)
     }
 
     /// The latents behind `state`. Those that the state leaves open are decided by `fresh`.
@@ -230,6 +257,11 @@ impl Triangular {
                     latent: fresh,
                     log_density: Vec::new(),
                 }
+            } else if let Some(stay) = self.stay(scaling, &context)? {
+                let value = state.narrow(0, i, 1)?;
+                let row =
+                    invert_point(law, self.innovation_at(&value, &context)?, scale, &context)?;
+                row.with_stay(&stay, &value, scale, &fresh)?
             } else if !scaling.has_coarse_grid() {
                 invert_point(law, observed.narrow(0, i, 1)?, scale, &context)?
             } else if scaling.is_discrete(step, i) {
@@ -277,6 +309,30 @@ impl Triangular {
             self.innovation_at(&shaped_as(&state.narrow(0, 0, 1)?, ends)?, context)
         };
         Ok([end(0)?, end(1)?])
+    }
+}
+
+impl Row {
+    /// The same row, for a coordinate whose `value` may also have stayed as it was.
+    fn with_stay(
+        mut self,
+        stay: &Stay,
+        value: &Tensor,
+        scale: f64,
+        fresh: &Tensor,
+    ) -> Result<Self> {
+        let moves = entries(&((&self.innovation - &stay.innovation)? * scale)?)?;
+        let of_moves = entries(&self.latent)?;
+        let mut latents = entries(fresh)?;
+        for (path, value) in entries(value)?.into_iter().enumerate() {
+            let stays = Scaling::is_same(value, value - moves[path]);
+            let of_move = (!stays).then_some(of_moves[path]);
+            latents[path] = stay.latent(path, of_move, latents[path]);
+            let log_density = of_move.map_or(0.0, |_| self.log_density[path]);
+            self.log_density[path] = log_density + stay.log_chance(stays);
+        }
+        self.latent = shaped_as(fresh, latents)?;
+        Ok(self)
     }
 }
 
@@ -334,7 +390,8 @@ fn held(law: &InnovationLaw, latent: Tensor) -> Result<Tensor> {
     Ok(latent.clamp(-LARGEST_TAPERED_LATENT, LARGEST_TAPERED_LATENT)?)
 }
 
-/// `state` on its grid. Rounding has no useful slope, so gradients pass as if it were not there.
+/// `state` on its grid, and with its coordinates in order. Neither has a useful slope, so gradients
+/// pass as if they were not there.
 fn rounded(scaling: &Scaling, past: &[Tensor], state: &Tensor) -> Result<Tensor> {
     let step = past.len();
     let mut values = entries(state)?;
@@ -345,5 +402,6 @@ fn rounded(scaling: &Scaling, past: &[Tensor], state: &Tensor) -> Result<Tensor>
             }
         }
     }
+    scaling.put_in_order(step, &mut values);
     Ok((shaped_as(state, values)? + displacement(state)?)?)
 }

@@ -1,9 +1,10 @@
 //! A spread that follows the sizes of past innovations.
 //!
-//! σₙᵖ = c + Σⱼ mⱼ, where each mⱼ is a running mean of aⱼ (fall)ᵖ + bⱼ (rise)ᵖ at a decay rate of
+//! σₙᵖ = floor + Σⱼ mⱼ, where each mⱼ is a running mean of aⱼ (fall)ᵖ + bⱼ (rise)ᵖ at a decay rate of
 //! its own, and p is 1 or 2. No coefficient is negative. With one decay rate, p = 2 and a = b this
-//! is GARCH(1, 1); several decay rates give a long memory. The mⱼ are the kernel's summary of its
-//! past.
+//! is GARCH(1, 1); several decay rates give a long memory. Where coordinates share their calm and
+//! wild spells, mⱼ also counts cⱼ times the mean of |z|ᵖ over all of them. The mⱼ are the kernel's
+//! summary of its past.
 
 use candle_core::Tensor;
 use serde::{Deserialize, Serialize};
@@ -61,6 +62,16 @@ impl Size {
         }
     }
 
+    /// |z|ᵖ.
+    #[inline]
+    pub fn of(self, z: f64) -> Tangent {
+        if z < 0.0 {
+            self.of_fall(z)
+        } else {
+            self.of_rise(z)
+        }
+    }
+
     /// σ from σᵖ.
     #[inline]
     pub fn root(self, level: f64) -> Tangent {
@@ -106,6 +117,9 @@ pub(crate) struct Term {
     pub fall: f64,
     /// bⱼ.
     pub rise: f64,
+    /// cⱼ.
+    #[serde(default)]
+    pub shared: f64,
     /// mⱼ before any innovation.
     pub start: f64,
 }
@@ -114,7 +128,6 @@ pub(crate) struct Term {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Volatility {
     pub size: Size,
-    /// c.
     pub floor: f64,
     pub terms: Vec<Term>,
     /// An innovation counts as at most this large, where a jump is followed by no wilder a spell
@@ -142,27 +155,38 @@ impl Volatility {
         pointwise(&sum_rows(summary)?, |sum| self.size.root(self.floor + sum))
     }
 
-    /// The summary once it has taken in the innovation of `step`.
+    /// The summary once it has taken in the `innovations` of `step`, of which row `own` is this
+    /// coordinate's.
     pub fn next_summary(
         &self,
         step: usize,
         summary: &Tensor,
-        innovation: &Tensor,
+        innovations: &Tensor,
+        own: usize,
     ) -> Result<Tensor> {
         let Some(seen) = step.checked_sub(self.first_move) else {
             return Ok(summary.clone());
         };
         let terms = self.terms.len();
-        let mut weights = Matrix::zeros(terms, terms + 2);
+        let innovation = innovations.narrow(0, own, 1)?;
+        let mut rows = vec![
+            summary.clone(),
+            pointwise(&innovation, |z| self.saturated(z, Size::of_fall))?,
+            pointwise(&innovation, |z| self.saturated(z, Size::of_rise))?,
+        ];
+        let sharing = usize::from(self.is_shared()) * innovations.dim(0)?;
+        if sharing > 0 {
+            rows.push(pointwise(innovations, |z| self.saturated(z, Size::of))?);
+        }
+        let mut weights = Matrix::zeros(terms, terms + 2 + sharing);
         for (row, term) in self.terms.iter().enumerate() {
             let rate = term.decay_rate.rate(seen);
             weights[(row, row)] = 1.0 - rate;
             weights[(row, terms)] = rate * term.fall;
             weights[(row, terms + 1)] = rate * term.rise;
+            weights.row_mut(row)[terms + 2..].fill(rate * term.shared / sharing as f64);
         }
-        let fall = pointwise(innovation, |z| self.saturated(z, Size::of_fall))?;
-        let rise = pointwise(innovation, |z| self.saturated(z, Size::of_rise))?;
-        weights.times_tensor(&stack(&[summary.clone(), fall, rise])?)
+        weights.times_tensor(&stack(&rows)?)
     }
 
     #[inline]
@@ -174,6 +198,11 @@ impl Volatility {
             },
             _ => size_of(self.size, z),
         }
+    }
+
+    /// Whether the other coordinates' innovations count too.
+    pub fn is_shared(&self) -> bool {
+        self.terms.iter().any(|term| term.shared > 0.0)
     }
 
     /// Whether falls and rises count differently.

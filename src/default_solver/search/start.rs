@@ -10,7 +10,6 @@ use crate::support::error::Result;
 use crate::support::linalg::Matrix;
 use crate::support::parallel;
 use crate::support::rng::Rng;
-use crate::support::stats::add_scaled;
 
 /// Perfect dependence is a stationary point of the cost, so training starts this angle away.
 const NUDGE: f64 = 0.3;
@@ -22,16 +21,10 @@ const SEEN_VALUES: usize = 32;
 pub(super) fn linear_starts(sides: &[Fitted; 2], first_costed: usize) -> Result<Vec<Matrix>> {
     let start = |step: usize| {
         let [source, target] = sides.each_ref().map(|side| responses(side, step));
-        let dim = source[0].rows;
-        let mut sum = Matrix::zeros(dim, dim);
-        let costed = source
-            .iter()
-            .zip(&target)
-            .skip(first_costed.saturating_sub(step));
-        for (source, target) in costed {
-            let product = Matrix::product(target.view().transpose(), source.view());
-            add_scaled(&mut sum.values, 1.0, &product.values);
-        }
+        let uncosted = (first_costed.saturating_sub(step) * source.columns).min(source.rows);
+        let [source, target] =
+            [&source, &target].map(|all| all.view().subrows(uncosted, all.rows - uncosted));
+        let sum = Matrix::product(target.transpose(), source);
         Ok(sum.polar()?.0)
     };
     let steps = sides[0].side.scaling.steps();
@@ -39,13 +32,12 @@ pub(super) fn linear_starts(sides: &[Fitted; 2], first_costed: usize) -> Result<
 }
 
 /// ∂yₘ/∂uₙ for this step n, and each m from n on.
-fn responses(fitted: &Fitted, step: usize) -> Vec<Matrix> {
+fn responses(fitted: &Fitted, step: usize) -> Matrix {
     let to_innovation = fitted.linear.responses(&fitted.side.scaling, step);
-    let Some(alignments) = &fitted.alignments else {
-        return to_innovation;
-    };
-    let to_noise = |response: &Matrix| response.times(&alignments[step]);
-    to_innovation.iter().map(to_noise).collect()
+    match &fitted.alignments {
+        Some(alignments) => to_innovation.times(&alignments[step]),
+        None => to_innovation,
+    }
 }
 
 /// V = ±Oₙ U.

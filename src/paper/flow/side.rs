@@ -67,6 +67,14 @@ impl Side {
         }
     }
 
+    /// How many past states a fit of the kernel reads.
+    pub fn states_read(&self) -> usize {
+        match &self.flow {
+            Flow::Triangular(flow) => flow.states_read(),
+            _ => self.memory(),
+        }
+    }
+
     /// Whether the process is linear and Gaussian in the user's units, so that closed forms hold.
     pub fn is_gaussian(&self) -> bool {
         matches!(&self.flow, Flow::Triangular(flow) if flow.is_gaussian())
@@ -117,11 +125,16 @@ impl Side {
 
     /// The paths that these latents give, one tensor for each step.
     pub fn driven_by(&self, latents: &[Tensor]) -> Result<Paths> {
+        self.scaling.paths(&self.track(latents)?)
+    }
+
+    /// The same paths, as a track.
+    pub fn track(&self, latents: &[Tensor]) -> Result<Vec<Tensor>> {
         let mut track = Vec::with_capacity(latents.len());
         for latent in latents {
             track.push(self.generate(&track, latent)?);
         }
-        self.scaling.paths(&track)
+        Ok(track)
     }
 
     /// The step of a track after `past` that `latent` gives.

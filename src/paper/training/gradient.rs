@@ -188,13 +188,11 @@ pub(crate) fn simulate(
 ) -> Result<(Vec<f64>, Vec<f64>)> {
     let priced = AtomicUsize::new(0);
     let chunk = |index: usize| {
-        let size = coupling.chunk().min(count - index * coupling.chunk());
-        let seed = derive(seed, "simulate", index);
-        let noise = Noise::only_if_used(coupling, size, seed)?;
-        let tracks = coupling.roll(&noise)?;
+        let pairs = simulated_chunk(coupling, count, seed, index)?;
+        let size = pairs.count();
         let mut totals: Vec<f64> = Vec::with_capacity(size);
         let mut step_sums = vec![0.0; coupling.steps()];
-        cost.for_each_pair(&coupling.pairs(&tracks)?, |payments| {
+        cost.for_each_pair(&pairs, |payments| {
             totals.push(payments.iter().sum());
             add_scaled(&mut step_sums, 1.0, payments);
         })?;
@@ -208,4 +206,16 @@ pub(crate) fn simulate(
         totals.extend(own_totals);
     }
     Ok((totals, by_step))
+}
+
+/// Chunk `index` of the `count` pairs that [`simulate`] draws.
+pub(crate) fn simulated_chunk(
+    coupling: &Coupling,
+    count: usize,
+    seed: u64,
+    index: usize,
+) -> Result<Pairs> {
+    let size = coupling.chunk().min(count - index * coupling.chunk());
+    let noise = Noise::only_if_used(coupling, size, derive(seed, "simulate", index))?;
+    coupling.pairs(&coupling.roll(&noise)?)
 }

@@ -7,7 +7,7 @@ mod task;
 mod weights;
 
 pub(crate) use gradient::{
-    cost_gradients, has_gradient, pathwise_gradient, remaining_costs, simulate,
+    cost_gradients, has_gradient, pathwise_gradient, remaining_costs, simulate, simulated_chunk,
 };
 pub use task::StopReason;
 pub(crate) use task::{Task, Trained, pools};

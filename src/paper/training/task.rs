@@ -84,7 +84,7 @@ pub(crate) fn pools(problem: &Problem, settings: &Settings) -> Result<[Paths; 2]
 /// errors cancel in the cost.
 fn pool(process: &dyn Process, settings: &Settings) -> Result<Paths> {
     if let Some(paths) = process.data() {
-        return Ok(paths.clone());
+        return paths.without_rounding_below_zero();
     }
     let budget = if settings.beta.is_some() {
         ALGORITHM_1_POOL

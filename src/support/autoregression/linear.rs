@@ -3,9 +3,10 @@
 use candle_core::Tensor;
 use serde::{Deserialize, Serialize};
 
+use super::lags::Lags;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
-use crate::support::nn::track::recent_states;
+use crate::support::nn::track::state_of;
 use crate::support::ops::stack;
 use crate::support::stats::add_scaled;
 use crate::support::units::Scaling;
@@ -63,8 +64,9 @@ impl Regression {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Linear {
-    pub memory: usize,
-    /// Aₙ, on the last min(n, memory) states, newest first.
+    #[serde(flatten)]
+    pub lags: Lags,
+    /// Aₙ, on the states that the lags reach, newest first.
     slopes: Vec<Matrix>,
     /// Lₙ.
     factors: Vec<Matrix>,
@@ -77,13 +79,13 @@ pub(crate) struct Linear {
 
 impl Linear {
     /// From each step's regression on its recent states, and each step's b.
-    pub fn new(memory: usize, steps: Vec<Regression>, offsets: Vec<Vec<f64>>) -> Self {
+    pub fn new(lags: Lags, steps: Vec<Regression>, offsets: Vec<Vec<f64>>) -> Self {
         let (slopes, factors) = steps
             .into_iter()
             .map(|step| (step.slopes, step.factor))
             .unzip();
         Self {
-            memory,
+            lags,
             slopes,
             factors,
             offsets,
@@ -118,6 +120,11 @@ impl Linear {
             .map_or(0.0, |offsets| offsets[coordinate])
     }
 
+    /// Adds to bₙ.
+    pub fn shift(&mut self, step: usize, coordinate: usize, by: f64) {
+        self.offsets[step][coordinate] += by;
+    }
+
     /// The standard deviation that is left in a coordinate, given the past and earlier coordinates.
     pub fn spread(&self, step: usize, coordinate: usize) -> f64 {
         self.factors[step][(coordinate, coordinate)]
@@ -126,7 +133,8 @@ impl Linear {
     /// bₙ + Aₙ · (recent states), shaped as `like`.
     pub fn predict(&self, past: &[Tensor], like: &Tensor) -> Result<Tensor> {
         let step = past.len();
-        let mut regressors = recent_states(past, step.min(self.memory), like)?;
+        let state = |lag: usize| state_of(&past[step - lag], like.dim(0)?);
+        let mut regressors: Vec<Tensor> = self.lags.at(step).map(state).collect::<Result<_>>()?;
         let mut weights = self.slopes[step].clone();
         if let Some(offsets) = self.offsets.get(step) {
             regressors.push(like.narrow(0, 0, 1)?.ones_like()?);
@@ -168,33 +176,36 @@ impl Linear {
             let coordinate = cell % dim;
             let (earlier, row) = factor.values.split_at_mut(cell * width);
             row[step * dim..][..dim].copy_from_slice(self.factors[step].row(coordinate));
-            for (k, &slope) in self.slopes[step].row(coordinate).iter().enumerate() {
-                let regressor = (step - 1 - k / dim) * dim + k % dim;
+            let cells_of = |lag: usize| (step - lag) * dim..(step - lag + 1) * dim;
+            let regressors = self.lags.at(step).flat_map(cells_of);
+            for (regressor, &slope) in regressors.zip(self.slopes[step].row(coordinate)) {
                 add_scaled(&mut row[..step * dim], slope, &earlier[regressor * width..]);
             }
         }
         factor
     }
 
-    /// ∂yₘ/∂zₙ in the user's units, for n = `step` and m = n, n + 1, ….
-    pub fn responses(&self, scaling: &Scaling, step: usize) -> Vec<Matrix> {
+    /// ∂yₘ/∂zₙ in the user's units, for n = `step` and m = n, n + 1, …, one below another.
+    pub fn responses(&self, scaling: &Scaling, step: usize) -> Matrix {
         let dim = scaling.dim();
-        let mut responses = vec![self.factors[step].clone()];
-        for later in step + 1..self.steps().min(step + LOOK_AHEAD) {
-            let lags = self.memory.min(responses.len());
-            let recent = responses
-                .iter()
-                .rev()
-                .take(lags)
-                .flat_map(|response| &response.values);
-            let recent = Matrix::new(lags * dim, dim, recent.copied().collect());
-            let slopes = self.slopes[later].view().subcols(0, lags * dim);
-            responses.push(Matrix::product(slopes, recent.view()));
+        let count = LOOK_AHEAD.min(self.steps() - step);
+        let mut values = self.factors[step].values.clone();
+        values.resize(count * dim * dim, 0.0);
+        for ahead in 1..count {
+            let (earlier, rows) = values.split_at_mut(ahead * dim * dim);
+            for (row, slopes) in rows.chunks_mut(dim).zip(self.slopes[step + ahead].rows()) {
+                for (lag, slopes) in self.lags.at(ahead).zip(slopes.chunks(dim)) {
+                    let responses = earlier[(ahead - lag) * dim * dim..].chunks(dim);
+                    for (&slope, response) in slopes.iter().zip(responses) {
+                        add_scaled(row, slope, response);
+                    }
+                }
+            }
         }
-        let in_user_units = |(later, response): (usize, Matrix)| {
-            Matrix::from_fn(dim, dim, |i, j| response[(i, j)] * scaling.scale(later, i))
-        };
-        (step..).zip(responses).map(in_user_units).collect()
+        for (row, scale) in values.chunks_mut(dim).zip(&scaling.scales[step * dim..]) {
+            row.iter_mut().for_each(|response| *response *= scale);
+        }
+        Matrix::new(count * dim, dim, values)
     }
 }
 

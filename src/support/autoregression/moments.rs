@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::lags::Lags;
 use super::linear::{Linear, Regression};
 use crate::support::linalg::Matrix;
 use crate::support::parallel;
@@ -147,7 +148,7 @@ impl Linear {
         let moments = Moments::of(data, dim, memory, 0..data.columns);
         let steps =
             Candidate { memory, pooling }.regress(moments.grams(memory), moments.count, dim);
-        Self::new(memory, steps, Vec::new())
+        Self::new(Lags::last(memory), steps, Vec::new())
     }
 
     /// The memories up to `longest` that are worth trying: all short ones, then powers of two and

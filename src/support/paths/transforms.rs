@@ -2,10 +2,13 @@
 
 use super::data::Paths;
 use crate::support::error::{Result, input, positive, require};
-use crate::support::stats::largest_size;
+use crate::support::stats::{largest_size, range};
 
 /// Double precision cannot hold a grid that is finer than this share of the values.
 const FINEST_GRID: f64 = 1e-15;
+
+/// A value that is below zero by this share of the greatest, or less, is a rounding error.
+const ROUNDING: f64 = 1e-7;
 
 /// How each path is re-expressed relative to its first state.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -70,5 +73,22 @@ impl Paths {
         );
         let nearest = |value: &f64| (value / grid + 0.5).floor() * grid;
         self.with_values_and_times(self.values().iter().map(nearest).collect())
+    }
+
+    /// Puts zero for the values of a coordinate that lie below it only by rounding, as a climate
+    /// model's rain often does. They would otherwise lift its bound.
+    pub(crate) fn without_rounding_below_zero(&self) -> Result<Self> {
+        let is_only_rounded = |coordinate: usize| {
+            let (least, greatest) = range(self.coordinate(coordinate));
+            least < 0.0 && -least <= ROUNDING * greatest
+        };
+        let is_mended = Vec::from_iter((0..self.dim()).map(is_only_rounded));
+        if !is_mended.contains(&true) {
+            return Ok(self.clone());
+        }
+        let each = self.values().iter().zip(is_mended.iter().cycle());
+        let values =
+            each.map(|(&value, &is_mended)| if is_mended { value.max(0.0) } else { value });
+        self.with_values_and_times(values.collect())
     }
 }

@@ -25,7 +25,9 @@ const FORMAT: &str = "bicausal";
 /// Format 2 adds the new kernels and copulas, which a reader of format 1 does not know.
 /// Format 3 adds seasons, trends, seams, a downscaler's bounds and a copula's snapped rotation,
 /// which a reader of format 2 would pass over in silence.
-const FORMAT_VERSION: u32 = 3;
+/// Format 4 adds far lags, shared volatility, stays, orders, quantile maps and hours that are
+/// always zero, of which a reader of format 3 knows none.
+const FORMAT_VERSION: u32 = 4;
 /// The largest file. It bounds the memory that opening a file from elsewhere can take.
 const MAX_BYTES: u64 = 1 << 30;
 /// The longest header that the safetensors crate reads.

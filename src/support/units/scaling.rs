@@ -1,12 +1,15 @@
 //! Between the user's units and a model's, in double precision.
 //!
 //! On the way in, atoms are dequantised, the link frees a value of its bounds, and each step and
-//! coordinate is centred and scaled. The way out undoes these, and rounds to the grid.
+//! coordinate is centred and scaled, and perhaps mapped to the kernel's quantiles. The way out
+//! undoes these, rounds to the grid, and keeps the coordinates' order.
 
 use candle_core::{DType, Tensor};
 use serde::{Deserialize, Serialize};
 
 use super::atom::Atom;
+use super::mapping::QuantileMap;
+use super::order::Order;
 use super::support::Support;
 use crate::support::error::{Error, Result};
 use crate::support::linalg::Matrix;
@@ -19,6 +22,8 @@ use crate::support::rng::Rng;
 const CONSTANT: f64 = 1e-14;
 /// A constant may be given back with this relative error, as single precision would cause.
 const SAME_CONSTANT: f64 = 1e-6;
+/// Two values in the model's units are the same within this, which covers single precision.
+const SAME_VALUE: f64 = 1e-5;
 /// The largest size of a value in the model's units. Its square is finite in single precision.
 const LARGEST: f64 = 1e12;
 /// Paths are transposed this many at a time, so that both layouts stay in cache.
@@ -30,6 +35,7 @@ static ANY_VALUE: Support = Support {
     high: None,
     link: None,
     grid: None,
+    can_stay: false,
 };
 
 /// Each step's and coordinate's mean and standard deviation. A constant has scale 0 and is 0
@@ -46,6 +52,11 @@ pub(crate) struct Scaling {
     /// With supports, one whole path: a constant would not survive the link exactly.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     constants: Vec<f64>,
+    #[serde(default, skip_serializing_if = "Order::is_empty")]
+    pub order: Order,
+    /// For each step and coordinate, from the kernel's quantiles to the data's; or none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub corrections: Vec<Option<QuantileMap>>,
 }
 
 impl Scaling {
@@ -67,29 +78,35 @@ impl Scaling {
             atoms: vec![Vec::new(); dim],
             supports: Vec::new(),
             constants: Vec::new(),
+            order: Order::default(),
+            corrections: Vec::new(),
         }
     }
 
-    /// The same, with each coordinate's atoms.
-    pub fn with_atoms(self, atoms: Vec<Vec<Atom>>) -> Self {
-        Self { atoms, ..self }
-    }
-
-    /// Fits the free values of `paths`, whose atoms have been dequantised.
-    pub fn refit_within(self, supports: Vec<Support>, paths: &Paths) -> Result<Self> {
-        let moments = if supports.iter().any(Support::is_curved) {
-            let values = paths.values().iter().zip(supports.iter().cycle());
-            let free = values.map(|(&value, support)| support.free(value));
-            Self::fit(&paths.with_values(free.collect())?)
-        } else {
-            Self::fit(paths)
-        };
-        Ok(Self {
-            atoms: self.atoms,
+    /// Gives each coordinate its support and its atoms, and fits the free values of `paths`. It
+    /// also returns the paths with their atoms dequantised.
+    pub fn within(
+        self,
+        supports: Vec<Support>,
+        atoms: Vec<Vec<Atom>>,
+        paths: &Paths,
+        rng: &mut Rng,
+    ) -> Result<(Self, Paths)> {
+        let mut scaling = Self {
+            atoms,
             supports,
-            constants: paths.path(0).to_vec(),
-            ..moments
-        })
+            ..self
+        };
+        let spread = scaling.dequantise(paths, rng)?;
+        let mut free = spread.clone();
+        if scaling.supports.iter().any(Support::is_curved) {
+            let each = spread.values().iter().zip(scaling.supports.iter().cycle());
+            free = spread.with_values(each.map(|(&own, support)| support.free(own)).collect())?;
+        }
+        scaling.means = means_of(&free);
+        scaling.scales = deviations_of(&free, &scaling.means);
+        scaling.constants = spread.path(0).to_vec();
+        Ok((scaling, spread))
     }
 
     pub fn dim(&self) -> usize {
@@ -112,7 +129,15 @@ impl Scaling {
 
     /// How far the user's `value` moves with one unit of the model's, rounding aside.
     pub fn slope(&self, step: usize, coordinate: usize, value: f64) -> f64 {
-        self.scale(step, coordinate) * self.support(coordinate).slope(value)
+        let support = self.support(coordinate);
+        let k = step * self.dim() + coordinate;
+        let slope_of = |map: &QuantileMap| map.slope(self.deviation(k, coordinate, value));
+        let of_correction = self.correction(k).map_or(1.0, slope_of);
+        of_correction * self.scales[k] * support.slope(value)
+    }
+
+    fn correction(&self, cell: usize) -> Option<&QuantileMap> {
+        self.corrections.get(cell)?.as_ref()
     }
 
     pub fn varies(&self, step: usize, coordinate: usize) -> bool {
@@ -127,6 +152,10 @@ impl Scaling {
         self.supports.get(coordinate).unwrap_or(&ANY_VALUE)
     }
 
+    pub fn has_atoms(&self, coordinate: usize) -> bool {
+        !self.atoms[coordinate].is_empty()
+    }
+
     pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
         self.atoms.iter().flatten()
     }
@@ -135,6 +164,11 @@ impl Scaling {
     pub fn is_discrete(&self, step: usize, coordinate: usize) -> bool {
         let grid = self.support(coordinate).coarse_grid();
         self.varies(step, coordinate) && grid.is_some_and(|grid| grid.holds_at(step))
+    }
+
+    /// Whether the value may be exactly the one before it.
+    pub fn can_stay(&self, step: usize, coordinate: usize) -> bool {
+        step > 0 && self.varies(step, coordinate) && self.support(coordinate).can_stay
     }
 
     pub fn has_coarse_grid(&self) -> bool {
@@ -146,7 +180,8 @@ impl Scaling {
     /// Whether, over the range of the data, the user's values are the model's up to units.
     pub fn is_affine(&self) -> bool {
         let curved = self.supports.iter().any(Support::is_curved);
-        !curved && !self.has_coarse_grid() && self.atoms().next().is_none()
+        let is_mended = !self.order.is_empty() || !self.corrections.is_empty();
+        !curved && !is_mended && !self.has_coarse_grid() && self.atoms().next().is_none()
     }
 
     /// Moves each atom to a random point of its interval, so that the paths have a density.
@@ -155,14 +190,19 @@ impl Scaling {
             return Ok(paths.clone());
         }
         let mut values = paths.values().to_vec();
-        for (k, value) in values.iter_mut().enumerate() {
-            let varies = self.scales[k % self.scales.len()] > 0.0;
-            let atom = self.atoms[k % self.dim()]
-                .iter()
-                .find(|atom| atom.value == *value);
-            if let Some(atom) = atom.filter(|_| varies) {
-                *value = atom.draw(rng);
-            }
+        let dim = self.dim();
+        for (k, value) in paths.values().iter().enumerate() {
+            let step = k % self.scales.len() / dim;
+            let atom = self.atoms[k % dim].iter().find(|atom| atom.value == *value);
+            let Some(atom) = atom.filter(|_| self.varies(step, k % dim)) else {
+                continue;
+            };
+            let stays = self.can_stay(step, k % dim) && paths.values()[k - dim] == *value;
+            values[k] = if stays {
+                values[k - dim]
+            } else {
+                atom.draw(rng)
+            };
         }
         paths.with_values(values)
     }
@@ -175,21 +215,36 @@ impl Scaling {
         })
     }
 
+    /// How many standard deviations each free value of a path lies above its mean.
+    pub fn deviations(&self, path: &[f64]) -> impl Iterator<Item = f64> {
+        let coordinates = (0..self.dim()).cycle();
+        (0..path.len())
+            .zip(coordinates)
+            .map(|(k, i)| self.deviation(k, i, path[k]))
+    }
+
+    #[inline]
+    fn deviation(&self, cell: usize, coordinate: usize, value: f64) -> f64 {
+        if self.scales[cell] == 0.0 {
+            return 0.0;
+        }
+        (self.support(coordinate).free(value) - self.means[cell]) / self.scales[cell]
+    }
+
     /// One value in the model's units.
     #[inline]
     pub fn reduce(&self, step: usize, coordinate: usize, value: f64) -> f64 {
         let k = step * self.dim() + coordinate;
-        if self.scales[k] == 0.0 {
-            return 0.0;
-        }
-        let free = self.support(coordinate).free(value);
-        ((free - self.means[k]) / self.scales[k]).clamp(-LARGEST, LARGEST)
+        let deviations = self.deviation(k, coordinate, value);
+        let reduced = (self.correction(k)).map_or(deviations, |map| map.backward(deviations));
+        reduced.clamp(-LARGEST, LARGEST)
     }
 
     /// One value in the user's units, before atoms and the grid.
     #[inline]
     pub fn expand(&self, step: usize, coordinate: usize, reduced: f64) -> f64 {
         let k = step * self.dim() + coordinate;
+        let reduced = (self.correction(k)).map_or(reduced, |map| map.forward(reduced));
         match self.constants.get(k) {
             Some(&constant) if self.scales[k] == 0.0 => constant,
             _ => self
@@ -213,6 +268,46 @@ impl Scaling {
             Some(atom) => atom.value,
             None => self.support(coordinate).rounded(step, value, first),
         }
+    }
+
+    /// The value at `step` that leaves the one `before` it as it was, both in the model's units.
+    pub fn unchanged(&self, step: usize, coordinate: usize, before: f64) -> f64 {
+        self.reduce(step, coordinate, self.expand(step - 1, coordinate, before))
+    }
+
+    /// Whether two values in the model's units differ by no more than rounding.
+    pub fn is_same(one: f64, other: f64) -> bool {
+        (one - other).abs() <= SAME_VALUE * one.abs().max(1.0)
+    }
+
+    /// Imposes the order on one step's states in the model's units, a row for each coordinate.
+    pub fn put_in_order(&self, step: usize, rows: &mut [f64]) {
+        let count = rows.len() / self.dim();
+        for path in (0..count).filter(|_| !self.order.is_empty()) {
+            let expand = |i: usize| self.expand(step, i, rows[i * count + path]);
+            let drawn = Vec::from_iter((0..self.dim()).map(expand));
+            let mut ordered = drawn.clone();
+            self.impose_order(step, &mut ordered);
+            for i in (0..self.dim()).filter(|&i| ordered[i] != drawn[i]) {
+                rows[i * count + path] = self.reduce(step, i, ordered[i]);
+            }
+        }
+    }
+
+    fn impose_order(&self, step: usize, state: &mut [f64]) {
+        self.order.impose(state, |i, value| {
+            let support = self.support(i);
+            self.varies(step, i) && !support.is_too_low(value) && !support.is_too_high(value)
+        });
+    }
+
+    /// The two ends, in the model's units, of the values that give the same atom as `reduced`.
+    pub fn atom_around(&self, step: usize, coordinate: usize, reduced: f64) -> Option<[f64; 2]> {
+        let atoms = &self.atoms[coordinate];
+        let atom =
+            (atoms.iter()).find(|own| own.catches(self.expand(step, coordinate, reduced)))?;
+        let ends: [f64; 2] = atom.catchment.into();
+        Some(ends.map(|end| self.reduce(step, coordinate, end)))
     }
 
     /// The two ends, in the model's units, of the values that round to the discrete `value`.
@@ -291,6 +386,19 @@ impl Scaling {
                         path[cell] = self.possible(step, i, reduced, path[i]);
                     }
                 }
+                if self.can_stay(step, i) {
+                    let before = entries(&track[step - 1].narrow(0, i, 1)?)?;
+                    for (k, path) in values.chunks_exact_mut(width).enumerate() {
+                        if Self::is_same(self.unchanged(step, i, before[k]), row[k]) {
+                            path[cell] = path[cell - dim];
+                        }
+                    }
+                }
+            }
+        }
+        if !self.order.is_empty() {
+            for (k, state) in values.chunks_mut(dim).enumerate() {
+                self.impose_order(k % track.len(), state);
             }
         }
         Ok(values)
@@ -299,7 +407,8 @@ impl Scaling {
     /// Whether [`Self::possible`] has nothing to undo here but the centring and the scaling.
     fn is_only_scaled(&self, step: usize, coordinate: usize) -> bool {
         let support = self.support(coordinate);
-        let is_free = support.link.is_none() && support.grid.is_none();
+        let is_free =
+            support.link.is_none() && support.grid.is_none() && self.corrections.is_empty();
         is_free && self.varies(step, coordinate) && self.atoms[coordinate].is_empty()
     }
 

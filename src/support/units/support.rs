@@ -23,6 +23,9 @@ pub(crate) struct Support {
     /// Keeps values within the bounds, where no atom does.
     pub link: Option<Link>,
     pub grid: Option<Grid>,
+    /// Whether a value is often exactly the one before it, which no grid or atom explains.
+    #[serde(default)]
+    pub can_stay: bool,
 }
 
 impl Support {
@@ -111,6 +114,7 @@ impl fmt::Display for Support {
             .describe_bounds()
             .into_iter()
             .chain(self.describe_grid())
+            .chain(self.can_stay.then(|| "often unchanged".to_owned()))
             .collect();
         f.write_str(&parts.join(", "))
     }

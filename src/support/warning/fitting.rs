@@ -44,7 +44,7 @@ impl Warning {
 
     pub(crate) fn outlier(side: &str, path: usize, step: usize, deviations: f64) -> Self {
         let message = format!(
-            "the {side} has heavy tails or an outlier: path {path} at step {step} lies \
+            "the {side} has an outlier: path {path} at step {step} lies \
              {deviations:.0} standard deviations out. A few values then drive the result, and its \
              errors may be too small; check that they are real."
         );
@@ -54,13 +54,58 @@ impl Warning {
             .with_figure("deviations", deviations)
     }
 
-    pub(crate) fn tied_values(side: &str, share: f64) -> Self {
+    pub(crate) fn tied_values(side: &str, what: &str, share: f64, sampled: f64) -> Self {
         let message = format!(
-            "the {side} has many tied values: {:.0}% of a coordinate are one number. The fit \
-             around them is approximate, so compare sampled paths with the data.",
+            "{:.0}% of the {side}'s {what} are exactly zero, and {:.0}% of the sampled ones. Treat \
+             what depends on those ties as rough.",
+            100.0 * share,
+            100.0 * sampled
+        );
+        Self::new("tied_values", message)
+            .with_figure("share", share)
+            .with_figure("sampled_share", sampled)
+    }
+
+    pub(crate) fn pattern_left(side: &str, pattern: &str, change: f64) -> Self {
+        let message = format!(
+            "the fitted {side} misses a pattern of its data: {pattern}. That alone could move the \
+             result by as much as {}, which its errors leave out; a longer `Settings::memory` may help.",
+            show(change)
+        );
+        Self::new("pattern_left", message).with_figure("change", change)
+    }
+
+    pub(crate) fn gross_pattern_left(side: &str, pattern: &str, correlation: f64) -> Self {
+        let message = format!(
+            "the fitted {side} misses a pattern of its data: {pattern}, with a correlation of \
+             {correlation:.2}. No kernel here suits such data, so treat the result as rough."
+        );
+        Self::new("pattern_left", message).with_figure("correlation", correlation)
+    }
+
+    pub(crate) fn impossible_paths(side: &str, what: &str, ends: [f64; 2], share: f64) -> Self {
+        let rule = match ends.map(|end| end.is_finite().then(|| show(end))) {
+            [Some(least), Some(greatest)] => format!("lie from {least} to {greatest}"),
+            [Some(least), _] => format!("are at least {least}"),
+            [_, greatest] => format!("are at most {}", greatest.unwrap_or_default()),
+        };
+        let message = format!(
+            "in the {side}'s data all {what} {rule}, but {:.1}% of the sampled ones break that. If \
+             it is a rule, fit what it leaves free, such as a total's increments or all shares but \
+             one.",
             100.0 * share
         );
-        Self::new("tied_values", message).with_figure("share", share)
+        Self::new("impossible_paths", message).with_figure("share", share)
+    }
+
+    pub(crate) fn wraps_around(side: &str, column: &str, ends: [f64; 2]) -> Self {
+        let [least, greatest] = ends.map(show);
+        let message = format!(
+            "the {side}'s {column:?} often jumps between {least} and {greatest}, as an angle does \
+             when it wraps around. It was taken as a line, on which those ends are far apart; give \
+             its sine and cosine, or a wind's two components."
+        );
+        Self::new("wraps_around", message)
     }
 
     pub(crate) fn poor_fit(

@@ -35,6 +35,7 @@ struct Candidate {
 const PLAIN: News = News {
     size: Size::Absolute,
     asymmetric: false,
+    shared: false,
     saturation: None,
 };
 
@@ -43,17 +44,21 @@ pub(in crate::default_solver::fit) struct Clustering<'a> {
     group: &'a Group<'a>,
     /// How many times each innovation stands in the sample.
     repeats: f64,
-    /// Of [`PLAIN`] news.
+    /// Of [`PLAIN`] news, and of those that the coordinates share if there are several.
     features: Features,
 }
 
 impl<'a> Clustering<'a> {
     /// There is none for a group that cannot show volatility.
     pub fn new(group: &'a Group<'a>, repeats: f64) -> Option<Self> {
+        let news = News {
+            shared: group.dim() > 1,
+            ..PLAIN
+        };
         (!group.is_opening && group.samples() >= LEAST_SAMPLES).then(|| Self {
             group,
             repeats,
-            features: Features::new(group, PLAIN),
+            features: Features::new(group, news),
         })
     }
 
@@ -92,14 +97,20 @@ impl<'a> Clustering<'a> {
         let candidates = parallel::map(&levels, fit);
         let margin = self.repeats * GAIN_OF_SATURATION;
         let keep_better = |best: Candidate, next| best.unless_beaten(next, margin);
-        let even = candidates.into_iter().reduce(keep_better)?;
+        let mut best = candidates.into_iter().reduce(keep_better)?;
 
-        let news = News {
-            asymmetric: true,
-            ..even.news
+        let enriched = |best: Candidate, news: News| {
+            let richer = with_better_size(self.group, news, freedom, &best.volatility);
+            best.unless_beaten(richer, significant_gain)
         };
-        let asymmetric = with_better_size(self.group, news, freedom, &even.volatility);
-        let best = even.unless_beaten(asymmetric, significant_gain);
+        if self.group.dim() > 1 {
+            let mut news = best.news;
+            news.shared = true;
+            best = enriched(best, news);
+        }
+        let mut news = best.news;
+        news.asymmetric = true;
+        best = enriched(best, news);
         let constant_loss = student_loss(squares, freedom);
         (constant_loss - best.loss > significant_gain).then_some(best.volatility)
     }
@@ -110,6 +121,7 @@ pub(in crate::default_solver::fit) fn refit(group: &Group<'_>, like: &Volatility
     let news = News {
         size: like.size,
         asymmetric: like.is_asymmetric(),
+        shared: like.is_shared(),
         saturation: like.saturation,
     };
     let features = Features::new(group, news);

@@ -27,6 +27,8 @@ pub(super) struct News {
     pub size: Size,
     /// Whether falls and rises have coefficients of their own, as in GJR-GARCH.
     pub asymmetric: bool,
+    /// Whether the mean size of all coordinates' innovations has coefficients too.
+    pub shared: bool,
     /// The most that an innovation counts as.
     pub saturation: Option<f64>,
 }
@@ -37,10 +39,27 @@ impl News {
             .saturation
             .map_or(z, |largest| z.clamp(-largest, largest));
         match counted {
-            Counted::Both => self.size.of_rise(z.abs()).value,
+            Counted::Both | Counted::Shared => self.size.of_rise(z.abs()).value,
             Counted::Falls => self.size.of_fall(z).value,
             Counted::Rises => self.size.of_rise(z).value,
         }
+    }
+
+    /// What a running mean takes in from each of the first `paths` at `step`.
+    fn sizes(self, group: &Group<'_>, step: usize, paths: usize, counted: Counted) -> Vec<f64> {
+        let observed = group.observed(step, paths);
+        let rows = match counted {
+            Counted::Shared => 0..group.dim(),
+            _ => group.coordinate..group.coordinate + 1,
+        };
+        let share = 1.0 / rows.len() as f64;
+        let mut sizes = vec![0.0; paths];
+        for row in rows {
+            for (size, &z) in sizes.iter_mut().zip(observed.row(row)) {
+                *size += share * self.size_of(z, counted);
+            }
+        }
+        sizes
     }
 }
 
@@ -50,6 +69,8 @@ pub(super) enum Counted {
     Both,
     Falls,
     Rises,
+    /// Those of every coordinate.
+    Shared,
 }
 
 /// One running mean, before it has a coefficient.
@@ -78,20 +99,16 @@ impl Features {
         let first_move = group.first_move();
         let squares: Vec<f64> = group.pooled(paths).iter().map(|z| z * z).collect();
         let mut list = Vec::new();
-        let kinds: &[Counted] = if news.asymmetric {
-            &[Counted::Falls, Counted::Rises]
+        let mut kinds = if news.asymmetric {
+            vec![Counted::Falls, Counted::Rises]
         } else {
-            &[Counted::Both]
+            vec![Counted::Both]
         };
+        kinds.extend(news.shared.then_some(Counted::Shared));
         let mut values = Vec::with_capacity((1 + kinds.len() * DECAY_RATES.len()) * squares.len());
         values.resize(squares.len(), 1.0);
-        for &counted in kinds {
-            let sizes_at = |step: usize| -> Vec<f64> {
-                group.observed(step)[..paths]
-                    .iter()
-                    .map(|&z| news.size_of(z, counted))
-                    .collect()
-            };
+        for counted in kinds {
+            let sizes_at = |step: usize| news.sizes(group, step, paths, counted);
             let sizes: Vec<Vec<f64>> = (first_move..group.horizon()).map(sizes_at).collect();
             let start = mean(&Vec::from_iter(sizes.iter().map(|step| mean(step))));
             for decay_rate in DECAY_RATES {
@@ -138,12 +155,10 @@ impl Features {
                 .terms
                 .iter()
                 .find(|term| term.decay_rate == feature.decay_rate);
-            term.map_or(0.0, |term| {
-                if feature.counted == Counted::Falls {
-                    term.fall
-                } else {
-                    term.rise
-                }
+            term.map_or(0.0, |term| match feature.counted {
+                Counted::Falls => term.fall,
+                Counted::Rises | Counted::Both => term.rise,
+                Counted::Shared => term.shared,
             })
         };
         [volatility.floor]

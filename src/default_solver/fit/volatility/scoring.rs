@@ -10,7 +10,7 @@ use crate::support::stats::{add_scaled, mean_of};
 /// Fitting starts with this sum of coefficients and this floor, which give about unit variance.
 const FIRST_PERSISTENCE: f64 = 0.5;
 const FIRST_FLOOR: f64 = 0.3;
-/// c is at least this, for innovations of unit variance, so that σ is never zero.
+/// The floor is at least this, for innovations of unit variance, so that σ is never zero.
 const LEAST_FLOOR: f64 = 1e-4;
 const MOST_ITERATIONS: usize = 30;
 /// Fitting ends when an iteration gains less log-likelihood than this over all samples.
@@ -142,17 +142,21 @@ impl<'a> Fit<'a> {
             decay_rate,
             fall: 0.0,
             rise: 0.0,
+            shared: 0.0,
             start: 0.0,
         });
         for (k, feature) in features.list.iter().enumerate() {
             let term = &mut terms[k % DECAY_RATES.len()];
             let coefficient = factor * self.coefficients[1 + k];
             term.start += coefficient * feature.start;
-            if feature.counted != Counted::Rises {
-                term.fall = coefficient;
-            }
-            if feature.counted != Counted::Falls {
-                term.rise = coefficient;
+            match feature.counted {
+                Counted::Falls => term.fall = coefficient,
+                Counted::Rises => term.rise = coefficient,
+                Counted::Shared => term.shared = coefficient,
+                Counted::Both => {
+                    term.fall = coefficient;
+                    term.rise = coefficient;
+                }
             }
         }
         // The first is kept even if it is zero, so that a summary is never empty.

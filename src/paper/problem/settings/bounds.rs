@@ -5,6 +5,8 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::support::error::{Error, Result, input, require};
+use crate::support::paths::Paths;
+use crate::support::units::Order;
 
 /// A sign is taken for a bound once this many values have it. By chance that happens to a centred
 /// law twice in a million times.
@@ -69,7 +71,8 @@ impl Bounds {
         })
     }
 
-    /// Any number is possible, whatever the data suggest: there are no bounds and no grid.
+    /// Any number is possible, whatever the data suggest: there are no bounds, no grid and no
+    /// order between coordinates.
     pub fn none() -> Self {
         Self {
             column: None,
@@ -98,6 +101,12 @@ impl Bounds {
         let general = all.iter().find(|bounds| bounds.column.is_none());
         own.or(general)
             .map_or(Assumption::FromData, |bounds| bounds.assumption)
+    }
+
+    /// The order that `paths` keep between their coordinates, unless `all` rule that out.
+    pub(crate) fn order_in(all: &[Self], paths: &Paths) -> Order {
+        let assumption = |coordinate: usize| Self::of_column(all, &paths.names()[coordinate]);
+        Order::of(paths, |i| assumption(i) != Assumption::Nothing)
     }
 
     /// Refuses bounds for a coordinate that is not among `columns`, or that has some already.

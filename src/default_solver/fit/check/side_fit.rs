@@ -1,17 +1,22 @@
 //! How well one fitted side matches its data.
 
 use std::fmt;
+use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::path_checks::{PathChecks, sample_for_checks};
+use super::habits::{COUNTED_PATHS, Habits};
+use super::latents::Latents;
+use super::paths::PathChecks;
+use super::pattern::Pattern;
 use crate::paper::flow::{Flow, Side};
-use crate::paper::metrics::{adjacent_correlations, ks_distance};
+use crate::paper::metrics::{adjacent_correlations, ks_distance, transport_cost};
 use crate::support::autoregression::Sharing;
 use crate::support::error::Result;
 use crate::support::parallel;
 use crate::support::paths::{Paths, repeats_of};
 use crate::support::stats::{mean, sorted, variance};
+use crate::support::warning::Warning;
 
 /// A perfect fit is called poor about this often.
 const FALSE_ALARMS: f64 = 1e-3;
@@ -51,19 +56,39 @@ pub struct SideFit {
     pub poor: bool,
     /// Whole sampled paths against the data's.
     pub path_checks: PathChecks,
+    /// What the data's latents still depend on beyond chance, strongest first and in plain words.
+    /// With much data there is nearly always something, so only what could move the result is
+    /// also a warning.
+    pub patterns_left: Vec<String>,
+    #[serde(skip)]
+    pub(crate) patterns: Vec<Pattern>,
+    /// The latents of held-out paths, if the kernel was fitted by the default solver.
+    #[serde(skip)]
+    pub(crate) latents: Option<Arc<Latents>>,
+    /// The habits of the data that sampled paths break.
+    #[serde(skip)]
+    pub(crate) broken_habits: Vec<Warning>,
+    /// How many past states its regressions read.
+    #[serde(skip)]
+    pub(crate) states_read: usize,
+    /// Whether the law of some single step is off by more than chance explains.
+    #[serde(skip)]
+    pub(crate) has_wrong_marginals: bool,
 }
 
 /// One step and coordinate of the model against the data.
 #[derive(Default)]
 struct CellFit {
     ks: f64,
+    /// The same, but at most the mean gap of the quantiles in standard deviations. A tie that is
+    /// only blurred has a large KS distance, and moves no cost.
+    felt_ks: f64,
     spread_error: f64,
 }
 
 impl SideFit {
-    /// Samples `side`, and holds its paths against its `pool` of data.
-    pub(crate) fn new(side: &Side, pool: &Paths, seed: u64) -> Result<Self> {
-        let sampled = &sample_for_checks(side, seed)?;
+    /// Holds the `sampled` paths of `side` against its `pool` of data. Warnings call it `name`.
+    pub(crate) fn new(name: &str, side: &Side, sampled: &Paths, pool: &Paths) -> Result<Self> {
         let data =
             pool.select((0..pool.count()).step_by(pool.count().div_ceil(sampled.count())))?;
         let cell_fit = |cell: usize| CellFit::new(side, sampled, &data, cell);
@@ -78,9 +103,18 @@ impl SideFit {
             Flow::Triangular(flow) => Some(flow),
             _ => None,
         };
+        let effective_paths = pool.count() as f64 / repeats_of(pool);
+        let independent_paths = effective_paths.min(data.count() as f64);
+        let noise = (1.0 / independent_paths + 1.0 / sampled.count() as f64).sqrt();
+        let habits = Habits {
+            name,
+            data: &data,
+            model: sampled,
+            independent_paths: independent_paths.min(sampled.count().min(COUNTED_PATHS / 2) as f64),
+        };
         let mut fit = Self {
             paths: pool.count(),
-            effective_paths: pool.count() as f64 / repeats_of(pool),
+            effective_paths,
             memory: side.memory().min(data.steps() - 1),
             gaussian: side.is_gaussian(),
             volatility: flow.is_some_and(|flow| flow.volatilities().next().is_some()),
@@ -92,19 +126,39 @@ impl SideFit {
             correlation_error: correlations.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max),
             poor: false,
             path_checks: path_checks?,
+            patterns_left: Vec::new(),
+            patterns: Vec::new(),
+            latents: None,
+            broken_habits: habits.broken(),
+            states_read: side.states_read(),
+            has_wrong_marginals: false,
         };
-        fit.poor = fit.is_past_noise(&data, sampled.count());
+        // The Dvoretzky–Kiefer–Wolfowitz bound, for all steps and coordinates at once.
+        let chance = noise * (0.5 * (2.0 * data.width() as f64 / FALSE_ALARMS).ln()).sqrt();
+        let felt_ks = cells.iter().map(|cell| cell.felt_ks).fold(0.0, f64::max);
+        let checks = &fit.path_checks;
+        fit.has_wrong_marginals =
+            felt_ks > chance || checks.spreads_differ || !checks.reach.passed();
+        fit.poor = felt_ks > chance + KS_TOLERANCE
+            || fit.correlation_error > 2.0 * chance + CORRELATION_TOLERANCE
+            || fit.spread_error > 2.0 * noise + SPREAD_TOLERANCE;
         Ok(fit)
     }
 
-    fn is_past_noise(&self, data: &Paths, sampled: usize) -> bool {
-        let independent_paths = self.effective_paths.min(data.count() as f64);
-        let noise = (1.0 / independent_paths + 1.0 / sampled as f64).sqrt();
-        // The Dvoretzky–Kiefer–Wolfowitz bound, for all steps and coordinates at once.
-        let chance = noise * (0.5 * (2.0 * data.width() as f64 / FALSE_ALARMS).ln()).sqrt();
-        self.max_ks > chance + KS_TOLERANCE
-            || self.correlation_error > 2.0 * chance + CORRELATION_TOLERANCE
-            || self.spread_error > 2.0 * noise + SPREAD_TOLERANCE
+    /// Adds the first half of the test, for coordinates with these names.
+    pub(crate) fn test_latents(&mut self, latents: Arc<Latents>, names: &[String]) {
+        self.patterns = latents.patterns();
+        let describe = |pattern: &Pattern| pattern.describe(names);
+        self.patterns_left = self.patterns.iter().map(describe).collect();
+        self.latents = Some(latents);
+    }
+
+    /// Keeps what is known of the latents, and takes all else from `other`.
+    pub(crate) fn replace_second_half(&mut self, other: Self) {
+        let old = std::mem::replace(self, other);
+        self.patterns_left = old.patterns_left;
+        self.patterns = old.patterns;
+        self.latents = old.latents;
     }
 
     fn kind_of_kernel(&self) -> String {
@@ -143,8 +197,15 @@ impl CellFit {
         if spread == 0.0 || !side.scaling.varies(step, coordinate) {
             return Self::default();
         }
+        let ks = ks_distance(&given, &made);
+        let mean_gap = || transport_cost(&given, &made, 1.0) / spread;
         Self {
-            ks: ks_distance(&given, &made),
+            ks,
+            felt_ks: if ks > KS_TOLERANCE {
+                ks.min(mean_gap())
+            } else {
+                ks
+            },
             spread_error: (variance(&made).sqrt() / spread - 1.0).abs(),
         }
     }
@@ -158,6 +219,7 @@ fn assumptions(side: &Side) -> Vec<String> {
             assumed.push(format!("{name:?} is {support}"));
         }
     }
+    assumed.extend(side.scaling.order.describe(&side.scaling.names));
     assumed
 }
 

@@ -11,7 +11,7 @@ const KNOTS: usize = 65;
 const KNOTS_FOR_SLOPE: usize = 12;
 
 /// Gives a value the one of the same rank in the other sample. It is linear between its knots.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct QuantileMap {
     from: Vec<f64>,
     to: Vec<f64>,
@@ -36,6 +36,21 @@ impl QuantileMap {
         let ties = knots.chunk_by(|a, b| a.0 == b.0);
         let (from, to) = ties.map(|tie| tie[tie.len() / 2]).unzip();
         Self { from, to }
+    }
+
+    /// The map the other way. Knots that end at one value become one.
+    pub fn inverse(&self) -> Self {
+        Self::through(self.to.clone(), self.from.clone())
+    }
+
+    /// The slope of [`Self::forward`], where it gives `value`.
+    pub fn slope(&self, value: f64) -> f64 {
+        let [near, far] = segment(&self.to, value);
+        (self.to[far] - self.to[near]) / (self.from[far] - self.from[near])
+    }
+
+    pub fn is_constant(&self) -> bool {
+        self.from.len() < 2
     }
 
     pub fn forward(&self, value: f64) -> f64 {
@@ -65,16 +80,23 @@ fn quantiles(values: Vec<f64>, scores: &[f64]) -> Vec<f64> {
 }
 
 fn interpolate(from: &[f64], to: &[f64], value: f64) -> f64 {
-    let last = match from.len() {
-        0 => return value,
-        1 => return to[0],
-        count => count - 1,
-    };
+    match to {
+        [] => value,
+        [only] => *only,
+        _ => {
+            let [near, far] = segment(from, value);
+            to[near] + (value - from[near]) * (to[far] - to[near]) / (from[far] - from[near])
+        }
+    }
+}
+
+/// The two knots whose line holds at `value`.
+fn segment(knots: &[f64], value: f64) -> [usize; 2] {
+    let last = knots.len() - 1;
     let reach = KNOTS_FOR_SLOPE.min(last);
-    let (near, far) = match from.partition_point(|&knot| knot <= value) {
-        0 => (0, reach),
-        above if above > last => (last, last - reach),
-        above => (above - 1, above),
-    };
-    to[near] + (value - from[near]) * (to[far] - to[near]) / (from[far] - from[near])
+    match knots.partition_point(|&knot| knot <= value) {
+        0 => [0, reach],
+        above if above > last => [last, last - reach],
+        above => [above - 1, above],
+    }
 }

@@ -1,4 +1,4 @@
-//! Judges a kernel by whole sampled paths.
+//! The second half of the test of fit: whole sampled paths.
 //!
 //! A kernel can predict the data well one step ahead and still go wrong when it reads its own
 //! output. So its paths are held against the data's: how far they reach, how widely they spread at
@@ -6,6 +6,7 @@
 
 use serde::Serialize;
 
+use crate::default_solver::fit::evidence::limit_for;
 use crate::paper::flow::Side;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
@@ -25,7 +26,9 @@ const SAMPLED: Budget = Budget {
 const MOST_REACH: f64 = 4.0;
 /// A step's spread may be off by this logarithm, and by its sampling noise besides.
 const SPREAD_TOLERANCE: f64 = 0.1;
-/// The same for the correlation of adjacent moves' sizes.
+/// A smaller logarithm than this is not worth mending.
+const LEAST_DIFFERENCE: f64 = 0.01;
+/// The tolerance for the correlation of adjacent moves' sizes.
 const CORRELATION_TOLERANCE: f64 = 0.05;
 /// The sampling noise that is allowed, in standard errors.
 const NOISE_MARGIN: f64 = 3.5;
@@ -44,6 +47,9 @@ pub struct PathChecks {
     pub size_correlation: PathCheck,
     /// Whether all three are within their limits.
     pub passed: bool,
+    /// Whether some step's spread is off by more than noise explains, however little.
+    #[serde(skip)]
+    pub(super) spreads_differ: bool,
 }
 
 /// One figure of the sampled paths, and what it should be.
@@ -97,14 +103,20 @@ impl PathCheck {
 
 impl PathChecks {
     /// Holds a side's sampled paths against its data.
-    pub(super) fn new(model: &Paths, data: &Paths) -> Result<Self> {
+    pub(crate) fn new(model: &Paths, data: &Paths) -> Result<Self> {
         let inspected = data.select(0..data.count().min(SAMPLED.paths(data.width())))?;
         let independent_paths = inspected.count() as f64 / repeats_of(data);
         let reach_of = |i: usize| reach(model, data, i);
         let sizes_of = |i: usize| size_correlation(model, &inspected, i);
         let spread_at = |cell: usize| spread(model, &inspected, cell, independent_paths);
         let reach = worst(parallel::map(0..data.dim(), reach_of));
-        let spread = worst(parallel::map(0..data.width(), spread_at));
+        let spreads = parallel::map(0..data.width(), spread_at);
+        let noise_of = |check: &PathCheck| (check.high.ln() - SPREAD_TOLERANCE) / NOISE_MARGIN;
+        let limit = limit_for(spreads.len());
+        let differs =
+            |check: &PathCheck| check.model.ln().abs() > limit * noise_of(check) + LEAST_DIFFERENCE;
+        let spreads_differ = spreads.iter().any(differs);
+        let spread = worst(spreads);
         let size_correlation = worst(parallel::map(0..data.dim(), sizes_of));
         let passed = reach.passed() && spread.passed() && size_correlation.passed();
         Ok(Self {
@@ -112,11 +124,12 @@ impl PathChecks {
             spread,
             size_correlation,
             passed,
+            spreads_differ,
         })
     }
 
     /// The largest share of the way to a limit. Above 1, a check has failed.
-    pub(super) fn miss(&self) -> f64 {
+    pub(crate) fn miss(&self) -> f64 {
         self.reach
             .miss()
             .max(self.spread.miss())
@@ -125,7 +138,7 @@ impl PathChecks {
 }
 
 /// The paths that a side is judged by.
-pub(super) fn sample_for_checks(side: &Side, seed: u64) -> Result<Paths> {
+pub(crate) fn sample_for_checks(side: &Side, seed: u64) -> Result<Paths> {
     let width = side.scaling.steps() * side.scaling.dim();
     side.sample(SAMPLED.paths(width), &mut Rng::new(seed, "path checks", 0))
 }

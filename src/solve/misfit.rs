@@ -1,0 +1,128 @@
+//! How far the result could move for what the test of fit found left in the latents.
+//!
+//! With much data every model is rejected, so a pattern is a warning only if it matters. Some pairs
+//! of the coupling are drawn again, with that pattern put into one side's latents.
+
+use candle_core::{DType, Tensor};
+
+use super::solution::Solution;
+use crate::default_solver::fit::{Latents, SideFit};
+use crate::paper::coupling::Noise;
+use crate::paper::training::Task;
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::linalg::Matrix;
+use crate::support::ops::{entries, tensor};
+use crate::support::paths::{Pairs, Paths};
+use crate::support::rng::Rng;
+use crate::support::stats::{difference, mean, standard_error};
+use crate::support::warning::Warning;
+
+/// The pairs that are drawn again. They keep their noise, so few do.
+const REDRAWN: Budget = Budget {
+    values: 1 << 16,
+    fewest: 256,
+    most: 4096,
+};
+/// A change matters if it is this share of the result, and this many of its standard errors. It
+/// tends to be overstated, since the kernel already mimics a part of any pattern.
+const SHARE_OF_RESULT: f64 = 0.15;
+const ERRORS: f64 = 4.0;
+/// A result near zero counts as this share of what the coupling saves on random pairing.
+const LEAST_RESULT: f64 = 0.02;
+/// A pattern this strong, and this far beyond chance, shows a kernel of the wrong kind.
+const GROSS_CORRELATION: f64 = 0.2;
+const GROSS_STRENGTH: f64 = 2.0;
+
+/// For each side, the pattern that moves the result most, if that matters.
+pub(super) fn warnings(task: &Task<'_>, solution: &Solution) -> Result<Vec<Warning>> {
+    let fits = [&solution.source_fit, &solution.target_fit];
+    if fits.iter().all(|fit| fit.patterns.is_empty()) {
+        return Ok(Vec::new());
+    }
+    let coupling = solution.coupling();
+    let count = REDRAWN.paths(task.pools[0].width());
+    let mut rng = Rng::new(task.settings.seed, "misfit", 0);
+    let noise = Noise::new(coupling, count, &mut rng)?;
+    let latents = coupling.latents(&noise)?;
+    let tracks = coupling.roll(&noise)?;
+    let pairs = coupling.pairs(&tracks)?;
+    let costs = task.problem.cost.of_pairs(&pairs)?;
+
+    let mut warnings = Vec::new();
+    for (side, fit) in fits.into_iter().enumerate() {
+        let model = &coupling.sides[side];
+        let dim = coupling.dim();
+        let states = rows_of(&tracks[side], dim)?;
+        let own = Latents::new(rows_of(&latents[side], dim)?, &states, &model.scaling, 1.0);
+        let mut largest = least_that_matters(task, solution);
+        let mut warning = None;
+        for (pattern, words) in fit.patterns.iter().zip(&fit.patterns_left) {
+            let redrawn = model.driven_by(&steps_of(&own.with(pattern), dim)?)?;
+            let changed = task
+                .problem
+                .cost
+                .of_pairs(&replaced(&pairs, side, redrawn)?)?;
+            let changes = difference(&changed, &costs);
+            let change = mean(&changes).abs();
+            if change - standard_error(&changes) > largest {
+                largest = change;
+                warning = Some(Warning::pattern_left(
+                    task.problem.names[side],
+                    words,
+                    change,
+                ));
+            }
+        }
+        warnings.extend(warning);
+    }
+    // Between two such kernels the cost may be mostly their misfits, which no one pattern shows.
+    let gross = [0, 1].map(|side| grossly_wrong(task.problem.names[side], fits[side]));
+    if warnings.is_empty() && gross.iter().all(Option::is_some) {
+        warnings.extend(gross.into_iter().flatten());
+    }
+    Ok(warnings)
+}
+
+fn grossly_wrong(name: &str, fit: &SideFit) -> Option<Warning> {
+    let mut each = fit.patterns.iter().zip(&fit.patterns_left);
+    let (pattern, words) = each.find(|(pattern, _)| {
+        pattern.correlation.abs() > GROSS_CORRELATION && pattern.strength > GROSS_STRENGTH
+    })?;
+    Some(Warning::gross_pattern_left(
+        name,
+        words,
+        pattern.correlation,
+    ))
+}
+
+/// A payoff may hold any constant, so it is measured by what the coupling saves alone.
+fn least_that_matters(task: &Task<'_>, solution: &Solution) -> f64 {
+    let saving = (solution.independent_cost - solution.cost).abs();
+    let result = match task.problem.cost.convex_power() {
+        Some(_) => solution.cost.max(LEAST_RESULT * saving),
+        None => saving,
+    };
+    (SHARE_OF_RESULT * result).max(ERRORS * solution.standard_error())
+}
+
+fn replaced(pairs: &Pairs, side: usize, paths: Paths) -> Result<Pairs> {
+    match side {
+        0 => Pairs::new(paths, pairs.target().clone()),
+        _ => Pairs::new(pairs.source().clone(), paths),
+    }
+}
+
+/// The first `dim` rows of each step, one step below another.
+fn rows_of(steps: &[Tensor], dim: usize) -> Result<Matrix> {
+    let mut values = Vec::new();
+    for step in steps {
+        values.extend(entries(&step.narrow(0, 0, dim)?)?);
+    }
+    Ok(Matrix::new(steps.len() * dim, steps[0].dim(1)?, values))
+}
+
+fn steps_of(rows: &Matrix, dim: usize) -> Result<Vec<Tensor>> {
+    let step = |values: &[f64]| tensor(values.to_vec(), dim, rows.columns, DType::F32);
+    rows.values.chunks(dim * rows.columns).map(step).collect()
+}
