@@ -88,7 +88,7 @@ fn slow_exact_zeros_stay_exact() {
     assert!(made.values().iter().all(|&value| value >= 0.0));
     let is_dry = mapped(&made, |_, value| f64::from(value == 0.0));
     assert_near(mean(is_dry.values()), 0.6915, 0.02);
-    assert_mentions(&solution.warnings, "tied values");
+    assert!(!kinds_in(&solution).contains(&"tied_values"), "{solution}");
 }
 
 #[test]

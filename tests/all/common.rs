@@ -81,6 +81,39 @@ pub fn fit(source: &Paths, target: &Paths) -> Solution {
     bicausal::solve(&problem, &Settings::default()).unwrap()
 }
 
+/// The kinds of its warnings.
+pub fn kinds_in(solution: &Solution) -> Vec<&str> {
+    solution
+        .warning_details
+        .iter()
+        .map(|warning| warning.kind())
+        .collect()
+}
+
+/// Seeded choices, for problems that nobody chose.
+pub struct Choices(std::vec::IntoIter<f64>);
+
+impl Choices {
+    pub fn new(seed: u64) -> Self {
+        Self(normals(64, seed ^ 0x5eed).into_iter())
+    }
+
+    /// Uniform on 0 to 1.
+    pub fn share(&mut self) -> f64 {
+        (1000.0 * self.0.next().unwrap()).rem_euclid(1.0)
+    }
+
+    pub fn among<T: Copy>(&mut self, options: &[T]) -> T {
+        options[(self.share() * options.len() as f64) as usize]
+    }
+}
+
+/// A hundred seeds, from 1,000 or from `FIRST_SEED` in the environment.
+pub fn survey_seeds() -> std::ops::Range<u64> {
+    let first = std::env::var("FIRST_SEED").map_or(1000, |text| text.parse().unwrap());
+    first..first + 100
+}
+
 #[track_caller]
 pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
     assert!(

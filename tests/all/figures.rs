@@ -16,7 +16,7 @@ fn names_stay_text_in_the_report() {
     let html = page.render();
     assert!(!html.contains("<script"));
     assert!(html.matches("&lt;script&gt;a&amp;b").count() > 5);
-    assert_eq!(html.matches("<svg").count(), 7);
+    assert_eq!(html.matches("<svg").count(), 9);
     for link in ["src=", "href="] {
         assert!(!html.contains(link), "the page is not self-contained");
     }

@@ -56,14 +56,6 @@ fn fit_sides(source: &Paths, target: &Paths) -> Solution {
     solve(&problem, &Settings::default().with_iterations(1)).unwrap()
 }
 
-fn kinds(solution: &Solution) -> Vec<&str> {
-    solution
-        .warning_details
-        .iter()
-        .map(|warning| warning.kind())
-        .collect()
-}
-
 #[test]
 fn slow_garch_has_its_exact_cost_and_keeps_its_clustering() {
     // The exact costs are Σₙ (20 − n) E(σₙ − 1)², which the harness derives.
@@ -99,7 +91,7 @@ fn two_small_samples_of_one_law_cost_about_nothing() {
     // The inputs' bound is all sampling noise here, which is no reason for a warning.
     assert!(solution.lower_bound.unwrap() > solution.cost, "{solution}");
     assert!(
-        !kinds(&solution).contains(&"below_lower_bound"),
+        !kinds_in(&solution).contains(&"below_lower_bound"),
         "{solution}"
     );
 }
@@ -262,7 +254,7 @@ fn paths_that_no_kernel_reproduces_are_warned_about() {
     settings.memory = bicausal::settings::Memory::Steps(1);
     let solution = solve(&problem, &settings).unwrap();
     assert!(
-        kinds(&solution).contains(&"paths_cluster_wrongly"),
+        kinds_in(&solution).contains(&"paths_cluster_wrongly"),
         "{solution}"
     );
     assert!(!solution.source_fit.path_checks.passed && solution.target_fit.path_checks.passed);
@@ -277,7 +269,10 @@ fn a_cost_that_a_few_pairs_dominate_is_warned_about() {
     let explosive = Cost::from_fn(|_, a, b| (a[0] * a[0] + b[0] * b[0]).exp());
     let problem = Problem::new(noise(500, 1, 1, 1), noise(500, 1, 1, 2), explosive).unwrap();
     let solution = solve(&problem, &Settings::default().with_iterations(1)).unwrap();
-    assert!(kinds(&solution).contains(&"dominated_by_few"), "{solution}");
+    assert!(
+        kinds_in(&solution).contains(&"dominated_by_few"),
+        "{solution}"
+    );
     assert_eq!(solution.warnings.len(), solution.warning_details.len());
 }
 

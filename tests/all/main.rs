@@ -27,6 +27,8 @@ mod overwriting;
 mod pricing;
 #[rustfmt::skip]
 mod promised;
+mod random_processes;
 mod relaxation;
 mod saved_models;
 mod support;
+mod test_of_fit;
