@@ -108,7 +108,7 @@ pub mod train {
     pub use crate::paper::coupling::TrainableCopula;
     pub use crate::paper::flow::TrainableSide;
     pub use crate::paper::training::StopReason;
-    pub use crate::solve::{Solution, solve, solve_with};
+    pub use crate::solve::{BoundMethod, Solution, solve, solve_with};
     pub use crate::support::nn::descent::HistoryPoint;
 }
 

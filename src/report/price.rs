@@ -89,11 +89,20 @@ fn prices(interval: &PriceInterval, [lower, upper]: &[End<'_>; 2]) -> Panel {
             .with_errors([2.0 * end.price.standard_error])
             .colour(end.colour)
     };
-    Panel::new("Prices ± 2 standard errors", "", "expected payoff")
+    let outer_bound = |(end, place): (&End<'_>, f64)| {
+        let bound = end.price.outer_bound()?;
+        Some(Series::dashed("", [(place - 0.3, bound), (place + 0.3, bound)]).colour(end.colour))
+    };
+    Panel::new("Prices ± 2 errors, and outer bounds", "", "expected payoff")
         .with_categories(&[lower.name, "independent", upper.name])
         .with(point(lower, 0.0))
         .with(Series::points("", [(1.0, interval.independent())]).colour(2))
         .with(point(upper, 2.0))
+        .with_all(
+            [(lower, 0.0), (upper, 2.0)]
+                .into_iter()
+                .filter_map(outer_bound),
+        )
 }
 
 fn payoff_quantiles(problem: &Problem, ends: &[End<'_>; 2]) -> Result<Panel> {

@@ -80,6 +80,17 @@ pub(super) fn about_cost(
         warnings.extend(running_away(task, solution, totals)?);
         warnings.push(warning);
     }
+    // A convex cost's search has its own test, and its bound by single steps is often far.
+    let relies_on_bound =
+        task.settings.beta.is_none() && task.problem.cost.convex_power().is_none();
+    if relies_on_bound && solution.has_wide_gap() && solution.stop_reason != StopReason::Interrupted
+    {
+        warnings.extend(
+            solution
+                .outer_bound
+                .map(|bound| Warning::wide_gap(solution.cost - bound)),
+        );
+    }
     if solution.stop_reason == StopReason::Interrupted {
         warnings.push(Warning::interrupted());
     }
@@ -217,7 +228,12 @@ fn running_away(task: &Task<'_>, solution: &Solution, totals: &[f64]) -> Result<
     let coupling = solution.coupling();
     let by_size = |&a: &usize, &b: &usize| totals[a].abs().total_cmp(&totals[b].abs());
     let chunk = (0..totals.len()).max_by(by_size).unwrap_or(0) / coupling.chunk();
-    let pairs = simulated_chunk(coupling, totals.len(), evaluation_seed(task), chunk)?;
+    let pairs = simulated_chunk(
+        coupling,
+        solution.evaluation_paths,
+        evaluation_seed(task),
+        chunk,
+    )?;
     let fits = [&solution.source_fit, &solution.target_fit];
     let mut warnings = Vec::new();
     for (side, paths) in [pairs.source(), pairs.target()].into_iter().enumerate() {

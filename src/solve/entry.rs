@@ -80,7 +80,9 @@ fn run_both_ways(
     control: &Control,
 ) -> Result<[Solution; 2]> {
     let start = Instant::now();
-    let task = Task::new(problem, settings, control)?;
+    let mut settings = settings.clone();
+    settings.dual = true;
+    let task = Task::new(problem, &settings, control)?;
     let sides = fixed_sides(&task, Means::Kept)?;
     let negated = Problem {
         cost: problem.cost.clone().negated(),

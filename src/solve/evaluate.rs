@@ -3,7 +3,7 @@
 use super::bounds::{independent_cost, lower_bound, share_of_lower_bound};
 use super::sampling_error::sampling_error;
 use super::solution::Solution;
-use super::{diagnose, misfit};
+use super::{diagnose, misfit, outer};
 use crate::default_solver::fit::{SideFit, sample_for_checks};
 use crate::paper::coupling::Coupling;
 use crate::paper::training::{StopReason, Task, Trained, simulate};
@@ -12,7 +12,7 @@ use crate::support::error::Result;
 use crate::support::parallel;
 use crate::support::paths::Paths;
 use crate::support::rng::derive;
-use crate::support::stats::{mean, standard_error, variance};
+use crate::support::stats::{mean, variance};
 use crate::support::units::Scaling;
 use crate::support::warning::Warning;
 
@@ -40,6 +40,8 @@ const SHARES_OF_COST: [f64; 2] = [1e-4, 1e-2];
 /// The sampling error is at least this share of what one path saves on random pairing. Where the
 /// two laws agree the cost is flat to first order, and its error is of that second-order size.
 const LEAST_SHARE_OF_A_PATH: f64 = 0.25;
+/// The costs of this many pairs are kept, to see whether a few of them dominate.
+const KEPT_TOTALS: usize = 1 << 22;
 
 /// `fits` say how well the coupling's sides match their data.
 pub(super) fn assess(task: &Task<'_>, trained: Trained, fits: [SideFit; 2]) -> Result<Solution> {
@@ -50,19 +52,22 @@ pub(super) fn assess(task: &Task<'_>, trained: Trained, fits: [SideFit; 2]) -> R
     let measured = measured?;
     let surroundings = surroundings?;
     let [source_fit, target_fit] = fits;
-    let total = mean(&measured.totals);
+    let total = measured.totals.mean();
     let saving = surroundings.independent_cost - total;
     let mut solution = Solution {
         cost: total,
-        monte_carlo_error: standard_error(&measured.totals),
+        monte_carlo_error: measured.totals.standard_error(),
         sampling_error: measured
             .first_order_error
             .max(second_order_error(task, saving)),
         lower_bound: surroundings.lower_bound,
         fitted_lower_bound: surroundings.fitted_share.map(|share| share * total),
+        outer_bound: None,
+        outer_bound_error: None,
+        outer_bound_method: None,
         independent_cost: surroundings.independent_cost,
         cost_by_step: measured.cost_by_step,
-        evaluation_paths: measured.totals.len(),
+        evaluation_paths: measured.totals.count,
         stop_reason: trained.stop_reason,
         source_fit,
         target_fit,
@@ -73,9 +78,14 @@ pub(super) fn assess(task: &Task<'_>, trained: Trained, fits: [SideFit; 2]) -> R
         seed: task.settings.seed,
         coupling: trained.coupling,
     };
+    outer::add_bound(task, &mut solution, trained.is_closed_form)?;
     solution.add_warnings(surroundings.about_sides);
     solution.add_warnings(misfit::warnings(task, &solution)?);
-    solution.add_warnings(diagnose::about_cost(task, &solution, &measured.totals)?);
+    solution.add_warnings(diagnose::about_cost(
+        task,
+        &solution,
+        &measured.totals.first,
+    )?);
     solution.add_warnings(trained.warnings);
     Ok(solution)
 }
@@ -88,10 +98,42 @@ fn least_pairs(task: &Task<'_>) -> usize {
     LEAST.paths(task.pools[0].width())
 }
 
+/// The costs of any number of pairs, in constant memory.
+#[derive(Default)]
+struct Totals {
+    /// Those of the first pairs.
+    first: Vec<f64>,
+    count: usize,
+    /// Of the costs less the very first, which keeps a large constant out of the squares.
+    sum: f64,
+    squares: f64,
+}
+
+impl Totals {
+    fn add(&mut self, more: &[f64]) {
+        if self.count < KEPT_TOTALS {
+            self.first.extend(more);
+        }
+        self.count += more.len();
+        for total in more {
+            self.sum += total - self.first[0];
+            self.squares += (total - self.first[0]).powi(2);
+        }
+    }
+
+    fn mean(&self) -> f64 {
+        self.first[0] + self.sum / self.count as f64
+    }
+
+    fn standard_error(&self) -> f64 {
+        let count = self.count as f64;
+        ((self.squares - self.sum.powi(2) / count).max(0.0) / (count * (count - 1.0))).sqrt()
+    }
+}
+
 /// What fresh pairs and the jackknife say of a coupling's cost.
 struct Measured {
-    /// Each pair's cost.
-    totals: Vec<f64>,
+    totals: Totals,
     cost_by_step: Vec<f64>,
     first_order_error: f64,
 }
@@ -109,8 +151,11 @@ impl Measured {
             Some(count) => count,
             None => enough_pairs(task, coupling, first_order_error, seed)?,
         };
-        let report = |done: usize| task.control.report("evaluating", done, count);
-        let (totals, cost_by_step) = simulate(&task.problem.cost, coupling, count, seed, report)?;
+        let mut totals = Totals::default();
+        let cost_by_step = simulate(&task.problem.cost, coupling, count, seed, |more| {
+            totals.add(more);
+            task.control.report("evaluating", totals.count, count);
+        })?;
         Ok(Self {
             totals,
             cost_by_step,
@@ -152,12 +197,14 @@ fn enough_pairs(
 ) -> Result<usize> {
     let fewest = least_pairs(task);
     let pilot_seed = derive(seed, "pilot", 0);
-    let (pilot, _) = simulate(
+    let mut pilot = Vec::new();
+    let keep = |more: &[f64]| pilot.extend(more);
+    simulate(
         &task.problem.cost,
         coupling,
         fewest / PILOT_PART,
         pilot_seed,
-        |_| (),
+        keep,
     )?;
     let [least_error, most_error] = SHARES_OF_COST.map(|share| share * mean(&pilot).abs());
     // A cost of about zero is not worth more pairs than the sampling error asks for.

@@ -4,13 +4,18 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::outer::BoundMethod;
 use crate::default_solver::fit::SideFit;
 use crate::paper::coupling::Coupling;
 use crate::paper::problem::settings::Settings;
 use crate::paper::training::StopReason;
 use crate::support::nn::descent::HistoryPoint;
-use crate::support::stats::show;
+use crate::support::stats::{show, show_roughly, show_with_error};
 use crate::support::warning::Warning;
+
+/// A gap is wide past this share of what a coupling can change, and this many errors besides.
+const WIDE_GAP: f64 = 0.25;
+const GAP_ERRORS: f64 = 3.0;
 
 /// A coupling, its cost, and how far to trust them. It serialises to the keys of `bicausal fit
 /// --json`.
@@ -30,6 +35,13 @@ pub struct Solution {
     /// The same bound between the two fitted laws. Unlike `lower_bound` it holds no sampling noise
     /// of the inputs, and `cost` is never below it.
     pub fitted_lower_bound: Option<f64>,
+    /// The best value that was found below the cost of every bi-causal coupling of the fitted laws.
+    /// A cost that is code has no range, and so has none.
+    pub outer_bound: Option<f64>,
+    /// Its Monte Carlo error or, for the dual, how far it moved under refinement.
+    pub outer_bound_error: Option<f64>,
+    /// What it rests on.
+    pub outer_bound_method: Option<BoundMethod>,
     /// The cost when the two inputs are paired at random.
     pub independent_cost: f64,
     /// Each step's share of `cost`.
@@ -87,6 +99,7 @@ impl Solution {
         let mut lines = vec![
             ("cost", self.describe_cost()),
             ("lower bound", self.describe_lower_bound()),
+            ("outer bound", self.describe_outer_bound(1.0)),
             ("independent cost", show(self.independent_cost)),
             ("source", self.source_fit.to_string()),
             ("target", self.target_fit.to_string()),
@@ -106,12 +119,51 @@ impl Solution {
 
     fn describe_cost(&self) -> String {
         format!(
-            "{} ± {} (one standard error: sampling {}, Monte Carlo {})",
-            show(self.cost),
-            show(self.standard_error()),
+            "{} (one standard error: sampling {}, Monte Carlo {})",
+            show_with_error(self.cost, self.standard_error()),
             show(self.sampling_error),
             show(self.monte_carlo_error)
         )
+    }
+
+    /// What the gap to the outer bound is measured against: what the coupling saves on random
+    /// pairing or, if that is less, a cost of distances itself.
+    pub(crate) fn changeable(&self) -> f64 {
+        let saving = (self.independent_cost - self.cost).abs();
+        self.fitted_lower_bound
+            .map_or(saving, |_| saving.min(self.cost))
+    }
+
+    /// For a cost that is `sign` times what people are to read.
+    pub(crate) fn describe_outer_bound(&self, sign: f64) -> String {
+        let (Some(bound), Some(error), Some(method)) = (
+            self.outer_bound,
+            self.outer_bound_error,
+            self.outer_bound_method,
+        ) else {
+            return "none is known: the cost is code, or is unbounded and too large for cells"
+                .to_owned();
+        };
+        let gap = (self.cost - bound).max(0.0);
+        let mut text = format!(
+            "{} {method}; the gap is {}",
+            show_with_error(sign * bound + 0.0, error),
+            show_roughly(gap)
+        );
+        if self.has_wide_gap() {
+            text += ", which is wide";
+        }
+        text
+    }
+
+    /// Whether the least cost may lie well below `cost`.
+    pub(crate) fn has_wide_gap(&self) -> bool {
+        let error = self
+            .monte_carlo_error
+            .hypot(self.outer_bound_error.unwrap_or(0.0));
+        let allowed = WIDE_GAP * self.changeable() + GAP_ERRORS * error;
+        self.outer_bound
+            .is_none_or(|bound| self.cost - bound > allowed)
     }
 
     fn describe_lower_bound(&self) -> String {
@@ -128,7 +180,7 @@ impl Solution {
     fn describe_stop(&self) -> String {
         let reason = match self.stop_reason {
             StopReason::Converged => "converged",
-            StopReason::IterationLimit => "iteration limit",
+            StopReason::IterationLimit => "at the end of the planned work",
             StopReason::Interrupted => "interrupted",
         };
         format!(

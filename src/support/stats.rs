@@ -124,6 +124,35 @@ pub(crate) fn show(value: f64) -> String {
     }
 }
 
+/// The same to two digits, which is all that an error or a gap has.
+pub(crate) fn show_roughly(value: f64) -> String {
+    if value == 0.0 || !value.is_finite() {
+        return show(value);
+    }
+    match value.abs() {
+        size if PLAIN_SIZES.contains(&size) => format!("{value:.0$}", decimals_of(size)),
+        _ => format!("{value:.1e}"),
+    }
+}
+
+fn decimals_of(error: f64) -> usize {
+    (1.0 - error.log10().floor()).max(0.0) as usize
+}
+
+/// A value down to the second digit of its error, such as `100000.612 ± 0.016`.
+pub(crate) fn show_with_error(value: f64, error: f64) -> String {
+    if error == 0.0 || !error.is_finite() {
+        return format!("{value}");
+    }
+    let size = value.abs().max(error);
+    let digits = (1.0 + size.log10().floor() - error.log10().floor()) as usize;
+    let shown = match size {
+        _ if PLAIN_SIZES.contains(&size) => format!("{value:.0$}", decimals_of(error)),
+        _ => format!("{value:.digits$e}"),
+    };
+    format!("{shown} ± {}", show_roughly(error))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

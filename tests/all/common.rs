@@ -75,6 +75,30 @@ pub fn martingale(dim: usize, horizon: usize) -> Problem {
     Problem::new(source, target, Cost::squared().starting_at(1)).unwrap()
 }
 
+/// A payoff between two sides whose kernels are known, and so are not fitted.
+pub fn known(sides: [Simulator; 2], payoff: &str) -> Problem {
+    let [source, target] = sides;
+    let samples = [&source, &target].map(|side| side.sample(4000, 0).unwrap());
+    let [source_paths, target_paths] = samples;
+    let problem = Problem::new(source_paths, target_paths, Cost::payoff(payoff).unwrap());
+    problem
+        .unwrap()
+        .with_source_kernel(source)
+        .with_target_kernel(target)
+}
+
+/// A walk from `start`, whose moves are this function of a standard normal.
+pub fn walk_of(
+    start: f64,
+    moves: usize,
+    of: impl Fn(f64) -> f64 + Send + Sync + 'static,
+) -> Simulator {
+    let next = move |past: &[f64], noise: &[f64], state: &mut [f64]| {
+        state[0] = past.last().map_or(start, |last| last + of(noise[0]));
+    };
+    Simulator::new(moves + 1, 1, next).unwrap()
+}
+
 /// The default solver, with the squared cost.
 pub fn fit(source: &Paths, target: &Paths) -> Solution {
     let problem = Problem::new(source.clone(), target.clone(), Cost::squared()).unwrap();

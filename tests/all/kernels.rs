@@ -87,7 +87,13 @@ fn two_small_samples_of_one_law_cost_about_nothing() {
         solution.cost < 3.0 * solution.standard_error(),
         "{solution}"
     );
-    assert!(solution.fitted_lower_bound.unwrap() <= solution.cost);
+    let sampled = solution.coupling().sample(20_000, 1).unwrap();
+    let by_steps = sorted_cost(sampled.source(), sampled.target());
+    assert_near(
+        solution.fitted_lower_bound.unwrap(),
+        by_steps,
+        0.3 * by_steps,
+    );
     // The inputs' bound is all sampling noise here, which is no reason for a warning.
     assert!(solution.lower_bound.unwrap() > solution.cost, "{solution}");
     assert!(
@@ -128,6 +134,17 @@ fn transport_undoes_volatility_and_tames_a_move_beyond_the_data() {
         |step, value| if step > 5 { value - 1e6 } else { value },
     );
     assert!(largest(&solution.coupling().transport(&crash, 0).unwrap()) < 30.0);
+}
+
+/// The squared cost of pairing each step's values in their order.
+fn sorted_cost(one: &Paths, other: &Paths) -> f64 {
+    let at = |step: usize| {
+        let mut both = [one, other].map(|paths| paths.marginal(step, 0));
+        both.iter_mut()
+            .for_each(|values| values.sort_by(f64::total_cmp));
+        squared_distance_between(&both[0], &both[1]) / one.count() as f64
+    };
+    (0..one.steps()).map(at).sum()
 }
 
 fn mean_squared_gap(one: &Paths, other: &Paths) -> f64 {

@@ -18,15 +18,18 @@ mod faults;
 mod figures;
 mod files;
 mod formulas;
+mod invariance;
 mod kernels;
 mod layout;
 mod linear_program;
 mod manual;
 mod metrics;
+mod outer_bounds;
 mod overwriting;
 mod pricing;
 #[rustfmt::skip]
 mod promised;
+mod random_prices;
 mod random_processes;
 mod relaxation;
 mod saved_models;

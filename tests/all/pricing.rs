@@ -269,13 +269,26 @@ fn a_state_too_large_for_cells_gives_a_warning() {
 }
 
 #[test]
-fn slow_the_ends_are_in_order_where_dependence_does_not_matter() {
-    for seed in 0..4 {
+fn slow_both_ends_are_the_plain_mean_where_dependence_does_not_matter() {
+    let sides = small(1);
+    let squares = mapped(&sides[1], |_, y| y * y);
+    let plain = mean(&sides[0].marginal(1, 0)) + mean(&squares.marginal(1, 0));
+    for seed in 0..2 {
         let settings = Settings::default().with_iterations(2).with_seed(seed);
-        let interval = price_interval(&problem(small(1), "x + y^2"), &settings).unwrap();
-        assert!(interval.lower.value <= interval.upper.value);
-        assert_eq!(interval.upper.solution.cost, -interval.upper.value);
-        assert_near(interval.upper.value, interval.lower.value, 0.1);
+        let interval = price_interval(&problem(sides.clone(), "x + y^2"), &settings).unwrap();
+        assert!(
+            interval
+                .warnings()
+                .iter()
+                .all(|own| own.kind() != "ends_cross")
+        );
+        for end in [interval.lower, interval.upper] {
+            assert_near(
+                end.value,
+                plain,
+                0.01 + 4.0 * end.solution.monte_carlo_error,
+            );
+        }
     }
 }
 

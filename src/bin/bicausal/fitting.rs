@@ -13,6 +13,9 @@ pub struct Fitting {
     /// How many past steps each side's kernels see
     #[arg(long, value_name = "auto|K|all", default_value = "auto", value_parser = memory)]
     memory: Memory,
+    /// Multiplies the work of the search and of the outer bound [default: 1]
+    #[arg(long, value_name = "E", allow_negative_numbers = true)]
+    effort: Option<f64>,
     #[command(flatten)]
     support: Support,
 }
@@ -45,6 +48,7 @@ impl Fitting {
     pub fn settings(&self, seed: u64) -> Settings {
         let mut settings = Settings::default().with_seed(seed);
         settings.memory = self.memory;
+        settings.effort = self.effort;
         settings.bounds.clone_from(&self.support.bounds);
         settings
     }

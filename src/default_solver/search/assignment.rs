@@ -4,10 +4,58 @@
 //! finds one far sooner than an exact method does.
 
 use crate::support::linalg::Matrix;
-use crate::support::stats::range;
+use crate::support::stats::{add_scaled, difference, mean, mean_of, range};
 
 /// Each round's increment over the next one's. Larger means fewer rounds, each with more bids.
 const FALL: f64 = 5.0;
+/// Potentials are this near the best, as a share of a table's typical entry. Nearer ones take longer.
+const SLACK: f64 = 2e-3;
+
+/// A claim on each side alone, φ and ψ, with φᵢ + ψⱼ at most the cost of row i with column j. By
+/// Kantorovich's duality no pairing costs less than their mean, however near the best they are.
+pub(crate) struct Potentials(pub [Vec<f64>; 2]);
+
+impl Potentials {
+    /// For a square table. There are none if it holds a cost that is not finite.
+    pub fn of(costs: &Matrix) -> Option<Self> {
+        let stakes = interaction(costs.clone());
+        let typical = mean_of(&stakes.values, |stake| stake * stake).sqrt();
+        // What `interaction` took from each column, up to a constant.
+        let mut target = difference(costs.row(0), stakes.row(0));
+        if !typical.is_finite() {
+            return None;
+        } else if typical > 0.0 && costs.rows > 1 {
+            let prices = assign(&stakes.scaled(1.0 / typical), SLACK).prices;
+            add_scaled(&mut target, -typical, &prices);
+        }
+        let c_transform = |row: &[f64]| {
+            let each = row.iter().zip(&target).map(|(cost, claim)| cost - claim);
+            each.fold(
+                f64::INFINITY,
+                |least, own| if own < least { own } else { least },
+            )
+        };
+        Some(Self([costs.rows().map(c_transform).collect(), target]))
+    }
+
+    pub fn value(&self) -> f64 {
+        mean(&self.0[0]) + mean(&self.0[1])
+    }
+}
+
+/// A table less the means of its rows and of its columns: the part that a pairing can change.
+pub(super) fn interaction(mut table: Matrix) -> Matrix {
+    let mut column_means = vec![0.0; table.columns];
+    for row in table.values.chunks_mut(table.columns) {
+        let row_mean = mean(row);
+        row.iter_mut().for_each(|cost| *cost -= row_mean);
+        add_scaled(&mut column_means, 1.0 / table.rows as f64, row);
+    }
+    for row in table.values.chunks_mut(table.columns) {
+        add_scaled(row, -1.0, &column_means);
+    }
+    table
+}
 
 pub(super) struct Assignment {
     /// Of each row.

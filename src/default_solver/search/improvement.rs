@@ -14,7 +14,7 @@ use std::cmp::Ordering;
 use candle_core::{DType, Tensor};
 
 use super::assignment::assign;
-use crate::paper::coupling::{Coupling, Noise, both_vary};
+use crate::paper::coupling::{Coupling, Dependence, Noise, both_vary};
 use crate::paper::training::Task;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
@@ -22,6 +22,7 @@ use crate::support::linalg::Matrix;
 use crate::support::ops::{entries, tensor};
 use crate::support::rng::Rng;
 use crate::support::stats::{largest_size, mean};
+use crate::support::units::Scaling;
 use crate::support::{normal, parallel};
 
 /// The latents that are tried on each side: a small one and a large one, with either sign.
@@ -42,7 +43,8 @@ const SITES_TOGETHER: usize = 18;
 /// How near an assignment comes to the best one, as a share of a table's largest entry.
 const TOLERANCE: f64 = 1e-7;
 
-/// What other pairings of single steps would gain in all, as shares of the cost.
+/// What other pairings of single steps would gain in all, as shares of the cost less that
+/// between the two sides' means, which no coupling changes.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Headroom {
     /// After the pasts that the copula leads to.
@@ -62,7 +64,9 @@ pub(super) fn headroom(task: &Task<'_>, coupling: &Coupling) -> Result<Option<He
     let open_steps: Vec<usize> = (0..coupling.steps()).filter(is_open).collect();
     let is_suited = coupling.dim() == 1 && task.problem.cost.convex_power().is_some();
     let is_wanted = task.settings.iterations.is_none() && !open_steps.is_empty();
-    if !is_suited || !is_wanted || coupling.copula.is_random() {
+    let chooses_signs =
+        matches!(coupling.copula, Dependence::Rotation(_)) && !coupling.copula.is_random();
+    if !is_suited || !is_wanted || !chooses_signs {
         return Ok(None);
     }
     let test = ImprovementTest {
@@ -138,12 +142,24 @@ impl ImprovementTest<'_> {
         Ok(Noise(steps))
     }
 
+    fn cost_between_means(&self) -> f64 {
+        let Task { problem, pools, .. } = self.task;
+        // The squared cost is centred already.
+        if problem.cost.quadratic_sign().is_some() {
+            return 0.0;
+        }
+        let [source, target] = pools.each_ref().map(|pool| Scaling::fit(pool).means);
+        let at = |step: usize| problem.cost.value(step, &[source[step]], &[target[step]]);
+        (0..source.len()).map(at).sum()
+    }
+
     fn summarise(&self, findings: &[Finding]) -> Headroom {
         let on_its_way = Vec::from_iter(findings.iter().copied().filter(|own| !own.strays));
         let mean_over = |findings: &[Finding], value: fn(&Finding) -> f64| {
             mean(&Vec::from_iter(findings.iter().map(value)))
         };
-        let cost = mean_over(&on_its_way, |own| own.chosen).max(f64::MIN_POSITIVE);
+        let cost = mean_over(&on_its_way, |own| own.chosen) - self.cost_between_means();
+        let cost = cost.max(f64::MIN_POSITIVE);
         let in_all = |gain_per_step: f64| gain_per_step * self.open_steps.len() as f64 / cost;
         Headroom {
             on_its_way: in_all(mean_over(&on_its_way, |own| own.chosen - own.best)),

@@ -1,132 +1,200 @@
 //! Optimises the copula between two fixed sides.
 //!
-//! The candidates are a Gaussian copula in closed form, the same after training, and a cell copula.
-//! They meet on fresh noise, where the simpler one is kept unless it is clearly beaten.
-//! Where the first is known to be optimal, or a quick policy-improvement test shows that it is, no
-//! other is tried.
+//! The search starts from a Gaussian copula in closed form. A policy-improvement test says what
+//! the best copula so far leaves to gain, and so which [`Move`] to make next. Each move proposes a
+//! copula, which replaces the best if it beats it on fresh noise.
 
 mod assignment;
 mod cells;
-mod gaussian;
 mod improvement;
+mod options;
 mod regulariser;
 mod score;
 mod start;
 mod training;
 mod validation;
 
-use self::cells::Search;
-use self::gaussian::Gaussian;
-use self::improvement::Headroom;
+pub(crate) use self::assignment::Potentials;
+use self::cells::CellSearch;
+use self::improvement::{Headroom, headroom};
+use self::options::Options;
 use self::start::{Starts, linear_starts, signed};
-use self::training::choose_estimator;
+use self::training::{Training, choose_estimator};
 use self::validation::{Candidate, Validation};
 use super::fit::Fitted;
 use crate::paper::coupling::Dependence;
 use crate::paper::flow::Side;
 use crate::paper::problem::settings::Estimator;
+use crate::paper::problem::{Centred, Problem};
 use crate::paper::training::{StopReason, Task, Trained};
+use crate::support::autoregression::LOOK_AHEAD;
 use crate::support::error::Result;
+use crate::support::units::Scaling;
 use crate::support::warning::Warning;
 
-/// Cells are kept if they gain this many standard errors. A Gaussian copula is smooth, and smaller.
-const CELLS_MARGIN: f64 = 2.0;
-/// Training goes on only if it has made this share of the gain that cells make.
-const WITHIN_REACH: f64 = 0.7;
-/// Nothing is trained if the policy-improvement test finds less than this share of the cost to
-/// gain. It is below the error of any sample that fits in memory.
-const NEGLIGIBLE: f64 = 5e-4;
-/// Cells are not tried if they could gain less than this share, which their own coarseness costs.
-const TOO_LITTLE_FOR_CELLS: f64 = 5e-3;
+/// The ways to propose a copula, in the order in which they are considered.
+#[derive(Clone, Copy, PartialEq)]
+enum Move {
+    /// Train the Gaussian copula briefly from its start.
+    Train,
+    /// Train it afresh from independence, under an annealed regulariser.
+    Anneal,
+    /// Fit a cell copula by backward induction.
+    Cells,
+    /// Train the best Gaussian copula on.
+    Refine,
+}
 
 pub(crate) fn train(task: &Task<'_>, fitted: &[Fitted; 2]) -> Result<Trained> {
-    let cost = &task.problem.cost;
     let estimator = choose_estimator(task)?;
-    let linear = linear_starts(fitted, cost.first_step())?;
-    let sides = fitted.each_ref().map(|fitted| fitted.side.clone());
-    let is_gaussian = sides.iter().all(Side::is_gaussian);
-    let validation = Validation { task, sides };
-    let sign = cost.quadratic_sign().unwrap_or(1.0);
-    let plain = validation.couple(Dependence::Rotation(signed(&validation, &linear, sign)));
-    let has_closed_form = is_gaussian && cost.quadratic_sign().is_some();
-    let headroom = if has_closed_form {
-        None
-    } else {
-        improvement::headroom(task, &plain)?
+    let centred = Centred::new(&task.pools.each_ref().map(Scaling::fit));
+    let linear = linear_starts(fitted, &centred.weights, task.problem.cost.first_step())?;
+    let is_weighted = centred.weights.iter().any(|&weight| weight > 1.0);
+    let sign = task.problem.cost.quadratic_sign();
+    let mut problem: Problem = task.problem.clone();
+    if sign.is_some() {
+        problem.cost = problem.cost.centred(centred);
+    }
+    let task = &Task {
+        problem: &problem,
+        pools: task.pools.clone(),
+        ..*task
     };
-    let mut trained = if has_closed_form || headroom.is_some_and(|own| own.anywhere < NEGLIGIBLE) {
-        Trained {
-            coupling: plain,
-            history: Vec::new(),
-            sampling_error: None,
-            stop_reason: StopReason::Converged,
-            warnings: Vec::new(),
+    let validation = Validation {
+        task,
+        sides: fitted.each_ref().map(|fitted| fitted.side.clone()),
+        options: Options::with_effort(task.settings.effort()),
+    };
+    let plain = signed(&validation, &linear, sign.unwrap_or(1.0));
+    let mut trained = Trained::converged(validation.couple(Dependence::Rotation(plain)));
+    if sign.is_some() && validation.sides.iter().all(Side::is_gaussian) {
+        trained.is_closed_form = !is_weighted && problem.steps() <= LOOK_AHEAD;
+    } else {
+        let at_first = headroom(task, &trained.coupling)?;
+        if at_first.is_none_or(|own| own.anywhere >= validation.options.negligible) {
+            let starts = Starts::new(&validation, &linear)?;
+            trained = Search::new(&validation, &starts, estimator, at_first)?.run()?;
         }
-    } else {
-        let starts = Starts::new(&validation, &linear)?;
-        improve(&validation, &starts, estimator, headroom)?
-    };
+    }
     if task.control.is_stopped() {
         trained.stop_reason = StopReason::Interrupted;
     }
     Ok(trained)
 }
 
-/// Trains the Gaussian copula, tries cells, and keeps the best. `at_first` is what the
-/// policy-improvement test found before any training.
-fn improve(
-    validation: &Validation<'_>,
-    starts: &Starts,
-    estimator: Estimator,
+struct Search<'a> {
+    validation: &'a Validation<'a>,
+    starts: &'a Starts,
+    training: Training<'a>,
+    /// There is none for a problem that is too large for cells.
+    cells: Option<CellSearch<'a>>,
+    best: Candidate,
+    /// What the test finds above the best, and found above the start. Without a test there is no
+    /// telling, and every move is made.
+    headroom: Option<Headroom>,
     at_first: Option<Headroom>,
-) -> Result<Trained> {
-    let search = Search::new(validation, &starts.best.alignments);
-    let is_convex = validation.task.problem.cost.convex_power().is_some();
-    let is_left_to_cells = search.is_some() && !is_convex;
-
-    let mut gaussian = Gaussian::after_first_round(validation, estimator, &starts.best)?;
-    if gaussian.may_be_stuck() && !is_left_to_cells {
-        gaussian.begin_again(&starts.independent)?;
-    }
-
-    let suits_signs =
-        |found: Option<Headroom>| found.is_some_and(|own| own.beyond_signs < TOO_LITTLE_FOR_CELLS);
-    let needs_only_signs = suits_signs(at_first) && suits_signs(gaussian.headroom);
-    let cells = match &search {
-        Some(_) if needs_only_signs && !gaussian.may_be_stuck() => None,
-        Some(search) => search.run(&gaussian.best)?,
-        None => None,
-    };
-
-    let gain = |candidate: &Candidate| starts.best.candidate.cost() - candidate.cost();
-    let gain_to_match = cells.as_ref().map_or(0.0, gain).max(0.0);
-    if gain(&gaussian.best) > WITHIN_REACH * gain_to_match {
-        gaussian.refine()?;
-    }
-
-    let best = match cells {
-        Some(cells) => gaussian.best.unless_beaten_by(cells, CELLS_MARGIN),
-        None => gaussian.best,
-    };
-    Ok(Trained {
-        coupling: best.coupling,
-        sampling_error: best.sampling_error,
-        stop_reason: gaussian.training.stop_reason(),
-        history: gaussian.training.descent.history,
-        warnings: match search {
-            Some(_) => Vec::new(),
-            None => Vec::from_iter(fallback_warning(validation.task)),
-        },
-    })
 }
 
-/// For a problem that is too large for cells. A convex cost gets none, since they seldom lower it.
-fn fallback_warning(task: &Task<'_>) -> Option<Warning> {
-    let cost = &task.problem.cost;
-    let warning = Warning::gaussian_copula_only(
-        task.problem.steps(),
-        task.problem.dim(),
-        cost.running_values(),
-    );
-    cost.convex_power().is_none().then_some(warning)
+impl<'a> Search<'a> {
+    fn new(
+        validation: &'a Validation<'a>,
+        starts: &'a Starts,
+        estimator: Estimator,
+        at_first: Option<Headroom>,
+    ) -> Result<Self> {
+        Ok(Self {
+            validation,
+            starts,
+            training: Training::new(validation, estimator, starts.best.trainable.clone())?,
+            cells: CellSearch::new(validation, &starts.best.alignments),
+            best: starts.best.candidate.clone(),
+            headroom: at_first,
+            at_first,
+        })
+    }
+
+    fn run(mut self) -> Result<Trained> {
+        let task = self.validation.task;
+        for next in [Move::Train, Move::Anneal, Move::Cells, Move::Refine] {
+            if !self.is_worth(next) {
+                continue;
+            }
+            let proposal = self.propose(next)?;
+            if let Some(better) = proposal.filter(|own| own.beats(&self.best)) {
+                self.headroom = headroom(task, &better.coupling)?;
+                self.best = better;
+            }
+        }
+        let cost = &task.problem.cost;
+        let is_too_large = self.cells.is_none() && cost.convex_power().is_none();
+        let too_large = || {
+            let problem = task.problem;
+            Warning::gaussian_copula_only(problem.steps(), problem.dim(), cost.running_values())
+        };
+        Ok(Trained {
+            stop_reason: if self.has_converged() {
+                StopReason::Converged
+            } else {
+                StopReason::IterationLimit
+            },
+            sampling_error: self.best.sampling_error,
+            history: self.training.descent.history,
+            warnings: Vec::from_iter(is_too_large.then(too_large)),
+            ..Trained::converged(self.best.coupling)
+        })
+    }
+
+    fn has_converged(&self) -> bool {
+        let near_enough = self.validation.options.near_enough;
+        self.headroom
+            .is_some_and(|own| own.on_its_way < near_enough)
+    }
+
+    fn is_worth(&self, next: Move) -> bool {
+        let Validation { task, options, .. } = self.validation;
+        let may_be_stuck = self.headroom.is_none_or(|own| own.by_signs > options.stuck);
+        let needs_more_than_signs = [self.at_first, self.headroom]
+            .iter()
+            .any(|found| found.is_none_or(|own| own.beyond_signs >= options.too_little_for_cells));
+        // Cells hold every choice of signs, and only a convex cost is smooth enough to beat them.
+        let is_left_to_cells = self.cells.is_some() && task.problem.cost.convex_power().is_none();
+        let can_train = self.training.has_updates_left();
+        let is_asked_for = task.settings.iterations.is_some();
+        match next {
+            Move::Train => is_asked_for || !is_left_to_cells || task.problem.dim() > 1,
+            Move::Anneal => can_train && may_be_stuck && !is_left_to_cells,
+            Move::Cells => may_be_stuck || needs_more_than_signs,
+            Move::Refine => {
+                let is_gaussian = matches!(self.best.coupling.copula, Dependence::Rotation(_));
+                can_train && self.training.has_begun() && is_gaussian && !self.has_converged()
+            }
+        }
+    }
+
+    fn propose(&mut self, next: Move) -> Result<Option<Candidate>> {
+        let earlier = self.training.model.clone();
+        match next {
+            Move::Train => self.training.run_first_round()?,
+            Move::Anneal => {
+                let independent = &self.starts.independent;
+                let gain = independent.candidate.cost() - self.best.cost();
+                (self.training).run_annealed_round(independent.trainable.clone(), gain)?;
+            }
+            Move::Cells => {
+                let run = |cells: &CellSearch<'_>| cells.run(&self.best);
+                return self.cells.as_ref().map_or(Ok(None), run);
+            }
+            Move::Refine => {
+                let is_nearly_there = self
+                    .headroom
+                    .is_some_and(|own| own.on_its_way < self.validation.options.stuck);
+                self.training.run_last_round(is_nearly_there)?;
+            }
+        }
+        let trained = self.validation.score_with_snapping(&self.training.model)?;
+        if next == Move::Anneal && !trained.beats(&self.best) {
+            self.training.go_on_from(earlier)?;
+        }
+        Ok(Some(trained))
+    }
 }

@@ -17,10 +17,18 @@ const NUDGE: f64 = 0.3;
 const SEEN_VALUES: usize = 32;
 
 /// Each step's best Oₙ for the squared cost between the two linear-Gaussian approximations: the
-/// polar factor of Σₘ (∂y′ₘ/∂vₙ)ᵀ (∂yₘ/∂uₙ), over the steps m from `first_costed` on.
-pub(super) fn linear_starts(sides: &[Fitted; 2], first_costed: usize) -> Result<Vec<Matrix>> {
+/// polar factor of Σₘ (∂y′ₘ/∂vₙ)ᵀ (∂yₘ/∂uₙ), over the steps m from `first_costed` on. The
+/// coordinates have these `weights`.
+pub(super) fn linear_starts(
+    sides: &[Fitted; 2],
+    weights: &[f64],
+    first_costed: usize,
+) -> Result<Vec<Matrix>> {
     let start = |step: usize| {
-        let [source, target] = sides.each_ref().map(|side| responses(side, step));
+        let [mut source, target] = sides.each_ref().map(|side| responses(side, step));
+        for (row, weight) in source.rows_mut().zip(weights.iter().cycle()) {
+            row.iter_mut().for_each(|response| *response *= weight);
+        }
         let uncosted = (first_costed.saturating_sub(step) * source.columns).min(source.rows);
         let [source, target] =
             [&source, &target].map(|all| all.view().subrows(uncosted, all.rows - uncosted));
@@ -72,7 +80,7 @@ impl Starts {
         let independent = start(1.0, true)?;
         let mut best = start(1.0, false)?;
         for other in [start(-1.0, false)?, independent.clone()] {
-            if other.candidate.cost() < best.candidate.cost() {
+            if other.candidate.beats(&best.candidate) {
                 best = other;
             }
         }

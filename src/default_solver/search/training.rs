@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+use super::options::Options;
 use super::regulariser::regulariser_gradient;
 use super::score::{Estimate, score_gradient};
+use super::validation::Validation;
 use crate::paper::coupling::{Coupling, Noise};
 use crate::paper::problem::settings::{Estimator, Schedule};
 use crate::paper::training::{
-    StopReason, Task, assign, cost_gradients, descent_from, has_gradient, pathwise_gradient,
+    Task, assign, cost_gradients, descent_from, has_gradient, pathwise_gradient,
 };
 use crate::support::budget::Budget;
 use crate::support::error::{Result, require};
@@ -15,16 +17,8 @@ use crate::support::nn::descent::{Descent, UpdateRule};
 use crate::support::nn::training_loop::TrainingLoop;
 use crate::support::parallel;
 use crate::support::rng::Rng;
-use crate::support::stats::{add_scaled, mean, standard_error};
+use crate::support::stats::{add_scaled, mean};
 
-/// The updates that show whether training helps. Fewer could miss a gain that is slow to start.
-const FIRST_ROUND: usize = 80;
-/// The updates of a round that begins again, under an annealed regulariser. More find rarer
-/// patterns in the pasts.
-const ANNEALED_ROUND: usize = 240;
-/// The regulariser's first stiffness, over what one angle gains on average by leaving independence.
-/// With less, the angles come close to perfect dependence at once.
-const STIFFNESS: f64 = 4.0;
 /// The updates of a round that only has to move some borders a little.
 const SHORT_ROUND: usize = 120;
 
@@ -64,12 +58,6 @@ const SCORE_BATCH_FACTOR: usize = 2;
 const LAST_SPREAD: f64 = 0.1;
 const EXTRA_SPREAD: f64 = 0.2;
 
-/// A shorter training curve than this cannot show that the cost has settled.
-const SHORTEST_CURVE: usize = 100;
-/// A settled curve falls by at most this many standard errors, plus this share of its level.
-const SETTLED_ERRORS: f64 = 3.0;
-const SETTLED_SHARE: f64 = 0.005;
-
 /// Pathwise where the cost has a gradient, unless the settings ask for the score function.
 pub(super) fn choose_estimator(task: &Task<'_>) -> Result<Estimator> {
     let cost = &task.problem.cost;
@@ -86,6 +74,7 @@ pub(super) fn choose_estimator(task: &Task<'_>) -> Result<Estimator> {
 
 pub(super) struct Training<'a> {
     task: &'a Task<'a>,
+    options: Options,
     estimator: Estimator,
     pub model: Coupling,
     pub descent: Descent,
@@ -98,9 +87,15 @@ pub(super) struct Training<'a> {
 
 impl<'a> Training<'a> {
     /// Starts at `model`, and goes on from the task's checkpoint when it reaches that one's round.
-    pub fn new(task: &'a Task<'a>, estimator: Estimator, mut model: Coupling) -> Result<Self> {
+    pub fn new(
+        validation: &Validation<'a>,
+        estimator: Estimator,
+        mut model: Coupling,
+    ) -> Result<Self> {
+        let Validation { task, options, .. } = *validation;
         Ok(Self {
             task,
+            options,
             estimator,
             descent: descent_from(&mut model)?,
             model,
@@ -115,7 +110,7 @@ impl<'a> Training<'a> {
     pub fn run_first_round(&mut self) -> Result<()> {
         match self.task.settings.iterations {
             Some(updates) => self.run_round(updates, THOROUGH),
-            None => self.run_round(FIRST_ROUND, BRISK),
+            None => self.run_round(self.options.first_round, BRISK),
         }
     }
 
@@ -124,11 +119,11 @@ impl<'a> Training<'a> {
     pub fn run_annealed_round(&mut self, independent: Coupling, gain: f64) -> Result<()> {
         let angles = independent.steps() * independent.dim();
         let pace = Pace {
-            regulariser: STIFFNESS * gain / angles as f64,
+            regulariser: self.options.stiffness * gain / angles as f64,
             ..BRISK
         };
         self.go_on_from(independent)?;
-        self.run_round(self.round.end + ANNEALED_ROUND, pace)
+        self.run_round(self.round.end + self.options.annealed_round, pace)
     }
 
     /// Makes `model` the start of the next round.
@@ -143,16 +138,18 @@ impl<'a> Training<'a> {
         self.round.end < self.task.settings.updates()
     }
 
-    pub fn run_short_round(&mut self) -> Result<()> {
-        self.run_round(self.round.end + SHORT_ROUND, THOROUGH)
+    pub fn has_begun(&self) -> bool {
+        self.round.end > 0
     }
 
-    pub fn run_last_round(&mut self) -> Result<()> {
-        self.run_round(self.task.settings.updates(), THOROUGH)
+    /// Makes all the updates that are left or, if little is left to gain, only a few.
+    pub fn run_last_round(&mut self, is_nearly_there: bool) -> Result<()> {
+        let short_end = is_nearly_there.then_some(self.round.end + SHORT_ROUND);
+        self.run_round(short_end.unwrap_or(self.task.settings.updates()), THOROUGH)
     }
 
     fn run_round(&mut self, end: usize, pace: Pace) -> Result<()> {
-        let is_later = self.round.end > 0;
+        let is_later = self.has_begun();
         if is_later && self.task.control.is_stopped() {
             return Ok(());
         }
@@ -220,22 +217,5 @@ impl<'a> Training<'a> {
             pathwise_gradient(model, &noise, |pairs| cost_gradients(cost, model, pairs))?;
         let cost = mean(&cost.of_pairs(&pairs)?);
         Ok(Estimate { gradient, cost })
-    }
-
-    pub fn stop_reason(&self) -> StopReason {
-        if self.has_updates_left() || self.has_settled() {
-            StopReason::Converged
-        } else {
-            StopReason::IterationLimit
-        }
-    }
-
-    /// Whether the last quarter of the curve is no lower than the quarter before it.
-    fn has_settled(&self) -> bool {
-        let curve = Vec::from_iter(self.descent.history.iter().map(|point| point.cost));
-        let (earlier, last) = curve[curve.len() / 2..].split_at(curve.len() / 4);
-        let noise = standard_error(earlier).hypot(standard_error(last));
-        let allowed = SETTLED_ERRORS * noise + SETTLED_SHARE * mean(last).abs();
-        curve.len() >= SHORTEST_CURVE && mean(earlier) - mean(last) <= allowed
     }
 }

@@ -1,6 +1,7 @@
 //! Validation with common random numbers: compares copulas between the same two sides, on noise
 //! that none of them was fitted to.
 
+use super::options::Options;
 use crate::paper::coupling::{Coupling, Dependence};
 use crate::paper::flow::Side;
 use crate::paper::training::{Task, simulate};
@@ -19,6 +20,7 @@ const SCORED: Budget = Budget {
 pub(super) struct Validation<'a> {
     pub task: &'a Task<'a>,
     pub sides: [Side; 2],
+    pub options: Options,
 }
 
 /// A coupling, with its total cost on each of the validation pairs.
@@ -26,6 +28,7 @@ pub(super) struct Validation<'a> {
 pub(super) struct Candidate {
     pub coupling: Coupling,
     costs: Vec<f64>,
+    margin: f64,
     /// As in [`Trained`](crate::paper::training::Trained).
     pub sampling_error: Option<f64>,
 }
@@ -40,10 +43,13 @@ impl Validation<'_> {
         let width = coupling.steps() * coupling.dim();
         let count = SCORED.paths(width);
         let seed = derive(self.task.settings.seed, "validate", 0);
-        let (costs, _) = simulate(&self.task.problem.cost, &coupling, count, seed, |_| ())?;
+        let mut costs = Vec::new();
+        let keep = |more: &[f64]| costs.extend(more);
+        simulate(&self.task.problem.cost, &coupling, count, seed, keep)?;
         Ok(Candidate {
             coupling,
             costs,
+            margin: self.options.margin,
             sampling_error: None,
         })
     }
@@ -57,7 +63,7 @@ impl Validation<'_> {
             Dependence::Rotation(copula) if trained.dim() == 1 => copula.snapped = true,
             _ => return Ok(smooth),
         }
-        Ok(smooth.unless_beaten_by(self.score(snapped)?, 0.0))
+        Ok(self.score(snapped)?.unless_beaten_by(smooth))
     }
 }
 
@@ -66,18 +72,17 @@ impl Candidate {
         mean(&self.costs)
     }
 
-    /// This, or `challenger` if it costs less by more than this many standard errors.
-    pub fn unless_beaten_by(self, challenger: Self, errors: f64) -> Self {
-        if challenger.beats(&self, errors) {
+    pub fn unless_beaten_by(self, challenger: Self) -> Self {
+        if challenger.beats(&self) {
             challenger
         } else {
             self
         }
     }
 
-    /// Whether this costs less than `other`, by more than this many standard errors.
-    pub fn beats(&self, other: &Self, errors: f64) -> bool {
+    /// The search's one rule of comparison: this costs less than `other` by more than the margin.
+    pub fn beats(&self, other: &Self) -> bool {
         let gains = difference(&other.costs, &self.costs);
-        mean(&gains) > errors * standard_error(&gains)
+        mean(&gains) > self.margin * standard_error(&gains)
     }
 }

@@ -27,6 +27,7 @@ pub(crate) fn train(task: &Task<'_>) -> Result<Trained> {
         coupling: learner.coupling()?,
         history: learner.history().to_vec(),
         sampling_error: None,
+        is_closed_form: false,
         warnings: Vec::new(),
     })
 }

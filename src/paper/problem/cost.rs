@@ -4,8 +4,9 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use super::centred::Centred;
 use crate::support::error::{Error, Result, input, require};
-use crate::support::formula::{Formula, LARGEST_COST, Payoff, Running};
+use crate::support::formula::{Formula, Interval, LARGEST_COST, Payoff, Running, RunningRanges};
 use crate::support::paths::Pairs;
 
 /// The highest power of a distance. Past it, a few paths make the whole cost.
@@ -35,6 +36,7 @@ impl<F: Fn(usize, &[f64], &[f64]) -> f64 + Send + Sync> StageCost for Function<F
 #[derive(Clone)]
 enum Form {
     Power(f64),
+    Centred(Arc<Centred>),
     Custom(Arc<dyn StageCost>),
     Formula(Arc<Formula>),
     /// A payoff that is one `sum`: its term, as a stage cost after step 0.
@@ -166,6 +168,7 @@ impl Cost {
                 }
                 total
             }
+            Form::Centred(cost) => cost.value(step, source, target),
             Form::Custom(cost) => cost.value(step, source, target),
             Form::Formula(formula) | Form::Sum(formula) => formula.value(step, [source, target]),
         };
@@ -216,7 +219,7 @@ impl Cost {
     /// Checks that paths of this shape have all that a formula names.
     pub(crate) fn check(&self, steps: usize, dim: usize) -> Result<()> {
         match &self.form {
-            Form::Power(_) | Form::Custom(_) => Ok(()),
+            Form::Power(_) | Form::Centred(_) | Form::Custom(_) => Ok(()),
             Form::Formula(formula) | Form::Sum(formula) => formula.check(dim),
             Form::Payoff(payoff) => payoff.check(steps, dim),
         }
@@ -276,7 +279,7 @@ impl Cost {
                  write it as one sum(…), or use `solve`",
                 payoff.formula.text
             ),
-            Form::Power(_) | Form::Custom(_) => input!(
+            Form::Power(_) | Form::Centred(_) | Form::Custom(_) => input!(
                 "the cost at step {step} is {value:e} for the states {source:?} and {target:?}; \
                  it must be finite for all real states, so mend it or rescale the paths"
             ),
@@ -297,6 +300,7 @@ impl Cost {
                 gradient_of_power(*power, source, target, gradient);
                 *power >= 1.0
             }
+            Form::Centred(cost) => cost.gradient(step, source, target, gradient),
             Form::Custom(cost) => cost.gradient(step, source, target, gradient),
             Form::Formula(formula) | Form::Sum(formula) => {
                 formula.gradient(step, [source, target], gradient)
@@ -315,6 +319,7 @@ impl Cost {
     fn power_of_gap(&self) -> Option<f64> {
         match &self.form {
             Form::Power(power) => Some(*power),
+            Form::Centred(_) => Some(2.0),
             Form::Formula(formula) | Form::Sum(formula) => formula.power_of_gap(),
             Form::Custom(_) | Form::Payoff(_) => None,
         }
@@ -343,6 +348,43 @@ impl Cost {
 
     pub(crate) fn first_step(&self) -> usize {
         self.first_step
+    }
+
+    /// A squared cost, as the search for its coupling sees it.
+    pub(crate) fn centred(&self, centred: Centred) -> Self {
+        Self {
+            form: Form::Centred(Arc::new(centred)),
+            ..self.clone()
+        }
+    }
+
+    /// Whether anything can be paid at this one of the `steps`.
+    pub(crate) fn pays_at(&self, step: usize, steps: usize) -> bool {
+        let of_payoff = self.whole_path().map(|payoff| payoff.pays_at(step, steps));
+        of_payoff.unwrap_or(step >= self.first_step)
+    }
+
+    /// As [`Self::pay`], for boxes of states. Nothing is known of a cost that is code.
+    #[inline]
+    pub(crate) fn range(
+        &self,
+        step: usize,
+        steps: usize,
+        states: [&[Interval]; 2],
+        running: &mut RunningRanges,
+    ) -> Interval {
+        let range = match &self.form {
+            Form::Payoff(payoff) => payoff.range(step, steps, states, running),
+            _ if step < self.first_step => Interval::default(),
+            Form::Power(power) => {
+                let each = states[0].iter().zip(states[1]);
+                let terms = each.map(|(a, &b)| a.power_of_gap(b, *power));
+                terms.fold(Interval::default(), Interval::plus)
+            }
+            Form::Formula(formula) | Form::Sum(formula) => formula.range(step, states),
+            Form::Centred(_) | Form::Custom(_) => Interval::ALL,
+        };
+        Interval::between(self.sign * range.low, self.sign * range.high)
     }
 }
 
@@ -380,7 +422,7 @@ impl fmt::Display for Cost {
             f.write_str("minus ")?;
         }
         match &self.form {
-            Form::Power(2.0) => f.write_str("squared")?,
+            Form::Power(2.0) | Form::Centred(_) => f.write_str("squared")?,
             Form::Power(1.0) => f.write_str("absolute")?,
             Form::Power(power) => write!(f, "power:{power}")?,
             Form::Custom(_) => f.write_str("custom")?,

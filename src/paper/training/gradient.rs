@@ -1,7 +1,5 @@
 //! A coupling's cost on sampled pairs, and the gradient of that cost.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use candle_core::Tensor;
 
 use super::weights::tracked;
@@ -177,35 +175,36 @@ pub(crate) fn pathwise_gradient(
     Ok((sums.iter().flatten().map(mean).collect(), pairs))
 }
 
-/// The total cost of each of `count` pairs, and each step's mean cost. One seed gives two
-/// couplings the same noise.
+/// Hands over the total cost of each of `count` pairs, a chunk at a time, and returns each step's
+/// mean cost. One seed gives two couplings the same noise.
 pub(crate) fn simulate(
     cost: &Cost,
     coupling: &Coupling,
     count: usize,
     seed: u64,
-    done: impl Fn(usize) + Sync,
-) -> Result<(Vec<f64>, Vec<f64>)> {
-    let priced = AtomicUsize::new(0);
+    mut take: impl FnMut(&[f64]),
+) -> Result<Vec<f64>> {
     let chunk = |index: usize| {
         let pairs = simulated_chunk(coupling, count, seed, index)?;
-        let size = pairs.count();
-        let mut totals: Vec<f64> = Vec::with_capacity(size);
+        let mut totals: Vec<f64> = Vec::with_capacity(pairs.count());
         let mut step_sums = vec![0.0; coupling.steps()];
         cost.for_each_pair(&pairs, |payments| {
             totals.push(payments.iter().sum());
             add_scaled(&mut step_sums, 1.0, payments);
         })?;
-        done(size + priced.fetch_add(size, Ordering::Relaxed));
         Ok((totals, step_sums))
     };
-    let mut totals = Vec::with_capacity(count);
     let mut by_step = vec![0.0; coupling.steps()];
-    for (own_totals, step_sums) in parallel::try_map(0..count.div_ceil(coupling.chunk()), chunk)? {
-        add_scaled(&mut by_step, 1.0 / count as f64, &step_sums);
-        totals.extend(own_totals);
-    }
-    Ok((totals, by_step))
+    parallel::in_order(
+        count.div_ceil(coupling.chunk()),
+        chunk,
+        |(totals, step_sums)| {
+            add_scaled(&mut by_step, 1.0 / count as f64, &step_sums);
+            take(&totals);
+            Ok(())
+        },
+    )?;
+    Ok(by_step)
 }
 
 /// Chunk `index` of the `count` pairs that [`simulate`] draws.

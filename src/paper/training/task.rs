@@ -104,6 +104,22 @@ pub(crate) struct Trained {
     pub sampling_error: Option<f64>,
     /// About the training itself.
     pub warnings: Vec<Warning>,
+    /// Whether a closed form shows that no coupling of its sides costs less.
+    pub is_closed_form: bool,
+}
+
+impl Trained {
+    /// A coupling that needed no training.
+    pub fn converged(coupling: Coupling) -> Self {
+        Self {
+            coupling,
+            history: Vec::new(),
+            stop_reason: StopReason::Converged,
+            sampling_error: None,
+            warnings: Vec::new(),
+            is_closed_form: false,
+        }
+    }
 }
 
 /// Why training ended.
@@ -111,9 +127,11 @@ pub(crate) struct Trained {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum StopReason {
-    /// The start is provably optimal for the fitted sides, or the cost had stopped falling.
+    /// A closed form, a policy-improvement test or the outer bound showed that next to nothing is
+    /// left to gain.
     Converged,
-    /// All iterations were used. Algorithm 1 has no other stopping rule.
+    /// All the planned work was done, and no test showed that it was enough. Algorithm 1 has no
+    /// other stopping rule.
     IterationLimit,
     /// [`Control::stop`](crate::Control::stop) was called.
     Interrupted,

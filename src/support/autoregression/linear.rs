@@ -13,7 +13,7 @@ use crate::support::units::Scaling;
 
 /// The start of the copula looks this many steps ahead. Further steps would rarely turn it, and
 /// the work grows with their number.
-const LOOK_AHEAD: usize = 512;
+pub(crate) const LOOK_AHEAD: usize = 512;
 
 /// What the steps after the first have in common, in the units of the free values.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

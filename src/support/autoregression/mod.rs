@@ -5,4 +5,4 @@ mod linear;
 mod moments;
 
 pub(crate) use lags::Lags;
-pub(crate) use linear::{Linear, Regression, Sharing};
+pub(crate) use linear::{LOOK_AHEAD, Linear, Regression, Sharing};

@@ -4,6 +4,7 @@
 //! `abs`, `min` and `max`.
 
 mod expression;
+mod interval;
 mod operators;
 mod parsed;
 mod parser;
@@ -13,5 +14,6 @@ mod tests;
 mod tokens;
 
 pub(crate) use expression::LARGEST_COST;
+pub(crate) use interval::Interval;
 pub(crate) use parsed::Formula;
-pub(crate) use payoff::{Payoff, Running, Variation};
+pub(crate) use payoff::{Payoff, Running, RunningRanges, Variation};

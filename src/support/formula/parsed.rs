@@ -1,6 +1,7 @@
 //! A formula with its text, and the errors that it can meet on real paths.
 
 use super::expression::{Expression, Point};
+use super::interval::{Interval, Region};
 use super::operators::Gather;
 use super::parser::{Scope, Syntax, parse};
 use crate::support::error::{Error, Result, input, require};
@@ -86,6 +87,16 @@ impl Formula {
             return f64::NAN;
         }
         self.syntax.expression.value(&Point::at(step, states))
+    }
+
+    /// The range of a formula of one step, over boxes of states that suit it.
+    #[inline]
+    pub fn range(&self, step: usize, states: [&[Interval]; 2]) -> Interval {
+        self.syntax.expression.range(&Region {
+            step,
+            states,
+            tallies: &[],
+        })
     }
 
     /// Writes the derivatives of a formula of one step, the source's first, if it has them.

@@ -7,13 +7,16 @@
 use serde::{Deserialize, Serialize};
 
 use super::expression::{Expression, LARGEST_COST, Point};
-use super::operators::Gather;
+use super::interval::{Interval, Region};
+use super::operators::{Binary, Gather};
 use super::parsed::Formula;
 use super::parser::MAX_TALLIES;
 use crate::support::error::{Error, Result, require};
 
 /// Each tally so far. Those that are paid as they accrue stay 0.
 pub(crate) type Running = [f64; MAX_TALLIES];
+/// The range of each, once it has taken in a step.
+pub(crate) type RunningRanges = [Option<Interval>; MAX_TALLIES];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "SavedPayoff", into = "SavedPayoff")]
@@ -136,6 +139,55 @@ impl Payoff {
             self.formula.text
         );
         Ok(paid)
+    }
+
+    /// Whether anything is paid at this step.
+    pub fn pays_at(&self, step: usize, steps: usize) -> bool {
+        let accrues = step >= self.first_step && self.carried.len() < self.rates.len();
+        accrues || step + 1 == steps
+    }
+
+    /// As [`Self::pay`], for boxes of states.
+    pub fn range(
+        &self,
+        step: usize,
+        steps: usize,
+        states: [&[Interval]; 2],
+        running: &mut RunningRanges,
+    ) -> Interval {
+        let syntax = &self.formula.syntax;
+        let region = Region {
+            step,
+            states,
+            tallies: &[],
+        };
+        let mut paid = Interval::default();
+        let tallies = syntax.tallies.iter().filter(|_| step >= self.first_step);
+        for (index, tally) in tallies.enumerate() {
+            let term = tally.term.range(&region);
+            let (term, joining) = match tally.gather {
+                Gather::Sum => (term, Binary::Add),
+                Gather::Mean => (
+                    term.scaled(1.0 / (steps - self.first_step) as f64),
+                    Binary::Add,
+                ),
+                Gather::Highest => (term, Binary::Max),
+                Gather::Lowest => (term, Binary::Min),
+            };
+            let joined = running[index].map_or(term, |so_far| so_far.combined(joining, term));
+            match self.rates[index] {
+                Some(rate) => paid = paid.plus(term.scaled(rate)),
+                None => running[index] = Some(joined),
+            }
+        }
+        if step + 1 < steps {
+            return paid;
+        }
+        let tallies = running.map(Option::unwrap_or_default);
+        paid.plus(syntax.expression.range(&Region {
+            tallies: &tallies,
+            ..region
+        }))
     }
 
     #[inline]

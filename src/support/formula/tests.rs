@@ -1,5 +1,6 @@
 //! Derivatives against finite differences, and a changed step against the whole path priced again.
 
+use super::Interval;
 use super::{Formula, Payoff};
 use crate::support::rng::Rng;
 
@@ -94,5 +95,34 @@ fn changing_one_step_changes_the_payoff_as_pricing_it_again_does() {
         let found = with(changed[step]) - with(source[step]);
         let expected = total(&changed, &target) - total(&source, &target);
         assert!((found - expected).abs() < 1e-10, "{found} for {expected}");
+    }
+}
+
+#[test]
+fn a_range_holds_every_value_within_its_box() {
+    let texts = [
+        "abs(x - y) < 0.3",
+        "(x == y) + (x != 1) - (x >= y)",
+        "x * y / (1 + y ^ 2) - x ^ 3",
+        "max(sin(3 * x), cos(y)) * min(x, -y)",
+        "exp(x) ^ y + sqrt(abs(x)) - log(abs(y)) + 1 / x + y ^ -2",
+    ];
+    let mut rng = crate::support::rng::Rng::new(0, "test", 0);
+    for formula in texts.map(|text| Formula::of_step(text).unwrap()) {
+        for _ in 0..2000 {
+            // Halves make ties, and ends that are exactly zero.
+            let mut draw = || (3.0 * rng.normal()).round() / 2.0;
+            let ends = [(); 2].map(|()| [draw(), draw(), draw()]);
+            let boxes = ends.map(|[a, b, c]| [Interval::between(a, b).hull(Interval::point(c))]);
+            let range = formula.range(0, [&boxes[0], &boxes[1]]);
+            let value = formula.value(0, [&[ends[0][2]], &[ends[1][2]]]);
+            let slack = 1e-12 * value.abs();
+            let is_inside = (range.low - slack..=range.high + slack).contains(&value);
+            assert!(
+                is_inside || !value.is_finite(),
+                "{} at {ends:?}",
+                formula.text
+            );
+        }
     }
 }

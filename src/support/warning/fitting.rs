@@ -4,7 +4,12 @@ use super::Warning;
 use crate::support::stats::show;
 
 /// The kinds that say nothing about how well the two sides were fitted.
-const ABOUT_COST: [&str; 3] = ["below_lower_bound", "above_independent", "dominated_by_few"];
+const ABOUT_COST: [&str; 4] = [
+    "wide_gap",
+    "below_lower_bound",
+    "above_independent",
+    "dominated_by_few",
+];
 
 /// What to do when no kernel's paths are like the data's.
 const NO_KERNEL_PASSED: &str = "No kernel that was tried did better, so treat the cost as rough; \

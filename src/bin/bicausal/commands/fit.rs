@@ -62,6 +62,9 @@ pub struct Fit {
     /// Algorithm 1's first step size
     #[arg(long, value_name = "ETA", allow_negative_numbers = true)]
     pub step_size: Option<f64>,
+    /// Also try the dual for the outer bound, for paths of one coordinate and a few steps
+    #[arg(long)]
+    pub dual: bool,
     /// Pairs drawn to evaluate the cost [default: enough]
     #[arg(long, value_name = "M")]
     pub evaluation_paths: Option<usize>,
@@ -77,6 +80,7 @@ impl Fit {
     fn settings(&self, seed: u64) -> Settings {
         let mut settings = self.fitting.settings(seed).with_beta(self.beta);
         settings.estimator = self.estimator;
+        settings.dual = self.dual;
         settings.iterations = self.iterations;
         settings.evaluation_paths = self.evaluation_paths;
         if let Some(step_size) = self.step_size {

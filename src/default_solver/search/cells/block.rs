@@ -6,9 +6,10 @@
 
 use super::effort::Effort;
 use super::matching::{ClaimVariances, Matching, best_matching};
-use super::stage::{Stage, interaction};
+use super::stage::Stage;
 use crate::default_solver::copula::cells::{Block, CellStep, Mesh, Position, mirrored};
 use crate::default_solver::copula::{Grown, Growth, Partition};
+use crate::default_solver::search::assignment::interaction;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
 use crate::support::parallel;
@@ -46,7 +47,8 @@ impl BlockFit<'_> {
             let evenly = |k: usize| members[(2 * k + 1) * members.len() / (2 * tables)];
             let pasts = Vec::from_iter((0..tables).map(evenly));
             let mut rng = Rng::new(self.seed, "region", region);
-            best_matching(size.mesh, &self.mean_table(size.mesh, &pasts, &mut rng)?)
+            let table = self.mean_table(size.mesh, &pasts, &mut rng)?;
+            best_matching(size.mesh, &table, self.is_early())
         };
         let matchings: Vec<Matching> = parallel::try_map(members.iter().enumerate(), matching)?;
         let mut variances = ClaimVariances::default();
@@ -61,6 +63,10 @@ impl BlockFit<'_> {
             shuffles: matchings.into_iter().map(|own| own.shuffle).collect(),
         };
         Ok((block, variances))
+    }
+
+    fn is_early(&self) -> bool {
+        self.stage.setting.is_early(self.stage.step)
     }
 
     fn regions(&self, most: usize) -> Result<Grown> {
@@ -103,7 +109,12 @@ impl BlockFit<'_> {
         let mut source = Vec::new();
         let mut target = Vec::new();
         for (k, &past) in pasts.iter().enumerate() {
-            let position = lattice_position(k, pasts.len());
+            // Only the cells' middles are the same points under either sign.
+            let position = if self.is_early() {
+                [0.5; 2]
+            } else {
+                lattice_position(k, pasts.len())
+            };
             let mut others = rng.normals(self.stage.setting.dim());
             source.extend(self.points(mesh, position, &others));
             self.so_far

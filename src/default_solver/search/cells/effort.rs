@@ -66,6 +66,15 @@ impl Budget {
         most_slices: 96,
         ..Self::FULL
     };
+
+    pub fn times(self, effort: f64) -> Self {
+        let most_slices = self.most_slices as f64 * effort.cbrt();
+        Self {
+            total: effort * self.total,
+            least_per_step: effort * self.least_per_step,
+            most_slices: (most_slices as usize).max(FEWEST_SLICES),
+        }
+    }
 }
 
 /// The fewest slices of a single axis, however little work there is to share. Fewer show nothing.
@@ -108,8 +117,9 @@ impl BlockSize {
 
 impl Effort {
     pub fn new(setting: &Setting<'_>, layout: Layout, budget: Budget) -> Self {
-        let open_steps = (0..setting.steps()).filter(|&step| setting.is_open(step));
-        let per_step = (budget.total / open_steps.count() as f64).max(budget.least_per_step);
+        let stages = setting.stages().into_iter();
+        let open_stages = stages.filter(|steps| setting.is_open(steps.start));
+        let per_step = (budget.total / open_stages.count() as f64).max(budget.least_per_step);
         Self {
             layout,
             capacity: per_step / layout.blocks(setting.dim()) as f64,

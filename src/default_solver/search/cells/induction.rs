@@ -5,9 +5,10 @@ use super::block::BlockFit;
 use super::effort::{Effort, Layout, MAX_DIRECTIONS};
 use super::matching::ClaimVariances;
 use super::particles::{Particles, Setting};
-use super::stage::{Stage, interaction};
+use super::stage::Stage;
 use super::value::Value;
 use crate::default_solver::copula::cells::{CellStep, Cells};
+use crate::default_solver::search::assignment::interaction;
 use crate::support::control::Control;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
@@ -41,7 +42,8 @@ pub(super) fn induct(
     let mut steps = Vec::new();
     let mut future = None;
     let mut claim_variances = ClaimVariances::default();
-    for step in (0..setting.steps()).rev() {
+    for shared in setting.stages() {
+        let step = shared.start;
         if control.is_stopped() {
             return Ok(None);
         }
@@ -49,6 +51,7 @@ pub(super) fn induct(
             setting,
             particles,
             step,
+            length: shared.len(),
             future: future.as_ref(),
         };
         let seed = derive(seed, "step", step);
@@ -56,7 +59,7 @@ pub(super) fn induct(
         if (0..step).any(|earlier| setting.is_open(earlier)) {
             future = Some(fit_value(&stage, &cell_step, effort.draws(), seed)?);
         }
-        steps.push(cell_step);
+        steps.extend(std::iter::repeat_n(cell_step, shared.len()));
         control.report("pairing cells", steps.len(), setting.steps());
     }
     steps.reverse();

@@ -1,9 +1,8 @@
 //! From a table of costs between cells to the best shuffle.
 
-use super::stage::interaction;
 use crate::default_solver::copula::cells::{Destination, Mesh, Shuffle};
 use crate::default_solver::copula::mean_row;
-use crate::default_solver::search::assignment::{Assignment, assign};
+use crate::default_solver::search::assignment::{Assignment, assign, interaction};
 use crate::support::error::{Error, Result};
 use crate::support::linalg::Matrix;
 use crate::support::stats::{add_scaled, mean_of, variance};
@@ -30,8 +29,8 @@ pub(super) struct Matching {
 }
 
 /// `table` has a row for each of the source's cells, and a column for each of the target's, first
-/// as they are and then mirrored.
-pub(super) fn best_matching(mesh: Mesh, table: &Matrix) -> Result<Matching> {
+/// as they are and then mirrored. With `signs_only` the cells keep their order, or reverse it.
+pub(super) fn best_matching(mesh: Mesh, table: &Matrix, signs_only: bool) -> Result<Matching> {
     let cells = mesh.cells();
     let mirror_gain = |i: usize, j: usize| table[(i, j)] - table[(i, cells + j)];
     let better = |i: usize, j: usize| table[(i, j)].min(table[(i, cells + j)]);
@@ -48,7 +47,13 @@ pub(super) fn best_matching(mesh: Mesh, table: &Matrix) -> Result<Matching> {
     let bid = |i, j| stakes[(i, j)] / unit + DETOUR * squared_distance(mesh, i, j);
     let assignment = assign(&Matrix::from_fn(cells, cells, bid), TOLERANCE);
     let destination = |(i, &j): (usize, &usize)| Destination::new(j, mirror_gain(i, j) > rounding);
-    let destinations = Vec::from_iter(assignment.columns.iter().enumerate().map(destination));
+    let mut destinations = Vec::from_iter(assignment.columns.iter().enumerate().map(destination));
+    if signs_only {
+        let gain = |i: usize| stakes[(i, i)] - stakes[(i, cells - 1 - i)];
+        let reverses = (0..cells).map(gain).sum::<f64>() > 0.0;
+        let column = |i: usize| if reverses { cells - 1 - i } else { i };
+        destinations = Vec::from_iter((0..cells).map(|i| Destination::new(column(i), reverses)));
+    }
     let not_one_to_one = |message: &str| Error::Numerical(message.to_owned());
     Ok(Matching {
         shuffle: Shuffle::try_from(destinations).map_err(not_one_to_one)?,

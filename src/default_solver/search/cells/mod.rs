@@ -12,4 +12,4 @@ mod search;
 mod stage;
 mod value;
 
-pub(super) use search::Search;
+pub(super) use search::CellSearch;

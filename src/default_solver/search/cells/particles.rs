@@ -1,6 +1,7 @@
 //! Particles: sampled pairs of pasts, which stand for all pasts in the backward induction.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use candle_core::{DType, Tensor};
 
@@ -17,6 +18,12 @@ use crate::support::rng::Rng;
 const LEAPING: f64 = 0.3;
 /// The largest latent of a leap. The outermost cells are priced about this far out.
 const LEAP: f64 = 3.8;
+/// Only this many last steps get shuffles of their own. Before them one step changes the value by
+/// less than its fit is off, and a shuffle would follow that error.
+const FINE_STEPS: usize = 56;
+/// The steps of a stage are at most one in this many of those before it, and of those between it
+/// and the fine steps. Longer stages would see the pasts and the value change within them.
+const STAGE_PART: usize = 4;
 
 /// What the search holds fixed.
 pub(super) struct Setting<'a> {
@@ -39,6 +46,28 @@ impl Setting<'_> {
     /// Whether the pairing matters at this step. It does not if either side's state is certain.
     pub fn is_open(&self, step: usize) -> bool {
         both_vary(self.sides, step)
+    }
+
+    /// Whether a step is so far from the end that it only chooses a sign, V = U or V = −U.
+    pub fn is_early(&self, step: usize) -> bool {
+        step + FINE_STEPS < self.steps() && self.dim() == 1 && self.cost.running_values() == 0
+    }
+
+    /// The runs of steps that share a value and a rule, from the last to the first.
+    pub fn stages(&self) -> Vec<Range<usize>> {
+        let mut stages = Vec::new();
+        let mut end = self.steps();
+        while end > 0 {
+            let room = (end - 1).min(self.steps().saturating_sub(end + FINE_STEPS / 2));
+            let length = if self.is_early(end - 1) {
+                room / STAGE_PART
+            } else {
+                1
+            };
+            stages.push(end - length.max(1)..end);
+            end -= length.max(1);
+        }
+        stages
     }
 
     /// The states after `past`, for latents with a row for each path.

@@ -19,10 +19,7 @@ use crate::support::rng::{Rng, derive};
 /// optimum, since it can change its correlation at each of many small steps.
 const MAX_STEPS: usize = 400;
 
-/// A trial counts as better than another copula if it gains this many standard errors.
-const TRIAL_MARGIN: f64 = 2.0;
-
-pub(in super::super) struct Search<'a> {
+pub(in super::super) struct CellSearch<'a> {
     validation: &'a Validation<'a>,
     setting: Setting<'a>,
 }
@@ -34,7 +31,7 @@ struct Attempt {
     candidate: Candidate,
 }
 
-impl<'a> Search<'a> {
+impl<'a> CellSearch<'a> {
     /// There is none if the paths are too long, or their states too large, for a cell copula.
     pub fn new(validation: &'a Validation<'a>, alignments: &'a [Matrix]) -> Option<Self> {
         let problem = validation.task.problem;
@@ -63,7 +60,7 @@ impl<'a> Search<'a> {
         };
         // A convex cost has no fine structure that coarse cells could miss.
         let is_convex = self.setting.cost.convex_power().is_some();
-        if is_convex && !trial.candidate.beats(gaussian, TRIAL_MARGIN) {
+        if is_convex && !trial.candidate.beats(gaussian) {
             return Ok(None);
         }
         let has_running_values = self.setting.cost.running_values() > 0;
@@ -74,9 +71,7 @@ impl<'a> Search<'a> {
         };
         let full = self.attempt(trial.layout, budget, Some(&trial.cells))?;
         Ok(Some(match full {
-            Some(full) => full
-                .candidate
-                .unless_beaten_by(trial.candidate, TRIAL_MARGIN),
+            Some(full) => full.candidate.unless_beaten_by(trial.candidate),
             None => trial.candidate,
         }))
     }
@@ -109,7 +104,7 @@ impl<'a> Search<'a> {
             return Ok(None);
         }
         let seed = derive(task.settings.seed, "cells", usize::from(guide.is_some()));
-        let effort = Effort::new(&self.setting, layout, budget);
+        let effort = Effort::new(&self.setting, layout, budget.times(task.settings.effort()));
         let mut rng = Rng::new(seed, "crowd", 0);
         let particles = Particles::draw(&self.setting, guide, effort.pasts(), &mut rng)?;
         let Some(induced) = induct(&self.setting, &particles, effort, seed, task.control)? else {

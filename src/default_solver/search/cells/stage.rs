@@ -8,7 +8,6 @@ use super::value::Value;
 use crate::default_solver::copula::cells::user_states;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
-use crate::support::stats::{add_scaled, mean};
 
 /// Pairs whose futures are valued together. More share the walk to a region, and leave the cache.
 const VALUED_TOGETHER: usize = 4096;
@@ -17,6 +16,9 @@ pub(super) struct Stage<'a> {
     pub setting: &'a Setting<'a>,
     pub particles: &'a Particles,
     pub step: usize,
+    /// The steps from there on that are taken as one. Each gets the same share of the latent, so
+    /// that together they move as far as independent ones would.
+    pub length: usize,
     /// There is none after the last step.
     pub future: Option<&'a Value>,
 }
@@ -64,7 +66,11 @@ impl Stage<'_> {
     fn successors(&self, side: usize, pasts: &[usize], latents: &Matrix) -> Result<Successors> {
         let model = &self.setting.sides[side];
         let mut track = self.copies(side, pasts, latents.rows / pasts.len())?;
-        let next = self.setting.generate(side, &track, latents)?;
+        let shares = latents.scaled((self.length as f64).sqrt().recip());
+        for _ in 1..self.length {
+            track.push(self.setting.generate(side, &track, &shares)?);
+        }
+        let next = self.setting.generate(side, &track, &shares)?;
         let states = user_states(model, &track, &next)?;
         track.push(next);
         let features = match self.future {
@@ -144,8 +150,9 @@ impl<'a> Costs<'a> {
         let [source, target] = &self.outcomes.successors;
         let mut running = stage.particles.running[stage.step][past];
         let states = [source.states.row(i), target.states.row(j)];
-        let paid = (stage.setting.cost).pay(stage.step, steps, states, &mut running)?;
-        self.costs.push(paid);
+        let last = stage.step + stage.length - 1;
+        let paid = (stage.setting.cost).pay(last, steps, states, &mut running)?;
+        self.costs.push(stage.length as f64 * paid);
         if stage.future.is_some() {
             let own = [source.features.row(i), target.features.row(j)];
             stage.setting.view.join(own, &running, &mut self.waiting);
@@ -172,18 +179,4 @@ impl<'a> Costs<'a> {
         self.add_futures();
         self.costs
     }
-}
-
-/// A table less the means of its rows and of its columns: the part that a pairing can change.
-pub(super) fn interaction(mut table: Matrix) -> Matrix {
-    let mut column_means = vec![0.0; table.columns];
-    for row in table.values.chunks_mut(table.columns) {
-        let row_mean = mean(row);
-        row.iter_mut().for_each(|cost| *cost -= row_mean);
-        add_scaled(&mut column_means, 1.0 / table.rows as f64, row);
-    }
-    for row in table.values.chunks_mut(table.columns) {
-        add_scaled(row, -1.0, &column_means);
-    }
-    table
 }

@@ -12,6 +12,7 @@ const ALGORITHM_1_UPDATES: usize = 2000;
 const COPULA_UPDATES: usize = 800;
 /// More than these would run for days, and are taken for mistakes.
 const MOST_UPDATES: usize = 100_000_000;
+const EFFORTS: std::ops::RangeInclusive<f64> = 0.01..=1000.0;
 const MOST_EVALUATION_PATHS: usize = 1 << 32;
 
 /// How [`solve`](crate::solve) works. They are checked before any work starts.
@@ -52,6 +53,12 @@ pub struct Settings {
     /// Paths drawn to evaluate the cost. `None` draws until their error is small beside the
     /// sampling error, up to about a million.
     pub evaluation_paths: Option<usize>,
+    /// Multiplies the work of the default solver's search and of the outer bound. `None` is 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub effort: Option<f64>,
+    /// Whether [`solve`](crate::solve) tries the dual for its outer bound, as a price always does.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub dual: bool,
     /// Settings that only Algorithm 1 reads.
     pub algorithm1: Algorithm1Settings,
 }
@@ -103,17 +110,28 @@ impl Settings {
         }
     }
 
+    pub(crate) fn effort(&self) -> f64 {
+        self.effort.unwrap_or(1.0)
+    }
+
     pub(crate) fn updates(&self) -> usize {
         let usual = if self.beta.is_some() {
             ALGORITHM_1_UPDATES
         } else {
-            COPULA_UPDATES
+            (self.effort() * COPULA_UPDATES as f64).ceil() as usize
         };
         self.iterations.unwrap_or(usual)
     }
 
     pub(crate) fn check(&self) -> Result<()> {
         self.beta.map_or(Ok(()), |beta| positive("beta", beta))?;
+        require!(
+            EFFORTS.contains(&self.effort()),
+            "the effort is {}; choose one from {} to {}",
+            self.effort(),
+            EFFORTS.start(),
+            EFFORTS.end()
+        );
         within("iterations", self.updates(), 1, MOST_UPDATES)?;
         self.evaluation_paths.map_or(Ok(()), |paths| {
             within("evaluation_paths", paths, 2, MOST_EVALUATION_PATHS)
