@@ -27,12 +27,12 @@ const REDRAWN: Budget = Budget {
 /// A change matters if it is this share of the result, and this many of its standard errors. It
 /// tends to be overstated, since the kernel already mimics a part of any pattern.
 const SHARE_OF_RESULT: f64 = 0.15;
-const ERRORS: f64 = 4.0;
+const ERRORS: f64 = 2.0;
 /// A result near zero counts as this share of what the coupling saves on random pairing.
 const LEAST_RESULT: f64 = 0.02;
 /// A pattern this strong, and this far beyond chance, shows a kernel of the wrong kind.
 const GROSS_CORRELATION: f64 = 0.2;
-const GROSS_STRENGTH: f64 = 2.0;
+const GROSS_STRENGTH: f64 = 1.5;
 
 /// For each side, the pattern that moves the result most, if that matters.
 pub(super) fn warnings(task: &Task<'_>, solution: &Solution) -> Result<Vec<Warning>> {

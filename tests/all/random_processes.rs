@@ -150,6 +150,10 @@ impl Recipe {
         if matches!(recipe.drift, Drift::Own) && recipe.bound == Bound::Floor {
             recipe.bound = Bound::None;
         }
+        // The exponential of such tails has no mean square, and so the problem has no cost.
+        if matches!(recipe.tails, Tails::Heavy) && recipe.bound == Bound::Exponential {
+            recipe.bound = Bound::None;
+        }
         // With a bound, a spread that follows the past would move the expected future too.
         if !matches!(
             recipe.volatility,

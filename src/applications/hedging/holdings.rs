@@ -22,7 +22,7 @@ use crate::support::stats::{add_scaled, dot, mean};
 
 /// The pairs behind each nudge. More would lessen the noise, which is about 0.005 for a call.
 const NUDGED: Budget = Budget {
-    values: 1 << 19,
+    values: 1 << 21,
     fewest: 2048,
     most: 1 << 15,
 };
