@@ -10,7 +10,7 @@ use candle_core::Tensor;
 use crate::default_solver::fit::Refitter;
 use crate::paper::coupling::{Coupling, Noise};
 use crate::paper::flow::Side;
-use crate::paper::training::{Task, has_gradient};
+use crate::paper::training::Task;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::parallel;
@@ -43,8 +43,6 @@ const PRICED: Budget = Budget {
     fewest: 256,
     most: 4096,
 };
-/// A cost with jumps changes in only a few of them, and takes this many times as many.
-const FOR_JUMPS: usize = 8;
 
 /// The standard error of the cost of `coupling`, as far as a first-order change shows it.
 pub(super) fn sampling_error(task: &Task<'_>, coupling: &Coupling) -> Result<f64> {
@@ -96,8 +94,7 @@ struct Participant<'a> {
 impl<'a> Jackknife<'a> {
     fn new(task: &'a Task<'a>, coupling: &'a Coupling) -> Result<Self> {
         let mut rng = Rng::new(task.settings.seed, "jackknife", 0);
-        let is_smooth = has_gradient(&task.problem.cost, &task.pools);
-        let count = PRICED.paths(task.pools[0].width()) * if is_smooth { 1 } else { FOR_JUMPS };
+        let count = PRICED.paths(task.pools[0].width());
         let latents = coupling.latents(&Noise::new(coupling, count, &mut rng)?)?;
         let paths = [
             coupling.sides[0].driven_by(&latents[0])?,

@@ -115,11 +115,15 @@ impl<'a> Search<'a> {
 
     fn run(mut self) -> Result<Trained> {
         let task = self.validation.task;
+        // The claims of the cells show it, whichever copula wins.
+        let mut sampling_error = None;
         for next in [Move::Train, Move::Anneal, Move::Cells, Move::Refine] {
             if !self.is_worth(next) {
                 continue;
             }
             let proposal = self.propose(next)?;
+            sampling_error =
+                sampling_error.or(proposal.as_ref().and_then(|own| own.sampling_error));
             if let Some(better) = proposal.filter(|own| own.beats(&self.best)) {
                 self.headroom = headroom(task, &better.coupling)?;
                 self.best = better;
@@ -137,7 +141,7 @@ impl<'a> Search<'a> {
             } else {
                 StopReason::IterationLimit
             },
-            sampling_error: self.best.sampling_error,
+            sampling_error,
             history: self.training.descent.history,
             warnings: Vec::from_iter(is_too_large.then(too_large)),
             ..Trained::converged(self.best.coupling)

@@ -81,6 +81,15 @@ impl Side {
             && self.scaling.is_affine()
     }
 
+    /// Whether the kernel is an autoregression on the last state, with one law of the innovations.
+    pub fn reads_only_its_last_state_linearly(&self) -> bool {
+        let Flow::Triangular(flow) = &self.flow else {
+            return false;
+        };
+        let mut laws = flow.laws.iter().flatten();
+        flow.memory() == 1 && laws.all(|law| law.network.is_none() && law.volatility.is_none())
+    }
+
     /// The track of observed paths. `rng` dequantises their atoms.
     pub fn read(&self, paths: &Paths, dtype: DType, rng: &mut Rng) -> Result<Vec<Tensor>> {
         let states = self

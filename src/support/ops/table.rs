@@ -19,12 +19,6 @@ const CELLS_PER_ROOT: f64 = 4.0;
 const FEWEST_CELLS: f64 = 8.0;
 /// More cells would only enlarge a saved model.
 const MOST_CELLS: f64 = 4096.0;
-/// A gap in the sample, as before a default, is placed only to within a cell. Its chance would then
-/// be off, and would not follow the sample in a jackknife. So such a sample gets up to this many.
-const MOST_CELLS_AT_A_GAP: f64 = 8192.0;
-/// A gap is this wide, for values of spread about 1, and has this many of them on either side.
-const GAP: f64 = 0.5;
-const BEYOND_A_GAP: usize = 20;
 /// This slope is added everywhere. It keeps the map invertible through ties, and blurs them a
 /// little.
 const LEAST_SLOPE: f64 = 1e-5;
@@ -41,13 +35,7 @@ impl Table {
     pub fn of_quantiles(sorted: &[f64]) -> Self {
         let count = sorted.len() as f64;
         let reach = normal::quantile(1.0 - 0.5 / count.max(2.0));
-        let usual_cells = (CELLS_PER_ROOT * count.sqrt()).clamp(FEWEST_CELLS, MOST_CELLS);
-        let cells_at_a_gap = count.clamp(usual_cells, MOST_CELLS_AT_A_GAP);
-        let cells = if has_gap(sorted) {
-            cells_at_a_gap
-        } else {
-            usual_cells
-        } as usize;
+        let cells = (CELLS_PER_ROOT * count.sqrt()).clamp(FEWEST_CELLS, MOST_CELLS) as usize;
 
         let points = (0..=cells).map(|k| reach * (2.0 * k as f64 / cells as f64 - 1.0));
         let values = points.map(|u| quantile(sorted, normal::cdf(u)) + LEAST_SLOPE * u);
@@ -110,12 +98,6 @@ impl Table {
         let log_slope = if x == inner { slope.ln() } else { 0.0 };
         (inner_u + (x - inner), log_slope)
     }
-}
-
-fn has_gap(sorted: &[f64]) -> bool {
-    let inner = sorted.get(BEYOND_A_GAP..sorted.len().saturating_sub(BEYOND_A_GAP));
-    let mut neighbours = inner.unwrap_or_default().array_windows();
-    neighbours.any(|[below, above]| above - below > GAP)
 }
 
 impl Fused for Arc<Table> {

@@ -24,11 +24,16 @@ pub(crate) struct View {
 
 impl View {
     /// There is none if the two states and the running values alone are too many features.
-    pub fn new(cost: &Cost, dim: usize) -> Option<Self> {
+    pub fn new(cost: &Cost, sides: &[Side; 2]) -> Option<Self> {
+        let dim = sides[0].scaling.dim();
         let carried = cost.running_values();
         let per_side = (MAX_FEATURES - carried) / 2;
         let payoff = cost.whole_path().filter(|_| carried > 0).cloned();
-        (dim <= per_side).then_some(Self { payoff, per_side })
+        let fits = dim <= per_side;
+        // A prediction that is linear in the last state adds nothing, and thins out the samples.
+        let is_plain = sides.iter().all(Side::reads_only_its_last_state_linearly);
+        let per_side = if is_plain { dim } else { per_side };
+        fits.then_some(Self { payoff, per_side })
     }
 
     /// One side's features, with a row for each path of a past of one step or more. They are the

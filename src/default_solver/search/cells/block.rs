@@ -22,6 +22,8 @@ const SKETCH_SLICES: [usize; 2] = [16, 4];
 const POOLED: usize = 2;
 /// Pasts that are sketched at a time: enough to hide the cost of calling a kernel.
 const SKETCHED_TOGETHER: usize = 128;
+/// An early step's sketch is raised to this power. At 0, the signs of mere noise would count fully.
+const FLATTENING: f64 = 0.2;
 /// The fewest pasts in a region. Fewer would show too little of where its edges are.
 const SMALLEST_REGION: usize = 6;
 
@@ -89,7 +91,11 @@ impl BlockFit<'_> {
     /// Each past's table between the middles of a few large cells, with the other axes at 0.
     fn sketches(&self, pasts: &[usize]) -> Result<Vec<f64>> {
         let axes = self.axes;
-        let slices = SKETCH_SLICES[axes - 1];
+        let slices = if self.is_early() {
+            2 * POOLED
+        } else {
+            SKETCH_SLICES[axes - 1]
+        };
         let mesh = Mesh { axes, slices };
         let origin = vec![0.0; self.stage.setting.dim()];
         let points = self.points(mesh, [0.5; 2], &origin).repeat(pasts.len());
@@ -98,6 +104,12 @@ impl BlockFit<'_> {
         let mut sketches = Vec::new();
         for k in 0..pasts.len() {
             sketches.extend(interaction(pooled(&outcomes.table(k)?)).values);
+        }
+        if self.is_early() {
+            // Only the sign matters there, so regions should part where it turns.
+            sketches
+                .iter_mut()
+                .for_each(|own| *own = own.abs().powf(FLATTENING).copysign(*own));
         }
         Ok(sketches)
     }

@@ -83,6 +83,10 @@ const FEWEST_SLICES: usize = 8;
 const REGIONS_PER_SLICE: usize = 4;
 /// More pasts place the regions' edges better, and each has to be sketched and valued.
 const PASTS_PER_REGION: usize = 16;
+/// Past this many steps the errors of the value add up, and the pasts grow in step with them, up to
+/// this many times.
+pub(super) const SHORT_PATH: usize = 16;
+const MOST_GROWTH: usize = 6;
 /// The fewest and the most tables behind one shuffle. With fewer, it leans on jumps that other
 /// pasts would fall over.
 const TABLES: (usize, usize) = (4, 32);
@@ -97,6 +101,7 @@ pub(super) struct Effort {
     /// For each block at each step: tables times their pairs of cells.
     capacity: f64,
     most_slices: usize,
+    pasts_per_region: usize,
 }
 
 /// How finely one block cuts the latents, and the pasts.
@@ -120,10 +125,19 @@ impl Effort {
         let stages = setting.stages().into_iter();
         let open_stages = stages.filter(|steps| setting.is_open(steps.start));
         let per_step = (budget.total / open_stages.count() as f64).max(budget.least_per_step);
+        // A convex cost's value is smooth, and a trial need not be fine.
+        let needs_more = setting.cost.convex_power().is_none() && budget.least_per_step > 0.0;
+        let most_growth = if needs_more && setting.dim() == 1 {
+            MOST_GROWTH
+        } else {
+            1
+        };
+        let growth = (setting.steps() / SHORT_PATH).clamp(1, most_growth);
         Self {
             layout,
             capacity: per_step / layout.blocks(setting.dim()) as f64,
             most_slices: budget.most_slices,
+            pasts_per_region: PASTS_PER_REGION * growth,
         }
     }
 
@@ -135,7 +149,7 @@ impl Effort {
 
     /// The number of particles.
     pub fn pasts(self) -> usize {
-        PASTS_PER_REGION * REGIONS_PER_SLICE * self.slices()
+        self.pasts_per_region * REGIONS_PER_SLICE * self.slices()
     }
 
     /// The next states that a past's value is the mean over.

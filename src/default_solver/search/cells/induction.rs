@@ -2,7 +2,7 @@
 //! choose the step's shuffles, and then fit the value of the pasts before it.
 
 use super::block::BlockFit;
-use super::effort::{Effort, Layout, MAX_DIRECTIONS};
+use super::effort::{Effort, Layout, MAX_DIRECTIONS, SHORT_PATH};
 use super::matching::ClaimVariances;
 use super::particles::{Particles, Setting};
 use super::stage::Stage;
@@ -166,7 +166,8 @@ fn fit_value(stage: &Stage<'_>, cell_step: &CellStep, draws: usize, seed: u64) -
         mean_costs(stage, cell_step, pasts, draws, &mut rng)
     };
     let parts = parallel::try_map(all.chunks(PASTS_TOGETHER).enumerate(), values)?;
-    let is_smooth = stage.setting.cost.convex_power().is_some();
+    let is_smooth =
+        stage.setting.cost.convex_power().is_some() || stage.setting.steps() > SHORT_PATH;
     Value::fit(stage.features(), &parts.concat(), is_smooth)
 }
 

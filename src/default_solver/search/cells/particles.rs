@@ -18,12 +18,13 @@ use crate::support::rng::Rng;
 const LEAPING: f64 = 0.3;
 /// The largest latent of a leap. The outermost cells are priced about this far out.
 const LEAP: f64 = 3.8;
-/// Only this many last steps get shuffles of their own. Before them one step changes the value by
-/// less than its fit is off, and a shuffle would follow that error.
-const FINE_STEPS: usize = 56;
-/// The steps of a stage are at most one in this many of those before it, and of those between it
-/// and the fine steps. Longer stages would see the pasts and the value change within them.
-const STAGE_PART: usize = 4;
+/// In paths of more steps than this, only so many last ones get shuffles of their own. Before them
+/// one step changes the value by less than its fit is off, and a shuffle would follow that error.
+const LONG_PATH: usize = 64;
+const FINE_STEPS: usize = 24;
+/// The steps of a stage are at most one in this many of those before it, and of those after it.
+/// Longer stages would move the borders at which the best sign turns.
+const STAGE_PART: usize = 16;
 
 /// What the search holds fixed.
 pub(super) struct Setting<'a> {
@@ -50,7 +51,8 @@ impl Setting<'_> {
 
     /// Whether a step is so far from the end that it only chooses a sign, V = U or V = −U.
     pub fn is_early(&self, step: usize) -> bool {
-        step + FINE_STEPS < self.steps() && self.dim() == 1 && self.cost.running_values() == 0
+        let is_plain = self.dim() == 1 && self.cost.running_values() == 0;
+        is_plain && self.steps() > LONG_PATH && step + FINE_STEPS < self.steps()
     }
 
     /// The runs of steps that share a value and a rule, from the last to the first.
@@ -58,7 +60,7 @@ impl Setting<'_> {
         let mut stages = Vec::new();
         let mut end = self.steps();
         while end > 0 {
-            let room = (end - 1).min(self.steps().saturating_sub(end + FINE_STEPS / 2));
+            let room = (end - 1).min(self.steps() - end);
             let length = if self.is_early(end - 1) {
                 room / STAGE_PART
             } else {

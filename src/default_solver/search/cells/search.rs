@@ -14,6 +14,7 @@ use crate::support::error::Result;
 use crate::support::linalg::Matrix;
 use crate::support::paths::repeats_of;
 use crate::support::rng::{Rng, derive};
+use crate::support::units::Atom;
 
 /// The most steps. The work grows with them, while a Gaussian copula comes ever closer to the
 /// optimum, since it can change its correlation at each of many small steps.
@@ -38,7 +39,7 @@ impl<'a> CellSearch<'a> {
         let setting = Setting {
             cost: &problem.cost,
             sides: &validation.sides,
-            view: View::new(&problem.cost, problem.dim())?,
+            view: View::new(&problem.cost, &validation.sides)?,
             alignments,
         };
         (problem.steps() <= MAX_STEPS).then_some(Self {
@@ -122,11 +123,18 @@ impl<'a> CellSearch<'a> {
     }
 
     /// A jackknife holds the latents fixed, which fails for cells beside a cost's jumps: a small
-    /// change of the sides then alters nothing, or throws whole cells over an edge. For such a cost
-    /// the sampling error comes from the claims.
+    /// change of the sides then alters nothing, or throws whole cells over an edge. Nor does it refit
+    /// how often a network leaps to an atom, as in a default. So there the error comes from the
+    /// claims.
     fn sampling_error(&self, claim_variances: ClaimVariances) -> Option<f64> {
         let task = self.validation.task;
-        if has_gradient(&task.problem.cost, &task.pools) {
+        let mut atoms = self
+            .setting
+            .sides
+            .iter()
+            .flat_map(|side| side.scaling.atoms());
+        let has_atoms = atoms.any(|atom| atom.share >= Atom::COMMON);
+        if has_gradient(&task.problem.cost, &task.pools) && !has_atoms {
             return None;
         }
         let fitted = (0..2).filter(|&side| task.problem.kernels[side].is_none());
