@@ -1,7 +1,6 @@
 //! What to warn about in a solution.
 
 use super::bounds::lower_bound;
-use super::evaluate::evaluation_seed;
 use super::solution::Solution;
 use crate::default_solver::fit::{PathChecks, SideFit};
 use crate::paper::coupling::Coupling;
@@ -21,7 +20,7 @@ const PATHS_PER_REGRESSOR: usize = 20;
 const OUTLYING: f64 = 6.0;
 /// It must also stand apart. Of the paths' furthest values, its lead over that of the first of
 /// these ranks is this many times the latter's lead over the second. An exponential tail has 2.
-const STANDING_APART: f64 = 14.0;
+const STANDING_APART: f64 = 10.0;
 const RANKS: [usize; 2] = [10, 40];
 /// It matters if it holds this share of its step's variance.
 const OUTLIER_SHARE: f64 = 0.01;
@@ -231,7 +230,7 @@ fn running_away(task: &Task<'_>, solution: &Solution, totals: &[f64]) -> Result<
     let pairs = simulated_chunk(
         coupling,
         solution.evaluation_paths,
-        evaluation_seed(task),
+        task.evaluation_seed(),
         chunk,
     )?;
     let fits = [&solution.source_fit, &solution.target_fit];

@@ -90,10 +90,6 @@ pub(super) fn assess(task: &Task<'_>, trained: Trained, fits: [SideFit; 2]) -> R
     Ok(solution)
 }
 
-pub(super) fn evaluation_seed(task: &Task<'_>) -> u64 {
-    derive(task.settings.seed, "evaluate", 0)
-}
-
 fn least_pairs(task: &Task<'_>) -> usize {
     LEAST.paths(task.pools[0].width())
 }
@@ -141,7 +137,7 @@ struct Measured {
 impl Measured {
     fn new(task: &Task<'_>, trained: &Trained) -> Result<Self> {
         let coupling = &trained.coupling;
-        let seed = evaluation_seed(task);
+        let seed = task.evaluation_seed();
         let first_order_error = match trained.sampling_error {
             Some(error) => error,
             None => sampling_error(task, coupling)?,
@@ -177,7 +173,7 @@ impl Surroundings {
     fn new(task: &Task<'_>, coupling: &Coupling, fits: &[SideFit; 2]) -> Result<Self> {
         let cost = &task.problem.cost;
         let [source, target] = &task.pools;
-        let seed = evaluation_seed(task);
+        let seed = task.evaluation_seed();
         let pairs = coupling.sample(least_pairs(task), seed)?;
         let moments = task.pools.each_ref().map(Scaling::fit);
         Ok(Self {

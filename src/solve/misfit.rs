@@ -29,9 +29,9 @@ const REDRAWN: Budget = Budget {
 const SHARE_OF_RESULT: f64 = 0.15;
 const ERRORS: f64 = 2.0;
 /// A result near zero counts as this share of what the coupling saves on random pairing.
-const LEAST_RESULT: f64 = 0.02;
+const LEAST_RESULT: f64 = 0.005;
 /// A pattern this strong, and this far beyond chance, shows a kernel of the wrong kind.
-const GROSS_CORRELATION: f64 = 0.2;
+const GROSS_CORRELATION: f64 = 0.15;
 const GROSS_STRENGTH: f64 = 1.5;
 
 /// For each side, the pattern that moves the result most, if that matters.
@@ -103,7 +103,9 @@ fn least_that_matters(task: &Task<'_>, solution: &Solution) -> f64 {
         Some(_) => solution.cost.max(LEAST_RESULT * saving),
         None => saving,
     };
-    (SHARE_OF_RESULT * result).max(ERRORS * solution.standard_error())
+    // Near a cost of zero the jackknife's error is mostly its own noise.
+    let error = solution.standard_error().min(solution.changeable());
+    (SHARE_OF_RESULT * result).max(ERRORS * error)
 }
 
 fn replaced(pairs: &Pairs, side: usize, paths: Paths) -> Result<Pairs> {

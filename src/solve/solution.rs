@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::outer::BoundMethod;
+use super::outer_bound::BoundMethod;
 use crate::default_solver::fit::SideFit;
 use crate::paper::coupling::Coupling;
 use crate::paper::problem::settings::Settings;

@@ -1,6 +1,5 @@
 //! The squared cost, less what no coupling can change.
 
-use super::cost::StageCost;
 use crate::support::stats::{difference, mean};
 use crate::support::units::Scaling;
 
@@ -43,16 +42,20 @@ impl Centred {
     fn gap(&self, step: usize, i: usize, source: &[f64], target: &[f64]) -> f64 {
         source[i] - target[i] - self.gaps[step * source.len() + i]
     }
-}
 
-impl StageCost for Centred {
     #[inline]
-    fn value(&self, step: usize, source: &[f64], target: &[f64]) -> f64 {
+    pub fn value(&self, step: usize, source: &[f64], target: &[f64]) -> f64 {
         let term = |(i, weight): (usize, &f64)| weight * self.gap(step, i, source, target).powi(2);
         self.weights.iter().enumerate().map(term).sum()
     }
 
-    fn gradient(&self, step: usize, source: &[f64], target: &[f64], gradient: &mut [f64]) -> bool {
+    pub fn gradient(
+        &self,
+        step: usize,
+        source: &[f64],
+        target: &[f64],
+        gradient: &mut [f64],
+    ) -> bool {
         for (i, weight) in self.weights.iter().enumerate() {
             gradient[i] = 2.0 * weight * self.gap(step, i, source, target);
             gradient[source.len() + i] = -gradient[i];

@@ -67,6 +67,11 @@ impl<'a> Task<'a> {
         })
     }
 
+    /// Of the pairs that evaluate the cost.
+    pub fn evaluation_seed(&self) -> u64 {
+        derive(self.settings.seed, "evaluate", 0)
+    }
+
     pub fn remove_checkpoints(&self) {
         for side in SIDES {
             self.control.part(side).finish(self.fingerprint);

@@ -12,12 +12,12 @@
 use candle_core::{DType, Tensor};
 
 use super::cells::{BEYOND_THE_CELLS, Cells, least_costs};
-use super::{Bound, BoundMethod};
 use crate::default_solver::copula::cells::user_states;
 use crate::default_solver::search::Potentials;
 use crate::paper::flow::Side;
 use crate::paper::training::Task;
-use crate::solve::Solution;
+use crate::solve::outer_bound::{Bound, BoundMethod};
+use crate::solve::solution::Solution;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
 use crate::support::ops::tensor;

@@ -7,11 +7,8 @@ mod cells;
 mod dual;
 mod stepwise;
 
-use std::fmt;
-
-use serde::Serialize;
-
 pub(crate) use self::cells::{Cells, least_costs};
+use super::outer_bound::{Bound, BoundMethod};
 use super::solution::Solution;
 use crate::paper::training::{StopReason, Task};
 use crate::support::error::Result;
@@ -20,39 +17,6 @@ use crate::support::error::Result;
 const CLOSED: f64 = 0.02;
 /// A bound that passes the attained cost by this many errors is wrong, and is not given.
 const CONTRADICTION: f64 = 4.0;
-
-/// What an outer bound rests on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum BoundMethod {
-    /// The sides are Gaussian and the cost is squared, so the coupling is known to be the best.
-    ClosedForm,
-    /// The least value of the formula.
-    Range,
-    /// Ordinary transport between the two laws of each step alone: the Fréchet bounds.
-    Transport,
-    /// Bellman residuals of a guessed value. It alone rests on a numerical estimate.
-    Dual,
-}
-
-impl fmt::Display for BoundMethod {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::ClosedForm => "by the closed form",
-            Self::Range => "by the formula's range",
-            Self::Transport => "by ordinary transport at each step",
-            Self::Dual => "by the dual, a numerical estimate on a grid that has settled",
-        })
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Bound {
-    value: f64,
-    error: f64,
-    method: BoundMethod,
-}
 
 /// Gives `solution` the best bound that applies, and what follows from it.
 pub(super) fn add_bound(
