@@ -40,6 +40,7 @@ mod read;
 // Whether what was read suits another file, or a model.
 mod pairing;
 mod training;
+mod units;
 
 // Writing.
 mod frames;

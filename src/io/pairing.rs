@@ -2,6 +2,7 @@
 
 use super::options::Flag;
 use super::reading::Reading;
+use super::units;
 use crate::support::columns::is_reordered;
 use crate::support::time::{DAY, SECOND, Spacing, TimeAxis};
 use crate::support::warning::Warning;
@@ -90,8 +91,8 @@ impl Rhythm {
 }
 
 /// Reasons to doubt that two sets of paths should be coupled or compared step by step: their
-/// columns are in different orders, their spacing differs, or they start at different times of day.
-/// Fine and coarse paths are compared by their length in time.
+/// columns are in different orders or units, their spacing differs, or they start at different
+/// times of day. Fine and coarse paths are compared by their length in time.
 ///
 /// Each side's own [`Reading::warnings`] are not repeated.
 pub fn pair_warnings(first: &Reading, second: &Reading) -> Vec<Warning> {
@@ -105,6 +106,7 @@ pub fn pair_warnings(first: &Reading, second: &Reading) -> Vec<Warning> {
     is_reordered
         .then(Warning::column_order)
         .into_iter()
+        .chain(units::compare(first, &second.origin.units, names))
         .chain(of_times)
         .collect()
 }

@@ -53,6 +53,8 @@ pub struct Origin {
     pub windows: Option<WindowNames>,
     /// The options that the file had a use for.
     pub uses: Vec<Flag>,
+    /// Each coordinate's units, where the file gives them.
+    pub units: Vec<Option<String>>,
 }
 
 pub fn finish(mut found: Found, options: &ReadOptions, mut remarks: Remarks) -> Result<Reading> {
@@ -72,6 +74,10 @@ pub fn finish(mut found: Found, options: &ReadOptions, mut remarks: Remarks) -> 
         list(&found.names)
     );
     remarks.notes.insert(0, shape);
+    let units = found
+        .names
+        .iter()
+        .map(|name| remarks.units.get(name).cloned());
     Ok(Reading {
         paths,
         weights: found.weights,
@@ -87,6 +93,7 @@ pub fn finish(mut found: Found, options: &ReadOptions, mut remarks: Remarks) -> 
             rebase: options.rebase,
             windows: found.windows,
             uses: remarks.uses,
+            units: units.collect(),
         },
     })
 }

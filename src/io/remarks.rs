@@ -1,5 +1,7 @@
 //! What the stages have to say about a file, beside its paths.
 
+use std::collections::HashMap;
+
 use super::options::Flag;
 use crate::support::warning::Warning;
 
@@ -14,6 +16,8 @@ pub struct Remarks {
     pub uses: Vec<Flag>,
     /// Whether some steps of a series are in no window.
     pub leaves_out_steps: bool,
+    /// The units that the file gives, by the names of their columns.
+    pub units: HashMap<String, String>,
 }
 
 impl Remarks {

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::names::{key, list, numbered, quote};
 use super::pairing::Rhythm;
 use super::reading::Reading;
+use super::units;
 use crate::paper::coupling::Coupling;
 use crate::support::columns::check_column_order;
 use crate::support::error::Result;
@@ -52,6 +53,8 @@ struct Outline {
     paths: usize,
     coordinates: Vec<Extent>,
     rhythm: Option<Rhythm>,
+    #[serde(default)]
+    units: Vec<Option<String>>,
 }
 
 /// One coordinate, over all paths and steps.
@@ -115,6 +118,7 @@ impl Outline {
             paths: paths.count(),
             coordinates: (0..paths.dim()).map(|own| Extent::of(paths, own)).collect(),
             rhythm,
+            units: Vec::new(),
         }
     }
 
@@ -174,7 +178,8 @@ pub fn training_notes(source: &Reading, target: &Reading) -> BTreeMap<String, St
     };
     let mut notes = BTreeMap::from([(REBASE_KEY.to_owned(), rebase.to_owned())]);
     for (key, side) in DATA_KEYS.into_iter().zip([source, target]) {
-        let outline = Outline::of(&side.paths, Rhythm::of(side));
+        let mut outline = Outline::of(&side.paths, Rhythm::of(side));
+        outline.units.clone_from(&side.origin.units);
         notes.insert(key.to_owned(), serde_json::json!(outline).to_string());
     }
     notes
@@ -210,14 +215,16 @@ pub fn input_warnings(coupling: &Coupling, input: &Reading, reverse: bool) -> Re
     let windows = coupling.windows_of(&paths, side)?.paths()?;
     let outline = Outline::of_model(coupling, reverse)?;
 
+    let names = [file, "the model's training data"];
     let mut warnings = Vec::from_iter(warn_of_columns(input, trained));
+    warnings.extend(units::compare(input, &outline.units, names));
     if let Some((mut own, trained)) = Rhythm::of(input).zip(outline.rhythm) {
         // A whole series is cut as the training data were.
         if paths.is_series() {
             own.steps = trained.steps;
             own.phase = None;
         }
-        warnings.extend(own.compare(trained, [file, "the model's training data"]));
+        warnings.extend(own.compare(trained, names));
     }
     warnings.extend(warn_of_range(coupling, &paths, reverse, &outline, file)?);
     warnings.extend(outline.warn_of_units(&windows, file));

@@ -55,7 +55,8 @@ impl Roles {
             selectors,
             values: Vec::new(),
         };
-        roles.find_time(table, censuses, named(&options.time_column)?, options);
+        let time_column = named(&options.time_column)?.or(table.time_column);
+        roles.find_time(table, censuses, time_column, options);
         roles.use_index_columns(table, options);
         roles.layout = match options.layout {
             Some(layout) => layout,

@@ -70,7 +70,9 @@ pub fn build(
     while !body.has_ended && records.next_into(&mut record)? {
         body.add(&record)?;
     }
-    body.finish(columns, remarks)
+    let mut table = body.finish(columns, remarks)?;
+    table.columns.iter_mut().for_each(Column::unguard);
+    Ok(table)
 }
 
 fn read_head(records: &mut impl Records) -> Result<Vec<Record>> {

@@ -6,6 +6,9 @@ use rayon::iter::Either;
 
 use super::texts::Texts;
 use crate::io::cell::number;
+use crate::io::names::quote;
+use crate::support::error::{Result, require};
+use crate::support::store::unguarded;
 
 /// A column is judged by a few runs of cells, spread over its length. Runs, because a table may
 /// repeat with any period.
@@ -89,6 +92,48 @@ impl Column {
             .any(|pair| differ(&pair[0], &pair[1]))
     }
 
+    /// Which rows have this text or this number; or else the one number that rounds to it.
+    pub fn rows_with(&self, wanted: &str) -> Result<Vec<bool>> {
+        let wanted = wanted.trim();
+        let target = number::parse_either(wanted);
+        let is_wanted = |text: &str| {
+            text.eq_ignore_ascii_case(wanted) || (target.is_some() && are_same_number(text, wanted))
+        };
+        let flags: Vec<bool> = self.texts().map(|text| is_wanted(&text)).collect();
+        if flags.contains(&true) {
+            return Ok(flags);
+        }
+        let distance = |text: &str| match (number::parse_either(text), target) {
+            (Some(own), Some(target)) if own.is_finite() => (own - target).abs(),
+            _ => f64::INFINITY,
+        };
+        let nearest = self
+            .texts()
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let nearest = nearest.unwrap_or_default();
+        let decimals = wanted.rsplit_once(['.', ',']).map(|(_, rest)| rest.len());
+        let rounding = decimals.map_or(0.0, |count| 0.5 * 0.1_f64.powi(count as i32));
+        let mut rounded = self.texts().filter(|text| distance(text) <= rounding);
+        require!(
+            distance(&nearest) <= rounding && rounded.all(|text| text == nearest),
+            "no row has {} in column {}; give `ReadOptions::select` a value that it has, such as \
+             {}",
+            quote(wanted),
+            quote(&self.name),
+            quote(&nearest)
+        );
+        Ok(self.texts().map(|text| text == nearest).collect())
+    }
+
+    /// Removes the apostrophes that kept its texts from running as formulas.
+    pub fn unguard(&mut self) {
+        if let Cells::Text(texts) = &mut self.cells
+            && texts.has_any(b'\'')
+        {
+            *texts = texts.iter().map(unguarded).collect();
+        }
+    }
+
     /// Keeps the rows whose flag is set.
     pub fn keep(&mut self, flags: &[bool]) {
         let mut flags = flags.iter().copied();
@@ -98,5 +143,13 @@ impl Column {
             Cells::Numbers(numbers) => numbers.retain(|_| is_kept()),
             Cells::Unreadable(_) => {}
         }
+    }
+}
+
+/// Whole numbers are compared exactly, since a name may have more digits than a float.
+fn are_same_number(first: &str, second: &str) -> bool {
+    match (first.parse::<i128>(), second.parse::<i128>()) {
+        (Ok(first), Ok(second)) => first == second,
+        _ => number::parse_either(first) == number::parse_either(second),
     }
 }

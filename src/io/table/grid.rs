@@ -3,9 +3,8 @@
 use std::borrow::Cow;
 
 use super::column::{Cells, Column};
-use crate::io::cell::number;
 use crate::io::names::{key, list, quote, without_unit};
-use crate::support::error::{Result, input, require};
+use crate::support::error::{Result, input};
 use crate::support::time::Calendar;
 
 pub struct Table {
@@ -16,6 +15,8 @@ pub struct Table {
     pub points_are_decimal: bool,
     /// The calendar of its dates, if the file names one.
     pub calendar: Option<Calendar>,
+    /// The column of its times or steps, if the file names one.
+    pub time_column: Option<usize>,
     /// In a text file or a sheet, the rows that do not directly follow the row before.
     pub(super) jumps: Vec<Jump>,
     /// After a selection, the number that each row had in the file.
@@ -37,6 +38,7 @@ impl Table {
             has_header: true,
             points_are_decimal: true,
             calendar: None,
+            time_column: None,
             jumps: Vec::new(),
             kept_rows: None,
         }
@@ -155,21 +157,7 @@ impl Table {
 
     /// Keeps the rows in which a column has this text or this number.
     pub fn select(&mut self, column: usize, wanted: &str) -> Result<()> {
-        let wanted = wanted.trim();
-        let is_number = number::parse_either(wanted).is_some();
-        let is_wanted = |text: &str| {
-            text.eq_ignore_ascii_case(wanted) || (is_number && are_same_number(text, wanted))
-        };
-        let own = &self.columns[column];
-        let flags: Vec<bool> = own.texts().map(|text| is_wanted(&text)).collect();
-        require!(
-            flags.contains(&true),
-            "no row has {} in column {}; give `ReadOptions::select` a value that it has, such as \
-             {}",
-            quote(wanted),
-            quote(&own.name),
-            quote(&own.text(0))
-        );
+        let flags = self.columns[column].rows_with(wanted)?;
         for column in &mut self.columns {
             column.keep(&flags);
         }
@@ -181,13 +169,5 @@ impl Table {
         self.rows = kept.len();
         self.kept_rows = Some(kept);
         Ok(())
-    }
-}
-
-/// Whole numbers are compared exactly, since a name may have more digits than a float.
-fn are_same_number(first: &str, second: &str) -> bool {
-    match (first.parse::<i128>(), second.parse::<i128>()) {
-        (Ok(first), Ok(second)) => first == second,
-        _ => number::parse_either(first) == number::parse_either(second),
     }
 }

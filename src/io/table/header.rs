@@ -10,7 +10,7 @@ use crate::io::cell::{Kind, number};
 use crate::io::names::{is_key, numbered};
 use crate::support::error::{Result, require};
 use crate::support::stats::sorted;
-use crate::support::store::spreadsheet_text;
+use crate::support::store::unguarded;
 
 /// A header has at most this many rows, and a first row is compared with as many below it.
 const NEARBY_RECORDS: usize = 20;
@@ -248,13 +248,13 @@ impl Header {
 
     fn column(&self, column: usize, main: Option<&Record>, shape: &Shape) -> Column {
         let own = self.rows.iter().map(|row| row.field(column));
-        let mut aliases: Vec<String> = own.filter(|name| !name.is_empty()).map(unescaped).collect();
+        let mut aliases: Vec<String> = own.filter(|name| !name.is_empty()).map(unguarded).collect();
         let key_name = aliases.iter().find(|name| is_key(name));
         let is_label = column == 0 || shape.kind(column) != Kind::Number;
         let name = match (main.map(|row| row.field(column)), key_name) {
-            (Some(name), _) if is_key(name) => unescaped(name),
+            (Some(name), _) if is_key(name) => unguarded(name),
             (_, Some(key_name)) if is_label => key_name.clone(),
-            (Some(name), _) => unescaped(name),
+            (Some(name), _) => unguarded(name),
             (None, _) => self.full_name(column),
         };
         aliases.push(self.full_name(column));
@@ -272,7 +272,7 @@ impl Header {
             let is_last = index + 1 == self.rows.len();
             let leftmost = if is_last { column } else { column.min(1) };
             let mut cells = (leftmost..=column).rev().map(|left| row.field(left));
-            parts.extend(cells.find(|cell| !cell.is_empty()).map(unescaped));
+            parts.extend(cells.find(|cell| !cell.is_empty()).map(unguarded));
         }
         parts.join(" ")
     }
@@ -280,11 +280,4 @@ impl Header {
 
 fn empty_column(name: &str) -> Column {
     Column::new(name, Cells::Text(Texts::default()))
-}
-
-/// Undoes the apostrophe that keeps a name from being a formula.
-fn unescaped(name: &str) -> String {
-    let bare = name.strip_prefix('\'');
-    let escaped = bare.filter(|bare| spreadsheet_text(bare) == name);
-    escaped.unwrap_or(name).to_owned()
 }

@@ -14,5 +14,7 @@ pub use atomic::write_whole;
 #[cfg(feature = "io")]
 pub(crate) use atomic::{Draft, write_error};
 pub(crate) use checkpoint::CheckpointFile;
+#[cfg(feature = "io")]
+pub(crate) use spreadsheet::unguarded;
 #[cfg(any(feature = "io", feature = "plot"))]
 pub(crate) use {form::extension, spreadsheet::spreadsheet_text};

@@ -3,12 +3,29 @@
 /// A spreadsheet runs a cell that starts with one of these.
 const FORMULA_SIGNS: [char; 4] = ['=', '+', '-', '@'];
 
+/// A spreadsheet that does not split at commas overlooks the quotes, and ends a cell at these.
+const CELL_ENDS: [char; 4] = [';', '\t', '\n', '\r'];
+
+/// A formula that already has an apostrophe gets another, so that reading can take one away.
+fn needs_guard(cell: &str) -> bool {
+    let is_number = cell.trim_end_matches(CELL_ENDS).parse::<f64>().is_ok();
+    let bare = cell.trim_start_matches(|c: char| c.is_whitespace() || c == '\'' || c == '"');
+    bare.starts_with(FORMULA_SIGNS) && !is_number
+}
+
 /// Text that a spreadsheet shows as it is: an apostrophe goes before what it would run.
 pub(crate) fn spreadsheet_text(text: &str) -> String {
-    let is_number = text.parse::<f64>().is_ok();
-    if text.trim_start().starts_with(FORMULA_SIGNS) && !is_number {
-        format!("'{text}")
-    } else {
-        text.to_owned()
-    }
+    let guard = |cell: &str| if needs_guard(cell) { "'" } else { "" };
+    let cells = text.split_inclusive(CELL_ENDS);
+    cells.flat_map(|cell| [guard(cell), cell]).collect()
+}
+
+/// The inverse of [`spreadsheet_text`].
+#[cfg(feature = "io")]
+pub(crate) fn unguarded(text: &str) -> String {
+    let cells = text.split_inclusive(CELL_ENDS).map(|cell| {
+        let bare = cell.strip_prefix('\'');
+        bare.filter(|bare| needs_guard(bare)).unwrap_or(cell)
+    });
+    cells.collect()
 }

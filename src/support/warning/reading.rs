@@ -76,6 +76,14 @@ impl Warning {
         Self::new("column_order", message.to_owned())
     }
 
+    pub(crate) fn different_units(column: &str, names: [&str; 2], units: [String; 2]) -> Self {
+        let message = format!(
+            "the units differ: {column} is in {} in {} and in {} in {}; convert one of them.",
+            units[0], names[0], units[1], names[1]
+        );
+        Self::new("different_units", message)
+    }
+
     /// `what` says what is compared: "a step" or "a path".
     pub(crate) fn different_spacing(what: &str, names: [&str; 2], spans: [Spacing; 2]) -> Self {
         let message = format!(
