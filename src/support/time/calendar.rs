@@ -16,6 +16,14 @@ const EPOCH: i64 = 1970;
 /// The Julian calendar's 1 January 1970 came this many days after the standard one's.
 const JULIAN_LAG: i64 = 13;
 
+/// The Gregorian calendar's first day, and its number.
+const REFORM: Date = Date {
+    year: 1582,
+    month: 10,
+    day: 15,
+};
+const REFORM_DAY: i64 = -141_427;
+
 /// How days make months and years.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -32,10 +40,13 @@ pub enum Calendar {
     AllLeap,
     /// Every month has 30 days.
     Days360,
+    /// Julian up to 4 October 1582, and Gregorian from the next day, 15 October. NetCDF files call
+    /// it `standard`.
+    Mixed,
 }
 
 /// A day as people write it. Months and days count from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 pub(crate) struct Date {
     pub year: i64,
     pub month: i64,
@@ -60,11 +71,20 @@ pub(crate) fn weekday(day_number: i64) -> usize {
 }
 
 impl Calendar {
+    /// The calendar that holds before the reform, or after it.
+    fn in_force(self, is_reformed: bool) -> Self {
+        match self {
+            Self::Mixed if is_reformed => Self::Standard,
+            Self::Mixed => Self::Julian,
+            other => other,
+        }
+    }
+
     fn days_since_year_one(self, year: i64) -> i64 {
         let years = year - 1;
         let every = |period: i64| years.div_euclid(period);
         match self {
-            Self::Standard => 365 * years + every(4) - every(100) + every(400),
+            Self::Standard | Self::Mixed => 365 * years + every(4) - every(100) + every(400),
             Self::Julian => 365 * years + every(4),
             Self::NoLeap => 365 * years,
             Self::AllLeap => 366 * years,
@@ -74,8 +94,9 @@ impl Calendar {
 
     /// The number of a year's first day.
     pub(crate) fn year_start(self, year: i64) -> i64 {
-        let lag = if self == Self::Julian { JULIAN_LAG } else { 0 };
-        self.days_since_year_one(year) - self.days_since_year_one(EPOCH) + lag
+        let own = self.in_force(year > REFORM.year);
+        let lag = if own == Self::Julian { JULIAN_LAG } else { 0 };
+        own.days_since_year_one(year) - own.days_since_year_one(EPOCH) + lag
     }
 
     pub(crate) fn days_in_year(self, year: i64) -> i64 {
@@ -95,7 +116,8 @@ impl Calendar {
     /// The number of the first day of a month, which is numbered as by [`Date::month_number`].
     pub(crate) fn month_start(self, month_number: i64) -> i64 {
         let year = month_number.div_euclid(12);
-        self.year_start(year) + self.days_before(year, month_number.rem_euclid(12) + 1)
+        let own = self.in_force(month_number > REFORM.month_number());
+        own.year_start(year) + own.days_before(year, month_number.rem_euclid(12) + 1)
     }
 
     /// Days since the start of 1970, if this calendar has the date.
@@ -103,23 +125,26 @@ impl Calendar {
         if !(1..=12).contains(&date.month) || date.day < 1 {
             return None;
         }
-        let number = self.month_start(date.month_number()) + date.day - 1;
-        (number < self.month_start(date.month_number() + 1)).then_some(number)
+        let own = self.in_force(date >= REFORM);
+        let number = own.month_start(date.month_number()) + date.day - 1;
+        let was_skipped = own != self.in_force(number >= REFORM_DAY);
+        (number < own.month_start(date.month_number() + 1) && !was_skipped).then_some(number)
     }
 
     /// The inverse of [`Calendar::day_number`].
     pub(crate) fn date(self, day_number: i64) -> Date {
-        let mut month = 12 * EPOCH + (day_number as f64 / self.days_in_mean_month()) as i64;
-        while self.month_start(month) > day_number {
+        let own = self.in_force(day_number >= REFORM_DAY);
+        let mut month = 12 * EPOCH + (day_number as f64 / own.days_in_mean_month()) as i64;
+        while own.month_start(month) > day_number {
             month -= 1;
         }
-        while self.month_start(month + 1) <= day_number {
+        while own.month_start(month + 1) <= day_number {
             month += 1;
         }
         Date {
             year: month.div_euclid(12),
             month: month.rem_euclid(12) + 1,
-            day: day_number - self.month_start(month) + 1,
+            day: day_number - own.month_start(month) + 1,
         }
     }
 
@@ -130,7 +155,7 @@ impl Calendar {
 
     /// Whether its days are real ones, which have weekdays.
     pub(crate) fn has_weeks(self) -> bool {
-        matches!(self, Self::Standard | Self::Julian)
+        matches!(self, Self::Standard | Self::Julian | Self::Mixed)
     }
 }
 
@@ -142,6 +167,7 @@ impl fmt::Display for Calendar {
             Self::NoLeap => "no-leap",
             Self::AllLeap => "all-leap",
             Self::Days360 => "360-day",
+            Self::Mixed => "mixed Julian and Gregorian",
         })
     }
 }
@@ -168,7 +194,7 @@ mod tests {
     #[test]
     fn dates_and_numbers_are_inverse() {
         use Calendar::*;
-        for calendar in [Standard, Julian, NoLeap, AllLeap, Days360] {
+        for calendar in [Standard, Julian, NoLeap, AllLeap, Days360, Mixed] {
             for number in (-720_000..200_000).step_by(13) {
                 assert_eq!(calendar.day_number(calendar.date(number)), Some(number));
             }

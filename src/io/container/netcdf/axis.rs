@@ -1,24 +1,29 @@
 //! The dimensions of a NetCDF file's variables, and the names of their places.
 
+use std::iter::repeat_n;
 use std::ops::Range;
 
 use netcdf_reader::{NcDimension, NcFile, NcType, NcVariable};
 
-use super::time::TimeUnits;
-use super::variables::{damaged, is_numeric};
+use super::variables::{
+    Variables, counts_time, damaged, is_list, is_numeric, tells_rows_apart, text_attribute,
+};
+use super::{time, values};
 use crate::io::cell::number;
 use crate::io::limits::{MAX_TEXT_BYTES, check_bytes};
 use crate::io::names::{key, quote};
 use crate::io::options::ReadOptions;
+use crate::io::remarks::Remarks;
 use crate::io::table::{Cells, Column, Texts};
 use crate::support::error::{Error, Result, input, require};
+use crate::support::time::Calendar;
 
 /// No dimension is longer: sixty years of minutes. It keeps a header from claiming much memory.
 const MAX_AXIS_LENGTH: u64 = 1 << 25;
 
 /// A dimension of the variables: time, or one such as a station or a latitude.
 pub struct Axis {
-    /// The variables that name its places. The first has the dimension's own name.
+    /// The variables that name its places. The first is the time, or has the dimension's name.
     labels: Vec<Labels>,
     /// The places that are read.
     pub places: Range<usize>,
@@ -27,6 +32,8 @@ pub struct Axis {
 struct Labels {
     name: String,
     texts: Vec<String>,
+    /// If they are dates.
+    calendar: Option<Calendar>,
 }
 
 fn length_of(dimension: &NcDimension) -> Result<usize> {
@@ -41,57 +48,129 @@ fn length_of(dimension: &NcDimension) -> Result<usize> {
 }
 
 impl Axis {
-    pub fn of_time(file: &NcFile, time: &NcVariable, units: &TimeUnits) -> Result<Self> {
-        let places = 0..length_of(&time.dimensions()[0])?;
-        let values = file
-            .read_variable_unpacked_masked(time.name())
-            .map_err(damaged)?;
-        let text = |&value: &f64| units.time(value).map_or(String::new(), |time| time.brief());
-        let times = Labels {
-            name: time.name().to_owned(),
-            texts: values.iter().map(text).collect(),
+    pub fn of_steps(
+        file: &NcFile,
+        variables: &Variables<'_>,
+        options: &ReadOptions,
+        remarks: &mut Remarks,
+    ) -> Result<Self> {
+        let length = length_of(variables.steps)?;
+        let times = match variables.time {
+            Some(time) if counts_time(time) => {
+                let stamps = values::read_whole(file, time, length)?;
+                let starts = time::lower_bounds(file, time, &stamps, &variables.data)?;
+                remarks.note_if(starts.is_some(), "each step is dated by its lower bound");
+                Labels::of_dates(time, &starts.unwrap_or(stamps))?
+            }
+            Some(time) => Labels::read(file, time, length)?,
+            None => Labels::by_number(&variables.steps.name, length),
         };
-        Ok(Self {
+        let mut axis = Self {
             labels: vec![times],
-            places,
-        })
+            places: 0..length,
+        };
+        for variable in file.variables().map_err(damaged)? {
+            axis.add_stations(file, variable, variables.steps, options)?;
+        }
+        Ok(axis)
     }
 
-    /// The axis, cut down to the one place that the user selected, if any.
+    /// In a ragged array all stations' samples share one dimension. If `variable` gives each
+    /// sample's station, or each station's count of samples, this names the stations (CF 9.3).
+    fn add_stations(
+        &mut self,
+        file: &NcFile,
+        variable: &NcVariable,
+        samples: &NcDimension,
+        options: &ReadOptions,
+    ) -> Result<()> {
+        let [dimension] = variable.dimensions() else {
+            return Ok(());
+        };
+        let numbers = || values::read_whole(file, variable, length_of(dimension)?);
+        let indexed = text_attribute(variable, "instance_dimension");
+        let counted = text_attribute(variable, "sample_dimension");
+        let mut stations;
+        let mut owners: Vec<Option<usize>>;
+        if let Some(name) = indexed.filter(|_| dimension.name == samples.name) {
+            stations = Self::named(file, file.dimension(&name).map_err(damaged)?, options)?;
+            let indices = Labels::by_number(variable.name(), stations.places.len());
+            stations.labels.push(indices);
+            let owner = |index: f64| (index >= 0.0).then_some(index as usize);
+            owners = numbers()?.into_iter().map(owner).collect();
+        } else if counted.as_ref() == Some(&samples.name) {
+            stations = Self::named(file, dimension, options)?;
+            let run = |(station, count): (usize, f64)| repeat_n(Some(station), count as usize);
+            let runs = numbers()?.into_iter().enumerate().flat_map(run);
+            owners = runs.take(self.places.len()).collect();
+        } else {
+            return Ok(());
+        }
+        // Room may have been kept for samples that were never written.
+        while owners.pop_if(|owner| owner.is_none()).is_some() {}
+        self.places = 0..owners.len();
+        stations.check_told_apart(options)?;
+        for labels in stations.labels {
+            let texts = owners.iter().map(|&owner| labels.texts.get(owner?));
+            let bytes: usize = texts.clone().flatten().map(String::len).sum();
+            check_bytes(bytes as u64, MAX_TEXT_BYTES)?;
+            let texts = texts
+                .map(|text| text.cloned().unwrap_or_default())
+                .collect();
+            self.labels.push(Labels { texts, ..labels });
+        }
+        Ok(())
+    }
+
+    /// The axis, cut down to the places that the user selected, if any.
     pub fn of_places(
         file: &NcFile,
-        all: &[NcVariable],
         dimension: &NcDimension,
         options: &ReadOptions,
     ) -> Result<Self> {
-        let length = length_of(dimension)?;
-        let names_places = |own: &&NcVariable| {
-            let rank = 1 + usize::from(*own.dtype() == NcType::Char);
-            own.ndim() == rank && own.dimensions()[0].name == dimension.name
-        };
-        let all_labels = all
-            .iter()
-            .filter(names_places)
-            .filter_map(|own| Labels::read(file, own));
-        let mut labels: Vec<Labels> = all_labels.filter(|own| own.texts.len() == length).collect();
-        labels.sort_by_key(|own| own.name != dimension.name);
-        if labels
-            .first()
-            .is_none_or(|first| first.name != dimension.name)
-        {
-            let by_number = Labels {
-                name: dimension.name.clone(),
-                texts: (0..length).map(|place| place.to_string()).collect(),
-            };
-            labels.insert(0, by_number);
+        let mut axis = Self::named(file, dimension, options)?;
+        axis.check_told_apart(options)?;
+        for (name, wanted) in &options.select {
+            if let Some(labels) = axis.labels.iter().find(|own| key(&own.name) == key(name)) {
+                axis.places = labels.places_of(wanted)?;
+            }
         }
-        let mut axis = Self {
+        Ok(axis)
+    }
+
+    /// A whole dimension, with every variable that names its places.
+    fn named(file: &NcFile, dimension: &NcDimension, options: &ReadOptions) -> Result<Self> {
+        let length = length_of(dimension)?;
+        let names_places =
+            |own: &&NcVariable| is_list(own) && own.dimensions()[0].name == dimension.name;
+        let read = |own: &NcVariable| {
+            let is_selected_by_number = options.select.iter().any(|(name, wanted)| {
+                key(name) == key(own.name()) && number::plain(wanted).is_some()
+            });
+            if counts_time(own)
+                && !is_selected_by_number
+                && let Ok(dates) =
+                    Labels::of_dates(own, &values::read_whole(file, own, length).ok()?)
+            {
+                return Some(dates);
+            }
+            Labels::read(file, own, length).ok()
+        };
+        let all = file.variables().map_err(damaged)?.iter();
+        let mut labels: Vec<Labels> = all.filter(names_places).filter_map(read).collect();
+        labels.retain(|own| own.texts.len() == length);
+        if labels.iter().all(|own| own.name != dimension.name) {
+            labels.push(Labels::by_number(&dimension.name, length));
+        }
+        labels.sort_by_key(|own| own.name != dimension.name);
+        Ok(Self {
             labels,
             places: 0..length,
-        };
-        axis.select(options)?;
-        axis.check_told_apart(options)?;
-        Ok(axis)
+        })
+    }
+
+    pub fn calendar(&self) -> Option<Calendar> {
+        self.labels[0].calendar
     }
 
     /// The columns that name its places, each of which stands for `inner` rows in turn.
@@ -100,85 +179,65 @@ impl Axis {
         self.labels.iter().map(column).collect()
     }
 
-    fn labels_named(&self, name: &str) -> Option<&Labels> {
-        self.labels.iter().find(|own| key(&own.name) == key(name))
-    }
-
-    fn select(&mut self, options: &ReadOptions) -> Result<()> {
-        for (name, wanted) in &options.select {
-            if let Some(labels) = self.labels_named(name) {
-                self.places = labels.places_of(wanted)?;
-            }
-        }
-        Ok(())
-    }
-
     /// Several places are several series, which are pooled only if the user says so.
     fn check_told_apart(&self, options: &ReadOptions) -> Result<()> {
-        let grouped = options.group.iter().flat_map(|names| names.split(','));
-        let selected = options.select.iter().map(|(name, _)| name.as_str());
-        let is_named = grouped
-            .chain(selected)
-            .any(|name| self.labels_named(name).is_some());
-        let Some(example) = self.labels[0].texts.first() else {
-            return Ok(());
-        };
+        let is_named = |own: &Labels| tells_rows_apart(&own.name, options);
         require!(
-            self.places.len() == 1 || is_named,
+            self.places.len() <= 1 || self.labels.iter().any(is_named),
             "it has a series for each of {} values of {name}; keep one with \
-             `ReadOptions::select` = {name}={example}, or take all with `ReadOptions::group` = \
-             {name}",
+             `ReadOptions::select` = {name}={example}, take all with `ReadOptions::group` = \
+             {name}, or say `ReadOptions::time_column` = {name} if they are the steps",
             self.places.len(),
             name = quote(&self.labels[0].name),
-            example = quote(example)
+            example = quote(&self.labels[0].texts[0])
         );
         Ok(())
     }
 }
 
 impl Labels {
-    fn read(file: &NcFile, variable: &NcVariable) -> Option<Self> {
-        let text = |&value: &f64| match variable.dtype() {
+    fn new(name: &str, texts: Vec<String>) -> Self {
+        Self {
+            name: name.to_owned(),
+            texts,
+            calendar: None,
+        }
+    }
+
+    fn by_number(name: &str, length: usize) -> Self {
+        Self::new(name, (0..length).map(|place| place.to_string()).collect())
+    }
+
+    fn of_dates(variable: &NcVariable, values: &[f64]) -> Result<Self> {
+        let (calendar, texts) = time::dates(variable, values)?;
+        Ok(Self {
+            calendar: Some(calendar),
+            ..Self::new(variable.name(), texts)
+        })
+    }
+
+    fn read(file: &NcFile, variable: &NcVariable, length: usize) -> Result<Self> {
+        let text = |value: f64| match variable.dtype() {
             NcType::Float => (value as f32).to_string(),
             _ => value.to_string(),
         };
         let texts = if is_numeric(variable) {
-            file.read_variable_unpacked(variable.name())
-                .ok()?
-                .iter()
-                .map(text)
-                .collect()
+            let numbers = values::read_whole(file, variable, length)?;
+            numbers.into_iter().map(text).collect()
         } else {
-            file.read_variable_as_strings(variable.name()).ok()?
+            file.read_variable_as_strings(variable.name())
+                .map_err(damaged)?
         };
-        Some(Self {
-            name: variable.name().to_owned(),
-            texts,
-        })
+        Ok(Self::new(variable.name(), texts))
     }
 
     /// The places from the first to the last that has this name or number.
     fn places_of(&self, wanted: &str) -> Result<Range<usize>> {
-        let distance = |text: &String| match (number::plain(text), number::parse_either(wanted)) {
-            (Some(own), Some(wanted)) => (own - wanted).abs(),
-            _ if text.trim().eq_ignore_ascii_case(wanted.trim()) => 0.0,
-            _ => f64::INFINITY,
-        };
-        let is_wanted = |text: &String| distance(text) == 0.0;
-        let first = self.texts.iter().position(is_wanted);
-        if let Some((first, last)) = first.zip(self.texts.iter().rposition(is_wanted)) {
-            return Ok(first..last + 1);
-        }
-        let nearest = self
-            .texts
-            .iter()
-            .min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        Err(input!(
-            "{} has no value {}; choose one that it has with `ReadOptions::select`, such as {}",
-            quote(&self.name),
-            quote(wanted),
-            quote(nearest.map_or("", String::as_str))
-        ))
+        let cells = Cells::Text(self.texts.iter().collect());
+        let flags = Column::new(&self.name, cells).rows_with(wanted)?;
+        let first = flags.iter().position(|&is_wanted| is_wanted);
+        let last = flags.iter().rposition(|&is_wanted| is_wanted);
+        Ok(first.unwrap_or(0)..last.map_or(0, |last| last + 1))
     }
 
     /// A column in which each of these places stands for `inner` rows in turn.

@@ -1,91 +1,90 @@
-//! NetCDF 3 and 4 files with a time axis, as tables: a row for each time and place, and a column
-//! for each variable.
+//! NetCDF 3 and 4 files, by the CF conventions, as tables: a row for each time and place, and a
+//! column for each variable.
 
 mod axis;
 mod time;
+mod values;
 mod variables;
 
-use netcdf_reader::{NcDimension, NcFile, NcMetadataMode, NcOpenOptions};
-use netcdf_reader::{NcSliceInfo, NcSliceInfoElem, NcVariable};
+use std::io::Read;
 
-use crate::io::columns::codes::NETCDF_FILL;
+use netcdf_reader::{NcFile, NcMetadataMode, NcOpenOptions};
+
 use crate::io::limits::check_cells;
-use crate::io::names::quote;
 use crate::io::options::ReadOptions;
 use crate::io::remarks::Remarks;
 use crate::io::table::{Cells, Column, Table};
 use crate::support::error::{Result, require};
 use crate::support::paths::Paths;
 use axis::Axis;
-use time::TimeUnits;
-use variables::{damaged, text_attribute};
+use variables::{Variables, damaged, text_attribute};
+
+/// The number under which HDF5 lists the Zstandard filter.
+const ZSTANDARD_FILTER: u16 = 32015;
 
 pub fn read(bytes: Vec<u8>, options: &ReadOptions, remarks: &mut Remarks) -> Result<Table> {
     let file = open(bytes)?;
-    let all = file.variables().map_err(damaged)?;
-    let time = variables::time(all, options)?;
-    let units = text_attribute(time, "units").unwrap_or_default();
-    let units = TimeUnits::new(&units, text_attribute(time, "calendar").as_deref())?;
-    let data = variables::data(all, time, options, remarks)?;
-
-    let dimensions = data[0].dimensions().iter();
-    let is_time = |dimension: &NcDimension| dimension.name == time.dimensions()[0].name;
-    let others = dimensions.clone().filter(|dimension| !is_time(dimension));
-    let axes = others.map(|dimension| Axis::of_places(&file, all, dimension, options));
-    let mut axes: Vec<Axis> = axes.collect::<Result<_>>()?;
-    let lengths = axes.iter().map(|axis| axis.places.len());
-    let rows = lengths.fold(time.shape()[0] as usize, usize::saturating_mul);
+    let variables = Variables::choose(file.variables().map_err(damaged)?, options)?;
+    let mut axes = Vec::new();
+    for dimension in variables.data[0].dimensions() {
+        axes.push(if dimension.name == variables.steps.name {
+            Axis::of_steps(&file, &variables, options, remarks)?
+        } else {
+            Axis::of_places(&file, dimension, options)?
+        });
+    }
+    let places = Vec::from_iter(axes.iter().map(|axis| axis.places.clone()));
+    let rows = places
+        .iter()
+        .map(|own| own.len())
+        .fold(1, usize::saturating_mul);
     require!(rows > 0, "it has no values; give a file with a time series");
-    check_cells(rows, dimensions.len() + data.len())?;
-    let before_time = dimensions
-        .take_while(|dimension| !is_time(dimension))
-        .count();
-    axes.insert(before_time, Axis::of_time(&file, time, &units)?);
+    check_cells(rows, axes.len() + variables.data.len())?;
 
-    let mut columns = Vec::new();
+    let mut table = Table::new(Vec::new(), rows);
     let mut inner = rows;
-    for axis in &axes {
+    for (axis, dimension) in axes.iter().zip(variables.data[0].dimensions()) {
+        if dimension.name == variables.steps.name {
+            table.time_column = Some(table.columns.len());
+            table.calendar = axis.calendar();
+        }
         inner /= axis.places.len();
-        columns.extend(axis.columns(inner, rows)?);
+        table.columns.extend(axis.columns(inner, rows)?);
     }
-    for variable in data {
-        columns.push(read_values(&file, variable, &axes, rows)?);
+    for variable in variables.data {
+        let numbers = Cells::Numbers(values::read(&file, variable, &places)?);
+        table.columns.push(Column::new(variable.name(), numbers));
+        let units = text_attribute(variable, "units").filter(|units| !units.is_empty());
+        remarks
+            .units
+            .extend(units.map(|units| (variable.name().to_owned(), units)));
     }
-    let mut table = Table::new(columns, rows);
-    table.calendar = Some(units.calendar);
+    for variable in variables.left_out {
+        if table.columns.iter().all(|own| own.name != variable.name()) {
+            let unread = Cells::Unreadable("values of other dimensions".to_owned());
+            table.columns.push(Column::new(variable.name(), unread));
+        }
+    }
     Ok(table)
 }
 
 fn open(bytes: Vec<u8>) -> Result<NcFile> {
-    let settings = NcOpenOptions {
+    let mut settings = NcOpenOptions {
         // An attribute of an unusual type must not spoil the file.
         metadata_mode: NcMetadataMode::Lossy,
         max_read_bytes: Paths::MAX_VALUES * size_of::<f64>(),
         ..NcOpenOptions::default()
     };
-    NcFile::from_owner(bytes, settings).map_err(damaged)
-}
-
-/// With fill values masked, and packed values unpacked.
-fn read_values(file: &NcFile, variable: &NcVariable, axes: &[Axis], rows: usize) -> Result<Column> {
-    let slice = |axis: &Axis| NcSliceInfoElem::Slice {
-        start: axis.places.start as u64,
-        end: axis.places.end as u64,
-        step: 1,
-    };
-    let selection = NcSliceInfo {
-        selections: axes.iter().map(slice).collect(),
-    };
-    let stored = file.read_variable_slice_unpacked_masked(variable.name(), &selection);
-    let mut values: Vec<f64> = stored.map_err(damaged)?.into_iter().collect();
-    for unwritten in values.iter_mut().filter(|value| **value == NETCDF_FILL) {
-        *unwritten = f64::NAN;
-    }
-    require!(
-        values.len() == rows,
-        "variable {} has {} values where {rows} are expected; export the file again",
-        quote(variable.name()),
-        values.len()
+    let limit = settings.max_chunk_bytes as u64;
+    settings.filter_registry.get_or_insert_default().register(
+        ZSTANDARD_FILTER,
+        Box::new(move |_, packed, _| {
+            let mut chunk = Vec::new();
+            zstd::Decoder::new(packed)?
+                .take(limit)
+                .read_to_end(&mut chunk)?;
+            Ok(chunk)
+        }),
     );
-    Ok(Column::new(variable.name(), Cells::Numbers(values)))
+    NcFile::from_owner(bytes, settings).map_err(damaged)
 }

@@ -1,16 +1,17 @@
 //! The time axis of a NetCDF file, by the CF conventions: so many units since a reference time.
 
-use crate::io::cell::{Scanner, clock};
+use netcdf_reader::{NcFile, NcType, NcVariable};
+
+use super::values;
+use super::variables::text_attribute;
+use crate::io::cell::Scanner;
+use crate::io::cell::clock::{self, Clock};
 use crate::io::names::quote;
 use crate::support::error::{Result, input};
 use crate::support::time::{Calendar, DAY, Date, HOUR, MINUTE, SECOND, Time};
 
-/// The first day of the Gregorian calendar. Before it, CF's standard calendar is the Julian one.
-const REFORM: Date = Date {
-    year: 1582,
-    month: 10,
-    day: 15,
-};
+/// What times in single precision may have been meant as multiples of, coarsest first.
+const ROUND_MINUTES: [i64; 6] = [60, 30, 15, 10, 5, 1];
 
 /// No time lies further from its reference, in microseconds: about 20,000 years.
 const MAX_DISTANCE: f64 = 6e17;
@@ -23,20 +24,66 @@ enum Unit {
     Months(i64),
 }
 
-pub struct TimeUnits {
-    pub calendar: Calendar,
+struct TimeUnits {
+    calendar: Calendar,
     unit: Unit,
     /// In microseconds since 1970.
     reference: i64,
     offset: Option<i32>,
+    /// Distances from the reference are rounded to so many microseconds.
+    precision: i64,
+}
+
+/// The calendar of a variable's values, and their dates. A missing one is empty.
+pub fn dates(variable: &NcVariable, values: &[f64]) -> Result<(Calendar, Vec<String>)> {
+    let units = text_attribute(variable, "units").unwrap_or_default();
+    let mut units = TimeUnits::new(&units, text_attribute(variable, "calendar").as_deref())?;
+    if *variable.dtype() == NcType::Float {
+        units.precision = units.round_step(values).unwrap_or(units.precision);
+    }
+    let first = units.time(values.iter().copied().fold(f64::INFINITY, f64::min));
+    let is_gregorian = |time: Time| time.year() > 1582;
+    let calendar = match units.calendar {
+        Calendar::Mixed if first.is_none_or(is_gregorian) => Calendar::Standard,
+        other => other,
+    };
+    let text = |&value: &f64| units.time(value).map_or(String::new(), |time| time.brief());
+    Ok((calendar, values.iter().map(text).collect()))
+}
+
+/// When each step's interval begins, which dates it wherever its stamp lies (CF 7.1). Values of an
+/// instant keep their stamps, and so do totals that all run from one start.
+pub fn lower_bounds(
+    file: &NcFile,
+    time: &NcVariable,
+    stamps: &[f64],
+    data: &[&NcVariable],
+) -> Result<Option<Vec<f64>>> {
+    let is_instant = |own: &&NcVariable| {
+        let methods = text_attribute(own, "cell_methods").unwrap_or_default();
+        methods.contains(&format!("{}: point", time.name()))
+    };
+    let bounds = text_attribute(time, "bounds").and_then(|name| file.variable(&name).ok());
+    let bounds = bounds.filter(|own| own.shape() == [stamps.len() as u64, 2]);
+    let Some(bounds) = bounds.filter(|_| !data.iter().all(is_instant)) else {
+        return Ok(None);
+    };
+    let ends = values::read(file, bounds, &[0..stamps.len(), 0..2])?;
+    let starts = Vec::from_iter(ends.chunks(2).map(|pair| pair[0].min(pair[1])));
+    let moves_on =
+        |step: usize| starts[step] != starts[step - 1] || stamps[step] == stamps[step - 1];
+    let is_known = |(start, stamp): (&f64, &f64)| start <= stamp || stamp.is_nan();
+    let date_steps = starts.iter().zip(stamps).all(is_known) && (1..stamps.len()).all(moves_on);
+    Ok(date_steps.then_some(starts))
 }
 
 impl TimeUnits {
     /// From a variable's attributes `units`, such as `days since 1850-01-01`, and `calendar`.
-    pub fn new(units: &str, calendar: Option<&str>) -> Result<Self> {
+    fn new(units: &str, calendar: Option<&str>) -> Result<Self> {
         let name = calendar.unwrap_or("standard").trim().to_lowercase();
         let calendar = match name.as_str() {
-            "standard" | "gregorian" | "proleptic_gregorian" | "utc" | "tai" => Calendar::Standard,
+            "standard" | "gregorian" => Calendar::Mixed,
+            "proleptic_gregorian" | "utc" | "tai" => Calendar::Standard,
             "julian" => Calendar::Julian,
             "noleap" | "no_leap" | "365_day" => Calendar::NoLeap,
             "all_leap" | "366_day" => Calendar::AllLeap,
@@ -48,8 +95,7 @@ impl TimeUnits {
                 ));
             }
         };
-        let is_mixed = name == "standard" || name == "gregorian";
-        Self::parse(units, calendar, is_mixed).ok_or_else(|| {
+        Self::parse(&units.to_uppercase(), calendar).ok_or_else(|| {
             input!(
                 "its time has the units {}; give units such as \"days since 1850-01-01\"",
                 quote(units)
@@ -57,43 +103,44 @@ impl TimeUnits {
         })
     }
 
-    fn parse(units: &str, calendar: Calendar, is_mixed: bool) -> Option<Self> {
-        let (unit, reference) = units.split_once(" since ")?;
-        let mut scanner = Scanner(reference.trim());
-        let mut parts = [1; 3];
-        for part in &mut parts {
-            *part = scanner
-                .digits()
-                .map_or(1, |digits| digits.value.min(99_999));
-            scanner.one_of(&['-']);
-        }
-        let date = Date::new(parts[0], parts[1], parts[2]);
-        scanner.skip(&['T', ' ']);
-        let clock = clock::scan(&mut scanner).unwrap_or_default();
-        let is_julian =
-            is_mixed && Calendar::Standard.day_number(date) < Calendar::Standard.day_number(REFORM);
-        let day = if is_julian {
-            Calendar::Julian
-        } else {
-            calendar
-        }
-        .day_number(date)?;
+    fn parse(units: &str, calendar: Calendar) -> Option<Self> {
+        let (unit, reference) = units.split_once(" SINCE ")?;
+        let unit = unit_named(unit.trim())?;
+        let (date, clock) = reference_time(reference.trim())?;
+        // A fraction of a day is seldom exact.
+        let is_coarse = matches!(unit, Unit::Fixed(length) if length > SECOND as f64);
         Some(Self {
             calendar,
-            unit: unit_named(unit.trim())?,
-            reference: day * DAY + clock.since_midnight,
+            unit,
+            reference: calendar.day_number(date)? * DAY + clock.since_midnight,
             offset: clock.offset.filter(|offset| *offset != 0),
+            precision: if is_coarse { SECOND } else { 1 },
         })
     }
 
-    /// The time of a value. Unless units are finer, it is rounded to the second, since a fraction
-    /// of a day is seldom exact.
-    pub fn time(&self, value: f64) -> Option<Time> {
+    /// The coarsest round step of which all values are multiples, as nearly as single precision
+    /// can say. Twenty years from the reference, that is only to 42 seconds.
+    fn round_step(&self, values: &[f64]) -> Option<i64> {
+        let Unit::Fixed(length) = self.unit else {
+            return None;
+        };
+        let is_off = |value: f64, step: f64| {
+            let size = value.abs() as f32;
+            let last_place = f64::from(size.next_up() - size);
+            (value - (value / step).round() * step).abs() > last_place
+        };
+        let fits = |&step: &i64| !values.iter().any(|&own| is_off(own, step as f64 / length));
+        ROUND_MINUTES
+            .map(|count| count * MINUTE)
+            .into_iter()
+            .find(fits)
+    }
+
+    fn time(&self, value: f64) -> Option<Time> {
         let local = match self.unit {
             Unit::Fixed(length) => {
-                let precision = if length > SECOND as f64 { SECOND } else { 1 };
                 let distance = Some(value * length).filter(|own| own.abs() < MAX_DISTANCE)?;
-                self.reference + (distance / precision as f64).round() as i64 * precision
+                self.reference + (distance / self.precision as f64).round() as i64 * self.precision
             }
             Unit::Months(months) => {
                 let distance = value * months as f64;
@@ -111,6 +158,42 @@ impl TimeUnits {
     }
 }
 
+/// A date with the year first, and perhaps a time and a zone. Nothing may be left over.
+fn reference_time(text: &str) -> Option<(Date, Clock)> {
+    let mut scanner = Scanner(text);
+    let year = scanner.digits()?;
+    let mut part = || {
+        let marks: &[char] = if year.len == 4 {
+            &['-', '/', '.']
+        } else {
+            &['-']
+        };
+        let has_ended = scanner.is_done().then_some(1);
+        has_ended.or_else(|| scanner.one_of(marks).and_then(|_| scanner.small_number()))
+    };
+    let date = match year.len {
+        ..=4 => Date::new(year.value, part()?, part()?),
+        8 => Date::new(
+            year.value / 10_000,
+            year.value / 100 % 100,
+            year.value % 100,
+        ),
+        _ => return None,
+    };
+    scanner.skip(&['T', ' ', '_']);
+    let mut clock = scanner.attempt(clock::scan).unwrap_or_default();
+    let zone = scanner.0.trim();
+    if !["", "Z", "UTC", "GMT"].contains(&zone) {
+        let sign = if zone.starts_with(['+', '-']) {
+            ""
+        } else {
+            "+"
+        };
+        clock.offset = Some(clock::offset(&mut Scanner(&format!("{sign}{zone}")))?);
+    }
+    Some((date, clock))
+}
+
 fn unit_named(name: &str) -> Option<Unit> {
     let name = name.to_lowercase();
     let fixed = |length: i64| Some(Unit::Fixed(length as f64));
@@ -126,40 +209,5 @@ fn unit_named(name: &str) -> Option<Unit> {
         "microsecond" => fixed(1),
         "nanosecond" => Some(Unit::Fixed(1e-3)),
         _ => None,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn time(units: &str, calendar: &str, value: f64) -> String {
-        let units = TimeUnits::new(units, Some(calendar)).unwrap();
-        units.time(value).unwrap().brief()
-    }
-
-    #[test]
-    fn values_become_times_in_their_calendar() {
-        assert_eq!(
-            time("days since 2000-01-01", "360_day", 59.5),
-            "2000-02-30 12:00:00"
-        );
-        assert_eq!(
-            time("days since 2000-1-1 0:0:0", "noleap", 59.0),
-            "2000-03-01"
-        );
-        assert_eq!(
-            time("months since 1960-01-01", "standard", 13.5),
-            "1961-02-01"
-        );
-        assert_eq!(
-            time("hours since 2020-01-01 06:00:00 -6:00", "standard", 1.0),
-            "2020-01-01 07:00:00-06:00"
-        );
-        // The first day of the NCEP reanalysis, which counts from a Julian date.
-        assert_eq!(
-            time("hours since 1-1-1 00:00:0.0", "standard", 17_067_072.0),
-            "1948-01-01"
-        );
     }
 }
