@@ -30,40 +30,53 @@ struct Axes {
     is_series: bool,
 }
 
-pub fn read(
-    mut source: impl Read,
-    size: Option<u64>,
-    options: &ReadOptions,
-    remarks: &mut Remarks,
-) -> Result<Found> {
+/// What an array says of itself, if it can be read as paths.
+pub struct Header {
+    axes: Axes,
+    kind: TypeStr,
+    order: Order,
+    /// The bytes that were read past its end.
+    rest: Vec<u8>,
+}
+
+impl Header {
+    pub fn read(source: impl Read, options: &ReadOptions) -> Result<Self> {
+        let mut head = Vec::new();
+        source
+            .take(MAX_HEADER)
+            .read_to_end(&mut head)
+            .map_err(|_| damaged())?;
+        let axes = Axes::of(&claimed_shape(&head).ok_or_else(damaged)?, options)?;
+        let mut rest = head.as_slice();
+        let header = NpyHeader::from_reader(&mut rest).map_err(|_| damaged())?;
+        let DType::Plain(kind) = header.dtype() else {
+            return Err(damaged());
+        };
+        require!(
+            header.len() == axes.values() as u64,
+            "its header gives two shapes; save it again with numpy.save"
+        );
+        widening(&kind)?;
+        Ok(Self {
+            axes,
+            kind,
+            order: header.order(),
+            rest: rest.to_vec(),
+        })
+    }
+}
+
+pub fn read(mut source: impl Read, options: &ReadOptions, remarks: &mut Remarks) -> Result<Found> {
     require!(
         options.group.is_none() && options.weight_column.is_none() && options.select.is_empty(),
         "an array has no named columns to group, select or weigh by; \
          drop that option, or give a table"
     );
-    let mut head = Vec::new();
-    (&mut source)
-        .take(MAX_HEADER)
-        .read_to_end(&mut head)
-        .map_err(|_| damaged())?;
-    let shape = claimed_shape(&head).ok_or_else(damaged)?;
-    let axes = Axes::of(&shape, options)?;
-    let mut source = head.as_slice().chain(source);
-    let header = NpyHeader::from_reader(&mut source).map_err(|_| damaged())?;
-    let DType::Plain(kind) = header.dtype() else {
-        return Err(damaged());
-    };
-    require!(
-        header.len() == axes.values() as u64,
-        "its header gives two shapes; save it again with numpy.save"
-    );
-    require!(
-        size.is_none_or(|size| size >= header.len().saturating_mul(kind.size_field())),
-        "it is truncated: its size cannot hold the shape {shape:?}; save it again"
-    );
-    let stored = read_values(source, &kind, axes.values())?;
-    let found = arrange(stored, axes, header.order(), options)?;
-    if axes.is_series {
+    let header = Header::read(&mut source, options)?;
+    let source = header.rest.as_slice().chain(source);
+    let stored = read_values(source, &header.kind, header.axes.values())?;
+    let found = arrange(stored, header.axes, header.order, options)?;
+    if header.axes.is_series {
         layout::read_array_series(found, options, remarks)
     } else {
         layout::cut_paths(found, options, remarks)
@@ -174,10 +187,15 @@ fn read_values(mut source: impl Read, kind: &TypeStr, count: usize) -> Result<Ve
         values.extend(bytes.chunks_exact(size).map(number));
     }
     // An archive compares its checksum only when its end is reached.
+    let mut after = Vec::new();
     source
-        .take(1)
-        .read_to_end(&mut buffer)
+        .take(MAX_HEADER)
+        .read_to_end(&mut after)
         .map_err(unreadable)?;
+    require!(
+        !after.starts_with(b"\x93NUMPY"),
+        "it holds several arrays, one after another; join them with numpy.concatenate, and save once"
+    );
     Ok(values)
 }
 

@@ -27,7 +27,19 @@ use packed::{Archive, Packed};
 pub use stream::{read_all, unreadable};
 
 /// This many bytes tell every format apart.
-const SIGNATURE_BYTES: u64 = 8;
+const SIGNATURE_BYTES: u64 = 12;
+
+/// Other programs' own formats: how their files start, and a way to export them.
+const FOREIGN_FORMATS: [(&[&[u8]], &str, &str); 4] = [
+    (
+        &[b"ARROW1\0", b"FEA1"],
+        "Arrow's Feather",
+        "pandas' to_parquet",
+    ),
+    (&[b"MATLAB 5.0", b"MATLAB 7.3"], "MATLAB's", "writematrix"),
+    (&[b"X\n\0\0", b"RDX2\n", b"RDX3\n"], "R's", "write.csv"),
+    (&[b"<stata_dta>"], "Stata's", "export delimited"),
+];
 
 /// An archive may hold a compressed file, but nothing is packed deeper.
 const MAX_DEPTH: usize = 2;
@@ -57,6 +69,8 @@ enum Format {
     Gzip,
     /// A compression that is not read, by name.
     OtherPacking(&'static str),
+    /// Another program's own format, and a call there that exports it.
+    Foreign(&'static str, &'static str),
     Text,
 }
 
@@ -72,8 +86,14 @@ impl Format {
             [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => Self::OtherPacking("bzip2"),
             [0xfd, b'7', b'z', b'X', b'Z', ..] => Self::OtherPacking("xz"),
             [0x28, 0xb5, 0x2f, 0xfd, ..] => Self::OtherPacking("Zstandard"),
-            _ => Self::Text,
+            _ => Self::foreign(head).unwrap_or(Self::Text),
         }
+    }
+
+    fn foreign(head: &[u8]) -> Option<Self> {
+        let starts = |marks: &[&[u8]]| marks.iter().any(|mark| head.starts_with(mark));
+        let known = FOREIGN_FORMATS.iter().find(|(marks, ..)| starts(marks));
+        known.map(|(_, name, export)| Self::Foreign(name, export))
     }
 
     fn limit(self) -> u64 {
@@ -97,13 +117,18 @@ pub fn open(source: Source<'_>, options: &ReadOptions, remarks: &mut Remarks) ->
     let mut bytes = || read_all(&mut whole, source.size, format.limit());
     let table = match format {
         Format::Array => {
-            return array::read(whole, source.size, options, remarks).map(Content::Array);
+            return array::read(whole, options, remarks).map(Content::Array);
         }
         Format::Gzip => return unpack(depth, &mut Packed::Gzip(&bytes()?), options, remarks),
         Format::Zip => return open_zip(depth, &bytes()?, options, remarks),
         Format::OtherPacking(name) => {
             return Err(input!(
                 "it is compressed with {name}; unpack it, or use gzip"
+            ));
+        }
+        Format::Foreign(name, export) => {
+            return Err(input!(
+                "it is in {name} format, which is not read; export it with {export}"
             ));
         }
         Format::Parquet => without_panic("Parquet file", || {
@@ -154,12 +179,13 @@ fn open_zip(
         sheet: None,
         ..options.clone()
     };
-    unpack(
+    let content = unpack(
         depth,
         &mut Packed::Member(&mut archive, member),
         &inner_options,
         remarks,
-    )
+    );
+    content.map_err(|error| archive.in_member(member, error))
 }
 
 /// Unpacks twice: once only to count, so that a small file cannot claim much memory.

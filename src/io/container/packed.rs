@@ -6,9 +6,11 @@ use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
+use super::array;
 use super::sheet::{self, Candidate};
 use super::stream::{read_all, unreadable};
 use crate::io::limits::check_bytes;
+use crate::io::names::{TIME_KEYS, key, list, quote};
 use crate::io::options::ReadOptions;
 use crate::io::remarks::Remarks;
 use crate::support::error::{Error, Result, input};
@@ -91,34 +93,61 @@ impl<'a> Archive<'a> {
 
     /// The member that the user named, or else the first that is large enough to be the data.
     pub fn choose(&mut self, options: &ReadOptions, remarks: &mut Remarks) -> Result<usize> {
+        if let Some(name) = &options.sheet {
+            return sheet::named(&self.sheet_names(), sheet_name(name), remarks);
+        }
         let names: Vec<String> = self.names().collect();
-        let candidate = |(index, name): (usize, &String)| {
-            let lower = name.to_lowercase();
-            let is_paper = PAPERS.iter().any(|end| lower.ends_with(end))
-                || ["__macosx", "readme", "metadat"]
-                    .iter()
-                    .any(|part| lower.contains(part));
-            let header = if lower.ends_with(".npy") {
-                ARRAY_HEADER_BYTES
-            } else {
+        let candidate = |(index, name): (usize, &String)| self.candidate(index, name, options);
+        let candidates = Vec::from_iter(names.iter().enumerate().map(candidate));
+        sheet::likeliest(&candidates, remarks)
+    }
+
+    fn sheet_names(&self) -> Vec<String> {
+        self.names()
+            .map(|name| sheet_name(&name).to_owned())
+            .collect()
+    }
+
+    fn candidate(&mut self, index: usize, name: &str, options: &ReadOptions) -> Candidate {
+        let lower = name.to_lowercase();
+        let is_paper = PAPERS.iter().any(|end| lower.ends_with(end))
+            || ["__macosx", "readme", "metadat"]
+                .iter()
+                .any(|part| lower.contains(part));
+        let mut candidate = Candidate {
+            name: sheet_name(name).to_owned(),
+            size: if is_paper {
                 0
-            };
-            Candidate {
-                name: name.strip_suffix(".npy").unwrap_or(name).to_owned(),
-                size: if is_paper {
-                    0
-                } else {
-                    self.claimed_size(index).saturating_sub(header)
-                },
-            }
+            } else {
+                self.claimed_size(index)
+            },
+            is_aside: false,
         };
-        let candidates: Vec<Candidate> = names.iter().enumerate().map(candidate).collect();
-        match &options.sheet {
-            Some(name) => {
-                let names: Vec<String> = candidates.into_iter().map(|one| one.name).collect();
-                sheet::named(&names, name.strip_suffix(".npy").unwrap_or(name), remarks)
-            }
-            None => sheet::likeliest(&candidates, remarks),
+        if lower.ends_with(".npy") {
+            // A lone `T` may be a temperature.
+            let singular = key(candidate.name.trim_end_matches('s'));
+            let is_time = singular != "t" && TIME_KEYS.contains(&singular.as_str());
+            let has_paths = |member| array::Header::read(member, options).is_ok();
+            candidate.is_aside = is_time || !self.0.by_index(index).is_ok_and(has_paths);
+            candidate.size = candidate.size.saturating_sub(ARRAY_HEADER_BYTES);
+        }
+        candidate
+    }
+
+    /// Says which member an error is about, if there is a choice.
+    pub fn in_member(&self, index: usize, error: Error) -> Error {
+        let names = self.sheet_names();
+        match error {
+            Error::Input(message) if names.len() > 1 => input!(
+                "in {}, {message}; or give `ReadOptions::sheet` another of {}",
+                quote(&names[index]),
+                list(&names)
+            ),
+            other => other,
         }
     }
+}
+
+fn sheet_name(member: &str) -> &str {
+    member.strip_suffix(".npy").unwrap_or(member)
 }

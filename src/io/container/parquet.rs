@@ -4,11 +4,12 @@ use std::io::Cursor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use polars_arrow::array::Array;
-use polars_arrow::datatypes::{ArrowDataType, ArrowSchema, Field};
+use polars_arrow::datatypes::{ArrowDataType, ArrowSchema, Field, TimeUnit};
 use polars_buffer::Buffer;
+use polars_parquet::read::schema::{SchemaInferenceOptions, infer_schema_with_options};
 use polars_parquet::read::{
     BasicDecompressor, FileMetadata, Filter, PageReader, RowGroupMetadata, column_iter_to_arrays,
-    infer_schema, read_metadata,
+    read_metadata,
 };
 
 use super::frame::{self, unreadable};
@@ -33,7 +34,7 @@ struct File<'a> {
 
 pub fn read(bytes: &[u8], options: &ReadOptions, remarks: &mut Remarks) -> Result<Table> {
     let metadata = read_metadata(&mut Cursor::new(bytes)).map_err(unreadable)?;
-    let schema = infer_schema(&metadata).map_err(unreadable)?;
+    let schema = schema_of(&metadata)?;
     let file = File::checked(bytes, &metadata, schema.len())?;
     let fields: Vec<&Field> = schema.iter_values().collect();
     let found: Vec<Option<Cells>> = parallel::try_map(&fields, |field| file.cells(field))?;
@@ -50,9 +51,21 @@ pub fn read(bytes: &[u8], options: &ReadOptions, remarks: &mut Remarks) -> Resul
     }
     let mut notes = metadata.key_value_metadata().iter().flatten();
     if let Some(note) = notes.find(|note| note.key == "pandas") {
-        pandas::apply(note.value.as_deref().unwrap_or_default(), &mut columns);
+        pandas::apply(
+            note.value.as_deref().unwrap_or_default(),
+            &mut columns,
+            file.rows,
+        );
     }
     frame::table_of(columns, file.rows)
+}
+
+/// In nanoseconds, Spark's INT96 times would end in 2262.
+fn schema_of(metadata: &FileMetadata) -> Result<ArrowSchema> {
+    let options = SchemaInferenceOptions {
+        int96_coerce_to_timeunit: TimeUnit::Microsecond,
+    };
+    infer_schema_with_options(metadata, &Some(options)).map_err(unreadable)
 }
 
 /// Whether a type has one value in a cell. Categories and periods only wrap such a type.
@@ -82,7 +95,7 @@ impl<'a> File<'a> {
         Ok(Self {
             bytes,
             metadata,
-            plain_schema: infer_schema(&plain_metadata).ok(),
+            plain_schema: schema_of(&plain_metadata).ok(),
             rows,
         })
     }

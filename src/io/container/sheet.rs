@@ -13,6 +13,8 @@ pub struct Candidate {
     pub name: String,
     /// How much data it has, in any unit.
     pub size: u64,
+    /// Whether it gives way to any other with data, as a hidden sheet or an array of dates does.
+    pub is_aside: bool,
 }
 
 /// The part with this name, or with this number from 1.
@@ -41,8 +43,16 @@ pub fn named(names: &[String], wanted: &str, remarks: &mut Remarks) -> Result<us
 
 /// The first part that holds data. If others do too, that is a warning.
 pub fn likeliest(candidates: &[Candidate], remarks: &mut Remarks) -> Result<usize> {
-    let largest = candidates.iter().map(|one| one.size).max().unwrap_or(0);
-    let has_data = |index: &usize| candidates[*index].size > largest / NOTES_RATIO;
+    let has_choice = candidates.iter().any(|one| one.size > 0 && !one.is_aside);
+    let size = |one: &Candidate| {
+        if one.is_aside && has_choice {
+            0
+        } else {
+            one.size
+        }
+    };
+    let largest = candidates.iter().map(size).max().unwrap_or(0);
+    let has_data = |index: &usize| size(&candidates[*index]) > largest / NOTES_RATIO;
     let with_data: Vec<usize> = (0..candidates.len()).filter(has_data).collect();
     let Some((&first, others)) = with_data.split_first() else {
         return Err(input!(

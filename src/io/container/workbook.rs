@@ -1,9 +1,12 @@
 //! Workbooks: `.xlsx`, `.xlsb`, `.xls` and `.ods`. A sheet's rows go the way of a text file's.
 
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::io::Cursor;
 
-use calamine::{Data, ExcelDateTime, Ods, Reader, Sheets, Xls, XlsOptions, Xlsb, Xlsx};
+use calamine::{
+    Data, ExcelDateTime, Ods, Reader, Sheet, SheetVisible, Sheets, Xls, XlsOptions, Xlsb, Xlsx,
+};
 
 use super::packed::Archive;
 use super::sheet::{self, Candidate};
@@ -16,6 +19,9 @@ use crate::support::error::{Error, Result, input};
 
 /// The most cells in a sheet's rectangle, empty ones included. Each takes up to 64 bytes.
 const MAX_CELLS: usize = 1 << 24;
+
+/// A longer text in a merged cell is a note, and is not repeated for each row.
+const MAX_LABEL_BYTES: usize = 256;
 
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
 
@@ -111,15 +117,33 @@ fn read(mut workbook: Workbook<'_>, options: &ReadOptions, remarks: &mut Remarks
         (Some(wanted), _) => sheet::named(&names, wanted, remarks)?,
         (None, 1) => 0,
         (None, _) => {
-            let candidate = |name: &String| Candidate {
-                name: name.clone(),
-                size: Cells::read(&mut workbook, name).map_or(0, |cells| cells.count_values()),
+            let sheets = workbook.sheets_metadata().to_vec();
+            let candidate = |Sheet { name, visible, .. }| Candidate {
+                size: Cells::read(&mut workbook, &name).map_or(0, |cells| cells.count_values()),
+                is_aside: visible != SheetVisible::Visible,
+                name,
             };
-            sheet::likeliest(&Vec::from_iter(names.iter().map(candidate)), remarks)?
+            sheet::likeliest(&Vec::from_iter(sheets.into_iter().map(candidate)), remarks)?
         }
     };
     let cells = Cells::read(&mut workbook, &names[chosen])?;
-    table::build(&mut cells.rows()?, options, remarks)
+    let mut rows = cells.rows()?;
+    // Finding the merged cells takes a second pass through the sheet.
+    if cells.has_indented_row() {
+        rows.merged = merged_cells(&mut workbook, &names[chosen])?;
+    }
+    table::build(&mut rows, options, remarks)
+}
+
+/// The last row of each merged cell, by its place.
+fn merged_cells(workbook: &mut Workbook<'_>, name: &str) -> Result<HashMap<(u32, u32), u32>> {
+    let areas = match workbook {
+        Sheets::Xlsx(book) => book.merge_cells_by_sheet_name(name).map_err(damaged)?,
+        Sheets::Xlsb(book) => book.merge_cells_by_sheet_name(name).map_err(damaged)?,
+        Sheets::Xls(book) => book.merge_cells_by_sheet_name(name).map_err(damaged)?,
+        Sheets::Ods(_) => Vec::new(),
+    };
+    Ok(areas.iter().map(|area| (area.start, area.end.0)).collect())
 }
 
 /// A sheet's cells that are not empty, row by row.
@@ -175,6 +199,14 @@ impl Cells {
         values.count() as u64
     }
 
+    /// Whether a row starts further right than the one above, as it does below a merged label.
+    fn has_indented_row(&self) -> bool {
+        let rows = self.places.chunk_by(|a, b| a.0 == b.0);
+        !rows
+            .filter(|row| row.len() > 1)
+            .is_sorted_by(|above, below| above[0].1 >= below[0].1)
+    }
+
     fn rows(&self) -> Result<Rows<'_>> {
         let columns = self.places.iter().map(|&(_, column)| column);
         let left = columns.clone().min().unwrap_or(0);
@@ -185,6 +217,8 @@ impl Cells {
             cells: self,
             next: 0,
             columns: left..=right,
+            merged: HashMap::new(),
+            labels: HashMap::new(),
         })
     }
 }
@@ -194,6 +228,9 @@ struct Rows<'a> {
     cells: &'a Cells,
     next: usize,
     columns: std::ops::RangeInclusive<u32>,
+    merged: HashMap<(u32, u32), u32>,
+    /// By column, the text of a merged cell that stands for every row up to its last.
+    labels: HashMap<u32, (&'a str, u32)>,
 }
 
 impl Records for Rows<'_> {
@@ -205,11 +242,22 @@ impl Records for Rows<'_> {
         let mut texts = self.cells.texts.from(self.next);
         for column in self.columns.clone() {
             if self.cells.places.get(self.next) == Some(&(row, column)) {
-                record.push(texts.next().unwrap_or_default());
+                let text = texts.next().unwrap_or_default();
+                record.push(text);
                 self.next += 1;
+                if let Some(&last) = self.merged.get(&(row, column))
+                    && text.len() <= MAX_LABEL_BYTES
+                {
+                    self.labels.insert(column, (text, last));
+                }
             } else {
-                record.push("");
+                let label = self.labels.get(&column).filter(|(_, last)| row <= *last);
+                record.push(label.map_or("", |(text, _)| text));
             }
+        }
+        // A merged cell of the header names its column only once.
+        if !self.labels.is_empty() && !record.kinds().any(Kind::is_value) {
+            self.labels.clear();
         }
         Ok(true)
     }
