@@ -47,6 +47,35 @@ def write_workbooks() -> None:
     book.save(FOLDER / "book.xls")
 
 
+def write_hidden_and_merged_cells() -> None:
+    with pd.ExcelWriter(FOLDER / "hidden-sheet.xlsx") as book:
+        pd.DataFrame({"x": -1.5}, HOURS).to_excel(book, sheet_name="Old")
+        pd.DataFrame({"x": VALUES}, HOURS).to_excel(book, sheet_name="Data")
+        book.book.active = 1
+        book.sheets["Old"].sheet_state = "hidden"
+    levels = [list("abcdef"), range(4)]
+    index = pd.MultiIndex.from_product(levels, names=["path", "step"])
+    pd.DataFrame({"x": VALUES}, index).to_excel(FOLDER / "merged-index.xlsx")
+
+
+def write_parquet_with_unusual_times() -> None:
+    years = pd.RangeIndex(2019, 2019 - COUNT, -1, name="year")
+    pd.DataFrame({"x": VALUES[::-1]}, years).to_parquet(FOLDER / "range-index.parquet")
+    indices = {
+        "fiscal-quarters": pd.period_range("2000-04-01", periods=COUNT, freq="Q-MAR"),
+        "weeks-to-friday": pd.period_range("2021-01-04", periods=COUNT, freq="W-FRI"),
+    }
+    for name, index in indices.items():
+        pd.DataFrame({"x": VALUES}, index).to_parquet(FOLDER / f"{name}.parquet")
+    days = np.datetime64("2290-01-01", "us") + np.arange(COUNT).astype("timedelta64[D]")
+    pq.write_table(
+        pa.table({"time": days, "x": VALUES}),
+        FOLDER / "far-dates.parquet",
+        use_deprecated_int96_timestamps=True,
+        store_schema=False,
+    )
+
+
 def write_parquet_with_indices() -> None:
     simulations = pd.Index([70, 3, 512, 8, 9, 41], name="sim")
     pd.DataFrame(VALUES.reshape(6, 4), simulations).to_parquet(FOLDER / "index.parquet")
@@ -106,9 +135,17 @@ def write_netcdf() -> None:
     stations.to_netcdf(FOLDER / "stations.nc")
 
 
+def write_netcdf_with_zstandard() -> None:
+    series = xr.Dataset({"x": ("time", VALUES)}, {"time": HOURS})
+    series.to_netcdf(FOLDER / "zstd.nc", encoding={"x": {"compression": "zstd"}})
+
+
 if __name__ == "__main__":
     write_arrays()
     write_workbooks()
+    write_hidden_and_merged_cells()
+    write_parquet_with_unusual_times()
     write_parquet_with_indices()
     write_parquet_of_many_types()
     write_netcdf()
+    write_netcdf_with_zstandard()

@@ -23,7 +23,10 @@ const TEXTS: [&str; 11] = [
     "id,2020-01-31,2020-02-29,2020-03-31\na,1.5,2.5,3.5\nb,4.5,5.5,6.5\n",
 ];
 
-const BINARIES: [&str; 10] = [
+const BINARIES: [&str; 13] = [
+    "zstd.nc",
+    "merged-index.xlsx",
+    "range-index.parquet",
     "arrays.npz",
     "book.xlsx",
     "book.xls",

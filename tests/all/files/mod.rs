@@ -1,9 +1,12 @@
 //! Reading and writing files.
 
 mod basics;
+mod classic;
 mod containers;
+mod conventions;
 mod damage;
 mod doubts;
+mod exports;
 pub mod helpers;
 mod publishers;
 mod spellings;
