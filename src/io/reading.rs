@@ -84,7 +84,9 @@ pub fn finish(mut found: Found, options: &ReadOptions, mut remarks: Remarks) -> 
         labels: found
             .labels
             .map(|labels| labels.iter().map(str::to_owned).collect()),
-        times: found.times,
+        times: found
+            .times
+            .map(|times| times.with_starts(remarks.times_are_starts)),
         summary: remarks.notes.join("; "),
         warnings: remarks.warnings,
         leaves_out_steps: remarks.leaves_out_steps,

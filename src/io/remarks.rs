@@ -16,6 +16,8 @@ pub struct Remarks {
     pub uses: Vec<Flag>,
     /// Whether some steps of a series are in no window.
     pub leaves_out_steps: bool,
+    /// Whether the file says that each time is the start of its step.
+    pub times_are_starts: bool,
     /// The units that the file gives, by the names of their columns.
     pub units: HashMap<String, String>,
 }

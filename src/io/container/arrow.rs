@@ -5,7 +5,8 @@ use polars::polars_utils::float16::pf16;
 use polars_arrow::array::{
     Array, BooleanArray, DictionaryArray, DictionaryKey, PrimitiveArray, Utf8Array, Utf8ViewArray,
 };
-use polars_arrow::datatypes::{ArrowDataType as Type, IntegerType, TimeUnit};
+use polars_arrow::datatypes::{ArrowDataType as Type, TimeUnit};
+use polars_arrow::match_integer_type;
 use polars_arrow::types::{NativeType, i256};
 
 use crate::io::cell::date::standard_time;
@@ -71,16 +72,7 @@ fn texts_of(array: &dyn Array) -> Option<Vec<&str>> {
                 .map(Option::unwrap_or_default),
         ),
         Type::Boolean => as_array::<BooleanArray>(array)?.iter().map(truth).collect(),
-        Type::Dictionary(key, ..) => match key {
-            IntegerType::Int8 => categories::<i8>(array)?,
-            IntegerType::Int16 => categories::<i16>(array)?,
-            IntegerType::Int32 => categories::<i32>(array)?,
-            IntegerType::Int64 => categories::<i64>(array)?,
-            IntegerType::UInt8 => categories::<u8>(array)?,
-            IntegerType::UInt16 => categories::<u16>(array)?,
-            IntegerType::UInt32 => categories::<u32>(array)?,
-            _ => categories::<u64>(array)?,
-        },
+        Type::Dictionary(key, ..) => match_integer_type!(key, |$Key| categories::<$Key>(array)?),
         _ => return None,
     })
 }

@@ -29,18 +29,6 @@ pub use stream::{read_all, unreadable};
 /// This many bytes tell every format apart.
 const SIGNATURE_BYTES: u64 = 12;
 
-/// Other programs' own formats: how their files start, and a way to export them.
-const FOREIGN_FORMATS: [(&[&[u8]], &str, &str); 4] = [
-    (
-        &[b"ARROW1\0", b"FEA1"],
-        "Arrow's Feather",
-        "pandas' to_parquet",
-    ),
-    (&[b"MATLAB 5.0", b"MATLAB 7.3"], "MATLAB's", "writematrix"),
-    (&[b"X\n\0\0", b"RDX2\n", b"RDX3\n"], "R's", "write.csv"),
-    (&[b"<stata_dta>"], "Stata's", "export delimited"),
-];
-
 /// An archive may hold a compressed file, but nothing is packed deeper.
 const MAX_DEPTH: usize = 2;
 
@@ -67,15 +55,14 @@ enum Format {
     OldWorkbook,
     Zip,
     Gzip,
-    /// A compression that is not read, by name.
-    OtherPacking(&'static str),
-    /// Another program's own format, and a call there that exports it.
-    Foreign(&'static str, &'static str),
+    /// One that is not read, with what to do about it.
+    Other(&'static str),
     Text,
 }
 
 impl Format {
     fn of(head: &[u8]) -> Self {
+        let starts = |marks: &[&str]| marks.iter().any(|mark| head.starts_with(mark.as_bytes()));
         match head {
             [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => Self::Array,
             [b'P', b'A', b'R', b'1', ..] => Self::Parquet,
@@ -83,17 +70,23 @@ impl Format {
             [0xd0, 0xcf, 0x11, 0xe0, ..] => Self::OldWorkbook,
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Self::Zip,
             [0x1f, 0x8b, ..] => Self::Gzip,
-            [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => Self::OtherPacking("bzip2"),
-            [0xfd, b'7', b'z', b'X', b'Z', ..] => Self::OtherPacking("xz"),
-            [0x28, 0xb5, 0x2f, 0xfd, ..] => Self::OtherPacking("Zstandard"),
-            _ => Self::foreign(head).unwrap_or(Self::Text),
+            [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => Self::Other("bzip2; unpack it"),
+            [0xfd, b'7', b'z', b'X', b'Z', ..] => Self::Other("xz; unpack it"),
+            [0x28, 0xb5, 0x2f, 0xfd, ..] => Self::Other("Zstandard; unpack it"),
+            _ if starts(&["ARROW1\0", "FEA1"]) => {
+                Self::Other("Arrow's Feather; export it with pandas' to_parquet")
+            }
+            _ if starts(&["MATLAB 5.0", "MATLAB 7.3"]) => {
+                Self::Other("MATLAB's; export it with writematrix")
+            }
+            _ if starts(&["X\n\0", "RDX2\n", "RDX3\n"]) => {
+                Self::Other("R's; export it with write.csv")
+            }
+            _ if starts(&["<stata_dta>"]) => {
+                Self::Other("Stata's; export it with export delimited")
+            }
+            _ => Self::Text,
         }
-    }
-
-    fn foreign(head: &[u8]) -> Option<Self> {
-        let starts = |marks: &[&[u8]]| marks.iter().any(|mark| head.starts_with(mark));
-        let known = FOREIGN_FORMATS.iter().find(|(marks, ..)| starts(marks));
-        known.map(|(_, name, export)| Self::Foreign(name, export))
     }
 
     fn limit(self) -> u64 {
@@ -121,16 +114,7 @@ pub fn open(source: Source<'_>, options: &ReadOptions, remarks: &mut Remarks) ->
         }
         Format::Gzip => return unpack(depth, &mut Packed::Gzip(&bytes()?), options, remarks),
         Format::Zip => return open_zip(depth, &bytes()?, options, remarks),
-        Format::OtherPacking(name) => {
-            return Err(input!(
-                "it is compressed with {name}; unpack it, or use gzip"
-            ));
-        }
-        Format::Foreign(name, export) => {
-            return Err(input!(
-                "it is in {name} format, which is not read; export it with {export}"
-            ));
-        }
+        Format::Other(what) => return Err(input!("it cannot be read, since its format is {what}")),
         Format::Parquet => without_panic("Parquet file", || {
             parquet::read(&bytes()?, options, remarks)
         })?,

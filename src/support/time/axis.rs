@@ -15,6 +15,8 @@ pub struct TimeAxis {
     count: usize,
     steps: usize,
     spacing: Option<Spacing>,
+    /// Whether each time is known to be the start of its step, and not a stamp within it.
+    are_starts: bool,
 }
 
 impl TimeAxis {
@@ -25,7 +27,12 @@ impl TimeAxis {
             count,
             steps,
             spacing,
+            are_starts: false,
         }
+    }
+
+    pub(crate) fn with_starts(self, are_starts: bool) -> Self {
+        Self { are_starts, ..self }
     }
 
     /// As [`TimeAxis::new`], with the spacing that is usual within the paths.
@@ -88,6 +95,7 @@ impl TimeAxis {
     /// The same times, each as a path of one step.
     pub(crate) fn of_single_steps(&self) -> Self {
         Self::new(self.times.clone(), self.count * self.steps, 1, self.spacing)
+            .with_starts(self.are_starts)
     }
 
     /// The axis of blocks of `length` steps, each at the time of its first.
@@ -117,7 +125,7 @@ impl TimeAxis {
             .flat_map(|&path| steps.iter().map(move |&step| self.place(path, step)));
         let times = self.times.select(places);
         let count = times.len() / per_path;
-        Self::new(times, count, per_path, self.spacing)
+        Self::new(times, count, per_path, self.spacing).with_starts(self.are_starts)
     }
 
     /// The same times, said to be `factor` times as far apart.
@@ -142,26 +150,36 @@ impl TimeAxis {
             calendar: self.calendar(),
             ..Times::default()
         };
-        for time in coarse {
+        for mut time in coarse {
+            if !self.are_starts {
+                time.local = start_of_block(time, spacing);
+            }
             for part in 0..parts {
                 times.local.push(part_of_block(time, spacing, part, parts));
                 times.offsets.extend(time.offset);
             }
         }
-        Some(Self::with_usual_spacing(
-            times,
-            self.count,
-            self.steps * parts,
-        ))
+        let fine = Self::with_usual_spacing(times, self.count, self.steps * parts);
+        Some(fine.with_starts(self.are_starts))
     }
 }
 
-/// The local time at which a part of a coarse step begins. A block of months is the month, quarter
-/// or year in which the step's time lies, and a day that is stamped at noon begins at midnight.
+/// The local time at which a coarse step begins. A block of months is the month, quarter or year
+/// in which its stamp lies, and a day that is stamped at noon begins at midnight.
+fn start_of_block(stamp: Time, spacing: Spacing) -> i64 {
+    if let Spacing::Months(months) = spacing {
+        let own = stamp.date().month_number();
+        let first = own - own.rem_euclid(if 12 % months == 0 { months.into() } else { 1 });
+        return DAY * stamp.calendar.month_start(first);
+    }
+    let is_noon = stamp.since_midnight() == DAY / 2 && !spacing.is_under_a_day();
+    stamp.local - if is_noon { DAY / 2 } else { 0 }
+}
+
+/// The local time at which a part begins, of the coarse step that begins at `time`.
 fn part_of_block(time: Time, spacing: Spacing, part: usize, parts: usize) -> i64 {
-    let is_noon = time.since_midnight() == DAY / 2 && !spacing.is_under_a_day();
-    let start = time.local - if is_noon { DAY / 2 } else { 0 };
-    let evenly = |start: i64, length: f64| {
+    let start = time.local;
+    let evenly = |length: f64| {
         let into_block = length * part as f64 / parts as f64;
         let unit = if length >= DAY as f64 { SECOND } else { 1 };
         start + (into_block / unit as f64).round() as i64 * unit
@@ -169,13 +187,11 @@ fn part_of_block(time: Time, spacing: Spacing, part: usize, parts: usize) -> i64
     match spacing {
         Spacing::Months(months) => {
             let months = months as usize;
-            let own = time.date().month_number();
-            let first = own - own.rem_euclid(if 12 % months == 0 { months as i64 } else { 1 });
-            let start_of = |later: usize| DAY * time.calendar.month_start(first + later as i64);
+            let start_of = |later| steps_after(time.calendar, start, Spacing::Months(1), later);
             if months.is_multiple_of(parts) {
                 start_of(part * months / parts)
             } else {
-                evenly(start_of(0), (start_of(months) - start_of(0)) as f64)
+                evenly((start_of(months) - start) as f64)
             }
         }
         Spacing::TradingDays(days) if (days as usize).is_multiple_of(parts) => {
@@ -184,7 +200,7 @@ fn part_of_block(time: Time, spacing: Spacing, part: usize, parts: usize) -> i64
         _ if spacing == Spacing::ONE_DAY.times(7) && parts == WORKING_DAYS => {
             working_days_after(start, part)
         }
-        _ => evenly(start, spacing.length()),
+        _ => evenly(spacing.length()),
     }
 }
 

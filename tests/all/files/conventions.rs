@@ -199,7 +199,9 @@ fn a_step_is_dated_by_its_lower_bound() {
     let instants = bounded(DAYS, &ends, &months, "time: point");
     let from_start = Vec::from_iter(ends.iter().map(|&end| [0.0, end]));
     let totals = bounded(DAYS, &ends, &from_start, "time: sum");
-    for file in [instants, totals] {
+    let in_hours = Vec::from_iter(months.iter().map(|month| month.map(|day| 24.0 * day - 9e4)));
+    let elsewhere = bounded(DAYS, &ends, &in_hours, "time: mean");
+    for file in [instants, totals, elsewhere] {
         let reading = assert_reads(file, &windows(12), &ramp(24));
         assert_eq!(starts(&reading)[0], "2000-02-01 00:00:00");
     }
@@ -207,17 +209,25 @@ fn a_step_is_dated_by_its_lower_bound() {
 
 #[test]
 fn finer_steps_start_at_the_bound_and_not_at_the_stamp() {
-    let blocks = [[0.0, 3.0], [3.0, 6.0]];
-    let file = bounded("hours since 2000-01-01", &[1.5, 4.5], &blocks, "time: mean");
-    let coarse = read(file, &windows(2)).unwrap();
-    let folder = Folder::new();
-    let writer = io::PathWriter::create(folder.path("fine.csv"), (1, 6, 1)).unwrap();
-    let mut writer = writer.made_from(&coarse).unwrap();
-    writer.write(&noise(1, 6, 1, 0)).unwrap();
-    writer.finish().unwrap();
-    let fine = read(folder.bytes("fine.csv"), &plain()).unwrap();
-    assert_eq!(starts(&fine), ["2000-01-01 00:00:00"]);
-    assert_eq!(spacing(&fine), "1 hour");
+    const SEASON: f64 = 90.0 * 24.0;
+    for (first, length, start, step) in [
+        (0.0, 3.0, "2000-01-01 00:00:00", "1 hour"),
+        (12.0, 24.0, "2000-01-01 12:00:00", "8 hours"),
+        (330.0 * 24.0, SEASON, "2000-12-01 00:00:00", "1 month"),
+    ] {
+        let blocks = [0.0, 1.0].map(|block| [block, block + 1.0].map(|at| first + length * at));
+        let middles = blocks.map(|[low, high]| (low + high) / 2.0);
+        let file = bounded("hours since 2000-01-01", &middles, &blocks, "time: mean");
+        let coarse = read(file, &windows(2)).unwrap();
+        let folder = Folder::new();
+        let writer = io::PathWriter::create(folder.path("fine.csv"), (1, 6, 1)).unwrap();
+        let mut writer = writer.made_from(&coarse).unwrap();
+        writer.write(&noise(1, 6, 1, 0)).unwrap();
+        writer.finish().unwrap();
+        let fine = read(folder.bytes("fine.csv"), &plain()).unwrap();
+        assert_eq!(starts(&fine), [start]);
+        assert_eq!(spacing(&fine), step);
+    }
 }
 
 #[test]

@@ -59,6 +59,7 @@ impl Axis {
             Some(time) if counts_time(time) => {
                 let stamps = values::read_whole(file, time, length)?;
                 let starts = time::lower_bounds(file, time, &stamps, &variables.data)?;
+                remarks.times_are_starts = starts.is_some();
                 remarks.note_if(starts.is_some(), "each step is dated by its lower bound");
                 Labels::of_dates(time, &starts.unwrap_or(stamps))?
             }

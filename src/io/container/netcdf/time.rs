@@ -69,12 +69,16 @@ pub fn lower_bounds(
         return Ok(None);
     };
     let ends = values::read(file, bounds, &[0..stamps.len(), 0..2])?;
-    let starts = Vec::from_iter(ends.chunks(2).map(|pair| pair[0].min(pair[1])));
-    let moves_on =
-        |step: usize| starts[step] != starts[step - 1] || stamps[step] == stamps[step - 1];
-    let is_known = |(start, stamp): (&f64, &f64)| start <= stamp || stamp.is_nan();
-    let date_steps = starts.iter().zip(stamps).all(is_known) && (1..stamps.len()).all(moves_on);
-    Ok(date_steps.then_some(starts))
+    let mut starts = Vec::with_capacity(stamps.len());
+    for (step, (pair, stamp)) in ends.chunks(2).zip(stamps).enumerate() {
+        let interval = pair[0].min(pair[1])..=pair[0].max(pair[1]);
+        let stands_still = starts.last() == Some(interval.start()) && stamps[step - 1] != *stamp;
+        if stands_still || !(interval.contains(stamp) || stamp.is_nan()) {
+            return Ok(None);
+        }
+        starts.push(*interval.start());
+    }
+    Ok(Some(starts))
 }
 
 impl TimeUnits {
