@@ -19,6 +19,7 @@ mod limits;
 mod names;
 mod options;
 mod remarks;
+mod role;
 
 // The stages of reading, in order, and what takes a file through them.
 mod container;
@@ -62,5 +63,6 @@ pub use plan::write_plan;
 pub use polars;
 pub use read::{from_frame, read, read_together};
 pub use reading::Reading;
+pub use role::Role;
 pub use training::{input_warnings, training_notes};
 pub use write::{PathWriter, check_writable, write};

@@ -18,6 +18,8 @@ pub enum Layout {
     Long,
     /// One long record, to be cut into windows.
     Series,
+    /// One path a column, one step a row.
+    Columns,
 }
 
 /// The period of the calendar at whose start each window begins.
@@ -35,7 +37,8 @@ pub enum Align {
 }
 
 /// How to read a file. Whatever is `None` is worked out from the file, and an error says when
-/// that cannot be done. An option that cannot apply to the file is an error.
+/// that cannot be done. An option that cannot apply to the file is an error, and one that had no
+/// effect gets a warning.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
@@ -96,6 +99,8 @@ pub enum Flag {
     TimeColumn,
     Align,
     IgnoreGaps,
+    Missing,
+    DropMissing,
 }
 
 impl Flag {
@@ -110,6 +115,18 @@ impl Flag {
             Self::TimeColumn => "a table",
             Self::Align => "a series with dates whose steps are no longer than that period",
             Self::IgnoreGaps => "a series or a long table",
+            Self::Missing | Self::DropMissing => "values",
+        }
+    }
+
+    /// For a flag that can apply and yet do nothing, what that says of the file.
+    pub fn idle_because(self) -> Option<&'static str> {
+        match self {
+            Self::DateOrder => Some("no date can be read in another order"),
+            Self::IgnoreGaps => Some("there is no gap in time"),
+            Self::Missing => Some("no value is written so"),
+            Self::DropMissing => Some("no path was dropped for a missing value"),
+            _ => None,
         }
     }
 }
@@ -195,6 +212,13 @@ impl ReadOptions {
         }
         if self.ignore_gaps {
             add(Flag::IgnoreGaps, "`ReadOptions::ignore_gaps`");
+        }
+        if !self.missing.is_empty() {
+            let codes = self.missing.join(", ");
+            add(Flag::Missing, &format!("`ReadOptions::missing` = {codes}"));
+        }
+        if self.drop_missing {
+            add(Flag::DropMissing, "`ReadOptions::drop_missing`");
         }
         flags
     }

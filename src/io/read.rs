@@ -11,9 +11,10 @@ use super::limits::MAX_TEXT_BYTES;
 use super::options::ReadOptions;
 use super::reading::{self, Reading};
 use super::remarks::Remarks;
-use crate::support::error::{Error, Result, input};
+use crate::support::error::{Error, Result, require};
 use crate::support::parallel;
 use crate::support::store::extension;
+use crate::support::warning::Warning;
 
 /// The name that stands for standard input.
 const STANDARD_INPUT: &str = "-";
@@ -48,9 +49,9 @@ pub fn read_together(files: &[(&Path, &ReadOptions)]) -> Result<Vec<Reading>> {
         let reading = read_one(path, kept_input.as_deref(), options, Remarks::about(&name));
         reading.map_err(|error| in_file(&name, error))
     };
-    let readings = parallel::try_map(files, read_named)?;
+    let mut readings = parallel::try_map(files, read_named)?;
     let options: Vec<&ReadOptions> = files.iter().map(|(_, options)| *options).collect();
-    check_options_apply(&options, &readings)?;
+    check_options_apply(&options, &mut readings)?;
     Ok(readings)
 }
 
@@ -58,8 +59,8 @@ pub fn read_together(files: &[(&Path, &ReadOptions)]) -> Result<Vec<Reading>> {
 pub fn from_frame(frame: &DataFrame, options: &ReadOptions) -> Result<Reading> {
     options.check()?;
     let content = Content::Table(container::frame::table(frame)?);
-    let reading = paths_in(content, options, Remarks::about("the data frame"))?;
-    check_options_apply(&[options], std::slice::from_ref(&reading))?;
+    let mut reading = paths_in(content, options, Remarks::about("the data frame"))?;
+    check_options_apply(&[options], std::slice::from_mut(&mut reading))?;
     Ok(reading)
 }
 
@@ -110,21 +111,29 @@ fn in_file(name: &str, error: Error) -> Error {
     }
 }
 
-/// Refuses an option that none of the files it was given for has a use for.
-fn check_options_apply(options: &[&ReadOptions], readings: &[Reading]) -> Result<()> {
+/// Refuses an option that none of the files it was given for has a use for, and warns of one that
+/// had no effect on any.
+fn check_options_apply(options: &[&ReadOptions], readings: &mut [Reading]) -> Result<()> {
     for given in options.iter().flat_map(|options| options.flags()) {
-        let has_it = |(options, _): &(&&ReadOptions, &Reading)| options.flags().contains(&given);
-        let files = options.iter().zip(readings).filter(has_it);
-        let origins = files.map(|(_, reading)| &reading.origin);
+        let has_it = |file: &usize| options[*file].flags().contains(&given);
+        let files = Vec::from_iter((0..readings.len()).filter(has_it));
+        let origins = Vec::from_iter(files.iter().map(|&file| &readings[file].origin));
+        let mut names = Vec::from_iter(origins.iter().map(|origin| origin.file.as_str()));
+        names.dedup();
+        let names = names.join(" or ");
         let (flag, typed) = &given;
-        if !origins.clone().any(|origin| origin.uses.contains(flag)) {
-            let mut names: Vec<&str> = origins.map(|origin| origin.file.as_str()).collect();
-            names.dedup();
-            return Err(input!(
-                "{typed} cannot apply to {}: it needs {}; drop it",
-                names.join(" or "),
-                flag.needs()
-            ));
+        require!(
+            origins.iter().any(|origin| origin.uses.contains(flag)),
+            "{typed} cannot apply to {names}: it needs {}; drop it",
+            flag.needs()
+        );
+        let had_effect = origins.iter().any(|origin| origin.effects.contains(flag));
+        if let Some(cause) = flag.idle_because().filter(|_| !had_effect) {
+            let warning = Warning::flag_without_effect(typed, &names, cause);
+            let warnings = &mut readings[files[0]].warnings;
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
         }
     }
     Ok(())

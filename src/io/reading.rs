@@ -5,6 +5,7 @@ use super::found::{Found, WindowNames};
 use super::names::{list, quote};
 use super::options::{Flag, ReadOptions};
 use super::remarks::Remarks;
+use super::role::Role;
 use crate::support::error::{Result, input, require};
 use crate::support::paths::{Paths, Rebase};
 use crate::support::time::TimeAxis;
@@ -25,6 +26,8 @@ pub struct Reading {
     pub times: Option<TimeAxis>,
     /// The layout, the shape, the columns, and anything that was left out, in plain words.
     pub summary: String,
+    /// Each column of a table, with what it was taken for. An array has none.
+    pub columns: Vec<(String, Role)>,
     /// Reasons to doubt that the file was read as it was meant.
     pub warnings: Vec<Warning>,
     /// Whether some steps of a series are in no window, for a gap or for want of enough of them.
@@ -55,6 +58,7 @@ pub struct Origin {
     pub uses: Vec<Flag>,
     /// Each coordinate's units, where the file gives them.
     pub units: Vec<Option<String>>,
+    pub effects: Vec<Flag>,
 }
 
 pub fn finish(mut found: Found, options: &ReadOptions, mut remarks: Remarks) -> Result<Reading> {
@@ -88,6 +92,7 @@ pub fn finish(mut found: Found, options: &ReadOptions, mut remarks: Remarks) -> 
             .times
             .map(|times| times.with_starts(remarks.times_are_starts)),
         summary: remarks.notes.join("; "),
+        columns: remarks.columns,
         warnings: remarks.warnings,
         leaves_out_steps: remarks.leaves_out_steps,
         origin: Origin {
@@ -96,6 +101,7 @@ pub fn finish(mut found: Found, options: &ReadOptions, mut remarks: Remarks) -> 
             windows: found.windows,
             uses: remarks.uses,
             units: units.collect(),
+            effects: remarks.effects,
         },
     })
 }
@@ -121,6 +127,7 @@ fn drop_unusable(found: &mut Found, options: &ReadOptions, remarks: &mut Remarks
         !kept.is_empty(),
         "all {all} paths have {fault}; choose other `ReadOptions::columns`, or mend the file"
     );
+    remarks.has_acted_on(Flag::DropMissing);
     remarks.note(format!("dropped {dropped} paths with {fault}"));
     if dropped > kept.len() {
         let cause = format!(

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::options::Flag;
+use super::role::Role;
 use crate::support::warning::Warning;
 
 #[derive(Default)]
@@ -14,6 +15,9 @@ pub struct Remarks {
     pub warnings: Vec<Warning>,
     /// The options that this file has a use for, whether or not they were given.
     pub uses: Vec<Flag>,
+    /// Those of them that found something to act on.
+    pub effects: Vec<Flag>,
+    pub columns: Vec<(String, Role)>,
     /// Whether some steps of a series are in no window.
     pub leaves_out_steps: bool,
     /// Whether the file says that each time is the start of its step.
@@ -26,6 +30,7 @@ impl Remarks {
     pub fn about(file: &str) -> Self {
         Self {
             file: file.to_owned(),
+            uses: vec![Flag::Missing, Flag::DropMissing],
             ..Self::default()
         }
     }
@@ -47,5 +52,9 @@ impl Remarks {
 
     pub fn has_use_for(&mut self, flag: Flag) {
         self.uses.push(flag);
+    }
+
+    pub fn has_acted_on(&mut self, flag: Flag) {
+        self.effects.push(flag);
     }
 }

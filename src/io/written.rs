@@ -121,7 +121,7 @@ pub fn lines(columns: &[Column], separator: char) -> Vec<String> {
 
 /// In quotes, if it would otherwise be read as something else.
 fn quoted(text: &str, separator: char) -> String {
-    if text.is_empty() || text.contains([separator, ';', '"', '\n', '\r']) {
+    if text.is_empty() || text.contains([separator, ';', '"', '\n', '\r', '#']) {
         format!("\"{}\"", text.replace('"', "\"\""))
     } else {
         text.to_owned()

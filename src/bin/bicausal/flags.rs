@@ -2,7 +2,7 @@
 
 /// Each setting that a message can name, and its flag. One with a value stands before the same
 /// without.
-const FLAGS: [(&str, &str); 22] = [
+const FLAGS: &[(&str, &str)] = &[
     (
         "`ReadOptions::columns` for one file only",
         "--source-columns or --target-columns",
@@ -22,6 +22,7 @@ const FLAGS: [(&str, &str); 22] = [
     ("`ReadOptions::header` = false", "--header no"),
     ("`ReadOptions::separator` = b','", "--separator comma"),
     ("`Layout::Series`", "--layout series"),
+    ("`Layout::Columns`", "--layout columns"),
     ("`Layout::Wide`", "--layout wide"),
     ("`Align::Day`", "--align day"),
     ("`Season::Day`", "--season day"),

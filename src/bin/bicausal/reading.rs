@@ -25,6 +25,7 @@ const LAYOUTS: &[(&str, Layout)] = &[
     ("wide", Layout::Wide),
     ("long", Layout::Long),
     ("series", Layout::Series),
+    ("columns", Layout::Columns),
 ];
 const SEPARATORS: &[(&str, u8)] = &[
     ("comma", b','),

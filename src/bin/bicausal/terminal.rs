@@ -1,6 +1,7 @@
 //! What the command says, and the guards on its files.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use bicausal::io::{self, ReadOptions, Reading};
@@ -39,6 +40,8 @@ pub struct Terminal {
     pub control: Control,
     bar: ProgressBar,
     start: Instant,
+    /// What was read of each file, for the JSON result.
+    inputs: Mutex<Vec<Value>>,
 }
 
 impl Terminal {
@@ -51,6 +54,7 @@ impl Terminal {
             control: Control::default()
                 .on_progress(move |progress| progress::show(&shown, progress)),
             start: Instant::now(),
+            inputs: Mutex::default(),
         }
     }
 
@@ -103,8 +107,19 @@ impl Terminal {
         let readings = io::read_together(files)?;
         for ((path, _), reading) in files.iter().zip(&readings) {
             self.note(&format!("read {}: {}", path.display(), reading.summary));
+            let columns = reading.columns.iter();
+            let columns = columns.map(|(name, role)| json!({"name": name, "role": role}));
+            self.inputs().push(json!({
+                "file": path.display().to_string(),
+                "summary": reading.summary,
+                "columns": Vec::from_iter(columns),
+            }));
         }
         Ok(readings)
+    }
+
+    fn inputs(&self) -> MutexGuard<'_, Vec<Value>> {
+        self.inputs.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Says the warnings, and returns what goes to standard output. In JSON, `warnings` has their
@@ -125,6 +140,7 @@ impl Terminal {
     /// What goes to standard output.
     pub fn result(&self, mut json: Value, text: String) -> String {
         json["seconds"] = self.start.elapsed().as_secs_f64().into();
+        json["inputs"] = json!(*self.inputs());
         json["seed"] = self.common.seed.into();
         if self.common.json {
             json.to_string()

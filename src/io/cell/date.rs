@@ -159,6 +159,10 @@ fn without_clock(date: Written) -> Stamp {
     Stamp { date, clock: None }
 }
 
+pub fn is_month_or_weekday(word: &str) -> bool {
+    month_number(word).is_some() || abbreviates(&word.to_lowercase(), WEEKDAYS)
+}
+
 fn weekday(scanner: &mut Scanner<'_>) -> Option<()> {
     let word = scanner.word()?.to_lowercase();
     scanner.skip(&GAPS);
@@ -225,15 +229,17 @@ fn period(year: Digits, letter: &str, number: i64) -> Option<Written> {
         "M" | "m" if year.len == 4 => 1,
         "Q" | "q" => 3,
         "S" | "H" if year.len == 4 => 6,
-        "W" if year.len == 4 && (1..=53).contains(&number) => {
-            // Week 1 has 4 January.
-            let fourth = Calendar::Standard.year_start(year.value) + 3;
-            let monday = fourth - crate::support::time::weekday(fourth) as i64 + 7 * (number - 1);
-            return Written::settled(Calendar::Standard.date(monday));
-        }
+        "W" if year.len == 4 && (1..=53).contains(&number) => return week(year.value, number),
         _ => return None,
     };
     Written::new(year, (number - 1) * months + 1, 1)
+}
+
+/// The Monday of an ISO week. Week 1 has 4 January.
+pub fn week(year: i64, number: i64) -> Option<Written> {
+    let fourth = Calendar::Standard.year_start(year) + 3;
+    let monday = fourth - crate::support::time::weekday(fourth) as i64 + 7 * (number - 1);
+    Written::settled(Calendar::Standard.date(monday))
 }
 
 /// `2024-01-31`, `31.01.2024`, `01/31/24`, `2024-01` or `01/2024`.

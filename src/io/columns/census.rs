@@ -48,7 +48,7 @@ impl Census {
                 self.suffixes.extend(suffix);
                 text.clone_into(&mut self.example);
             }
-            Kind::Word if number::resembles(text) => {
+            Kind::Word if number::resembles(text) && !text.starts_with('#') => {
                 self.near_numbers += 1;
                 text.clone_into(&mut self.example);
             }

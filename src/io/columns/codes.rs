@@ -1,6 +1,10 @@
 //! Codes for a missing value: those that the user names, and those that look like one.
 
+use std::cell::Cell;
+
 use crate::io::cell::number;
+use crate::io::options::Flag;
+use crate::io::remarks::Remarks;
 use crate::support::stats::range;
 
 /// NetCDF fills what was never written with this.
@@ -17,6 +21,8 @@ const CODES_AT_AN_END: usize = 3;
 pub struct Codes {
     numbers: Vec<f64>,
     words: Vec<String>,
+    /// Whether one of them has been met.
+    are_met: Cell<bool>,
 }
 
 impl Codes {
@@ -33,15 +39,26 @@ impl Codes {
     }
 
     pub fn has_word(&self, text: &str) -> bool {
-        self.words
+        let is_code = self
+            .words
             .iter()
-            .any(|word| word.eq_ignore_ascii_case(text))
+            .any(|word| word.eq_ignore_ascii_case(text));
+        self.are_met.update(|are_met| are_met || is_code);
+        is_code
+    }
+
+    /// Notes whether the user's codes had an effect, once all values are read.
+    pub fn note_use(&self, remarks: &mut Remarks) {
+        if self.are_met.get() {
+            remarks.has_acted_on(Flag::Missing);
+        }
     }
 
     /// NaN for a code, and any other value as it is.
     #[inline]
     pub fn mask(&self, value: f64) -> f64 {
         if self.numbers.contains(&value) {
+            self.are_met.set(true);
             f64::NAN
         } else {
             value

@@ -20,7 +20,7 @@ const ROWS_AT_ONCE: usize = 256;
 
 pub struct NumberReader {
     pub mark: Mark,
-    codes: Codes,
+    pub codes: Codes,
     /// The columns that give a row's date, for messages.
     pub date_columns: Vec<usize>,
 }
@@ -117,7 +117,7 @@ impl NumberReader {
 
     #[inline]
     fn value(&self, text: &str) -> Option<f64> {
-        let is_missing = || number::is_missing(text) || self.codes.has_word(text);
+        let is_missing = || self.codes.has_word(text) || number::is_missing(text);
         let number = number::parse(text, self.mark).map(|number| self.codes.mask(number));
         number.or_else(|| is_missing().then_some(f64::NAN))
     }

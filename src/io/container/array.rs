@@ -75,7 +75,13 @@ pub fn read(mut source: impl Read, options: &ReadOptions, remarks: &mut Remarks)
     let header = Header::read(&mut source, options)?;
     let source = header.rest.as_slice().chain(source);
     let stored = read_values(source, &header.kind, header.axes.values())?;
-    let found = arrange(stored, header.axes, header.order, options)?;
+    // An array with one path a column is its own transpose in the other order.
+    let order = match (options.layout, header.order) {
+        (Some(Layout::Columns), Order::C) => Order::Fortran,
+        (Some(Layout::Columns), Order::Fortran) => Order::C,
+        (_, order) => order,
+    };
+    let found = arrange(stored, header.axes, order, options, remarks)?;
     if header.axes.is_series {
         layout::read_array_series(found, options, remarks)
     } else {
@@ -116,6 +122,7 @@ impl Axes {
             (&[steps], None | Some(Layout::Series)) if is_cut => ([1, steps, 1], true),
             (&[steps, dim], Some(Layout::Series)) => ([1, steps, dim], true),
             (&[count, steps], None | Some(Layout::Wide)) => ([count, steps, 1], false),
+            (&[steps, count], Some(Layout::Columns)) => ([count, steps, 1], false),
             (&[count, steps, dim], None) => ([count, steps, dim], false),
             (&[count, steps, dim], Some(Layout::Series)) if is_cut => ([count, steps, dim], false),
             (_, Some(_)) => {
@@ -219,7 +226,13 @@ fn chosen_coordinates(dim: usize, options: &ReadOptions) -> Result<Vec<usize>> {
 }
 
 /// The chosen coordinates path by path, with NaN for the user's codes.
-fn arrange(mut values: Vec<f64>, axes: Axes, order: Order, options: &ReadOptions) -> Result<Found> {
+fn arrange(
+    mut values: Vec<f64>,
+    axes: Axes,
+    order: Order,
+    options: &ReadOptions,
+    remarks: &mut Remarks,
+) -> Result<Found> {
     let Axes {
         count, steps, dim, ..
     } = axes;
@@ -237,6 +250,7 @@ fn arrange(mut values: Vec<f64>, axes: Axes, order: Order, options: &ReadOptions
     values
         .iter_mut()
         .for_each(|value| *value = codes.mask(*value));
+    codes.note_use(remarks);
     let missing = values.iter().position(|value| value.is_nan());
     if let Some(at) = missing.filter(|_| !options.drop_missing && !axes.is_series) {
         let state = at / chosen.len();

@@ -239,6 +239,9 @@ impl Records for Rows<'_> {
             return Ok(false);
         };
         record.start(row.saturating_add(1));
+        if let Some(&(above, _)) = self.cells.places[..self.next].last() {
+            record.empty_rows_before = row.saturating_sub(above).saturating_sub(1) as usize;
+        }
         let mut texts = self.cells.texts.from(self.next);
         for column in self.columns.clone() {
             if self.cells.places.get(self.next) == Some(&(row, column)) {

@@ -8,7 +8,7 @@ use super::spelling::{Spelling, whole_number};
 use crate::io::cell::date::Stamp;
 use crate::io::cell::number;
 use crate::io::columns::Census;
-use crate::io::names::{YEAR_STEMS, is_key, list, quote, stem, suggests_time};
+use crate::io::names::{YEAR_STEMS, is_key, quote, stem, suggests_time};
 use crate::io::options::{Flag, ReadOptions};
 use crate::io::remarks::Remarks;
 use crate::io::table::Table;
@@ -90,8 +90,9 @@ impl DateColumns {
                              decimaldate decimalyear";
         let stem = stem(table.name(column));
         PARTS.split(' ').any(|part| part == stem)
-            || (stem == "time" && !table.columns[column].varies())
+            || (["time", "hr", "hh"].contains(&stem.as_str()) && !table.columns[column].varies())
             || Spelling::of(&table.columns[column], census, false).is_some()
+            || Spelling::of_steady_clock(&table.columns[column]).is_some()
     }
 
     /// Each row's time.
@@ -119,10 +120,6 @@ impl DateColumns {
             stamps.push(stamp);
         }
         let columns: Vec<usize> = self.columns().collect();
-        remarks.note_if(
-            columns.len() > 1,
-            format!("times from {}", list(&table.names(&columns))),
-        );
         let ends_hours = self.parts.iter().any(|(part, _)| *part == Part::HourEnding);
         remarks.note_if(ends_hours, "hour 1 is the one that starts at midnight");
         let describe = |row: usize| {
@@ -165,6 +162,8 @@ impl Search<'_> {
         }
         let column = &self.table.columns[first];
         let spelling = Spelling::of(column, &self.censuses[first], is_expected);
+        let spelling =
+            spelling.or_else(|| Spelling::of_steady_clock(column).filter(|_| self.is_series));
         let spelling =
             spelling.or_else(|| self.has_unnamed_years(first).then_some(Spelling::Year))?;
         let mut dates = DateColumns {
@@ -239,6 +238,8 @@ impl Search<'_> {
                 Part::Clock => {
                     self.censuses[column].holds_clocks() && (has_name || self.repeat(&used))
                 }
+                // Without a name, these could be many things.
+                Part::Week | Part::Slot(_) => has_name && self.repeat(&used),
                 _ if !self.table.has_header => column == next && self.repeat(&used),
                 Part::Hour | Part::HourEnding | Part::CompactClock(_) => {
                     has_name && self.repeat(&used)

@@ -8,3 +8,4 @@ mod spelling;
 
 pub use finding::DateColumns;
 pub use resolve::times_of_names;
+pub use spelling::unix_ticks;

@@ -6,16 +6,20 @@ use crate::io::cell::clock::{self, Clock};
 use crate::io::cell::date::{self, Stamp};
 use crate::io::names::{stem, suggests_time};
 use crate::io::table::Column;
-use crate::support::time::{Calendar, HOUR, MINUTE, SECOND};
+use crate::support::time::{Calendar, DAY, HOUR, MINUTE, SECOND};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     Month,
     Quarter,
+    /// By ISO 8601.
+    Week,
     Day,
     DayOfYear,
     /// `13:30`.
     Clock,
+    /// From 1 to so many in a day, as markets for power number their periods.
+    Slot(i64),
     /// From 0 to 23.
     Hour,
     /// From 1 to 24, each named after its end.
@@ -27,9 +31,13 @@ pub enum Part {
 }
 
 impl Part {
-    pub const AFTER_YEAR: &[Self] = &[Self::Month, Self::Quarter, Self::DayOfYear];
+    pub const AFTER_YEAR: &[Self] = &[Self::Month, Self::Quarter, Self::DayOfYear, Self::Week];
     pub const AFTER_DAY: &[Self] = &[
         Self::Clock,
+        Self::Slot(288),
+        Self::Slot(144),
+        Self::Slot(96),
+        Self::Slot(48),
         Self::Hour,
         Self::HourEnding,
         Self::CompactClock(4),
@@ -49,13 +57,15 @@ impl Part {
 
     pub fn has_name(self, name: &str) -> bool {
         let stems = match self {
-            Self::Month => "month mo mm mon mn monat mois mes maand period",
+            Self::Month => "month mnth mo mm mon mn monat mois mes maand period",
             Self::Quarter => "quarter qtr q period",
+            Self::Week => "week wk weeknumber isoweek kw woche semaine semana",
             Self::Day => "day dy dd da tag jour dia dag",
             Self::DayOfYear => "doy dayofyear yday jday day",
             Self::Minute => "minute min mm mn mi",
             Self::Second => "second sec ss",
             _ if suggests_time(name) => return true,
+            Self::Slot(_) => "slot interval sp isp ptu halfhour quarterhour",
             Self::Hour | Self::HourEnding => "hour hr hh h stunde heure uur hora he hourending",
             Self::Clock | Self::CompactClock(_) => "hour hhmm hrmn heure hora start anfang",
         };
@@ -73,6 +83,7 @@ impl Part {
         let mut cells = column.texts();
         match self {
             Self::Hour | Self::Day => !cells.any(|text| self.is_just_past_range(&text)),
+            Self::Slot(count) => cells.any(|text| whole_number(&text) == Some(count)),
             Self::CompactClock(_) => cells.any(|text| whole_number(&text) >= Some(100)),
             _ => true,
         }
@@ -86,6 +97,8 @@ impl Part {
         match self {
             Self::Month => 1..=12,
             Self::Quarter => 1..=4,
+            Self::Week => 1..=53,
+            Self::Slot(count) => 1..=count,
             Self::Day => 1..=31,
             Self::DayOfYear => 1..=366,
             Self::Hour => 0..=23,
@@ -129,6 +142,7 @@ impl Part {
         match self {
             Self::Month => *month = number as u16,
             Self::Quarter => *month = 3 * number as u16 - 2,
+            Self::Week => stamp.date = date::week((*year).into(), number)?,
             Self::Day => *day = number as u16,
             Self::DayOfYear => {
                 let calendar = Calendar::Standard;
@@ -139,6 +153,7 @@ impl Part {
             }
             Self::Hour => add(number * HOUR),
             Self::HourEnding => add((number - 1) * HOUR),
+            Self::Slot(count) => add((number - 1) * (DAY / count)),
             Self::Minute => add(number * MINUTE),
             _ => add(number * SECOND),
         }

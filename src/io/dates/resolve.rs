@@ -1,7 +1,7 @@
 //! From dates as they are written to times in a calendar.
 
 use super::order::{Order, Regularity};
-use crate::io::cell::date::{self, Stamp, Written};
+use crate::io::cell::date::{self, Form, Stamp, Written};
 use crate::io::names::quote;
 use crate::io::options::{Flag, ReadOptions};
 use crate::io::remarks::Remarks;
@@ -70,6 +70,9 @@ impl Stamps {
         options: &ReadOptions,
         remarks: &mut Remarks,
     ) -> Result<Times> {
+        if self.dates.iter().any(|date| date.form != Form::Settled) {
+            remarks.has_acted_on(Flag::DateOrder);
+        }
         let readings = self.valid_readings(declared, describe, options)?;
         let has_clocks = self
             .since_midnight

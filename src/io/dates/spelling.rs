@@ -6,7 +6,7 @@ use crate::io::cell::number::{self, Mark};
 use crate::io::columns::Census;
 use crate::io::names::{YEAR_STEMS, stem, suggests_time};
 use crate::io::table::Column;
-use crate::support::time::{DAY, Date, SECOND};
+use crate::support::time::{DAY, Date, SECOND, lower_median};
 
 /// The years that a number may stand for. Wider bounds would take more counts for dates.
 const YEARS: std::ops::Range<i64> = 1000..2600;
@@ -17,6 +17,9 @@ const SERIAL_OF_1970: f64 = 25_569.0;
 
 /// Unix times from 1973 to 2103, in seconds.
 const UNIX_SECONDS: std::ops::Range<f64> = 1e8..4.2e9;
+
+/// To the second: seconds, milliseconds, microseconds and nanoseconds.
+const UNIX_TICKS: [f64; 4] = [1.0, 1e3, 1e6, 1e9];
 
 /// Numbers are dates if at most one in so many is not. That one is then an error.
 const FAULTY_ONE_IN: usize = 10;
@@ -55,13 +58,29 @@ impl Spelling {
         candidates.find(|spelling| spelling.fits(column))
     }
 
+    /// Unix times under any name, which show themselves by their even steps. Steps of one are
+    /// those of any serial number.
+    pub fn of_steady_clock(column: &Column) -> Option<Self> {
+        let ticks = unix_ticks(number::plain(&column.text(0))?)?;
+        let sample = column.sample();
+        let times: Vec<f64> = sample
+            .iter()
+            .filter_map(|text| number::plain(text))
+            .collect();
+        let gaps = Vec::from_iter(times.windows(2).map(|pair| (pair[1] - pair[0]).abs()));
+        let usual = lower_median(gaps.clone())?;
+        let even = gaps.iter().filter(|gap| **gap == usual).count();
+        let is_steady = usual > 1.0 && even > 2 && 2 * even > gaps.len();
+        is_steady.then_some(Self::Unix(ticks))
+    }
+
     fn candidates(name: &str, is_expected: bool) -> impl Iterator<Item = Self> {
         let stem = stem(name);
         let is_date = stem.starts_with("date") || stem.starts_with("datum");
         let is_time = suggests_time(name);
         let is_step = stem == "step";
         let is_year = YEAR_STEMS.contains(&stem.as_str()) || stem.ends_with("period");
-        let unix = [1.0, 1e3, 1e6, 1e9].map(|ticks| (Self::Unix(ticks), is_time && !is_step));
+        let unix = UNIX_TICKS.map(|ticks| (Self::Unix(ticks), is_time && !is_step));
         let others = [
             (Self::Compact, is_time || is_expected),
             (Self::YearMonth, (is_time && !is_step) || is_expected),
@@ -124,6 +143,12 @@ impl Spelling {
         };
         date.map(|date| Stamp { date, clock: None })
     }
+}
+
+/// The ticks to the second with which a number is a Unix time, if there are such.
+pub fn unix_ticks(number: f64) -> Option<f64> {
+    let fits = |ticks: &f64| UNIX_SECONDS.contains(&(number / ticks));
+    UNIX_TICKS.into_iter().find(fits)
 }
 
 /// A whole number that is not negative, also if it is written as `12.0` or `1.2e1`.

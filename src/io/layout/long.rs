@@ -1,16 +1,17 @@
-//! One state a row, with columns for the path and the step.
+//! One state a row, with columns for the path and the step. With one path a column, the rows are
+//! read in the same way, and split afterwards.
 
 use super::groups::Groups;
+use super::members;
 use super::roles::Roles;
 use super::timeline::Timeline;
 use crate::io::columns::NumberReader;
 use crate::io::found::Found;
 use crate::io::names::quote;
-use crate::io::options::{Flag, ReadOptions};
+use crate::io::options::{Flag, Layout, ReadOptions};
 use crate::io::remarks::Remarks;
 use crate::io::table::Table;
 use crate::support::error::{Result, require};
-use crate::support::paths::Paths;
 use crate::support::time::TimeAxis;
 
 /// Two paths' steps are the same within this share of their size, which allows for rounding.
@@ -24,18 +25,26 @@ pub fn read(
     remarks: &mut Remarks,
 ) -> Result<Found> {
     require!(
-        !roles.group.is_empty() && roles.has_time(),
+        !roles.group.is_empty() || roles.layout == Layout::Columns,
         "a long table needs columns `path` and `step`; name them with `ReadOptions::group` and \
          `ReadOptions::time_column`"
+    );
+    require!(
+        roles.weight.is_none() || roles.layout == Layout::Long,
+        "with one path a column, no column can hold the paths' weights; \
+         drop `ReadOptions::weight_column`, or give one path a row"
     );
     remarks.has_use_for(Flag::IgnoreGaps);
     let mut groups = Groups::by_name(table, &roles.group, options.keep_order)?;
     let timeline = Timeline::read(table, roles, numbers.mark, options, remarks)?;
     groups.sort_by_time(&timeline, table, roles)?;
     let steps = common_length(&groups)?;
-    Paths::check_shape(groups.len(), steps, roles.values.len())?;
-    if timeline.steps.is_some() && !options.ignore_gaps {
-        check_same_steps(&groups, &timeline)?;
+    members::check_shape(roles.layout, groups.len(), steps, roles.values.len())?;
+    if timeline.steps.is_some() {
+        match check_same_steps(&groups, &timeline) {
+            Err(_) if options.ignore_gaps => remarks.has_acted_on(Flag::IgnoreGaps),
+            checked => checked?,
+        }
     }
     let times = time_axis(timeline, &groups, steps);
     let weights = roles

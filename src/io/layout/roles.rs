@@ -1,12 +1,14 @@
 //! Works out which columns name the paths and the steps, and so what the layout is.
 
-use crate::io::cell::{Kind, date};
+use crate::io::cell::{Kind, date, number};
 use crate::io::columns::Census;
 use crate::io::dates::DateColumns;
-use crate::io::names::{PATH_KEYS, TIME_KEYS, is_index, key, numbered, quote, suggests_time};
+use crate::io::names::{PATH_KEYS, TIME_KEYS, key, numbered, suggests_time};
 use crate::io::options::{Layout, ReadOptions};
+use crate::io::role::Role;
 use crate::io::table::Table;
-use crate::support::error::{Result, input};
+use crate::support::error::Result;
+use crate::support::stats::sorted;
 
 /// These also name the steps, beside a column `path` or as a series' first column.
 const PERIOD_KEYS: [&str; 6] = ["period", "year", "month", "week", "day", "hour"];
@@ -33,7 +35,7 @@ pub struct Roles {
 }
 
 impl Roles {
-    /// All roles but the values.
+    /// The roles that the columns' names show, before the layout is known.
     pub fn find(
         table: &Table,
         censuses: &[Census],
@@ -58,14 +60,18 @@ impl Roles {
         let time_column = named(&options.time_column)?.or(table.time_column);
         roles.find_time(table, censuses, time_column, options);
         roles.use_index_columns(table, options);
-        roles.layout = match options.layout {
-            Some(layout) => layout,
-            None => roles.likely_layout(table, options)?,
-        };
-        if roles.layout == Layout::Wide && roles.group.is_empty() {
-            roles.group = roles.time_columns().collect();
-        }
         Ok(roles)
+    }
+
+    /// Takes the layout, and with it all other roles but the values.
+    pub fn settle(&mut self, layout: Layout, table: &Table, options: &ReadOptions) {
+        self.layout = layout;
+        if !self.has_time() {
+            self.find_unnamed_steps(table, options);
+        }
+        if layout == Layout::Wide && self.group.is_empty() {
+            self.group = self.time_columns().collect();
+        }
     }
 
     fn find_time(
@@ -96,16 +102,32 @@ impl Roles {
         };
     }
 
+    /// Steps under a name that does not say so.
+    fn find_unnamed_steps(&mut self, table: &Table, options: &ReadOptions) {
+        let is_value = |column: &usize| {
+            let mut chosen = options.columns.iter();
+            chosen.any(|name| table.named(name).is_ok_and(|own| own == *column))
+        };
+        let mut candidates = self.others(table);
+        if self.layout == Layout::Columns {
+            candidates.truncate(1);
+        } else if self.layout == Layout::Wide || self.group.is_empty() {
+            return;
+        }
+        candidates.retain(|column| !is_value(column));
+        self.step = self.counter_among(&candidates, table);
+    }
+
     /// An index of two levels is the path and then the step.
     fn use_index_columns(&mut self, table: &Table, options: &ReadOptions) {
         let used: Vec<usize> = self.used().collect();
         let is_spare = |column: &usize| table.columns[*column].is_index && !used.contains(column);
         let mut spare: Vec<usize> = (0..table.columns.len()).filter(is_spare).collect();
-        let is_step = |name: &&str| {
+        let is_step = |name: &String| {
             numbered(name).is_some_and(|(own, _)| STEP_PREFIXES.contains(&&*key(own)))
         };
-        let is_wide =
-            self.has_steps_in_header(table) || self.other_names(table).iter().all(is_step);
+        let names = table.names(&self.others(table));
+        let is_wide = self.has_steps_in_header(table) || names.iter().all(is_step);
         if is_wide && options.layout != Some(Layout::Long) {
             return;
         }
@@ -136,24 +158,18 @@ impl Roles {
         named.copied().chain(self.time_columns())
     }
 
-    fn other_names<'a>(&self, table: &'a Table) -> Vec<&'a str> {
+    /// The columns that have no job yet, and are no index.
+    pub fn others(&self, table: &Table) -> Vec<usize> {
         let used: Vec<usize> = self.used().collect();
         let is_other = |column: &usize| !used.contains(column) && !table.columns[*column].is_index;
-        let others = (0..table.columns.len()).filter(is_other);
-        others.map(|column| table.name(column)).collect()
+        (0..table.columns.len()).filter(is_other).collect()
     }
 
     /// Whether the other columns are named by numbers or times of day, as only steps are.
-    fn has_steps_in_header(&self, table: &Table) -> bool {
-        let names = self.other_names(table);
-        let is_step = |name: &&str| Kind::of(name).is_value();
+    pub fn has_steps_in_header(&self, table: &Table) -> bool {
+        let names = table.names(&self.others(table));
+        let is_step = |name: &String| Kind::of(name).is_value();
         table.has_header && names.len() > 1 && names.iter().all(is_step)
-    }
-
-    /// Whether the other columns are named as steps or coordinates may be, such as `t0` and `t1`.
-    fn has_numbered_header(&self, table: &Table) -> bool {
-        let names = self.other_names(table);
-        table.has_header && names.len() > 1 && names.iter().all(|name| numbered(name).is_some())
     }
 
     /// The columns that are named after months, if there are twelve.
@@ -163,37 +179,52 @@ impl Roles {
         (months.len() == MONTHS_IN_HEADER).then_some(months)
     }
 
-    fn likely_layout(&self, table: &Table, options: &ReadOptions) -> Result<Layout> {
-        let has_paths = !self.group.is_empty();
-        let Some(time) = self.time_columns().next() else {
-            let has_named_coordinates =
-                table.has_header && !options.columns.is_empty() && !self.has_numbered_header(table);
-            let others = self
-                .other_names(table)
-                .into_iter()
-                .filter(|name| !is_index(name));
-            let is_one_record = others.count() == 1 || has_named_coordinates;
-            let is_series = options.window.is_some() && !has_paths && is_one_record;
-            return Ok(if is_series {
-                Layout::Series
-            } else {
-                Layout::Wide
-            });
+    /// The rows that have the first row's label. Without labels they are all.
+    pub fn first_path(&self, table: &Table) -> Vec<usize> {
+        self.rows_labelled_as(0, table)
+    }
+
+    fn rows_labelled_as(&self, row: usize, table: &Table) -> Vec<usize> {
+        let label = table.label(&self.group, row);
+        let has_label = |other: &usize| table.label(&self.group, *other) == label;
+        (0..table.rows).filter(has_label).collect()
+    }
+
+    /// One of the `columns` that goes through the same evenly spaced numbers in the first path as
+    /// in the last, and so numbers the steps whatever its name.
+    fn counter_among(&self, columns: &[usize], table: &Table) -> Option<usize> {
+        const EVEN_WITHIN: f64 = 0.05;
+        let first_rows = self.first_path(table);
+        let last_rows = self.rows_labelled_as(table.rows - 1, table);
+        let least_rows = if first_rows == last_rows { 3 } else { 2 };
+        let counts = |&column: &usize| {
+            let value = |&row: &usize| number::parse_either(&table.columns[column].text(row));
+            let values = |rows: &[usize]| rows.iter().map(value).collect::<Option<_>>().map(sorted);
+            let Some(steps) = values(&first_rows).filter(|steps| steps.len() >= least_rows) else {
+                return false;
+            };
+            let gap = steps[1] - steps[0];
+            let is_even = |pair: &[f64]| (pair[1] - pair[0] - gap).abs() < EVEN_WITHIN * gap;
+            steps.windows(2).all(is_even) && values(&last_rows) == Some(steps)
         };
-        let has_year_a_row = options.columns.is_empty() && Self::month_columns(table).is_some();
-        let has_day_a_row = self.step.is_none() && self.has_steps_in_header(table);
-        match options.window {
-            _ if has_year_a_row => Ok(Layout::Wide),
-            Some(_) => Ok(Layout::Series),
-            None if has_paths => Ok(Layout::Long),
-            None if has_day_a_row => Ok(Layout::Wide),
-            None => Err(input!(
-                "it has the time column {} and no column `path`; cut it into paths with \
-                 `ReadOptions::window`, name the paths' column with `ReadOptions::group`, or say \
-                 `Layout::Wide`",
-                quote(table.name(time))
-            )),
+        columns.iter().copied().find(counts)
+    }
+
+    /// Each column's name and role.
+    pub fn of_columns(&self, table: &Table) -> Vec<(String, Role)> {
+        let mut roles = vec![Role::LeftOut; table.columns.len()];
+        let mut give = |columns: &[usize], role: Role| {
+            columns.iter().for_each(|&column| roles[column] = role);
+        };
+        if self.layout != Layout::Wide {
+            give(&Vec::from_iter(self.date_columns()), Role::Time);
+            give(self.step.as_slice(), Role::Step);
         }
+        give(&self.group, Role::Path);
+        give(self.weight.as_slice(), Role::Weight);
+        give(&self.values, Role::Value);
+        let names = table.columns.iter().map(|column| column.name.clone());
+        names.zip(roles).collect()
     }
 }
 

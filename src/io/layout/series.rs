@@ -1,18 +1,19 @@
 //! One long record, or several, cut into windows.
 
 use super::groups::Groups;
+use super::members;
 use super::roles::Roles;
+use super::spacing;
 use super::ticks::{Presence, Ticks};
 use super::timeline::Timeline;
 use super::windows::{Cut, Windows};
 use crate::io::columns::NumberReader;
 use crate::io::found::{Found, WindowNames};
 use crate::io::names::quote;
-use crate::io::options::{Align, Flag, ReadOptions};
+use crate::io::options::{Align, Flag, Layout, ReadOptions};
 use crate::io::remarks::Remarks;
 use crate::io::table::{Table, Texts};
 use crate::support::error::{Result, input, require};
-use crate::support::paths::Paths;
 use crate::support::time::{DAY, Spacing, TimeAxis};
 use crate::support::warning::Warning;
 
@@ -21,6 +22,7 @@ const UNEVEN_SHARE: f64 = 0.05;
 
 /// All series of a file.
 struct Records {
+    layout: Layout,
     names: Vec<String>,
     /// Row by row; NaN is missing.
     states: Vec<f64>,
@@ -36,16 +38,13 @@ pub fn read(
     remarks: &mut Remarks,
 ) -> Result<Found> {
     let cut = cut_of(options)?;
-    Paths::check_shape(table.rows, 1, roles.values.len())?;
+    members::check_shape(roles.layout, table.rows, 1, roles.values.len())?;
     let timeline = Timeline::read(&table, roles, numbers.mark, options, remarks)?;
     let mut groups = Groups::by_name(&table, &roles.group, options.keep_order)?;
     groups.sort_by_time(&timeline, &table, roles)?;
     let states = numbers.read(&table, &roles.values, true, |row| row)?;
-    remarks.note_if(
-        !roles.has_time(),
-        "no time column, so the rows are taken as oldest first",
-    );
     let records = Records {
+        layout: roles.layout,
         names: table.names(&roles.values),
         states,
         groups,
@@ -62,6 +61,7 @@ pub fn read_array_series(
     remarks: &mut Remarks,
 ) -> Result<Found> {
     let records = Records {
+        layout: Layout::Series,
         groups: Groups::single(found.values.len() / found.names.len()),
         names: found.names,
         states: found.values,
@@ -100,6 +100,8 @@ struct Harvest {
     is_trading: bool,
     /// Whether a window is named without its time of day, so that it matches one of another zone.
     is_named_by_day: bool,
+    /// Where the spacing changes, in words.
+    change: Option<String>,
 }
 
 impl Records {
@@ -119,6 +121,12 @@ impl Records {
         Spacing::of_gaps(gaps.collect(), dates.calendar)
     }
 
+    fn change_of_spacing(&self, usual: Option<Spacing>) -> Option<String> {
+        let dates = self.timeline.ordering_dates()?;
+        let mut series = self.groups.iter();
+        series.find_map(|rows| spacing::change(rows, dates, usual?))
+    }
+
     fn windows(self, cut: Cut, options: &ReadOptions, remarks: &mut Remarks) -> Result<Found> {
         remarks.has_use_for(Flag::IgnoreGaps);
         let mut spacing = self.spacing();
@@ -134,12 +142,19 @@ impl Records {
             ..Harvest::default()
         };
         for (rows, label) in self.groups.iter().zip(self.groups.labels.iter()) {
-            let ticks = self.ticks(rows, spacing, cut, options);
+            let mut ticks = self.ticks(rows, spacing, cut, options);
+            if options.ignore_gaps {
+                if ticks.differ_from_rows(rows) {
+                    remarks.has_acted_on(Flag::IgnoreGaps);
+                }
+                ticks = Ticks::consecutive(rows, &self.presence());
+            }
             let windows = self.choose_windows(&ticks, cut, align.zip(spacing));
             let count = harvest.numbers.len() + windows.kept.len();
-            Paths::check_shape(count.max(1), cut.steps, self.names.len())?;
+            members::check_shape(self.layout, count.max(1), cut.steps, self.names.len())?;
             harvest.add(&ticks, &windows, cut, label, &self.timeline);
         }
+        harvest.change = self.change_of_spacing(spacing);
         // Only a series with a spacing is found to be of trading days.
         if harvest.is_trading {
             spacing = Some(Spacing::TradingDays(1));
@@ -157,9 +172,6 @@ impl Records {
         options: &ReadOptions,
     ) -> Ticks {
         let presence = self.presence();
-        if options.ignore_gaps {
-            return Ticks::consecutive(rows, &presence);
-        }
         if self.timeline.steps.is_some() {
             return Ticks::of_steps(rows, &self.timeline, &presence);
         }
@@ -205,13 +217,18 @@ impl Records {
             harvest.left_over,
             cut.steps
         );
-        let cause = || self.cause_of_losses(harvest.dropped, spacing, align);
+        let cause = || match &harvest.change {
+            Some(change) => format!("{change}; resample it, or give each part a file of its own"),
+            None => self.cause_of_losses(harvest.dropped, spacing, align),
+        };
         require!(
             kept > 0,
             "all {all} windows touch a missing value or a gap in time: {}",
             cause()
         );
-        if harvest.dropped > kept {
+        if harvest.change.is_some() {
+            remarks.warn(|file| Warning::spacing_changes(file, &cause()));
+        } else if harvest.dropped > kept {
             remarks.warn(|file| Warning::windows_dropped(file, harvest.dropped, all, &cause()));
         }
         let too_soon = harvest.too_soon as f64 / self.groups.rows.len() as f64;
@@ -265,6 +282,9 @@ impl Records {
     ) {
         if let Some(spacing) = spacing {
             remarks.note(format!("a step is {}", spacing.times(cut.every as usize)));
+        }
+        if self.states.iter().any(|value| value.is_nan()) {
+            remarks.has_acted_on(Flag::DropMissing);
         }
         remarks.leaves_out_steps = harvest.dropped + harvest.left_over > 0;
         let counted = [

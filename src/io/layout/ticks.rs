@@ -79,6 +79,13 @@ impl Ticks {
         Self::by_gaps(rows, presence, |_, _| 1.0)
     }
 
+    /// Whether the clock has a gap, or leaves out a row.
+    pub fn differ_from_rows(&self, rows: &[u32]) -> bool {
+        let ends = self.all.first().zip(self.all.last());
+        let slots = ends.map_or(0, |(first, last)| last.slot - first.slot + 1);
+        self.all.len() != rows.len() || slots != rows.len() as i64 || self.too_soon > 0
+    }
+
     /// A clock that ticks at the median gap between numbered steps.
     pub fn of_steps(rows: &[u32], timeline: &Timeline, presence: &Presence<'_>) -> Self {
         let gap = |a: u32, b: u32| timeline.position(b) - timeline.position(a);

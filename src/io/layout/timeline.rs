@@ -38,10 +38,14 @@ impl Timeline {
             }
             (dates, _) => dates.transpose()?,
         };
-        Ok(Self {
-            steps: steps.transpose()?,
-            dates,
-        })
+        let mut steps = steps.transpose()?;
+        if !roles.has_time() {
+            remarks.note("no time column, so the rows are taken as oldest first");
+            steps = table
+                .places_among_empty_rows()
+                .filter(|_| options.window.is_some());
+        }
+        Ok(Self { steps, dates })
     }
 
     /// The dates, if they are what orders the rows.

@@ -7,7 +7,7 @@ use super::weights;
 use crate::io::cell::number;
 use crate::io::columns::Census;
 use crate::io::dates::DateColumns;
-use crate::io::names::{self, list, numbered, quote, stem};
+use crate::io::names::{self, numbered, quote, stem};
 use crate::io::options::{Layout, ReadOptions};
 use crate::io::remarks::Remarks;
 use crate::io::table::Table;
@@ -44,12 +44,6 @@ pub fn choose(
     );
     let values: HashSet<&usize> = roles.values.iter().collect();
     let left_out = Vec::from_iter(free.into_iter().filter(|column| !values.contains(column)));
-    if !left_out.is_empty() {
-        remarks.note(format!(
-            "left out columns {}",
-            list(&table.names(&left_out))
-        ));
-    }
     if roles.layout == Layout::Wide && roles.group.is_empty() {
         let is_first = |column: usize| column == 0 && options.columns.is_empty();
         let labels_rows = |&column: &usize| is_first(column) || table.columns[column].is_index;
@@ -67,6 +61,7 @@ fn by_default(
     remarks: &mut Remarks,
 ) -> Vec<usize> {
     let is_wide = roles.layout == Layout::Wide;
+    let keeps_empty = is_wide || roles.layout == Layout::Columns;
     if let Some(months) = Roles::month_columns(table).filter(|_| is_wide) {
         return months;
     }
@@ -81,8 +76,8 @@ fn by_default(
         if !is_stray && is_bookkeeping(column, roles, table, census) {
             continue;
         }
-        // In a wide table an empty column is a missing step, which must not vanish.
-        if !is_stray && (census.holds_numbers() || (is_wide && census.is_empty())) {
+        // An empty column may be a missing step or path, which must not vanish.
+        if !is_stray && (census.holds_numbers() || (keeps_empty && census.is_empty())) {
             values.push(column);
         } else if let Some(example) = census.hint_of_numbers() {
             remarks.warn(|file| Warning::column_left_out(file, &quote(name), &quote(example)));
@@ -108,13 +103,20 @@ fn is_bookkeeping(column: usize, roles: &Roles, table: &Table, census: &Census) 
     if column == 0 && is_row_counter(table) {
         return true;
     }
-    if roles.layout == Layout::Wide || roles.dates.is_none() {
+    let Some(dates) = roles
+        .dates
+        .as_ref()
+        .filter(|_| roles.layout != Layout::Wide)
+    else {
         return false;
-    }
+    };
     let is_label = || !census.holds_numbers() || is_constant_in_groups(table, column, &roles.group);
+    // A station's number stands before the dates, whatever it is called.
+    let is_station =
+        column < dates.first && !has_fractions() && !table.columns[dates.first].is_index;
     DateColumns::are_repeated_by(table, census, column)
         || names::is_quality_flag(name)
-        || ((names::describes_series(name) || stem(name) == "name") && is_label())
+        || ((is_station || names::describes_series(name) || stem(name) == "name") && is_label())
 }
 
 fn is_fraction(text: &str) -> bool {

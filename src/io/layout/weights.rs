@@ -16,7 +16,7 @@ const SUM_WITHIN: f64 = 2e-3;
 const MIN_PATHS_WITHOUT_HEADER: usize = 3;
 
 pub fn refuse_unnamed(roles: &Roles, table: &Table) -> Result<()> {
-    if roles.layout == Layout::Series || roles.values.len() < 2 {
+    if matches!(roles.layout, Layout::Series | Layout::Columns) || roles.values.len() < 2 {
         return Ok(());
     }
     let is_weights = |&&column: &&usize| looks_like_weights(column, roles, table);

@@ -1,6 +1,7 @@
 //! One path a row, one step a column.
 
 use super::roles::Roles;
+use super::{guess, unmeasured};
 use crate::io::cell::date;
 use crate::io::columns::NumberReader;
 use crate::io::dates::times_of_names;
@@ -32,7 +33,7 @@ pub fn read(
     note_steps(table, &columns, options, remarks);
     let values = numbers.read(table, &columns, options.drop_missing, |row| row)?;
     let weights = roles.weight.map(|column| numbers.read_whole(table, column));
-    Ok(Found {
+    let found = Found {
         kind: "wide table",
         values,
         steps: count,
@@ -41,7 +42,11 @@ pub fn read(
         labels: labels(table, &roles.group),
         times: dates.map(|dates| TimeAxis::with_usual_spacing(dates, table.rows, count)),
         windows: None,
-    })
+    };
+    if options.columns.is_empty() {
+        unmeasured::warn_of_steps(&found, &table.names(&columns), remarks);
+    }
+    Ok(found)
 }
 
 fn labels(table: &Table, columns: &[usize]) -> Option<Texts> {
@@ -62,13 +67,9 @@ fn note_steps(table: &Table, columns: &[usize], options: &ReadOptions, remarks: 
     }
     let [first, last] = [0, columns.len() - 1].map(|step| quote(table.name(columns[step])));
     remarks.note(format!("steps {first} to {last}"));
-    let is_word = |&column: &usize| table.name(column).chars().all(char::is_alphabetic);
-    let was_guessed = options.columns.is_empty() && options.layout.is_none();
-    remarks.note_if(
-        was_guessed && columns.iter().all(is_word) && Roles::month_columns(table).is_none(),
-        "each column is taken as a step; if they are coordinates of one series, \
-         say `Layout::Series` with `ReadOptions::window`",
-    );
+    if options.columns.is_empty() && options.layout.is_none() {
+        guess::doubt_steps(table, columns, remarks);
+    }
 }
 
 /// The numbers of names such as `t0` and `t1`, if all have the same prefix.
@@ -140,7 +141,8 @@ fn refuse_odd_name(names: &[String]) -> Result<()> {
     };
     Err(input!(
         "column {} is not numbered as the steps beside it are; name it with `ReadOptions::group` \
-         or `ReadOptions::weight_column`, or list the steps with `ReadOptions::columns`",
+         or `ReadOptions::weight_column`, list the steps with `ReadOptions::columns`, or say \
+         `Layout::Columns` if each column is a path",
         quote(odd)
     ))
 }

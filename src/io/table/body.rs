@@ -108,6 +108,9 @@ struct Body<'a> {
     columns: Vec<Texts>,
     rows: usize,
     jumps: Vec<Jump>,
+    empty_rows: Vec<u32>,
+    /// The comment lines below the first row.
+    comments: usize,
     last_line: u32,
     /// The records since the last row. They are a footer unless another row follows.
     pending: Vec<Record>,
@@ -126,6 +129,8 @@ impl<'a> Body<'a> {
             columns: (0..width).map(|_| Texts::default()).collect(),
             rows: 0,
             jumps: Vec::new(),
+            empty_rows: Vec::new(),
+            comments: 0,
             last_line: 0,
             pending: Vec::new(),
             totals_are_rows: false,
@@ -135,6 +140,12 @@ impl<'a> Body<'a> {
 
     fn add(&mut self, record: &Record) -> Result<()> {
         let is_empty = record.len() > 1 && record.fields().all(str::is_empty);
+        if self.rows > 0 && !self.has_ended {
+            let empty_rows = record.empty_rows_before + usize::from(is_empty);
+            self.empty_rows
+                .extend(std::iter::repeat_n(self.rows as u32, empty_rows));
+            self.comments += usize::from(record.is_comment);
+        }
         if record.is_comment || is_empty || self.has_ended {
             return Ok(());
         }
@@ -260,12 +271,19 @@ impl<'a> Body<'a> {
             "it has a header and no rows; give a table of paths"
         );
         self.remark_on_footer(remarks);
+        let comments = self.comments;
+        remarks.note_if(
+            comments > 0,
+            format!("skipped {comments} comment lines among the rows"),
+        );
         for (column, texts) in columns.iter_mut().zip(self.columns) {
             column.cells = Cells::Text(texts);
         }
         let mut table = Table::new(columns, self.rows);
         table.has_header = !self.header.rows.is_empty();
         table.jumps = self.jumps;
+        table.empty_rows = self.empty_rows;
+        table.empty_rows.retain(|&next| (next as usize) < self.rows);
         Ok(table)
     }
 

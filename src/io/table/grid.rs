@@ -19,6 +19,8 @@ pub struct Table {
     pub time_column: Option<usize>,
     /// In a text file or a sheet, the rows that do not directly follow the row before.
     pub(super) jumps: Vec<Jump>,
+    /// For each row of empty fields that was left out, the row that follows it.
+    pub(super) empty_rows: Vec<u32>,
     /// After a selection, the number that each row had in the file.
     kept_rows: Option<Vec<u32>>,
 }
@@ -40,6 +42,7 @@ impl Table {
             calendar: None,
             time_column: None,
             jumps: Vec::new(),
+            empty_rows: Vec::new(),
             kept_rows: None,
         }
     }
@@ -76,6 +79,14 @@ impl Table {
             Some(jump) => format!("row {} (line {})", row + 1, jump.line + row - jump.row),
             None => format!("row {}", row + 1),
         }
+    }
+
+    /// Where each row stands if the empty rows between them count too, if there are any.
+    pub fn places_among_empty_rows(&self) -> Option<Vec<f64>> {
+        let empty_before = |row: u32| self.empty_rows.partition_point(|&next| next <= row);
+        let place = |row: u32| f64::from(row) + empty_before(row) as f64;
+        let has_gaps = !self.empty_rows.is_empty() && self.kept_rows.is_none();
+        has_gaps.then(|| (0..self.rows as u32).map(place).collect())
     }
 
     /// How messages name a cell.

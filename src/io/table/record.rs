@@ -10,6 +10,8 @@ const JUDGED_FIELDS: usize = 64;
 pub struct Record {
     pub line: u32,
     pub is_comment: bool,
+    /// The rows of empty fields that were passed over just before it.
+    pub empty_rows_before: usize,
     /// The fields, with nothing between them.
     text: String,
     ends: Vec<usize>,
@@ -38,6 +40,7 @@ impl Record {
     pub fn start(&mut self, line: u32) {
         self.line = line;
         self.is_comment = false;
+        self.empty_rows_before = 0;
         self.text.clear();
         self.ends.clear();
     }

@@ -20,6 +20,7 @@ pub fn read(bytes: Vec<u8>, options: &ReadOptions, remarks: &mut Remarks) -> Res
     };
     let text = splitter::prepare(text, separator)?;
     let mut records = Splitter::new(&text, separator);
+    records.has_labels = separator::has_labels(&text, separator);
     let mut table = table::build(&mut records, options, remarks)?;
     table.points_are_decimal = separator != b';';
     Ok(table)

@@ -31,15 +31,33 @@ struct Trial {
     lone_values: usize,
     /// Rows of numbers and dates only, of which several have a comma.
     rows_with_commas: usize,
+    /// Rows that start with a word.
+    labelled_rows: usize,
+    /// The fields of the last record of words alone, and of the last row.
+    header_fields: usize,
+    row_fields: usize,
 }
 
 impl Trial {
+    /// Lines that start with `#` count as rows only if there are no others.
     fn run(sample: &str, separator: u8) -> Self {
+        let trial = Self::run_as(sample, separator, false);
+        match trial.rows + trial.lone_values {
+            0 => Self::run_as(sample, separator, true),
+            _ => trial,
+        }
+    }
+
+    fn run_as(sample: &str, separator: u8, has_labels: bool) -> Self {
         let mut trial = Self::default();
         let mut records = Splitter::new(sample, separator);
+        records.has_labels = has_labels;
         let mut record = Record::default();
         loop {
             match records.next_into(&mut record) {
+                Ok(true) if !record.kinds().any(Kind::is_value) => {
+                    trial.header_fields = record.len();
+                }
                 Ok(true) if record.is_comment => {}
                 // Prose has blanks too, and a number now and then.
                 Ok(true) if separator == b' ' && is_mostly_words(&record) => {}
@@ -54,19 +72,28 @@ impl Trial {
     }
 
     fn count(&mut self, record: &Record) {
-        if !record.kinds().any(Kind::is_value) {
-            return;
-        }
         if record.len() == 1 {
             self.lone_values += 1;
             return;
         }
         self.rows += 1;
+        self.row_fields = record.len();
+        self.labelled_rows += usize::from(Kind::of(record.field(0)) == Kind::Word);
         let with_comma = record.fields().filter(|field| field.contains(','));
         if with_comma.count() >= 2 && record.kinds().all(Kind::is_value) {
             self.rows_with_commas += 1;
         }
     }
+
+    fn has_header(&self) -> bool {
+        self.header_fields == self.row_fields
+    }
+}
+
+/// Whether most rows start with a word.
+pub fn has_labels(text: &str, separator: u8) -> bool {
+    let trial = Trial::run(first_lines(text), separator);
+    2 * trial.labelled_rows > trial.rows
 }
 
 fn is_mostly_words(record: &Record) -> bool {
@@ -87,6 +114,10 @@ pub fn find(text: &str, decimal_comma: Option<bool>) -> Result<u8> {
     let best = trials.iter().position(|trial| is_enough(trial.rows));
     let separator = match best.map(|index| SEPARATORS[index]) {
         Some(b',') if is_enough(blanks.rows_with_commas) => b' ',
+        // Some publishers put blanks between the names, and tabs between the values.
+        Some(b'\t') if is_enough(blanks.rows) && blanks.has_header() && tabs.header_fields == 1 => {
+            b' '
+        }
         Some(separator) if tabs.lone_values <= 2 * most => separator,
         _ => return Ok(b'\t'),
     };

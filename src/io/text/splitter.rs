@@ -43,6 +43,8 @@ pub struct Splitter<'a> {
     rest: &'a str,
     line: u32,
     separator: u8,
+    /// Whether the rows start with labels, so that one may start with `#` and be no comment.
+    pub has_labels: bool,
     reader: Reader,
     /// The fields of the record in hand, without quotes or separators.
     unquoted: Vec<u8>,
@@ -55,24 +57,37 @@ impl<'a> Splitter<'a> {
             rest: text,
             line: 1,
             separator,
+            has_labels: false,
             reader: ReaderBuilder::new().delimiter(separator).build(),
             unquoted: vec![0; BYTES_AT_ONCE],
             ends: vec![0; FIELDS_AT_ONCE],
         }
     }
 
-    /// Passes lines of nothing but blanks and separators.
+    /// Passes lines of nothing but blanks and separators, and counts those with a separator.
     #[inline]
-    fn skip_empty_lines(&mut self) {
+    fn skip_empty_lines(&mut self) -> usize {
         let is_empty = |byte: &u8| matches!(byte, b' ' | b'\t' | b',' | b';' | b'\r');
+        let mut empty_rows = 0;
         loop {
-            let empty = self.rest.bytes().take_while(is_empty).count();
-            if self.rest.as_bytes().get(empty) != Some(&b'\n') {
-                return;
+            let length = self.rest.bytes().take_while(is_empty).count();
+            if self.rest.as_bytes().get(length) != Some(&b'\n') {
+                return empty_rows;
             }
-            self.rest = &self.rest[empty + 1..];
+            let has_fields = self.rest.as_bytes()[..length].contains(&self.separator);
+            empty_rows += usize::from(has_fields && self.separator != b' ');
+            self.rest = &self.rest[length + 1..];
             self.line += 1;
         }
+    }
+
+    /// Whether a line that starts with `#` goes on as a row does: with the rest of a label, and
+    /// then a value.
+    fn is_labelled_row(&self, line: &str) -> bool {
+        let mut fields = line.split(char::from(self.separator));
+        let label = fields.next().unwrap_or_default().trim_start_matches('#');
+        let has_value = fields.any(|field| Kind::of(field.trim()) == Kind::Number);
+        label.starts_with(char::is_alphanumeric) && has_value
     }
 
     /// The next line without its `#`, if it is a comment. A quote in a comment opens nothing.
@@ -83,6 +98,9 @@ impl<'a> Splitter<'a> {
             return None;
         }
         let (comment, rest) = text.split_once('\n')?;
+        if self.has_labels && self.is_labelled_row(comment) {
+            return None;
+        }
         self.rest = rest;
         self.line += 1;
         // `#,x` is a header whose first column numbers the rows.
@@ -146,11 +164,12 @@ impl<'a> Splitter<'a> {
 
 impl Records for Splitter<'_> {
     fn next_into(&mut self, record: &mut Record) -> Result<bool> {
-        self.skip_empty_lines();
+        let empty_rows = self.skip_empty_lines();
         if self.rest.is_empty() {
             return Ok(false);
         }
         record.start(self.line);
+        record.empty_rows_before = empty_rows;
         if let Some(comment) = self.take_comment() {
             record.is_comment = true;
             self.split(&comment, record)?;

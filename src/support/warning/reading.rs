@@ -37,6 +37,33 @@ impl Warning {
         Self::new("column_left_out", message)
     }
 
+    /// `taken` says how the file was read, and `other` what else it may be, with the remedy.
+    pub(crate) fn doubtful_layout(file: &str, taken: &str, other: &str) -> Self {
+        let message = format!(
+            "{file} was read with {taken}; if {other}. With `ReadOptions::layout`, nothing is guessed."
+        );
+        Self::new("doubtful_layout", message)
+    }
+
+    pub(crate) fn doubtful_column(file: &str, column: &str, fault: &str) -> Self {
+        let message = format!(
+            "column {column} of {file} is taken as values, though it {fault}; choose the values \
+             with `ReadOptions::columns`, or name it as `ReadOptions::time_column` or \
+             `ReadOptions::group`."
+        );
+        Self::new("doubtful_column", message)
+    }
+
+    pub(crate) fn flag_without_effect(flag: &str, files: &str, cause: &str) -> Self {
+        let message = format!("{flag} had no effect on {files}: {cause}; check it, or drop it.");
+        Self::new("flag_without_effect", message)
+    }
+
+    pub(crate) fn spacing_changes(file: &str, change: &str) -> Self {
+        let message = format!("{file} is not one even series: {change}.");
+        Self::new("spacing_changes", message)
+    }
+
     pub(crate) fn other_sheets(file: &str, read: &str, others: &str) -> Self {
         let message = format!(
             "{read} of {file} was read, and not {others}; choose one with \

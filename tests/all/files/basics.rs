@@ -58,7 +58,6 @@ fn what_is_ambiguous_names_the_flag_that_settles_it() {
     let dates = "date,x\n01/02/2020,1.5\n02/01/2020,2.5\n";
     assert_refused(read(dates, &options), &["01/02/2020", "day_first"]);
     options.day_first = Some(true);
-    options.ignore_gaps = true;
     assert_reads(dates, &options, &[2.5, 1.5]);
     assert_refused(
         read("t0;t1\n1,234;5,678\n", &plain()),

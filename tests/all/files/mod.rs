@@ -8,6 +8,8 @@ mod damage;
 mod doubts;
 mod exports;
 pub mod helpers;
+mod layouts;
 mod publishers;
+mod round_trips;
 mod spellings;
 mod time_axis;
