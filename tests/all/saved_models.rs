@@ -90,6 +90,25 @@ fn a_downscaler_of_format_3() {
     assert_matches(&fine, "v3-downscaler.csv");
 }
 
+/// Its source has a far lag and shared volatility, and its target has stays and an order.
+#[test]
+fn a_coupling_of_format_4() {
+    let coupling = Coupling::load(fixture("v4-kernels.safetensors")).unwrap();
+    let pairs = coupling.sample(4, 0).unwrap();
+    assert_matches(pairs.source(), "v4-kernels-source.csv");
+    assert_matches(pairs.target(), "v4-kernels-target.csv");
+}
+
+/// It maps its output to the target's quantiles, and keeps the night dark.
+#[test]
+fn a_dated_coupling_of_format_4() {
+    let coupling = Coupling::load(fixture("v4-night.safetensors")).unwrap();
+    let options = io::ReadOptions::default().with_window(8);
+    let input = io::read(fixture("v4-input.csv"), &options).unwrap();
+    let partners = coupling.transport(&input.dated_paths(), 0).unwrap();
+    assert_matches(&partners, "v4-night-partners.csv");
+}
+
 #[test]
 fn earlier_models_pay_no_heed_to_dates() {
     let folder = Folder::new();
