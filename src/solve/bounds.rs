@@ -22,10 +22,10 @@ const PAIRED: Budget = Budget {
 /// No coupling of these paths costs less than the best one for each step and coordinate alone.
 pub(super) fn lower_bound(cost: &Cost, source: &Paths, target: &Paths) -> Option<f64> {
     let power = cost.convex_power()?;
-    let marginal =
-        |paths: &Paths, cell: usize| sorted(paths.iter().map(|path| path[cell]).collect());
-    let alone =
-        |cell: usize| transport_cost(&marginal(source, cell), &marginal(target, cell), power);
+    let alone = |cell: usize| {
+        let [source, target] = [source, target].map(|paths| sorted(paths.at_cell(cell)));
+        transport_cost(&source, &target, power)
+    };
     let cells = cost.first_step() * source.dim()..source.width();
     Some(parallel::map(cells, alone).iter().sum())
 }
@@ -39,36 +39,28 @@ pub(super) fn share_of_lower_bound(cost: &Cost, pairs: &Pairs) -> Result<Option<
         return Ok(None);
     };
     let own_cost = mean(&cost.of_pairs(pairs)?);
-    Ok(Some(if bound < own_cost {
-        bound / own_cost
-    } else {
-        1.0
-    }))
+    // Where both are zero, the minimum passes over the NaN.
+    Ok(Some((bound / own_cost).min(1.0)))
 }
 
 /// The cost of pairing the paths at random: exact for a squared cost, and otherwise sampled.
 pub(super) fn independent_cost(
     cost: &Cost,
     [source, target]: &[Paths; 2],
-    moments: &[Scaling; 2],
     seed: u64,
 ) -> Result<f64> {
     if let Some(sign) = cost.quadratic_sign() {
-        return Ok(sign * mean_squared_distance(moments, cost.first_step()));
+        let [one, other] = [source, target].map(Scaling::fit);
+        let of_cell = |k: usize| {
+            (one.means[k] - other.means[k]).powi(2)
+                + one.scales[k].powi(2)
+                + other.scales[k].powi(2)
+        };
+        let paid = cost.first_step() * source.dim()..source.width();
+        return Ok(sign * paid.map(of_cell).sum::<f64>());
     }
     let count = PAIRED.paths(source.width());
     let source = source.sample(count, derive(seed, "independent", 0))?;
     let target = target.sample(count, derive(seed, "independent", 1))?;
     Ok(mean(&cost.of_pairs(&Pairs::new(source, target)?)?))
-}
-
-fn mean_squared_distance([one, other]: &[Scaling; 2], first_step: usize) -> f64 {
-    let mut total = 0.0;
-    for step in first_step..one.steps() {
-        for i in 0..one.dim() {
-            let gap = one.mean(step, i) - other.mean(step, i);
-            total += gap.powi(2) + one.scale(step, i).powi(2) + other.scale(step, i).powi(2);
-        }
-    }
-    total
 }

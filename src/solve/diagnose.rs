@@ -1,8 +1,10 @@
 //! What to warn about in a solution.
 
+use itertools::izip;
+
 use super::bounds::lower_bound;
 use super::solution::Solution;
-use crate::default_solver::fit::{PathChecks, SideFit};
+use crate::default_solver::fit::{PathCheck, PathChecks, SideFit};
 use crate::paper::coupling::Coupling;
 use crate::paper::training::{StopReason, Task, simulated_chunk};
 use crate::support::error::Result;
@@ -82,16 +84,11 @@ pub(super) fn about_cost(
     // A convex cost's search has its own test, and its bound by single steps is often far.
     let relies_on_bound =
         task.settings.beta.is_none() && task.problem.cost.convex_power().is_none();
-    if relies_on_bound && solution.has_wide_gap() && solution.stop_reason != StopReason::Interrupted
-    {
-        warnings.extend(
-            solution
-                .outer_bound
-                .map(|bound| Warning::wide_gap(solution.cost - bound)),
-        );
-    }
     if solution.stop_reason == StopReason::Interrupted {
         warnings.push(Warning::interrupted());
+    } else if relies_on_bound && solution.has_wide_gap() {
+        let gap = solution.outer_bound.map(|bound| solution.cost - bound);
+        warnings.extend(gap.map(Warning::wide_gap));
     }
     Ok(warnings)
 }
@@ -116,26 +113,19 @@ pub(super) fn about_paths(name: &str, fit: &SideFit, has_beta: bool) -> Vec<Warn
     if !checks.spread.passed() && !fit.poor {
         warnings.push(Warning::paths_spread_wrongly(name, checks.spread.model));
     }
-    let sizes = &checks.size_correlation;
-    if !sizes.passed() {
-        warnings.push(Warning::paths_cluster_wrongly(
-            name,
-            sizes.model,
-            sizes.data,
-        ));
+    let PathCheck { model, data, .. } = checks.size_correlation;
+    if !checks.size_correlation.passed() {
+        warnings.push(Warning::paths_cluster_wrongly(name, model, data));
     }
     warnings.extend(fit.broken_habits.clone());
     warnings
 }
 
 fn few_paths(name: &str, paths: &Paths, fit: &SideFit) -> Option<Warning> {
-    let enough = ENOUGH_PATHS.max(PATHS_PER_REGRESSOR * paths.dim() * (fit.states_read + 1));
     // Steps that share a regression lend each other their data.
-    let enough = if fit.shared_steps {
-        (enough / paths.steps()).max(ENOUGH_PATHS)
-    } else {
-        enough
-    };
+    let sharing = if fit.shared_steps { paths.steps() } else { 1 };
+    let regressors = paths.dim() * (fit.states_read + 1);
+    let enough = ENOUGH_PATHS.max(PATHS_PER_REGRESSOR * regressors / sharing);
     let has_few = fit.effective_paths < enough as f64;
     has_few.then(|| Warning::few_paths(name, fit.paths, fit.effective_paths, enough))
 }
@@ -182,19 +172,15 @@ fn bound_with_noise(task: &Task<'_>, solution: &Solution) -> Result<f64> {
     let most = NOISE_VALUES.div_ceil(task.pools[0].width());
     let sample = |fit: &SideFit, stream: usize| {
         let count = (fit.effective_paths as usize).clamp(1, most);
-        solution
-            .coupling()
-            .sample(count, derive(task.settings.seed, "bound", stream))
+        let seed = derive(task.settings.seed, "bound", stream);
+        solution.coupling().sample(count, seed)
     };
+    let cost = &task.problem.cost;
     let mut bounds = Vec::new();
     for k in 0..NOISE_SAMPLES {
         let first = sample(&solution.source_fit, 2 * k)?;
         let second = sample(&solution.target_fit, 2 * k + 1)?;
-        bounds.extend(lower_bound(
-            &task.problem.cost,
-            first.source(),
-            second.target(),
-        ));
+        bounds.extend(lower_bound(cost, first.source(), second.target()));
     }
     Ok(mean(&bounds))
 }
@@ -227,21 +213,18 @@ fn running_away(task: &Task<'_>, solution: &Solution, totals: &[f64]) -> Result<
     let coupling = solution.coupling();
     let by_size = |&a: &usize, &b: &usize| totals[a].abs().total_cmp(&totals[b].abs());
     let chunk = (0..totals.len()).max_by(by_size).unwrap_or(0) / coupling.chunk();
-    let pairs = simulated_chunk(
-        coupling,
-        solution.evaluation_paths,
-        task.evaluation_seed(),
-        chunk,
-    )?;
-    let fits = [&solution.source_fit, &solution.target_fit];
+    let count = solution.evaluation_paths;
+    let pairs = simulated_chunk(coupling, count, task.evaluation_seed(), chunk)?;
     let mut warnings = Vec::new();
-    for (side, paths) in [pairs.source(), pairs.target()].into_iter().enumerate() {
-        let reach = PathChecks::new(paths, &task.pools[side])?.reach;
-        if !reach.passed() && fits[side].path_checks.reach.passed() {
-            warnings.push(Warning::paths_reach_too_far(
-                task.problem.names[side],
-                reach.model,
-            ));
+    for (name, fit, paths, pool) in izip!(
+        task.problem.names,
+        solution.fits(),
+        pairs.sides(),
+        &task.pools
+    ) {
+        let reach = PathChecks::new(paths, pool)?.reach;
+        if !reach.passed() && fit.path_checks.reach.passed() {
+            warnings.push(Warning::paths_reach_too_far(name, reach.model));
         }
     }
     Ok(warnings)

@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::evaluate;
 use super::solution::Solution;
 use crate::climate::DatedProblem;
-use crate::default_solver::fit::{Fitted, Means, fit_sides};
+use crate::default_solver::fit::{Fitted, Means, SideFit, fit_sides};
 use crate::default_solver::search;
 use crate::paper::algorithm1;
 use crate::paper::problem::Problem;
@@ -46,11 +46,8 @@ fn run_dated(dated: &DatedProblem<'_>, control: &Control) -> Result<Solution> {
     solution.add_warnings(dated.suggestion());
     solution.coupling = dated.date(solution.coupling)?;
     if undated.in_anomalies {
-        evaluate::check_with_cycles(
-            &mut solution,
-            undated.names,
-            [0, 1].map(|side| dated.paths(side)),
-        )?;
+        let data = [0, 1].map(|side| dated.paths(side));
+        evaluate::check_with_cycles(&mut solution, undated.names, data)?;
     }
     Ok(solution)
 }
@@ -67,14 +64,6 @@ fn run(problem: &Problem, settings: &Settings, control: &Control) -> Result<Solu
 
 /// The solutions for the problem's cost and for minus that cost. The sides are fitted once.
 pub(crate) fn solve_both_ways(
-    problem: &Problem,
-    settings: &Settings,
-    control: &Control,
-) -> Result<[Solution; 2]> {
-    parallel::in_pool(|| run_both_ways(problem, settings, control))
-}
-
-fn run_both_ways(
     problem: &Problem,
     settings: &Settings,
     control: &Control,
@@ -130,7 +119,7 @@ fn couple(task: &Task<'_>, sides: Option<&[Fitted; 2]>, start: Instant) -> Resul
     };
     let fits = match sides {
         Some(sides) => sides.each_ref().map(|side| side.fit.clone()),
-        None => evaluate::side_fits(task, &trained.coupling)?,
+        None => parallel::try_both(|k| SideFit::of_side(task, k, &trained.coupling.sides[k]))?,
     };
     let mut solution = evaluate::assess(task, trained, fits)?;
     solution.seconds = start.elapsed().as_secs_f64();

@@ -13,8 +13,6 @@ use crate::support::parallel;
 use crate::support::paths::Paths;
 use crate::support::rng::derive;
 use crate::support::stats::{mean, variance};
-use crate::support::units::Scaling;
-use crate::support::warning::Warning;
 
 /// The fewest pairs that evaluate a cost, which take a few hundredths of a second.
 const LEAST: Budget = Budget {
@@ -45,29 +43,40 @@ const KEPT_TOTALS: usize = 1 << 22;
 
 /// `fits` say how well the coupling's sides match their data.
 pub(super) fn assess(task: &Task<'_>, trained: Trained, fits: [SideFit; 2]) -> Result<Solution> {
-    let (measured, surroundings) = parallel::join(
-        || Measured::new(task, &trained),
-        || Surroundings::new(task, &trained.coupling, &fits),
-    );
-    let measured = measured?;
-    let surroundings = surroundings?;
+    let cost = &task.problem.cost;
+    let seed = task.evaluation_seed();
+    let [source, target] = &task.pools;
+    let surroundings = || -> Result<_> {
+        let pairs = trained.coupling.sample(least_pairs(task), seed)?;
+        Ok((
+            lower_bound(cost, source, target),
+            share_of_lower_bound(cost, &pairs)?,
+            independent_cost(cost, &task.pools, seed)?,
+            diagnose::about_sides(task, &trained.coupling, &fits),
+        ))
+    };
+    let (measured, surroundings) = parallel::join(|| Measured::new(task, &trained), surroundings);
+    let Measured {
+        totals,
+        cost_by_step,
+        first_order_error,
+    } = measured?;
+    let (lower_bound, fitted_share, independent_cost, about_sides) = surroundings?;
     let [source_fit, target_fit] = fits;
-    let total = measured.totals.mean();
-    let saving = surroundings.independent_cost - total;
+    let total = totals.mean();
+    let saving = independent_cost - total;
     let mut solution = Solution {
         cost: total,
-        monte_carlo_error: measured.totals.standard_error(),
-        sampling_error: measured
-            .first_order_error
-            .max(second_order_error(task, saving)),
-        lower_bound: surroundings.lower_bound,
-        fitted_lower_bound: surroundings.fitted_share.map(|share| share * total),
+        monte_carlo_error: totals.standard_error(),
+        sampling_error: first_order_error.max(second_order_error(task, saving)),
+        lower_bound,
+        fitted_lower_bound: fitted_share.map(|share| share * total),
         outer_bound: None,
         outer_bound_error: None,
         outer_bound_method: None,
-        independent_cost: surroundings.independent_cost,
-        cost_by_step: measured.cost_by_step,
-        evaluation_paths: measured.totals.count,
+        independent_cost,
+        cost_by_step,
+        evaluation_paths: totals.count,
         stop_reason: trained.stop_reason,
         source_fit,
         target_fit,
@@ -79,13 +88,9 @@ pub(super) fn assess(task: &Task<'_>, trained: Trained, fits: [SideFit; 2]) -> R
         coupling: trained.coupling,
     };
     outer::add_bound(task, &mut solution, trained.is_closed_form)?;
-    solution.add_warnings(surroundings.about_sides);
+    solution.add_warnings(about_sides);
     solution.add_warnings(misfit::warnings(task, &solution)?);
-    solution.add_warnings(diagnose::about_cost(
-        task,
-        &solution,
-        &measured.totals.first,
-    )?);
+    solution.add_warnings(diagnose::about_cost(task, &solution, &totals.first)?);
     solution.add_warnings(trained.warnings);
     Ok(solution)
 }
@@ -160,31 +165,6 @@ impl Measured {
     }
 }
 
-/// What the cost lies between, and the warnings that do not depend on it.
-struct Surroundings {
-    lower_bound: Option<f64>,
-    /// The fitted laws' lower bound, as a share of the cost.
-    fitted_share: Option<f64>,
-    independent_cost: f64,
-    about_sides: Vec<Warning>,
-}
-
-impl Surroundings {
-    fn new(task: &Task<'_>, coupling: &Coupling, fits: &[SideFit; 2]) -> Result<Self> {
-        let cost = &task.problem.cost;
-        let [source, target] = &task.pools;
-        let seed = task.evaluation_seed();
-        let pairs = coupling.sample(least_pairs(task), seed)?;
-        let moments = task.pools.each_ref().map(Scaling::fit);
-        Ok(Self {
-            lower_bound: lower_bound(cost, source, target),
-            fitted_share: share_of_lower_bound(cost, &pairs)?,
-            independent_cost: independent_cost(cost, &task.pools, &moments, seed)?,
-            about_sides: diagnose::about_sides(task, coupling, fits),
-        })
-    }
-}
-
 fn enough_pairs(
     task: &Task<'_>,
     coupling: &Coupling,
@@ -192,16 +172,11 @@ fn enough_pairs(
     seed: u64,
 ) -> Result<usize> {
     let fewest = least_pairs(task);
-    let pilot_seed = derive(seed, "pilot", 0);
+    let cost = &task.problem.cost;
+    let seed = derive(seed, "pilot", 0);
     let mut pilot = Vec::new();
     let keep = |more: &[f64]| pilot.extend(more);
-    simulate(
-        &task.problem.cost,
-        coupling,
-        fewest / PILOT_PART,
-        pilot_seed,
-        keep,
-    )?;
+    simulate(cost, coupling, fewest / PILOT_PART, seed, keep)?;
     let [least_error, most_error] = SHARES_OF_COST.map(|share| share * mean(&pilot).abs());
     // A cost of about zero is not worth more pairs than the sampling error asks for.
     let most_error = most_error.max(SMALLEST_SHARE_OF_SAMPLING_ERROR * sampling_error);
@@ -213,21 +188,11 @@ fn enough_pairs(
 }
 
 fn second_order_error(task: &Task<'_>, saving: f64) -> f64 {
-    let fitted = (0..2).filter(|&side| task.problem.kernels[side].is_none());
+    let fitted = task.problem.fitted_sides();
     let fewest_paths = fitted.map(|side| task.pools[side].count()).min();
     fewest_paths.map_or(0.0, |paths| {
         LEAST_SHARE_OF_A_PATH * saving.abs() / paths as f64
     })
-}
-
-pub(super) fn side_fits(task: &Task<'_>, coupling: &Coupling) -> Result<[SideFit; 2]> {
-    let seed = task.settings.seed;
-    let fit = |side: usize| {
-        let model = &coupling.sides[side];
-        let sampled = sample_for_checks(model, seed)?;
-        SideFit::new(task.problem.names[side], model, &sampled, &task.pools[side])
-    };
-    parallel::try_both(fit)
 }
 
 /// Takes the second half of the test of fit again, in the user's units, for a coupling of

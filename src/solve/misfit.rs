@@ -12,7 +12,7 @@ use crate::paper::training::Task;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
-use crate::support::ops::{entries, tensor};
+use crate::support::ops::entries;
 use crate::support::paths::{Pairs, Paths};
 use crate::support::rng::Rng;
 use crate::support::stats::{difference, mean, standard_error};
@@ -36,7 +36,7 @@ const GROSS_STRENGTH: f64 = 1.5;
 
 /// For each side, the pattern that moves the result most, if that matters.
 pub(super) fn warnings(task: &Task<'_>, solution: &Solution) -> Result<Vec<Warning>> {
-    let fits = [&solution.source_fit, &solution.target_fit];
+    let fits = solution.fits();
     if fits.iter().all(|fit| fit.patterns.is_empty()) {
         return Ok(Vec::new());
     }
@@ -47,10 +47,12 @@ pub(super) fn warnings(task: &Task<'_>, solution: &Solution) -> Result<Vec<Warni
     let latents = coupling.latents(&noise)?;
     let tracks = coupling.roll(&noise)?;
     let pairs = coupling.pairs(&tracks)?;
-    let costs = task.problem.cost.of_pairs(&pairs)?;
+    let cost = &task.problem.cost;
+    let costs = cost.of_pairs(&pairs)?;
 
     let mut warnings = Vec::new();
     for (side, fit) in fits.into_iter().enumerate() {
+        let name = task.problem.names[side];
         let model = &coupling.sides[side];
         let dim = coupling.dim();
         let states = rows_of(&tracks[side], dim)?;
@@ -58,20 +60,14 @@ pub(super) fn warnings(task: &Task<'_>, solution: &Solution) -> Result<Vec<Warni
         let mut largest = least_that_matters(task, solution);
         let mut warning = None;
         for (pattern, words) in fit.patterns.iter().zip(&fit.patterns_left) {
-            let redrawn = model.driven_by(&steps_of(&own.with(pattern), dim)?)?;
-            let changed = task
-                .problem
-                .cost
-                .of_pairs(&replaced(&pairs, side, redrawn)?)?;
-            let changes = difference(&changed, &costs);
+            let mut changed = pairs.sides().map(Paths::clone);
+            changed[side] = model.driven_by(&own.with(pattern).to_track(dim, DType::F32)?)?;
+            let [source, target] = changed;
+            let changes = difference(&cost.of_pairs(&Pairs::new(source, target)?)?, &costs);
             let change = mean(&changes).abs();
             if change - standard_error(&changes) > largest {
                 largest = change;
-                warning = Some(Warning::pattern_left(
-                    task.problem.names[side],
-                    words,
-                    change,
-                ));
+                warning = Some(Warning::pattern_left(name, words, change));
             }
         }
         warnings.extend(warning);
@@ -89,11 +85,8 @@ fn grossly_wrong(name: &str, fit: &SideFit) -> Option<Warning> {
     let (pattern, words) = each.find(|(pattern, _)| {
         pattern.correlation.abs() > GROSS_CORRELATION && pattern.strength > GROSS_STRENGTH
     })?;
-    Some(Warning::gross_pattern_left(
-        name,
-        words,
-        pattern.correlation,
-    ))
+    let correlation = pattern.correlation;
+    Some(Warning::gross_pattern_left(name, words, correlation))
 }
 
 /// A payoff may hold any constant, so it is measured by what the coupling saves alone.
@@ -108,13 +101,6 @@ fn least_that_matters(task: &Task<'_>, solution: &Solution) -> f64 {
     (SHARE_OF_RESULT * result).max(ERRORS * error)
 }
 
-fn replaced(pairs: &Pairs, side: usize, paths: Paths) -> Result<Pairs> {
-    match side {
-        0 => Pairs::new(paths, pairs.target().clone()),
-        _ => Pairs::new(pairs.source().clone(), paths),
-    }
-}
-
 /// The first `dim` rows of each step, one step below another.
 fn rows_of(steps: &[Tensor], dim: usize) -> Result<Matrix> {
     let mut values = Vec::new();
@@ -122,9 +108,4 @@ fn rows_of(steps: &[Tensor], dim: usize) -> Result<Matrix> {
         values.extend(entries(&step.narrow(0, 0, dim)?)?);
     }
     Ok(Matrix::new(steps.len() * dim, steps[0].dim(1)?, values))
-}
-
-fn steps_of(rows: &Matrix, dim: usize) -> Result<Vec<Tensor>> {
-    let step = |values: &[f64]| tensor(values.to_vec(), dim, rows.columns, DType::F32);
-    rows.values.chunks(dim * rows.columns).map(step).collect()
 }

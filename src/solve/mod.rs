@@ -16,3 +16,4 @@ pub use entry::{solve, solve_with};
 pub(crate) use outer::{Cells, least_costs};
 pub use outer_bound::BoundMethod;
 pub use solution::Solution;
+pub(crate) use solution::write_summary;

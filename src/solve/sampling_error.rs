@@ -6,6 +6,7 @@
 //! and so do the two sides' windows of the same dates, so their dependence counts.
 
 use candle_core::Tensor;
+use itertools::Itertools;
 
 use crate::default_solver::fit::Refitter;
 use crate::paper::coupling::{Coupling, Noise};
@@ -46,9 +47,8 @@ const PRICED: Budget = Budget {
 
 /// The standard error of the cost of `coupling`, as far as a first-order change shows it.
 pub(super) fn sampling_error(task: &Task<'_>, coupling: &Coupling) -> Result<f64> {
-    let fitted: Vec<usize> = (0..2)
-        .filter(|&side| task.problem.kernels[side].is_none() && task.pools[side].count() > 1)
-        .collect();
+    let has_several = |&side: &usize| task.pools[side].count() > 1;
+    let fitted = Vec::from_iter(task.problem.fitted_sides().filter(has_several));
     if fitted.is_empty() {
         return Ok(0.0);
     }
@@ -58,10 +58,8 @@ pub(super) fn sampling_error(task: &Task<'_>, coupling: &Coupling) -> Result<f64
     if larger_share <= SIMILAR_SHARES * shares[0].min(shares[1]) {
         return Ok(jackknife.variance(&fitted, larger_share)?.sqrt());
     }
-    let each = fitted
-        .iter()
-        .map(|&side| jackknife.variance(&[side], shares[side]));
-    Ok(each.sum::<Result<f64>>()?.sqrt())
+    let alone = |&side: &usize| jackknife.variance(&[side], shares[side]);
+    Ok(fitted.iter().map(alone).sum::<Result<f64>>()?.sqrt())
 }
 
 fn refitted_share(paths: &Paths, side: &Side) -> f64 {
@@ -96,19 +94,13 @@ impl<'a> Jackknife<'a> {
         let mut rng = Rng::new(task.settings.seed, "jackknife", 0);
         let count = PRICED.paths(task.pools[0].width());
         let latents = coupling.latents(&Noise::new(coupling, count, &mut rng)?)?;
-        let paths = [
-            coupling.sides[0].driven_by(&latents[0])?,
-            coupling.sides[1].driven_by(&latents[1])?,
-        ];
+        let paths = parallel::try_both(|side| coupling.sides[side].driven_by(&latents[side]))?;
         let runs = number_of_runs(&task.pools);
         let by_dates = task.problem.times.as_ref().map(places_by_time);
+        let by_order = |pool| places_by_order(pool, &mut rng);
         let places = by_dates
             .filter(|places| places.iter().all(|places| is_spread_out(places, runs)))
-            .unwrap_or_else(|| {
-                task.pools
-                    .each_ref()
-                    .map(|pool| places_by_order(pool, &mut rng))
-            });
+            .unwrap_or_else(|| task.pools.each_ref().map(by_order));
         Ok(Self {
             task,
             coupling,
@@ -121,10 +113,8 @@ impl<'a> Jackknife<'a> {
 
     /// The variance that the `sides` cause together, from the first `share` of each run.
     fn variance(&self, sides: &[usize], share: f64) -> Result<f64> {
-        let participants: Vec<Participant<'_>> = sides
-            .iter()
-            .map(|&side| self.participant(side, share))
-            .collect::<Result<_>>()?;
+        let participant = |&side: &usize| self.participant(side, share);
+        let participants: Vec<Participant<'_>> = sides.iter().map(participant).try_collect()?;
         let is_used = |run: &usize| participants.iter().any(|own| own.runs.contains(run));
         let used: Vec<usize> = (0..self.runs).filter(is_used).collect();
         let count_run = (self.task.control).counter("measuring the sampling error", used.len());
@@ -140,17 +130,12 @@ impl<'a> Jackknife<'a> {
     fn participant(&self, side: usize, share: f64) -> Result<Participant<'a>> {
         let scaled = |path: usize| self.places[side][path] * self.runs as f64;
         let pool = &self.task.pools[side];
-        let chosen: Vec<usize> = (0..pool.count())
-            .filter(|&path| scaled(path).fract() < share)
-            .collect();
+        let chosen = Vec::from_iter((0..pool.count()).filter(|&path| scaled(path).fract() < share));
+        let paths = pool.select(chosen.iter().copied())?;
         let mut rng = Rng::new(self.task.settings.seed, "refit", 0);
         Ok(Participant {
             side,
-            refitter: Refitter::new(
-                &self.coupling.sides[side],
-                &pool.select(chosen.iter().copied())?,
-                &mut rng,
-            )?,
+            refitter: Refitter::new(&self.coupling.sides[side], &paths, &mut rng)?,
             runs: chosen.iter().map(|&path| scaled(path) as usize).collect(),
         })
     }
@@ -158,22 +143,14 @@ impl<'a> Jackknife<'a> {
     fn cost_without(&self, run: usize, participants: &[Participant<'_>]) -> Result<f64> {
         let mut paths = self.paths.clone();
         for own in participants {
-            let kept: Vec<usize> = (0..own.runs.len())
-                .filter(|&path| own.runs[path] != run)
-                .collect();
-            paths[own.side] = own
-                .refitter
-                .refit(&kept)?
-                .driven_by(&self.latents[own.side])?;
+            let kept = Vec::from_iter(own.runs.iter().positions(|&other| other != run));
+            let scaling = &self.coupling.sides[own.side].scaling;
+            let refitted = Side::fitted(scaling, own.refitter.refit(&kept)?);
+            paths[own.side] = refitted.driven_by(&self.latents[own.side])?;
         }
         let [source, target] = paths;
-        Ok(mean(
-            &self
-                .task
-                .problem
-                .cost
-                .of_pairs(&Pairs::new(source, target)?)?,
-        ))
+        let pairs = Pairs::new(source, target)?;
+        Ok(mean(&self.task.problem.cost.of_pairs(&pairs)?))
     }
 }
 
@@ -182,40 +159,29 @@ fn number_of_runs(pools: &[Paths; 2]) -> usize {
         1.0 => MOST_RUNS,
         repeats => (pool.count() as f64 / (RUN_OVER_OVERLAP * repeats)) as usize,
     };
-    runs_for(&pools[0])
-        .min(runs_for(&pools[1]))
-        .clamp(FEWEST_RUNS, MOST_RUNS)
+    let [source, target] = pools.each_ref().map(runs_for);
+    source.min(target).clamp(FEWEST_RUNS, MOST_RUNS)
 }
 
 /// Paths are taken to be in the order of time, unless they are sorted by a value.
 fn places_by_order(paths: &Paths, rng: &mut Rng) -> Vec<f64> {
     let count = paths.count();
-    let ranks = if is_sorted(paths) {
-        rng.permutation(count)
-    } else {
-        (0..count).collect()
-    };
-    ranks
-        .into_iter()
-        .map(|rank| rank as f64 / count as f64)
-        .collect()
+    let place = |rank: usize| rank as f64 / count as f64;
+    if is_sorted(paths) {
+        return rng.permutation(count).into_iter().map(place).collect();
+    }
+    (0..count).map(place).collect()
 }
 
 /// Each path's rank among the starting times of both sides.
 fn places_by_time(times: &[Vec<f64>; 2]) -> [Vec<f64>; 2] {
     let all = sorted(times.concat());
     let place = |&time: &f64| all.partition_point(|&other| other < time) as f64 / all.len() as f64;
-    times
-        .each_ref()
-        .map(|times| times.iter().map(place).collect())
+    times.each_ref().map(|own| own.iter().map(place).collect())
 }
 
 fn is_spread_out(places: &[f64], runs: usize) -> bool {
-    let mut sizes = vec![0.0; runs];
-    for place in places {
-        sizes[(place * runs as f64) as usize] += 1.0;
-    }
-    sizes
-        .iter()
-        .all(|&size| size <= LARGEST_RUN * places.len() as f64)
+    let run_of = |place: &f64| (place * runs as f64) as usize;
+    let mut sizes = places.iter().counts_by(run_of).into_values();
+    sizes.all(|size| size as f64 <= LARGEST_RUN * places.len() as f64)
 }

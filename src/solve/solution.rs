@@ -1,7 +1,9 @@
 //! What a solver returns.
 
 use std::fmt;
+use std::iter::zip;
 
+use itertools::Itertools;
 use serde::Serialize;
 
 use super::outer_bound::BoundMethod;
@@ -94,6 +96,10 @@ impl Solution {
         }
     }
 
+    pub(crate) fn fits(&self) -> [&SideFit; 2] {
+        [&self.source_fit, &self.target_fit]
+    }
+
     /// The headline figures as (label, text).
     pub fn summary(&self) -> Vec<(&'static str, String)> {
         let mut lines = vec![
@@ -104,10 +110,7 @@ impl Solution {
             ("source", self.source_fit.to_string()),
             ("target", self.target_fit.to_string()),
         ];
-        for (label, fit) in [
-            ("source values", &self.source_fit),
-            ("target values", &self.target_fit),
-        ] {
+        for (label, fit) in zip(["source values", "target values"], self.fits()) {
             if !fit.assumed.is_empty() {
                 lines.push((label, format!("assumed that {}", fit.assumed.join("; "))));
             }
@@ -136,20 +139,14 @@ impl Solution {
 
     /// For a cost that is `sign` times what people are to read.
     pub(crate) fn describe_outer_bound(&self, sign: f64) -> String {
-        let (Some(bound), Some(error), Some(method)) = (
-            self.outer_bound,
-            self.outer_bound_error,
-            self.outer_bound_method,
-        ) else {
+        let with_error = self.outer_bound.zip(self.outer_bound_error);
+        let Some(((bound, error), method)) = with_error.zip(self.outer_bound_method) else {
             return "none is known: the cost is code, or is unbounded and too large for cells"
                 .to_owned();
         };
         let gap = (self.cost - bound).max(0.0);
-        let mut text = format!(
-            "{} {method}; the gap is {}",
-            show_with_error(sign * bound + 0.0, error),
-            show_roughly(gap)
-        );
+        let value = show_with_error(sign * bound + 0.0, error);
+        let mut text = format!("{value} {method}; the gap is {}", show_roughly(gap));
         if self.has_wide_gap() {
             text += ", which is wide";
         }
@@ -158,21 +155,19 @@ impl Solution {
 
     /// Whether the least cost may lie well below `cost`.
     pub(crate) fn has_wide_gap(&self) -> bool {
-        let error = self
-            .monte_carlo_error
-            .hypot(self.outer_bound_error.unwrap_or(0.0));
+        let bound_error = self.outer_bound_error.unwrap_or(0.0);
+        let error = self.monte_carlo_error.hypot(bound_error);
         let allowed = WIDE_GAP * self.changeable() + GAP_ERRORS * error;
         self.outer_bound
             .is_none_or(|bound| self.cost - bound > allowed)
     }
 
     fn describe_lower_bound(&self) -> String {
-        match self.lower_bound.zip(self.fitted_lower_bound) {
-            Some((inputs, fitted)) => format!(
-                "{} between the inputs, {} between the fitted laws",
-                show(inputs),
-                show(fitted)
-            ),
+        let inputs = self.lower_bound.map(show);
+        match inputs.zip(self.fitted_lower_bound.map(show)) {
+            Some((inputs, fitted)) => {
+                format!("{inputs} between the inputs, {fitted} between the fitted laws")
+            }
             None => "none for this cost".to_owned(),
         }
     }
@@ -183,25 +178,28 @@ impl Solution {
             StopReason::IterationLimit => "at the end of the planned work",
             StopReason::Interrupted => "interrupted",
         };
-        format!(
-            "{reason}, after {:.1} s with seed {}",
-            self.seconds, self.seed
-        )
+        let Self { seconds, seed, .. } = self;
+        format!("{reason}, after {seconds:.1} s with seed {seed}")
     }
 }
 
 impl fmt::Display for Solution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let figures = self
-            .summary()
-            .into_iter()
-            .map(|(label, text)| format!("{label:<18}{text}"));
-        let warnings = self
-            .warnings
-            .iter()
-            .map(|warning| format!("warning: {warning}"));
-        f.write_str(&Vec::from_iter(figures.chain(warnings)).join("\n"))
+        write_summary(f, &self.summary(), &self.warnings)
     }
+}
+
+/// A line for each figure, and then one for each warning.
+pub(crate) fn write_summary(
+    f: &mut fmt::Formatter<'_>,
+    figures: &[(&str, String)],
+    warnings: &[impl fmt::Display],
+) -> fmt::Result {
+    let figures = figures
+        .iter()
+        .map(|(label, text)| format!("{label:<18}{text}"));
+    let warnings = warnings.iter().map(|warning| format!("warning: {warning}"));
+    f.write_str(&figures.chain(warnings).join("\n"))
 }
 
 impl fmt::Debug for Solution {

@@ -35,9 +35,7 @@ impl Coupling {
         let side = usize::from(reverse);
         let paths = self.kernel_input(paths, side)?;
         let scaling = &self.sides[side].scaling;
-        let outside = paths
-            .iter()
-            .filter(|path| scaling.is_outside(path, deviations));
-        Ok(outside.count() as f64 / paths.count() as f64)
+        let is_outside = |path: &&[f64]| scaling.is_outside(path, deviations);
+        Ok(paths.iter().filter(is_outside).count() as f64 / paths.count() as f64)
     }
 }

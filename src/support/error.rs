@@ -84,3 +84,23 @@ pub(crate) fn positive(name: &str, value: f64) -> Result<()> {
     );
     Ok(())
 }
+
+/// Checks that there is one number for each of the `wanted` parameters.
+pub(crate) fn check_parameter_count(numbers: &[f64], wanted: usize) -> Result<()> {
+    let given = numbers.len();
+    require!(
+        given == wanted,
+        "{given} numbers were given for {wanted} parameters; give one for each"
+    );
+    Ok(())
+}
+
+/// The same, and that each is finite.
+pub(crate) fn check_parameters(parameters: &[f64], wanted: usize) -> Result<()> {
+    check_parameter_count(parameters, wanted)?;
+    require!(
+        parameters.iter().all(|value| value.is_finite()),
+        "a parameter is not finite; give finite numbers"
+    );
+    Ok(())
+}

@@ -7,7 +7,7 @@ use faer::{MatRef, Side};
 use serde::{Deserialize, Serialize};
 
 use crate::support::error::{Error, Result};
-use crate::support::ops::{linear, set_product, tensor, view, view_mut};
+use crate::support::ops::{entries, linear, set_product, tensor, view, view_mut};
 use crate::support::rng::Rng;
 use crate::support::stats::{add_scaled, dot, largest_size};
 
@@ -93,9 +93,15 @@ impl Matrix {
         Self::from_fn(self.columns, self.rows, |i, j| self[(j, i)])
     }
 
-    pub fn scaled(&self, factor: f64) -> Self {
-        let values = self.values.iter().map(|value| value * factor);
+    /// With `function` applied to each entry.
+    #[inline]
+    pub fn mapped(&self, function: impl Fn(f64) -> f64) -> Self {
+        let values = self.values.iter().copied().map(function);
         Self::new(self.rows, self.columns, values.collect())
+    }
+
+    pub fn scaled(&self, factor: f64) -> Self {
+        self.mapped(|value| value * factor)
     }
 
     /// Adds `factor` times a matrix of the same shape.
@@ -115,9 +121,25 @@ impl Matrix {
         Self::product(self.view(), right.view())
     }
 
+    /// selfᵀ · `right`.
+    pub fn transposed_times(&self, right: &Self) -> Self {
+        Self::product(self.view().transpose(), right.view())
+    }
+
     /// self · `right`ᵀ.
     pub fn times_transposed(&self, right: &Self) -> Self {
         Self::product(self.view(), right.view().transpose())
+    }
+
+    pub fn of_tensor(tensor: &Tensor) -> Result<Self> {
+        let (rows, columns) = tensor.dims2()?;
+        Ok(Self::new(rows, columns, entries(tensor)?))
+    }
+
+    /// One tensor for each step, where a step has `dim` rows.
+    pub fn to_track(&self, dim: usize, dtype: DType) -> Result<Vec<Tensor>> {
+        let step = |values: &[f64]| tensor(values.to_vec(), dim, self.columns, dtype);
+        self.values.chunks(dim * self.columns).map(step).collect()
     }
 
     pub fn into_tensor(self, dtype: DType) -> Result<Tensor> {

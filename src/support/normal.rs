@@ -2,6 +2,8 @@
 
 use statrs::distribution::{ContinuousCDF, Normal};
 
+use crate::support::stats::largest_size;
+
 /// ½ log 2π.
 pub(crate) const HALF_LOG_TAU: f64 = 0.918_938_533_204_672_8;
 
@@ -16,6 +18,12 @@ pub(crate) fn cdf(u: f64) -> f64 {
 /// Φ⁻¹(p), finite also at 0 and 1.
 pub(crate) fn quantile(probability: f64) -> f64 {
     Normal::standard().inverse_cdf(probability.clamp(LEAST_PROBABILITY, 1.0 - f64::EPSILON))
+}
+
+/// The Kolmogorov–Smirnov distance of sorted values from this law.
+pub(crate) fn ks_distance(sorted: &[f64]) -> f64 {
+    let gap = |(k, &value): (usize, &f64)| cdf(value) - (k as f64 + 0.5) / sorted.len() as f64;
+    largest_size(&Vec::from_iter(sorted.iter().enumerate().map(gap)))
 }
 
 /// A standard normal that is known to lie in an interval.

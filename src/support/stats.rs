@@ -84,6 +84,12 @@ pub(crate) fn range(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     (low, high)
 }
 
+/// One instruction, where `f64::min` needs several for its care of NaN.
+#[inline]
+pub(crate) fn lower(a: f64, b: f64) -> f64 {
+    if b < a { b } else { a }
+}
+
 /// The greatest absolute value, or 0 if there are no values.
 pub(crate) fn largest_size(values: &[f64]) -> f64 {
     values.iter().map(|value| value.abs()).fold(0.0, f64::max)

@@ -5,10 +5,11 @@
 //! coupling with the same noise. A payment that jumps in that very state has no such slope, and
 //! gets that of the potentials of its own transport problem.
 
-use candle_core::{DType, Tensor};
+use candle_core::{DType, Device, Tensor};
 
 use crate::default_solver::search::Potentials;
 use crate::paper::coupling::{Coupling, Noise, Pairing, Tracks};
+use crate::paper::flow::Side;
 use crate::paper::problem::{Cost, SIDES};
 use crate::paper::training::has_gradient;
 use crate::solve::{Cells, least_costs};
@@ -33,17 +34,9 @@ const CELLS: usize = 256;
 
 /// Each side's state at step 0, for the latent 0.
 pub(super) fn starts(coupling: &Coupling) -> Result<[Vec<f64>; 2]> {
-    let zero = tensor(
-        vec![0.0; coupling.dim()],
-        coupling.dim(),
-        1,
-        coupling.dtype(),
-    )?;
-    let [source, target] = coupling
-        .sides
-        .each_ref()
-        .map(|side| side.scaling.restore(&[side.generate(&[], &zero)?]));
-    Ok([source?, target?])
+    let zero = Tensor::zeros((coupling.dim(), 1), coupling.dtype(), &Device::Cpu)?;
+    let start = |side: &Side| side.scaling.restore(&[side.generate(&[], &zero)?]);
+    Ok([start(&coupling.sides[0])?, start(&coupling.sides[1])?])
 }
 
 pub(super) struct Holdings<'a> {
@@ -66,16 +59,14 @@ impl Holdings<'_> {
         let dim = coupling.dim();
         let count = NUDGED.paths(dim * dim * coupling.steps());
         let mut rng = Rng::new(coupling.settings().seed, "holdings", 0);
-        let pasts = [
-            self.track(0, count, &mut rng)?,
-            self.track(1, count, &mut rng)?,
-        ];
+        let mut track = |side: usize| {
+            let copies = Paths::new(self.pasts[side].repeat(count), self.step(), dim)?;
+            coupling.sides[side].read(&copies, coupling.dtype(), &mut rng)
+        };
+        let pasts = [track(0)?, track(1)?];
         let noise = Noise::new(coupling, count, &mut rng)?;
         let sample = coupling.sample(1, 0)?;
-        let is_smooth = has_gradient(
-            self.payoff,
-            &[sample.source().clone(), sample.target().clone()],
-        );
+        let is_smooth = has_gradient(self.payoff, &sample.sides().map(Paths::clone));
         let has_cells =
             dim == 1 && self.payoff.running_values() == 0 && coupling.dtype() == DType::F32;
         let of_jumps = match has_cells && !is_smooth {
@@ -92,7 +83,7 @@ impl Holdings<'_> {
             for (i, gain) in gains.iter_mut().enumerate() {
                 for by in [NUDGE, -NUDGE] {
                     let pairs = self.nudged(&pasts, &noise, [side, i], by)?;
-                    let paths = [pairs.source(), pairs.target()][side];
+                    let paths = pairs.sides()[side];
                     let means =
                         Vec::from_iter((0..dim).map(|j| mean(&paths.marginal(self.step(), j))));
                     add_scaled(moves.row_mut(i), by, &means);
@@ -122,16 +113,6 @@ impl Holdings<'_> {
         Ok(())
     }
 
-    /// One side's past, `count` times over.
-    fn track(&self, side: usize, count: usize, rng: &mut Rng) -> Result<Vec<Tensor>> {
-        let copies = Paths::new(
-            self.pasts[side].repeat(count),
-            self.step(),
-            self.coupling.dim(),
-        )?;
-        self.coupling.sides[side].read(&copies, self.coupling.dtype(), rng)
-    }
-
     /// Pairs that go on from the `pasts`, with one side's next latent nudged in one coordinate.
     fn nudged(
         &self,
@@ -152,9 +133,7 @@ impl Holdings<'_> {
             if step == self.step() {
                 latents[side] = latents[side].broadcast_add(&nudge)?;
             }
-            for ((track, model), latent) in tracks.iter_mut().zip(&coupling.sides).zip(&latents) {
-                track.push(model.generate(track, latent)?);
-            }
+            coupling.advance(&mut tracks, latents.each_ref())?;
         }
         coupling.pairs(&tracks)
     }
@@ -163,11 +142,10 @@ impl Holdings<'_> {
     fn slopes_of_claims(&self, pasts: &Tracks) -> Result<Option<Vec<f64>>> {
         let law = |side: usize| Cells::after(&self.coupling.sides[side], &pasts[side], &[0], CELLS);
         let laws = [law(0)?.remove(0), law(1)?.remove(0)];
-        let cost = if self.sign > 0.0 {
-            self.payoff.clone()
-        } else {
-            self.payoff.clone().negated()
-        };
+        let mut cost = self.payoff.clone();
+        if self.sign < 0.0 {
+            cost = cost.negated();
+        }
         let table = least_costs(&cost, self.step(), self.coupling.steps(), laws.each_ref());
         let slope = |(law, claims): (&Cells, Vec<f64>)| {
             let centre = mean(&law.middles);

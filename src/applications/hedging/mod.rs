@@ -7,6 +7,7 @@ mod holdings;
 
 use std::fmt;
 
+use itertools::Itertools;
 use serde::Serialize;
 
 use self::holdings::Holdings;
@@ -14,7 +15,7 @@ use crate::paper::problem::process::Process;
 use crate::paper::problem::settings::Settings;
 use crate::paper::problem::{Cost, Problem};
 use crate::paper::training::pools;
-use crate::solve::{Solution, solve_both_ways};
+use crate::solve::{Solution, solve_both_ways, write_summary};
 use crate::support::budget::Budget;
 use crate::support::control::Control;
 use crate::support::error::Result;
@@ -91,7 +92,7 @@ pub fn price_interval_with(
     settings: &Settings,
     control: &Control,
 ) -> Result<PriceInterval> {
-    let [mut least, most] = solve_both_ways(problem, settings, control)?;
+    let [mut least, most] = parallel::in_pool(|| solve_both_ways(problem, settings, control))?;
     let noise = least.monte_carlo_error.hypot(most.monte_carlo_error);
     if least.cost + most.cost > CROSSING * noise {
         least.add_warnings([Warning::ends_cross(least.cost, -most.cost)]);
@@ -121,10 +122,8 @@ fn independent_error(problem: &Problem, settings: &Settings) -> Result<f64> {
     let pools = pools(problem, settings)?;
     let count = PAIRED.paths(pools[0].width());
     let draw = |side: usize, stream: usize| {
-        pools[side].sample(
-            count,
-            derive(settings.seed, "independent error", 2 * stream + side),
-        )
+        let seed = derive(settings.seed, "independent error", 2 * stream + side);
+        pools[side].sample(count, seed)
     };
     let centred = |source: usize, target: usize| -> Result<Vec<f64>> {
         let payoffs = (problem.cost).of_pairs(&Pairs::new(draw(0, source)?, draw(1, target)?)?)?;
@@ -162,9 +161,7 @@ impl Price {
     /// A value that no bi-causal coupling of the fitted laws passes at this end, if one is known.
     /// The solution has its error and its method.
     pub fn outer_bound(&self) -> Option<f64> {
-        self.solution
-            .outer_bound
-            .map(|bound| self.sign * bound + 0.0)
+        Some(self.sign * self.solution.outer_bound? + 0.0)
     }
 
     /// The paper's Hₙ: how much of each of the source's coordinates, and then of the target's, to
@@ -203,16 +200,14 @@ impl PriceInterval {
         let bound = |price: &Price| price.solution.describe_outer_bound(price.sign);
         let holdings = |price: &Price| match price.holdings.as_slice() {
             [] => "none".to_owned(),
-            all => Vec::from_iter(all.iter().map(|own| show_roughly(*own))).join(", "),
+            all => all.iter().copied().map(show_roughly).join(", "),
         };
         let solution = &self.lower.solution;
+        let independent = show_with_error(self.independent(), self.independent_error);
         vec![
             ("no price below", bound(&self.lower)),
             ("subhedging price", end(&self.lower)),
-            (
-                "independent",
-                show_with_error(self.independent(), self.independent_error),
-            ),
+            ("independent", independent),
             ("upper price", end(&self.upper)),
             ("no price above", bound(&self.upper)),
             ("lower holdings", holdings(&self.lower)),
@@ -227,11 +222,7 @@ impl PriceInterval {
 
 impl fmt::Display for PriceInterval {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let figure = |(label, text): (&str, String)| format!("{label:<18}{text}");
-        let warning = |warning: Warning| format!("warning: {warning}");
-        let figures = self.summary().into_iter().map(figure);
-        let lines = figures.chain(self.warnings().into_iter().map(warning));
-        f.write_str(&Vec::from_iter(lines).join("\n"))
+        write_summary(f, &self.summary(), &self.warnings())
     }
 }
 

@@ -126,7 +126,12 @@ impl Partition {
 
     /// Makes the cut that explains most, again and again. Both matrices have a row for each sample.
     pub fn grow(features: &Matrix, targets: &Matrix, growth: Growth<'_>) -> Result<Grown> {
-        let samples = Samples::new(features, targets, growth);
+        let size = largest_size(&targets.values).max(f64::MIN_POSITIVE);
+        let samples = Samples {
+            features,
+            targets: targets.scaled(size.recip()),
+            growth,
+        };
         let mut nodes = vec![Node::Region(0)];
         let mut regions = vec![samples.region(0, Vec::from_iter(0..features.rows), None)?];
         while regions.len() < growth.regions {
@@ -191,23 +196,9 @@ struct Lineup<'a> {
     levels: Vec<(usize, f64)>,
 }
 
-impl<'a> Samples<'a> {
-    fn new(features: &'a Matrix, targets: &Matrix, growth: Growth<'a>) -> Self {
-        let size = largest_size(&targets.values).max(f64::MIN_POSITIVE);
-        Self {
-            features,
-            targets: targets.scaled(size.recip()),
-            growth,
-        }
-    }
-
+impl Samples<'_> {
     fn region(&self, node: usize, members: Vec<usize>, parent: Option<&Plane>) -> Result<Region> {
-        let can_be_cut = self.features.columns > 0 && members.len() >= 2 * self.growth.smallest;
-        let cuts = if can_be_cut {
-            self.cuts(&members, parent)?
-        } else {
-            Vec::new()
-        };
+        let cuts = self.cuts(&members, parent)?;
         let useful = cuts.into_iter().filter(|cut| cut.gain > 0.0);
         Ok(Region {
             node,
@@ -219,12 +210,14 @@ impl<'a> Samples<'a> {
     /// Cuts across each feature, across the direction of fastest change, and along the cut that
     /// made the region. Each lies where the targets' means differ most, or at the middle.
     fn cuts(&self, members: &[usize], parent: Option<&Plane>) -> Result<Vec<Cut>> {
+        if self.features.columns == 0 || members.len() < 2 * self.growth.smallest {
+            return Ok(Vec::new());
+        }
         let targets = centred_rows(&self.targets, members);
         let axes = Matrix::identity(self.features.columns);
         let fastest = fastest_direction(&centred_rows(self.features, members), &targets)?;
-        let directions = (axes.values.chunks(axes.columns))
-            .chain([&fastest[..]])
-            .chain(parent.map(|plane| &plane.direction[..]));
+        let inherited = parent.map(|plane| &plane.direction[..]);
+        let directions = axes.rows().chain([&fastest[..]]).chain(inherited);
         let mut cuts = Vec::new();
         for direction in directions {
             let lineup = Lineup::new(self.features, members, direction);
@@ -283,16 +276,13 @@ impl<'a> Lineup<'a> {
 
     fn cut(&self, members: &[usize], count_below: usize, gain: f64) -> Cut {
         let [(_, below), (_, above)] = [count_below - 1, count_below].map(|k| self.levels[k]);
+        let order = self.levels.iter().map(|&(place, _)| members[place]);
         Cut {
             plane: Plane {
                 direction: self.direction.to_vec(),
                 level: below.midpoint(above),
             },
-            order: self
-                .levels
-                .iter()
-                .map(|&(place, _)| members[place])
-                .collect(),
+            order: order.collect(),
             count_below,
             gain,
         }
@@ -326,14 +316,12 @@ pub(crate) fn mean_row(matrix: &Matrix, rows: &[usize]) -> Vec<f64> {
 /// The combination of centred features that explains most of the centred targets linearly.
 fn fastest_direction(features: &Matrix, targets: &Matrix) -> Result<Vec<f64>> {
     let width = features.columns;
-    let mut gram = Matrix::product(features.view().transpose(), features.view());
+    let mut gram = features.transposed_times(features);
     (0..width).for_each(|i| gram[(i, i)] *= 1.0 + RIDGE);
     let factor = gram.cholesky();
-    let mut slopes = Matrix::product(targets.view().transpose(), features.view());
-    for row in slopes.values.chunks_mut(width) {
-        factor.solve_lower(row);
-    }
-    let (_, vectors) = Matrix::product(slopes.view().transpose(), slopes.view()).eigen()?;
+    let mut slopes = targets.transposed_times(features);
+    slopes.rows_mut().for_each(|row| factor.solve_lower(row));
+    let (_, vectors) = slopes.transposed_times(&slopes).eigen()?;
     let mut direction = Vec::from_iter((0..width).map(|i| vectors[(i, width - 1)]));
     factor.solve_upper(&mut direction);
     Ok(direction)

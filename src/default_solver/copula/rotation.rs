@@ -98,28 +98,19 @@ impl Rotation {
         noise: &Tensor,
         reverse: bool,
     ) -> Result<Tensor> {
-        if reverse {
-            let aligned = self.starts[step].transposed().times_tensor(given)?;
-            self.mix(angles, aligned, noise, reverse)
-        } else {
-            let mixed = self.mix(angles, given.clone(), noise, reverse)?;
-            self.starts[step].times_tensor(&mixed)
-        }
-    }
-
-    /// The first half of R · (latent, noise), or of R⁻¹ times them if `reverse` is set.
-    fn mix(
-        &self,
-        angles: Option<&Tensor>,
-        latent: Tensor,
-        noise: &Tensor,
-        reverse: bool,
-    ) -> Result<Tensor> {
-        let Some(angles) = angles else {
-            return Ok(latent);
+        // The first half of R · (latent, noise), or of R⁻¹ times them.
+        let mix = |latent: Tensor| -> Result<Tensor> {
+            let Some(angles) = angles else {
+                return Ok(latent);
+            };
+            let both = stack(&[latent, noise.clone()])?;
+            let rotated = rotate(&both, angles, self.planes.clone(), reverse)?;
+            Ok(rotated.narrow(0, 0, noise.dim(0)?)?)
         };
-        let both = stack(&[latent, noise.clone()])?;
-        let rotated = rotate(&both, angles, self.planes.clone(), reverse)?;
-        Ok(rotated.narrow(0, 0, noise.dim(0)?)?)
+        if reverse {
+            mix(self.starts[step].transposed().times_tensor(given)?)
+        } else {
+            self.starts[step].times_tensor(&mix(given.clone())?)
+        }
     }
 }

@@ -1,18 +1,25 @@
 //! The last stage of fitting an innovation law: the table and the tapers that suit its volatility
 //! and network.
 
+use std::iter::zip;
+use std::ops::Range;
 use std::sync::Arc;
+
+use candle_core::{DType, Tensor};
+use itertools::{Itertools, iproduct};
 
 use super::innovations::Group;
 use super::tails::{Products, outer_taper};
-use crate::default_solver::kernel::{InnovationLaw, InnovationNetwork, Inputs, Volatility};
+use crate::default_solver::kernel::{
+    InnovationContext, InnovationLaw, InnovationNetwork, Inputs, SPLINE, Volatility,
+};
 use crate::support::autoregression::Sharing;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
 use crate::support::nn::network::Mlp;
-use crate::support::normal;
-use crate::support::ops::{Table, entries};
+use crate::support::ops::{Table, entries, tensor};
 use crate::support::stats::{mean, mean_of, quantile, range, sorted, variance};
+use crate::support::{normal, parallel};
 
 /// With fewer innovations than this, an innovation law stays normal.
 pub(super) const LEAST_SAMPLES: usize = 20;
@@ -25,6 +32,10 @@ const LEAST_SPREAD: f64 = 1e-3;
 const SCALE_QUANTILES: [f64; 2] = [5e-4, 1.0 - 5e-4];
 /// The ranges of a network's outputs are taken from about this many samples.
 const RANGE_SAMPLES: usize = 50_000;
+
+/// Innovation laws are applied to this many paths at a time. More would leave the cache, and candle
+/// would start threads of its own for their outputs.
+const PATHS_TOGETHER: usize = 768;
 
 /// The limits of the test for a normal law, in standard errors. A normal sample passes all of
 /// them about 999 times in 1,000.
@@ -50,14 +61,12 @@ fn looks_normal(values: &[f64], repeats: f64) -> bool {
     let stride = values.len().div_ceil(DISTANCE_SAMPLES);
     let subsample = sorted(values.iter().step_by(stride).copied().collect());
     let size = subsample.len() as f64;
-    let gap = |(k, &value): (usize, &f64)| (normal::cdf(value) - (k as f64 + 0.5) / size).abs();
-    let distance = subsample.iter().enumerate().map(gap).fold(0.0, f64::max);
     let distance_limit = if stride > 1 {
         SUBSAMPLE_DISTANCE_LIMIT
     } else {
         DISTANCE_LIMIT
     };
-    distance * size.min(count).sqrt() < distance_limit
+    normal::ks_distance(&subsample) * size.min(count).sqrt() < distance_limit
 }
 
 /// A group's innovations, each over its σ if there is a volatility.
@@ -72,16 +81,11 @@ pub(super) struct Standardised<'a> {
 
 impl<'a> Standardised<'a> {
     pub fn new(group: &'a Group<'a>, volatility: Option<Volatility>) -> Result<Self> {
-        let spreads = volatility
-            .as_ref()
-            .map(|volatility| group.spreads(volatility))
-            .transpose()?;
         let mut values = group.pooled(group.all.count);
+        let spreads = volatility.as_ref().map(|own| group.spreads(own));
+        let spreads = spreads.transpose()?;
         if let Some(spreads) = &spreads {
-            values
-                .iter_mut()
-                .zip(&spreads.values)
-                .for_each(|(value, spread)| *value /= spread);
+            zip(&mut values, &spreads.values).for_each(|(value, spread)| *value /= spread);
         }
         Ok(Self {
             group,
@@ -95,6 +99,44 @@ impl<'a> Standardised<'a> {
     pub fn first_paths(&self, paths: usize) -> Vec<f64> {
         let steps = self.values.chunks(self.group.all.count);
         steps.flat_map(|step| &step[..paths]).copied().collect()
+    }
+
+    /// Calls `visit` with what the innovation law knows of a run of these `paths` at one step, and
+    /// with their values. The results are in the order of the steps, and then of the runs.
+    pub fn map_runs<T: Send>(
+        &self,
+        paths: Range<usize>,
+        visit: impl Fn(&InnovationContext<'_>, Tensor) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let Group {
+            all, coordinate, ..
+        } = *self.group;
+        let starts = paths.clone().step_by(PATHS_TOGETHER);
+        let runs = Vec::from_iter(starts.map(|start| start..paths.end.min(start + PATHS_TOGETHER)));
+        let cut = |whole: &Tensor, run: &Range<usize>| whole.narrow(1, run.start, run.len());
+        let track_of = |run| all.track.iter().map(|whole| cut(whole, run)).try_collect();
+        let tracks: Vec<Vec<Tensor>> = runs.iter().map(track_of).try_collect()?;
+
+        let part = |(k, number): (usize, usize)| {
+            let step = self.group.steps[k];
+            let run = &runs[number];
+            let row = |whole: &[f64]| tensor(whole[run.clone()].to_vec(), 1, run.len(), DType::F32);
+            let drawn = |i: usize| row(all.drawn.row(step * all.dim + i));
+            let earlier: Vec<Tensor> = (0..coordinate).map(drawn).try_collect()?;
+            let spread = self.spreads.as_ref().map(|spreads| row(spreads.row(k)));
+            let context = InnovationContext {
+                horizon: self.group.horizon(),
+                past: &tracks[number][..step],
+                prediction: &cut(&all.predictions[step], run)?,
+                earlier: &earlier,
+                spread: spread.transpose()?,
+            };
+            match &context.spread {
+                Some(spread) => visit(&context, (drawn(coordinate)? / spread)?),
+                None => visit(&context, drawn(coordinate)?),
+            }
+        };
+        parallel::try_map(iproduct!(0..self.group.steps.len(), 0..runs.len()), part)
     }
 
     /// The cells of a grid need a table, even where they fill a bell.
@@ -124,9 +166,7 @@ impl<'a> Standardised<'a> {
             law.tapers.splice(..0, products.inner_taper(&innovations));
             centre = products.centre(&law.tapers);
         }
-        law.table = Some(table_of(
-            self.values.iter().map(|value| value - centre).collect(),
-        ));
+        law.table = Some(table_of(self.values.iter().map(|value| value - centre)));
         law
     }
 
@@ -147,28 +187,21 @@ impl<'a> Standardised<'a> {
     /// afresh.
     pub fn recalibrated(&self, mut network: InnovationNetwork) -> Result<InnovationLaw> {
         let group = self.group;
-        let runs = group.map_runs(
-            self.spreads.as_ref(),
-            0..group.all.count,
-            |context, value| entries(&network.forward(&value, context)?.narrow(0, 0, 1)?),
-        )?;
-        let images = runs.concat();
+        let image = |context: &InnovationContext<'_>, value: Tensor| {
+            entries(&network.apply(SPLINE.forward(), &value, context)?.get(0)?)
+        };
+        let images = self.map_runs(0..group.all.count, image)?.concat();
         let by_step = images.chunks(group.all.count);
         let mut latents = Vec::new();
         for (&step, values) in group.steps.iter().zip(by_step) {
             if group.all.flow.linear.sharing == Sharing::Nothing {
-                let inner: Vec<f64> = values
-                    .iter()
-                    .map(|value| value.clamp(-LARGEST_CALIBRATED, LARGEST_CALIBRATED))
-                    .collect();
+                let held = |value: &f64| value.clamp(-LARGEST_CALIBRATED, LARGEST_CALIBRATED);
+                let inner = Vec::from_iter(values.iter().map(held));
                 network.means[step] = mean(&inner);
                 network.spreads[step] = variance(&inner).sqrt().max(LEAST_SPREAD);
             }
-            latents.extend(
-                values
-                    .iter()
-                    .map(|value| (value - network.means[step]) / network.spreads[step]),
-            );
+            let latent = |value: &f64| (value - network.means[step]) / network.spreads[step];
+            latents.extend(values.iter().map(latent));
         }
         Ok(InnovationLaw {
             network: Some(network),
@@ -180,15 +213,11 @@ impl<'a> Standardised<'a> {
 
     fn output_ranges(&self, inputs: Inputs, network: &Mlp) -> Result<[(f64, f64); 2]> {
         let paths = 0..self.group.paths_for(RANGE_SAMPLES);
-        let outputs = self
-            .group
-            .map_runs(self.spreads.as_ref(), paths, |context, _| {
-                let parameters = network.apply(&context.gather(inputs)?, None)?;
-                let row = |offset: usize| {
-                    entries(&parameters.narrow(0, InnovationNetwork::shift_row() + offset, 1)?)
-                };
-                Ok((row(0)?, row(1)?))
-            })?;
+        let outputs = self.map_runs(paths, |context, _| {
+            let parameters = network.apply(&context.gather(inputs)?, None)?;
+            let row = |offset| entries(&parameters.get(InnovationNetwork::shift_row() + offset)?);
+            Ok((row(0)?, row(1)?))
+        })?;
         let (shifts, log_scales): (Vec<Vec<f64>>, Vec<Vec<f64>>) = outputs.into_iter().unzip();
         let log_scales = sorted(log_scales.concat());
         let [least, greatest] =
@@ -197,6 +226,6 @@ impl<'a> Standardised<'a> {
     }
 }
 
-fn table_of(values: Vec<f64>) -> Arc<Table> {
-    Arc::new(Table::of_quantiles(&sorted(values)))
+fn table_of(values: impl IntoIterator<Item = f64>) -> Arc<Table> {
+    Arc::new(Table::of_quantiles(&sorted(Vec::from_iter(values))))
 }

@@ -10,7 +10,7 @@ use super::sample::Sample;
 use crate::default_solver::kernel::Triangular;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
-use crate::support::ops::{entries, stack, tensor};
+use crate::support::ops::{entries, normals, stack};
 use crate::support::rng::Rng;
 use crate::support::units::Scaling;
 
@@ -40,12 +40,7 @@ pub(super) fn spread_by_kernel(
     let mut unrounded = sample.states.clone();
     let mut track = Vec::new();
     for (step, state) in sample.track(count)?.into_iter().enumerate() {
-        let fresh = tensor(
-            rng.normals(sample.dim * count),
-            sample.dim,
-            count,
-            DType::F32,
-        )?;
+        let fresh = normals(sample.dim, count, DType::F32, rng)?;
         let innovations = stack(&flow.invert(scaling, &track, &state, &fresh)?.innovations)?;
         let drawn =
             (flow.linear.predict(&track, &state)? + flow.linear.colour(step, &innovations)?)?;

@@ -16,22 +16,18 @@ const FALSE_ALARMS: f64 = 0.002;
 /// Some scores, before they are standardised.
 #[derive(Clone)]
 pub(super) struct Scores {
-    sums: Vec<f64>,
-    squares: Vec<f64>,
+    pub sums: Vec<f64>,
+    pub squares: Vec<f64>,
 }
 
 impl Scores {
     /// One score for each row of `residuals` times each row of `features`.
     pub fn of_products(residuals: &Matrix, features: &Matrix) -> Self {
-        let squared = |matrix: &Matrix| {
-            let values = matrix.values.iter().map(|value| value * value);
-            Matrix::new(matrix.rows, matrix.columns, values.collect())
-        };
+        let squared = |matrix: &Matrix| matrix.mapped(|value| value * value);
+        let squares = squared(residuals).times_transposed(&squared(features));
         Self {
             sums: residuals.times_transposed(features).values,
-            squares: squared(residuals)
-                .times_transposed(&squared(features))
-                .values,
+            squares: squares.values,
         }
     }
 
@@ -42,14 +38,6 @@ impl Scores {
             *sum -= count as f64 * centre;
         }
         self
-    }
-
-    pub fn sums(&self) -> &[f64] {
-        &self.sums
-    }
-
-    pub fn squares(&self) -> &[f64] {
-        &self.squares
     }
 
     /// Each score that has any terms, as about a standard normal. Each term stands `repeats`

@@ -1,15 +1,12 @@
 //! What the linear part of a kernel leaves for its innovation laws to explain.
 
-use std::ops::Range;
-
 use candle_core::{DType, Tensor};
 
 use super::sample::Sample;
-use crate::default_solver::kernel::{InnovationContext, Triangular, Volatility};
+use crate::default_solver::kernel::{Triangular, Volatility};
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
-use crate::support::ops::{entries, tensor};
-use crate::support::parallel;
+use crate::support::ops::entries;
 use crate::support::units::Scaling;
 
 /// Innovation laws are fitted to at most this many values, over all coordinates.
@@ -22,22 +19,18 @@ const LEAST_PATHS: usize = 256;
 /// the next step's innovation's.
 const LIKE_A_MOVE: f64 = 1.5;
 
-/// Innovation laws are applied to this many paths at a time. More would leave the cache, and candle
-/// would start threads of its own for their outputs.
-const PATHS_TOGETHER: usize = 768;
-
 /// The first paths of a sample, as one flow's linear part sees them.
 pub(super) struct Innovations<'a> {
     pub flow: &'a Triangular,
     pub scaling: &'a Scaling,
     pub count: usize,
-    dim: usize,
+    pub dim: usize,
     /// The z that the innovation laws draw.
-    drawn: Matrix,
+    pub drawn: Matrix,
     /// The z of the states, which volatility reads, if they are not what was drawn.
     observed: Option<Matrix>,
-    track: Vec<Tensor>,
-    predictions: Vec<Tensor>,
+    pub track: Vec<Tensor>,
+    pub predictions: Vec<Tensor>,
 }
 
 /// One innovation law's share of the [`Innovations`]: one coordinate, at the opening step or at the
@@ -117,14 +110,8 @@ impl Group<'_> {
     }
 
     pub fn is_discrete(&self) -> bool {
-        self.steps
-            .iter()
-            .any(|&step| self.all.scaling.is_discrete(step, self.coordinate))
-    }
-
-    /// Each path's z at `step`.
-    pub fn drawn(&self, step: usize) -> &[f64] {
-        self.all.drawn.row(step * self.all.dim + self.coordinate)
+        let is_discrete = |&step: &usize| self.all.scaling.is_discrete(step, self.coordinate);
+        self.steps.iter().any(is_discrete)
     }
 
     /// Each coordinate's z at `step` in the first `paths`, as volatility reads them.
@@ -135,11 +122,9 @@ impl Group<'_> {
 
     /// The z of the first `paths`, one step after another.
     pub fn pooled(&self, paths: usize) -> Vec<f64> {
-        self.steps
-            .iter()
-            .flat_map(|&step| &self.drawn(step)[..paths])
-            .copied()
-            .collect()
+        let drawn =
+            |&step: &usize| &self.all.drawn.row(step * self.dim() + self.coordinate)[..paths];
+        self.steps.iter().flat_map(drawn).copied().collect()
     }
 
     /// The first step whose innovation says something about volatility.
@@ -167,65 +152,5 @@ impl Group<'_> {
             summary = volatility.next_summary(step, &summary, &rows(step)?, self.coordinate)?;
         }
         Ok(Matrix::new(self.steps.len(), count, values))
-    }
-
-    /// Calls `visit` with what the innovation law knows of a run of these `paths` at one step, and
-    /// with their z over their σ. The results are in the order of the steps, and then of the runs.
-    pub fn map_runs<T: Send>(
-        &self,
-        spreads: Option<&Matrix>,
-        paths: Range<usize>,
-        visit: impl Fn(&InnovationContext<'_>, Tensor) -> Result<T> + Sync,
-    ) -> Result<Vec<T>> {
-        let run = |start: usize| Run::new(self.all, start..paths.end.min(start + PATHS_TOGETHER));
-        let starts = paths.clone().step_by(PATHS_TOGETHER);
-        let runs: Vec<Run> = starts.map(run).collect::<Result<_>>()?;
-        let part = |index: usize| {
-            let k = index / runs.len();
-            let spread = spreads.map(|spreads| spreads.row(k));
-            self.visit_run(self.steps[k], &runs[index % runs.len()], spread, &visit)
-        };
-        parallel::try_map(0..self.steps.len() * runs.len(), part)
-    }
-
-    fn visit_run<T>(
-        &self,
-        step: usize,
-        run: &Run,
-        spread: Option<&[f64]>,
-        visit: impl Fn(&InnovationContext<'_>, Tensor) -> Result<T>,
-    ) -> Result<T> {
-        let paths = &run.paths;
-        let row = |whole: &[f64]| tensor(whole[paths.clone()].to_vec(), 1, paths.len(), DType::F32);
-        let drawn = |i: usize| row(self.all.drawn.row(step * self.all.dim + i));
-        let earlier: Vec<Tensor> = (0..self.coordinate).map(drawn).collect::<Result<_>>()?;
-        let context = InnovationContext {
-            horizon: self.horizon(),
-            past: &run.track[..step],
-            prediction: &self.all.predictions[step].narrow(1, paths.start, paths.len())?,
-            earlier: &earlier,
-            spread: spread.map(row).transpose()?,
-        };
-        let mut innovation = drawn(self.coordinate)?;
-        if let Some(spread) = &context.spread {
-            innovation = (innovation / spread)?;
-        }
-        visit(&context, innovation)
-    }
-}
-
-/// Some neighbouring paths, and their columns of the track.
-struct Run {
-    paths: Range<usize>,
-    track: Vec<Tensor>,
-}
-
-impl Run {
-    fn new(all: &Innovations<'_>, paths: Range<usize>) -> Result<Self> {
-        let cut = |whole: &Tensor| whole.narrow(1, paths.start, paths.len());
-        Ok(Self {
-            track: all.track.iter().map(cut).collect::<Result<_, _>>()?,
-            paths,
-        })
     }
 }

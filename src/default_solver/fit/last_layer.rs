@@ -32,9 +32,8 @@ pub(super) fn with_refitted_shift(
         let images = law.held(SPLINE.forward()).apply(&value, &outputs)?;
         normal_equations(&stack(&[outputs, value.ones_like()?])?, &images)
     };
-    let group = data.group;
     let mut sums = Matrix::zeros(patterns + 1, patterns + 1);
-    for run in group.map_runs(data.spreads.as_ref(), 0..group.all.count, of_run)? {
+    for run in data.map_runs(0..data.group.all.count, of_run)? {
         add_scaled(&mut sums.values, 1.0, &run);
     }
     let mut curvature = sums.block(0, 0, patterns, patterns);

@@ -123,29 +123,22 @@ pub(super) fn fit(
     learner.network_with(&learner.descent.weights)
 }
 
-/// A sample's image under the spline.
-pub(super) struct Image {
-    pub latent: f64,
-    log_slope: f64,
-}
-
-/// The image of each sample of a design.
-pub(super) fn images(network: &Mlp, design: &Tensor) -> Result<Vec<Image>> {
+/// Each sample's image under the spline, and the logarithm of the slope there.
+pub(super) fn images(network: &Mlp, design: &Tensor) -> Result<(Vec<f64>, Vec<f64>)> {
     let (rows, samples) = design.dims2()?;
-    let of_run = |start: usize| -> Result<Vec<Image>> {
+    let of_run = |start: usize| {
         let run = design.narrow(1, start, SCORED_TOGETHER.min(samples - start))?;
         let inputs = [run.narrow(0, 0, rows - 1)?];
         let innovations = run.narrow(0, rows - 1, 1)?;
-        let both = entries(&network.steer(SPLINE.forward(), &innovations, &inputs, None)?)?;
-        let (latents, log_slopes) = both.split_at(both.len() / 2);
-        let image = |(&latent, &log_slope)| Image { latent, log_slope };
-        Ok(latents.iter().zip(log_slopes).map(image).collect())
+        network.steer(SPLINE.forward(), &innovations, &inputs, None)
     };
     let runs = parallel::try_map((0..samples).step_by(SCORED_TOGETHER), of_run)?;
-    Ok(runs.into_iter().flatten().collect())
+    let both = Tensor::cat(&runs, 1)?;
+    Ok((entries(&both.get(0)?)?, entries(&both.get(1)?)?))
 }
 
 fn losses(network: &Mlp, design: &Tensor) -> Result<Vec<f64>> {
-    let loss = |image: Image| latent_loss(image.latent) - image.log_slope;
-    Ok(images(network, design)?.into_iter().map(loss).collect())
+    let (latents, log_slopes) = images(network, design)?;
+    let loss = |(latent, log_slope)| latent_loss(latent) - log_slope;
+    Ok(latents.into_iter().zip(log_slopes).map(loss).collect())
 }

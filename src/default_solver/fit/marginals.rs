@@ -5,7 +5,7 @@ use candle_core::{DType, Tensor};
 use crate::paper::flow::{Flow, Side};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-use crate::support::ops::{entries, tensor};
+use crate::support::ops::{entries, normals};
 use crate::support::paths::Paths;
 use crate::support::rng::Rng;
 use crate::support::stats::mean;
@@ -30,7 +30,7 @@ const LARGEST_SHIFT: f64 = 1.0;
 
 /// One step's latents, of which the second half is the antithetic sample of the first.
 fn antithetic(dim: usize, count: usize, rng: &mut Rng) -> Result<Tensor> {
-    let half = tensor(rng.normals(dim * (count / 2)), dim, count / 2, DType::F32)?;
+    let half = normals(dim, count / 2, DType::F32, rng)?;
     Ok(Tensor::cat(&[&half, &half.neg()?], 1)?.contiguous()?)
 }
 

@@ -9,7 +9,6 @@
 //! The test of fit, in [`check`], guides these choices, and at the end says what is left.
 
 mod calibration;
-mod candidates;
 mod check;
 mod discrete;
 mod evidence;

@@ -8,11 +8,11 @@ use std::ops::Range;
 use candle_core::Tensor;
 
 use super::calibration::Standardised;
-use super::candidates::{Candidates, Search};
 use super::innovations::Group;
 use super::likelihood::{self, Trial, latent_loss};
 use super::screen::{Pattern, Screen};
 use crate::default_solver::kernel::{InnovationLaw, Inputs};
+use crate::support::control::Control;
 use crate::support::error::Result;
 use crate::support::ops::stack;
 use crate::support::parallel;
@@ -54,30 +54,18 @@ pub(super) struct Contender<'a> {
     trial: Trial,
 }
 
-/// The networks that one innovation law might have.
-pub(super) struct Networks<'a> {
-    search: &'a Search<'a>,
-    group: &'a Group<'a>,
-    /// From few to many. There are none if the data cannot train a network.
-    choices: Vec<Inputs>,
+/// The search for one innovation law.
+pub(super) struct Search<'a> {
+    pub group: &'a Group<'a>,
+    /// What [`choices`] gives.
+    pub choices: Vec<Inputs>,
+    /// How many times each innovation stands in the sample.
+    pub repeats: f64,
+    pub seed: u64,
+    pub control: &'a Control,
 }
 
-impl<'s> Networks<'s> {
-    pub fn new(search: &'s Search<'s>, steady: &Standardised<'_>) -> Self {
-        let group = search.group;
-        let has_enough = group.all.count >= LEAST_PATHS && group.samples() >= LEAST_SAMPLES;
-        let can_train = has_enough && !is_ruled_by_one(&steady.values);
-        Self {
-            search,
-            group,
-            choices: if can_train {
-                choices(group, search.longest)
-            } else {
-                Vec::new()
-            },
-        }
-    }
-
+impl Search<'_> {
     /// The best network for `data`, if one beats a law that is the same in every state.
     pub fn best<'a>(&self, data: &'a Standardised<'a>) -> Result<Option<Contender<'a>>> {
         self.climb(data, self.patterns_in(data)?)
@@ -124,33 +112,25 @@ impl<'s> Networks<'s> {
         Ok(best.filter(|best| best.inputs.is_some()))
     }
 
-    /// The two richer candidates. The network is trained on all the paths.
-    pub fn candidates(
-        &self,
-        best: Option<Contender<'_>>,
-        with_volatility: Option<InnovationLaw>,
-    ) -> Result<Candidates> {
-        let mut candidates = Candidates {
-            with_volatility,
-            ..Candidates::default()
-        };
-        if let Some(Contender {
+    /// The law of the `best` contender, with its network trained on all the paths.
+    pub fn trained(&self, best: Option<Contender<'_>>) -> Result<Option<InnovationLaw>> {
+        let Some(Contender {
             data,
-            inputs: Some(inputs),
+            inputs,
             trial,
         }) = best
-            && let Some(network) = trial.network
-        {
-            let Search { seed, control, .. } = *self.search;
-            let paths = 0..self.group.paths_for(FINAL_SAMPLES);
-            let mut design = self.design(data, Some(inputs), paths)?;
-            if inputs == Inputs::Spread {
-                design = with_antithetic(&design)?;
-            }
-            let network = likelihood::fit(&design, network, trial.updates, seed, control)?;
-            candidates.with_network = Some(data.law_with(inputs, network)?);
+        else {
+            return Ok(None);
+        };
+        let Some((inputs, network)) = inputs.zip(trial.network) else {
+            return Ok(None);
+        };
+        let mut design = design(data, Some(inputs), 0..self.group.paths_for(FINAL_SAMPLES))?;
+        if inputs == Inputs::Spread {
+            design = with_antithetic(&design)?;
         }
-        Ok(candidates)
+        let network = likelihood::fit(&design, network, trial.updates, self.seed, self.control)?;
+        data.law_with(inputs, network).map(Some)
     }
 
     fn screened_paths(&self) -> usize {
@@ -159,7 +139,7 @@ impl<'s> Networks<'s> {
 
     fn is_plain(&self, gain: f64) -> bool {
         let samples = self.screened_paths() * self.group.steps.len();
-        gain > PLAIN_GAIN && gain * samples as f64 > PLAIN_TOTAL_GAIN * self.search.repeats
+        gain > PLAIN_GAIN && gain * samples as f64 > PLAIN_TOTAL_GAIN * self.repeats
     }
 
     fn patterns_in(&self, data: &Standardised<'_>) -> Result<Vec<Pattern>> {
@@ -176,12 +156,12 @@ impl<'s> Networks<'s> {
         residuals: &[f64],
         first: usize,
     ) -> Result<Vec<Pattern>> {
-        let screen = Screen::new(residuals, self.search.repeats, self.search.seed)?;
+        let screen = Screen::new(residuals, self.repeats, self.seed)?;
         let pattern = |(choice, &inputs): (usize, &Inputs)| {
             if choice < first || (inputs == Inputs::Spread && data.spreads.is_none()) {
                 return Ok(Pattern::default());
             }
-            let design = self.design(data, Some(inputs), 0..self.screened_paths())?;
+            let design = design(data, Some(inputs), 0..self.screened_paths())?;
             screen.pattern(&design.narrow(0, 0, design.dim(0)? - 1)?)
         };
         parallel::try_map(self.choices.iter().enumerate(), pattern)
@@ -192,14 +172,13 @@ impl<'s> Networks<'s> {
         let Some(network) = &contender.trial.network else {
             return Ok(contender.data.first_paths(paths));
         };
-        let design = self.design(contender.data, contender.inputs, 0..paths)?;
-        let images = likelihood::images(network, &design)?;
-        Ok(images.iter().map(|image| image.latent).collect())
+        let design = design(contender.data, contender.inputs, 0..paths)?;
+        Ok(likelihood::images(network, &design)?.0)
     }
 
     pub fn beats(&self, one: &Contender<'_>, other: &Contender<'_>) -> bool {
         let gains = difference(&other.trial.losses, &one.trial.losses);
-        let noise = standard_error(&gains) * self.search.repeats.sqrt();
+        let noise = standard_error(&gains) * self.repeats.sqrt();
         mean(&gains) > (WINNING_MARGIN * noise).max(LEAST_GAIN)
     }
 
@@ -211,7 +190,7 @@ impl<'s> Networks<'s> {
     /// The law that a network must beat. A table has no useful held-out density, so a network
     /// that sees nothing stands in for it.
     fn without_inputs<'a>(&self, data: &'a Standardised<'a>) -> Result<Contender<'a>> {
-        if !data.is_normal(self.search.repeats) {
+        if !data.is_normal(self.repeats) {
             return self.try_out(data, None);
         }
         let held_out = data.first_paths(self.held_out());
@@ -228,12 +207,11 @@ impl<'s> Networks<'s> {
         data: &'a Standardised<'a>,
         inputs: Option<Inputs>,
     ) -> Result<Contender<'a>> {
-        let Search { seed, control, .. } = *self.search;
         let held_out = self.held_out();
         let end = held_out + self.group.paths_for(TRIAL_SAMPLES);
-        let training = self.design(data, inputs, held_out..end.min(self.group.all.count))?;
-        let held_out = self.design(data, inputs, 0..held_out)?;
-        let trial = likelihood::try_out(&training, &held_out, seed, control)?;
+        let training = design(data, inputs, held_out..end.min(self.group.all.count))?;
+        let held_out = design(data, inputs, 0..held_out)?;
+        let trial = likelihood::try_out(&training, &held_out, self.seed, self.control)?;
         Ok(self.contender(data, inputs, trial))
     }
 
@@ -256,40 +234,39 @@ impl<'s> Networks<'s> {
             trial,
         }
     }
+}
 
-    /// A network's inputs and then z / σ, with one column for each step of each of these paths.
-    fn design(
-        &self,
-        data: &Standardised<'_>,
-        inputs: Option<Inputs>,
-        paths: Range<usize>,
-    ) -> Result<Tensor> {
-        let spreads = data.spreads.as_ref();
-        let runs = self.group.map_runs(spreads, paths, |context, value| {
-            let mut rows = match inputs {
-                Some(inputs) => context.gather(inputs)?,
-                None => vec![value.ones_like()?],
-            };
-            rows.push(value);
-            stack(&rows)
-        })?;
-        Ok(Tensor::cat(&runs, 1)?.contiguous()?)
-    }
+/// A network's inputs and then z / σ, with one column for each step of each of these paths.
+fn design(data: &Standardised<'_>, inputs: Option<Inputs>, paths: Range<usize>) -> Result<Tensor> {
+    let runs = data.map_runs(paths, |context, value| {
+        let mut rows = match inputs {
+            Some(inputs) => context.gather(inputs)?,
+            None => vec![value.ones_like()?],
+        };
+        rows.push(value);
+        stack(&rows)
+    })?;
+    Ok(Tensor::cat(&runs, 1)?.contiguous()?)
 }
 
 /// The design, and again with the innovations' signs turned. A network that only shapes the law of
 /// each volatility then learns no drift from the noise, which would add up over the steps.
 fn with_antithetic(design: &Tensor) -> Result<Tensor> {
     let inputs = design.dim(0)? - 1;
-    let turned = [
+    let turned = stack(&[
         design.narrow(0, 0, inputs)?,
         design.narrow(0, inputs, 1)?.neg()?,
-    ];
-    Ok(Tensor::cat(&[design, &stack(&turned)?], 1)?.contiguous()?)
+    ])?;
+    Ok(Tensor::cat(&[design, &turned], 1)?.contiguous()?)
 }
 
-/// The inputs that a network might see, from few to many.
-fn choices(group: &Group<'_>, longest: usize) -> Vec<Inputs> {
+/// The inputs that a network might see, from few to many, looking at most `longest` steps back.
+/// There are none if the data cannot train a network.
+pub(super) fn choices(group: &Group<'_>, longest: usize) -> Vec<Inputs> {
+    let has_enough = group.all.count >= LEAST_PATHS && group.samples() >= LEAST_SAMPLES;
+    if !has_enough || is_ruled_by_one(&group.pooled(group.all.count)) {
+        return Vec::new();
+    }
     let mut choices = Vec::new();
     if group.steps.len() > 1 {
         choices.push(Inputs::Time);

@@ -42,6 +42,15 @@ pub(super) fn fit_units(
     Ok((scaling, spread))
 }
 
+/// One coordinate at these steps, path by path.
+fn values_at(paths: &Paths, coordinate: usize, steps: &[usize]) -> impl Iterator<Item = f64> {
+    let dim = paths.dim();
+    let of_path = move |path: &[f64], step: &usize| path[step * dim + coordinate];
+    paths
+        .iter()
+        .flat_map(move |path| steps.iter().map(move |step| of_path(path, step)))
+}
+
 /// One coordinate of some paths, at the steps where it is not constant.
 struct Column<'a> {
     paths: &'a Paths,
@@ -57,45 +66,26 @@ struct Column<'a> {
 
 impl<'a> Column<'a> {
     fn new(paths: &'a Paths, plain: &Scaling, coordinate: usize) -> Self {
-        let varying: Vec<usize> = (0..paths.steps())
-            .filter(|&step| plain.varies(step, coordinate))
-            .collect();
+        let varies = |&step: &usize| plain.varies(step, coordinate);
+        let varying = Vec::from_iter((0..paths.steps()).filter(varies));
         // An odd stride does not keep to one of two alternating kinds of path.
         let stride = (paths.count() * paths.steps() / INSPECTED_VALUES) | 1;
-        let row = |step: usize| -> Vec<f64> {
+        let row = |step: usize| {
             let chosen = (0..paths.count()).step_by(stride);
-            chosen
-                .map(|path| paths.state(path, step)[coordinate])
-                .collect()
+            Vec::from_iter(chosen.map(|path| paths.state(path, step)[coordinate]))
         };
-        let rows: Vec<Vec<f64>> = (0..paths.steps()).map(row).collect();
-        let inspected = sorted(
-            varying
-                .iter()
-                .flat_map(|&step| &rows[step])
-                .copied()
-                .collect(),
-        );
-        let mut column = Self {
+        let rows = Vec::from_iter((0..paths.steps()).map(row));
+        let inspected = varying.iter().flat_map(|&step| &rows[step]);
+        let (least, greatest) = range(values_at(paths, coordinate, &varying));
+        Self {
+            inspected: sorted(inspected.copied().collect()),
             paths,
             coordinate,
             varying,
             rows,
-            inspected,
-            least: 0.0,
-            greatest: 0.0,
-        };
-        (column.least, column.greatest) = range(column.values());
-        column
-    }
-
-    fn values(&self) -> impl Iterator<Item = f64> {
-        let dim = self.paths.dim();
-        self.paths.iter().flat_map(move |path| {
-            self.varying
-                .iter()
-                .map(move |step| path[step * dim + self.coordinate])
-        })
+            least,
+            greatest,
+        }
     }
 
     fn support(&self, assumption: Assumption, rng: &mut Rng) -> Result<(Support, Vec<Atom>)> {
@@ -183,10 +173,9 @@ impl<'a> Column<'a> {
     }
 
     fn ties_near(&self, value: f64, reach: f64) -> usize {
-        let start = self
-            .inspected
-            .partition_point(|&other| other < value - reach);
-        self.inspected[start..].partition_point(|&other| other <= value + reach)
+        let rising = &self.inspected;
+        let start = rising.partition_point(|&other| other < value - reach);
+        rising[start..].partition_point(|&other| other <= value + reach)
     }
 
     fn common_values(&self, tick: f64, reach: f64) -> Vec<Atom> {
@@ -238,26 +227,17 @@ impl<'a> Column<'a> {
             let is_on_bound = limit.is_some_and(|limit| limit.value == end);
             if is_on_bound && atoms.iter().all(|atom| atom.value != end) {
                 let nearby = (quantile(&self.inspected, probability) - end).abs();
-                let reach = if nearby > 0.0 {
-                    nearby.min(typical_move)
-                } else {
-                    typical_move
-                };
-                atoms.push(self.atom(end, reach));
+                let room = if nearby > 0.0 { nearby } else { f64::INFINITY };
+                atoms.push(self.atom(end, room.min(typical_move)));
             }
         }
     }
 
     /// The atom at `value`, spread over at most `reach` to either side.
     fn atom(&self, value: f64, reach: f64) -> Atom {
-        let below = self
-            .values()
-            .filter(|&other| other < value)
-            .max_by(f64::total_cmp);
-        let above = self
-            .values()
-            .filter(|&other| other > value)
-            .min_by(f64::total_cmp);
+        let values = || values_at(self.paths, self.coordinate, &self.varying);
+        let below = values().filter(|&own| own < value).max_by(f64::total_cmp);
+        let above = values().filter(|&own| own > value).min_by(f64::total_cmp);
         let start = below.map_or(f64::MIN, |below| value.midpoint(below));
         let end = above.map_or(f64::MAX, |above| value.midpoint(above));
         Atom {
@@ -276,11 +256,8 @@ impl<'a> Column<'a> {
             let limit = limit.filter(|_| atoms.iter().all(|atom| atom.value != end))?;
             // The cell around the last value must lie inside the link's range.
             let room = (outward * (limit.value - end)).max(coarse_tick);
-            Some(if coarse_tick > 0.0 {
-                end + outward * room
-            } else {
-                limit.value
-            })
+            let beyond_last_cell = (coarse_tick > 0.0).then_some(end + outward * room);
+            beyond_last_cell.or(Some(limit.value))
         };
         let low = open(support.low, self.least, -1.0);
         let high = open(support.high, self.greatest, 1.0);

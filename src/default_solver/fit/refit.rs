@@ -6,6 +6,7 @@
 //! estimate too.
 
 use candle_core::{DType, Tensor};
+use itertools::Itertools;
 
 use super::calibration::{LEAST_SAMPLES, Standardised};
 use super::check::Latents;
@@ -16,14 +17,14 @@ use super::regression::Form;
 use super::sample::Sample;
 use super::{stays, volatility};
 use crate::default_solver::kernel::{InnovationLaw, Triangular};
-use crate::paper::flow::{Flow, Side};
+use crate::paper::flow::Side;
 use crate::support::autoregression::Lags;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
 use crate::support::nn::track::shaped_as;
 use crate::support::normal::conditioned;
-use crate::support::ops::{entries, tensor};
+use crate::support::ops::{entries, normals};
 use crate::support::parallel;
 use crate::support::paths::{Paths, repeats_of};
 use crate::support::rng::Rng;
@@ -54,66 +55,45 @@ pub(crate) struct Refitter<'a> {
 impl<'a> Refitter<'a> {
     pub fn new(side: &'a Side, paths: &Paths, rng: &mut Rng) -> Result<Self> {
         let scaling = &side.scaling;
-        let all: Vec<usize> = (0..paths.count()).collect();
-        let states = scaling.columns(&scaling.dequantise(paths, rng)?, &all);
-        let mut sample = Sample {
-            dim: paths.dim(),
-            states,
-            unrounded: None,
-        };
-        let Flow::Triangular(flow) = &side.flow else {
-            return Ok(Self {
-                scaling,
-                flow: None,
-                sample,
-            });
-        };
-        if scaling.has_coarse_grid() {
+        let all = Vec::from_iter(0..paths.count());
+        let mut sample = Sample::new(&scaling.dequantise(paths, rng)?, scaling, &all);
+        let flow = side.triangular();
+        if let Some(flow) = flow.filter(|_| scaling.has_coarse_grid()) {
             sample.unrounded = Some(spread_by_kernel(&sample, scaling, flow, rng)?);
         }
-        if !flow.stays.is_empty() {
-            let form = form_of(Some(flow));
-            sample.unrounded = Some(stays::imputed(&sample, scaling, &form, &flow.stays));
+        if let Some(Triangular { stays, .. }) = flow.filter(|flow| !flow.stays.is_empty()) {
+            sample.unrounded = Some(stays::imputed(&sample, scaling, &form_of(flow), stays));
         }
         Ok(Self {
             scaling,
-            flow: Some(flow),
+            flow,
             sample,
         })
     }
 
-    /// The side that the paths with these numbers give.
-    pub fn refit(&self, paths: &[usize]) -> Result<Side> {
+    /// The kernel that the paths with these numbers give.
+    pub fn refit(&self, paths: &[usize]) -> Result<Triangular> {
         let sample = self.sample.select(paths);
-        let linear = form_of(self.flow).fit(&sample, self.scaling);
-        let mut flow = Triangular::gaussian(linear, sample.dim);
+        let mut flow = Triangular::gaussian(form_of(self.flow).fit(&sample, self.scaling));
         flow.stays = stays::chances(&sample, self.scaling);
-        if let Some(first) = self.flow.filter(|first| !first.is_gaussian()) {
-            flow.opening = first.opening;
-            let innovations = Innovations::new(&sample, self.scaling, &flow)?;
-            let groups = innovations.groups();
-            let each = groups.iter().zip(first.laws.iter().flatten());
-            let laws = each
-                .map(|(group, like)| refit_law(group, like))
-                .collect::<Result<_>>()?;
-            flow = flow.with_laws(laws);
-        }
-        Ok(Side {
-            scaling: self.scaling.clone(),
-            flow: Flow::Triangular(flow),
-        })
+        let Some(first) = self.flow.filter(|first| !first.is_gaussian()) else {
+            return Ok(flow);
+        };
+        flow.opening = first.opening;
+        let innovations = Innovations::new(&sample, self.scaling, &flow)?;
+        let groups = innovations.groups();
+        let each = groups.iter().zip(first.laws.iter().flatten());
+        let laws = each.map(|(group, like)| refit_law(group, like));
+        Ok(flow.with_laws(laws.try_collect()?))
     }
 
-    /// The latents of these paths under `side`, in a row for each step and coordinate.
-    fn latents(&self, side: &Side, paths: &[usize], rng: &mut Rng) -> Result<Matrix> {
-        let Flow::Triangular(flow) = &side.flow else {
-            return Ok(Matrix::zeros(self.sample.states.rows, paths.len()));
-        };
+    /// The latents of these paths under `flow`, in a row for each step and coordinate.
+    fn latents(&self, flow: &Triangular, paths: &[usize], rng: &mut Rng) -> Result<Matrix> {
         let dim = self.sample.dim;
         let mut track = Vec::new();
         let mut values = Vec::new();
         for state in self.sample.select(paths).track(paths.len())? {
-            let fresh = tensor(rng.normals(dim * paths.len()), dim, paths.len(), DType::F32)?;
+            let fresh = normals(dim, paths.len(), DType::F32, rng)?;
             let latents = self.step_latents(flow, &track, &state, &fresh)?;
             for (i, row) in latents.chunks(paths.len()).enumerate() {
                 let largest = LARGEST_LATENT * f64::from(flow.linear.spread(track.len(), i) > 0.0);
@@ -202,11 +182,8 @@ fn refit_law(group: &Group<'_>, like: &InnovationLaw) -> Result<InnovationLaw> {
     if like.is_gaussian() || group.samples() < LEAST_SAMPLES {
         return Ok(like.clone());
     }
-    let volatility = like
-        .volatility
-        .as_ref()
-        .map(|like| volatility::refit(group, like));
-    let data = Standardised::new(group, volatility)?;
+    let refit = |like| volatility::refit(group, like);
+    let data = Standardised::new(group, like.volatility.as_ref().map(refit))?;
     match &like.network {
         Some(network) => data.recalibrated(with_refitted_shift(network, &data)?),
         None => Ok(data.law(like.table.is_none())),

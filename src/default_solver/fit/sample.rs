@@ -7,6 +7,8 @@ use candle_core::{DType, Tensor};
 use crate::support::autoregression::{Lags, Linear};
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
+use crate::support::paths::Paths;
+use crate::support::units::Scaling;
 
 /// Paths are multiplied this many at a time, so that a design stays in cache.
 const CHUNK: usize = 4096;
@@ -23,6 +25,14 @@ pub(super) struct Sample {
 }
 
 impl Sample {
+    /// Of the `chosen` paths.
+    pub fn new(paths: &Paths, scaling: &Scaling, chosen: &[usize]) -> Self {
+        Self {
+            dim: paths.dim(),
+            states: scaling.columns(paths, chosen),
+            unrounded: None,
+        }
+    }
     pub fn count(&self) -> usize {
         self.states.columns
     }
@@ -39,9 +49,7 @@ impl Sample {
     /// The paths with these numbers.
     pub fn select(&self, paths: &[usize]) -> Self {
         let select = |matrix: &Matrix| {
-            let rows = (0..matrix.rows).map(|row| matrix.row(row));
-            let values = rows.flat_map(|row| paths.iter().map(|&path| row[path]));
-            Matrix::new(matrix.rows, paths.len(), values.collect())
+            Matrix::from_fn(matrix.rows, paths.len(), |row, k| matrix[(row, paths[k])])
         };
         Self {
             dim: self.dim,
@@ -52,11 +60,8 @@ impl Sample {
 
     /// The states of the first `count` paths, as a track.
     pub fn track(&self, count: usize) -> Result<Vec<Tensor>> {
-        let state = |step: usize| {
-            let block = self.states.block(step * self.dim, 0, self.dim, count);
-            block.into_tensor(DType::F32)
-        };
-        (0..self.steps()).map(state).collect()
+        let first_paths = self.states.block(0, 0, self.states.rows, count);
+        first_paths.to_track(self.dim, DType::F32)
     }
 
     /// The regressors of `step`: a row of ones, then the states at the `lags`, newest first.
@@ -76,12 +81,11 @@ impl Sample {
         let mut gram = Matrix::zeros(size, size);
         for start in (0..self.count()).step_by(CHUNK) {
             let paths = start..self.count().min(start + CHUNK);
-            let mut design = self.regressors(step, lags, paths.clone());
-            for row in step * self.dim..(step + 1) * self.dim {
-                design
-                    .values
-                    .extend_from_slice(&self.responses().row(row)[paths.clone()]);
-            }
+            let responses = self
+                .responses()
+                .block(step * self.dim, start, self.dim, paths.len());
+            let mut design = self.regressors(step, lags, paths);
+            design.values.extend(responses.values);
             design.rows = size;
             let products = design.times_transposed(&design);
             gram.add_scaled(1.0 / self.count() as f64, &products);

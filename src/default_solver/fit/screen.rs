@@ -11,7 +11,7 @@ use super::evidence::chi_squared_limit;
 use crate::default_solver::kernel::TIME_ROWS;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
-use crate::support::ops::{Dense, dense, row_products, stack, tensor};
+use crate::support::ops::{Dense, dense, row, row_products, stack, tensor};
 use crate::support::parallel;
 use crate::support::rng::Rng;
 use crate::support::stats::{add_scaled, dot, mean, sorted, variance};
@@ -104,11 +104,8 @@ impl Screen {
             let network = Dense::new(&[rows, FEATURES, FEATURES], input.dim(1)?);
             let features = dense(network, &input, &weights)?;
             let constant = features.narrow(0, 0, 1)?.ones_like()?;
-            row_products(&stack(&[
-                constant,
-                features,
-                run(&self.scores)?.contiguous()?,
-            ])?)
+            let scores = run(&self.scores)?.contiguous()?;
+            row_products(&stack(&[constant, features, scores])?)
         };
         let runs = parallel::try_map((0..samples).step_by(TOGETHER), of_run)?;
         let size = 1 + FEATURES + POLYNOMIALS.len();
@@ -146,11 +143,8 @@ fn random_features(inputs: &Tensor, rng: &mut Rng) -> Result<Tensor> {
     let moments = Matrix::new(1 + rows, 1 + rows, products).scaled(1.0 / samples as f64);
     let whitening = Ridge::new(&moments).factor;
 
-    let weight_of_time = if rows > TIME_ROWS {
-        WEIGHT_OF_TIME
-    } else {
-        1.0
-    };
+    let is_only_time = rows <= TIME_ROWS;
+    let weight_of_time = if is_only_time { 1.0 } else { WEIGHT_OF_TIME };
     let [gentlest, steepest] = SLOPES;
     let mut matrix = Vec::new();
     let mut bias = Vec::new();
@@ -164,9 +158,7 @@ fn random_features(inputs: &Tensor, rng: &mut Rng) -> Result<Tensor> {
         matrix.extend(&direction[1..]);
     }
     let handing_on = Matrix::identity(FEATURES).values;
-    let weights = [matrix, bias, handing_on, vec![0.0; FEATURES]].concat();
-    let count = weights.len();
-    tensor(weights, 1, count, DType::F32)
+    row([matrix, bias, handing_on, vec![0.0; FEATURES]].concat())
 }
 
 fn random_direction(size: usize, length: f64, rng: &mut Rng) -> Vec<f64> {

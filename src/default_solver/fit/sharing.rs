@@ -78,9 +78,8 @@ impl Chooser<'_> {
     }
 
     fn longest_memory(&self) -> usize {
-        (MOST_REGRESSORS / self.sample.dim)
-            .max(2)
-            .min(self.sample.steps() - 1)
+        let affordable = (MOST_REGRESSORS / self.sample.dim).max(2);
+        affordable.min(self.sample.steps() - 1)
     }
 
     /// Steps are alike only if every coordinate is random at each of them.
@@ -128,10 +127,10 @@ impl Chooser<'_> {
                 let pattern = left(Reading::Move)?;
                 // What only some steps show within the memory is a difference between the steps.
                 let is_of_steps = pattern.steps.is_some() || form.sharing == Sharing::Nothing;
-                if is_of_steps && pattern.lag < form.lags.memory {
+                if is_of_steps && pattern.link.lag < form.lags.memory {
                     return None;
                 }
-                richer.lags = self.reaching(&form.lags, pattern.lag)?;
+                richer.lags = self.reaching(&form.lags, pattern.link.lag)?;
             }
         }
         Some(richer)
@@ -171,16 +170,9 @@ impl Chooser<'_> {
     /// and tails that grow with time change its robust one, so both must show it.
     fn spreads_differ(&self, innovations: &[Matrix]) -> bool {
         let moves = &innovations[1..];
-        let sizes: Vec<f64> = moves
-            .iter()
-            .flat_map(|step| &step.values)
-            .map(|z| z.abs())
-            .collect();
-        let limit = LARGEST_ROBUST_SIZE * mean(&sizes);
-        let robust = |step: &Matrix| {
-            let values = step.values.iter().map(|z| z.clamp(-limit, limit));
-            Matrix::new(step.rows, step.columns, values.collect())
-        };
+        let values = moves.iter().flat_map(|step| &step.values);
+        let limit = LARGEST_ROBUST_SIZE * mean(&Vec::from_iter(values.map(|z| z.abs())));
+        let robust = |step: &Matrix| step.mapped(|z| z.clamp(-limit, limit));
         self.covariances_differ(moves)
             && self.covariances_differ(&Vec::from_iter(moves.iter().map(robust)))
     }
@@ -188,13 +180,10 @@ impl Chooser<'_> {
     fn covariances_differ(&self, moves: &[Matrix]) -> bool {
         let dim = self.sample.dim;
         let count = moves[0].columns;
-        let products: Vec<Scores> = moves
-            .iter()
-            .map(|step| Scores::of_products(step, step))
-            .collect();
+        let products = Vec::from_iter(moves.iter().map(|step| Scores::of_products(step, step)));
         let mut pooled = vec![0.0; dim * dim];
         for step in &products {
-            add_scaled(&mut pooled, 1.0 / (count * moves.len()) as f64, step.sums());
+            add_scaled(&mut pooled, 1.0 / (count * moves.len()) as f64, &step.sums);
         }
         let mut scores = Vec::new();
         for step in products {

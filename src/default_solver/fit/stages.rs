@@ -6,27 +6,27 @@ use std::time::Instant;
 use candle_core::DType;
 
 use super::calibration::{LEAST_SAMPLES, Standardised};
-use super::candidates::{Candidates, Search};
-use super::check::{SideFit, sample_for_checks};
+use super::check::SideFit;
 use super::discrete::{spread_by_kernel, spread_uniformly};
 use super::innovations::{Group, Innovations};
+use super::laws::Candidates;
 use super::marginals::{keep_means, map_quantiles};
+use super::networks::{Search, choices};
 use super::possible::fit_units;
 use super::refit::held_out_latents;
 use super::regression::Form;
 use super::sample::Sample;
 use super::sharing::Chooser;
 use super::stays;
-use crate::default_solver::kernel::{InnovationLaw, Triangular};
+use crate::default_solver::kernel::Triangular;
 use crate::paper::flow::{Flow, Side};
 use crate::paper::problem::SIDES;
 use crate::paper::problem::settings::Memory;
 use crate::paper::training::Task;
-use crate::support::autoregression::{Linear, Sharing};
+use crate::support::autoregression::Linear;
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 use crate::support::linalg::Matrix;
-use crate::support::ops::entries;
 use crate::support::parallel;
 use crate::support::paths::{Paths, repeats_of};
 use crate::support::rng::{Rng, derive};
@@ -151,10 +151,7 @@ impl Fitting<'_> {
             checkpoint()?.save(&flow)?;
         }
         let linear = flow.linear.clone();
-        let mut side = Side {
-            scaling,
-            flow: Flow::Triangular(flow),
-        };
+        let mut side = Side::fitted(&scaling, flow);
         let seed = self.task.settings.seed;
         let latents = held_out_latents(&side, self.paths, seed)?;
         let mut rng = Rng::new(seed, "marginals", 0);
@@ -195,15 +192,11 @@ impl Fitting<'_> {
         if scaling.has_coarse_grid() {
             order.truncate(MOST_DISCRETE_VALUES.div_ceil(paths.width()));
         }
-        let states = scaling.columns(paths, &order);
-        let unrounded = scaling
-            .has_coarse_grid()
-            .then(|| spread_uniformly(&states, scaling, rng));
-        Sample {
-            dim: paths.dim(),
-            states,
-            unrounded,
+        let mut sample = Sample::new(paths, scaling, &order);
+        if scaling.has_coarse_grid() {
+            sample.unrounded = Some(spread_uniformly(&sample.states, scaling, rng));
         }
+        sample
     }
 
     /// The flows to judge, richest first.
@@ -224,10 +217,8 @@ impl Fitting<'_> {
         if !stays.is_empty() {
             sample.unrounded = Some(stays::imputed(&sample, scaling, &form, &stays));
         }
-        let flow = Triangular {
-            stays,
-            ..without_laws(form.fit(&sample, scaling), sample.dim)
-        };
+        let mut flow = Triangular::gaussian(form.fit(&sample, scaling));
+        flow.stays = stays;
         let innovations = Innovations::new(&sample, scaling, &flow)?;
         drop(sample);
         let groups = innovations.groups();
@@ -247,7 +238,7 @@ impl Fitting<'_> {
         };
         let search = Search {
             group,
-            longest: self.memory.unwrap_or(automatic).min(available),
+            choices: choices(group, self.memory.unwrap_or(automatic).min(available)),
             repeats: self.repeats * stays::repeats(&group.all.flow.stays),
             seed: derive(self.task.settings.seed, "head", number),
             control: self.task.control,
@@ -263,12 +254,7 @@ impl Fitting<'_> {
         scaling: &Scaling,
         mut candidates: Vec<Triangular>,
     ) -> Result<(Triangular, SideFit)> {
-        let judge = |flow: &Triangular| {
-            self.judge(&Side {
-                scaling: scaling.clone(),
-                flow: Flow::Triangular(flow.clone()),
-            })
-        };
+        let judge = |flow: &Triangular| self.judge(&Side::fitted(scaling, flow.clone()));
         let mut best = 0;
         let mut best_fit = judge(&candidates[0])?;
         for (k, flow) in candidates.iter().enumerate().skip(1) {
@@ -285,13 +271,7 @@ impl Fitting<'_> {
     }
 
     fn judge(&self, side: &Side) -> Result<SideFit> {
-        let sampled = sample_for_checks(side, self.task.settings.seed)?;
-        SideFit::new(
-            self.task.problem.names[self.side],
-            side,
-            &sampled,
-            self.paths,
-        )
+        SideFit::of_side(self.task, self.side, side)
     }
 
     /// A known kernel needs only the linear approximation that the copula starts from.
@@ -309,19 +289,9 @@ impl Fitting<'_> {
     }
 }
 
-/// The Gaussian flow of `linear`. Where steps are alike, a first move from a fixed start is one
-/// of them, and needs no innovation law of its own.
-fn without_laws(linear: Linear, dim: usize) -> Triangular {
-    let mut flow = Triangular::gaussian(linear, dim);
-    if flow.linear.sharing != Sharing::Nothing {
-        flow.opening = 0;
-    }
-    flow
-}
-
 /// The flow of this form whose innovation laws are tables of quantiles.
 fn with_tables(sample: &Sample, scaling: &Scaling, form: &Form) -> Result<Triangular> {
-    let flow = without_laws(form.fit(sample, scaling), sample.dim);
+    let flow = Triangular::gaussian(form.fit(sample, scaling));
     let innovations = Innovations::new(sample, scaling, &flow)?;
     let mut laws = Vec::new();
     for group in &innovations.groups() {
@@ -332,36 +302,16 @@ fn with_tables(sample: &Sample, scaling: &Scaling, form: &Form) -> Result<Triang
 
 /// The flows with networks, with volatility alone, and with neither.
 fn candidates(flow: &Triangular, all_candidates: &[Candidates]) -> Vec<Triangular> {
-    let without_network = |candidates: &Candidates| {
-        candidates
-            .with_volatility
-            .clone()
-            .unwrap_or(candidates.plain.clone())
+    let is_offered = |&kind: &usize| all_candidates.iter().any(|own| own[kind].is_some());
+    // An innovation that has no law of this kind takes its next plainer one.
+    let flow_of = |kind: usize| {
+        let law = |own: &Candidates| own[kind..].iter().find_map(Option::clone);
+        flow.with_laws(all_candidates.iter().filter_map(law).collect())
     };
-    let richest = |candidates: &Candidates| {
-        candidates
-            .with_network
-            .clone()
-            .unwrap_or_else(|| without_network(candidates))
-    };
-    let with = |law_of: &dyn Fn(&Candidates) -> InnovationLaw| {
-        flow.with_laws(all_candidates.iter().map(law_of).collect())
-    };
-    let mut candidates = Vec::new();
-    if all_candidates
-        .iter()
-        .any(|candidates| candidates.with_network.is_some())
-    {
-        candidates.push(with(&richest));
-    }
-    if all_candidates
-        .iter()
-        .any(|candidates| candidates.with_volatility.is_some())
-    {
-        candidates.push(with(&without_network));
-    }
-    candidates.push(with(&|candidates| candidates.plain.clone()));
-    candidates
+    (0..all_candidates[0].len())
+        .filter(is_offered)
+        .map(flow_of)
+        .collect()
 }
 
 fn alignments(side: &Side, linear: &Linear, rng: &mut Rng) -> Result<Vec<Matrix>> {
@@ -372,7 +322,7 @@ fn alignments(side: &Side, linear: &Linear, rng: &mut Rng) -> Result<Vec<Matrix>
     for _ in 0..linear.steps() {
         let noise = Matrix::new(dim, count, rng.normals(dim * count));
         let state = side.generate(&track, &noise.clone().into_tensor(DType::F32)?)?;
-        let innovations = Matrix::new(dim, count, entries(&linear.innovations(&track, &state)?)?);
+        let innovations = Matrix::of_tensor(&linear.innovations(&track, &state)?)?;
         let products = innovations.times_transposed(&noise);
         alignments.push(products.scaled(1.0 / count as f64));
         track.push(state);

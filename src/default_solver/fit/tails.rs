@@ -51,15 +51,8 @@ impl Products {
     }
 
     fn expectation(&self, function: impl Fn(f64) -> f64) -> f64 {
-        let given = |spread: &Mass| -> f64 {
-            let each = self.standardised.iter();
-            each.map(|own| own.share * function(spread.value * own.value))
-                .sum()
-        };
-        self.spreads
-            .iter()
-            .map(|spread| spread.share * given(spread))
-            .sum()
+        let given = |spread: f64| mean_over(&self.standardised, |own| function(spread * own));
+        mean_over(&self.spreads, given)
     }
 
     /// The gentlest taper that leaves the tail no more variance than `innovations` have there, if
@@ -98,13 +91,13 @@ impl Products {
     /// What to take from each e so that z has mean zero after the `tapers`, and adds no drift.
     pub fn centre(&self, tapers: &[Taper]) -> f64 {
         let tapered = |x: f64| tapers.iter().fold(x, |x, taper| taper.apply(x).value);
-        let mean_spread: f64 = self
-            .spreads
-            .iter()
-            .map(|spread| spread.share * spread.value)
-            .sum();
-        self.expectation(tapered) / mean_spread
+        self.expectation(tapered) / mean_over(&self.spreads, |spread| spread)
     }
+}
+
+fn mean_over(masses: &[Mass], function: impl Fn(f64) -> f64) -> f64 {
+    let term = |mass: &Mass| mass.share * function(mass.value);
+    masses.iter().map(term).sum()
 }
 
 /// About a hundred masses that stand for `values`, with each extreme on its own.

@@ -1,5 +1,7 @@
 //! Finds the grid that one coordinate's values or moves lie on.
 
+use itertools::iproduct;
+
 use crate::support::paths::Paths;
 use crate::support::stats::{largest_size, sorted};
 use crate::support::units::Grid;
@@ -25,28 +27,20 @@ const DISTINCT_TICK: f64 = 1.5;
 
 /// The grid of `coordinate` over its `varying` steps, if it has one. It is not marked as coarse.
 pub(super) fn find_grid(paths: &Paths, coordinate: usize, varying: &[usize]) -> Option<Grid> {
-    let origins: Vec<f64> = (0..paths.steps())
-        .map(|step| paths.state(0, step)[coordinate])
-        .collect();
     let value = |path: usize, step: usize| paths.state(path, step)[coordinate];
+    let origins = Vec::from_iter((0..paths.steps()).map(|step| value(0, step)));
     let offset = |path: usize, step: usize| value(path, step) - origins[step];
-    let cells =
-        || (1..paths.count()).flat_map(|path| varying.iter().map(move |&step| (path, step)));
+    let cells = || iproduct!(1..paths.count(), varying.iter().copied());
     if (paths.count() - 1) * varying.len() < LEAST_VALUES {
         return None;
     }
-    let values = || {
-        cells()
-            .map(|(path, step)| value(path, step))
-            .chain(origins.iter().copied())
-    };
+    let later_values = || cells().map(|(path, step)| value(path, step));
+    let values = || later_values().chain(origins.iter().copied());
     let error = SINGLE_PRECISION * largest_size(&Vec::from_iter(values().take(GUESSED_FROM)));
 
     let of_values = find_tick(|| cells().map(|(path, step)| offset(path, step)), error);
-    let of_moves = find_tick(
-        || cells().map(|(path, step)| offset(path, step) - offset(path, 0)),
-        error,
-    );
+    let since_start = |(path, step): (usize, usize)| offset(path, step) - offset(path, 0);
+    let of_moves = find_tick(|| cells().map(since_start), error);
     let floating_tick = of_moves.filter(|&tick| tick >= DISTINCT_TICK * of_values.unwrap_or(0.0));
     let tick = floating_tick.or(of_values)?;
     let decimals = decimals_of(values).filter(|&decimals| tick * 10_f64.powi(decimals) > 0.5);
@@ -94,21 +88,17 @@ fn greatest_common_divisor(a: u64, b: u64) -> u64 {
 
 /// For ticks such as a third, and for decimals that were stored in single precision.
 fn measured_tick<I: Iterator<Item = f64>>(offsets: impl Fn() -> I, error: f64) -> Option<f64> {
-    let sizes = sorted(
-        offsets()
-            .take(GUESSED_FROM)
-            .map(f64::abs)
-            .chain([0.0])
-            .collect(),
-    );
+    let sizes = offsets().take(GUESSED_FROM).map(f64::abs);
+    let sizes = sorted(sizes.chain([0.0]).collect());
     let gaps = sizes.windows(2).map(|pair| pair[1] - pair[0]);
     let least_gap = gaps.filter(|&gap| gap > error).min_by(f64::total_cmp)?;
-    let guesses = (1..=MOST_TICKS_APART).map(|ticks| refined(least_gap / f64::from(ticks), &sizes));
-    guesses
-        .filter(|&tick| tick > LEAST_TICK * error)
-        .find(|&tick| {
-            offsets().all(|offset| (offset - tick * (offset / tick).round()).abs() <= 2.0 * error)
-        })
+    let guess = |ticks: u32| refined(least_gap / f64::from(ticks), &sizes);
+    let fits = |&tick: &f64| {
+        let is_on_grid =
+            |offset: f64| (offset - tick * (offset / tick).round()).abs() <= 2.0 * error;
+        tick > LEAST_TICK * error && offsets().all(is_on_grid)
+    };
+    (1..=MOST_TICKS_APART).map(guess).find(fits)
 }
 
 /// Measures a tick against ever larger multiples of it, so that its error never adds up to one.

@@ -5,7 +5,7 @@
 //! with the residuals' law left free, so that skewed noise is not mistaken for a curved scale.
 
 use crate::support::rng::Rng;
-use crate::support::stats::{dot, mean, sorted, variance};
+use crate::support::stats::{add_scaled, dot, mean, sorted, variance};
 use crate::support::units::{Link, Support};
 
 /// The Box–Cox powers that are tried against 1.
@@ -98,17 +98,13 @@ fn centred(values: Vec<f64>) -> Vec<f64> {
     values.into_iter().map(|value| value - centre).collect()
 }
 
-fn residuals(values: Vec<f64>, before: &[f64]) -> Vec<f64> {
+fn residuals(mut values: Vec<f64>, before: &[f64]) -> Vec<f64> {
     let squares = dot(before, before);
-    if squares == 0.0 {
-        return values;
+    if squares > 0.0 {
+        let slope = dot(&values, before) / squares;
+        add_scaled(&mut values, -slope, before);
     }
-    let slope = dot(&values, before) / squares;
     values
-        .iter()
-        .zip(before)
-        .map(|(value, before)| value - slope * before)
-        .collect()
 }
 
 /// Vasicek's estimate from spacings, whose window shrinks toward either end.

@@ -109,17 +109,15 @@ impl InnovationNetwork {
         SPLINE.parameters() - 2
     }
 
-    /// The spline's value at `x`, and then the logarithm of its slope.
-    pub fn forward(&self, x: &Tensor, context: &InnovationContext<'_>) -> Result<Tensor> {
-        let map = self.held(SPLINE.forward());
-        self.network
-            .steer(map, x, &context.gather(self.inputs)?, None)
-    }
-
-    fn inverse(&self, y: &Tensor, context: &InnovationContext<'_>) -> Result<Tensor> {
-        let map = self.held(SPLINE.inverse());
-        self.network
-            .steer(map, y, &context.gather(self.inputs)?, None)
+    /// `map` of `x`, with the parameters that the network gives in this context.
+    pub fn apply(
+        &self,
+        map: SplineMap,
+        x: &Tensor,
+        context: &InnovationContext<'_>,
+    ) -> Result<Tensor> {
+        let inputs = context.gather(self.inputs)?;
+        self.network.steer(self.held(map), x, &inputs, None)
     }
 
     /// `map`, within the ranges.
@@ -163,7 +161,7 @@ impl InnovationLaw {
         }
         if let Some(law) = &self.network {
             let calibrated = value.affine(law.spreads[step], law.means[step])?;
-            value = law.inverse(&calibrated, context)?;
+            value = law.apply(SPLINE.inverse(), &calibrated, context)?;
         }
         if let Some(spread) = &context.spread {
             value = (value * spread)?;
@@ -177,44 +175,30 @@ impl InnovationLaw {
     /// u from z.
     pub fn invert(&self, innovation: &Tensor, context: &InnovationContext<'_>) -> Result<Undone> {
         let step = context.past.len();
-        let mut undone = self.untaper(innovation)?;
+        let undo = |z: f64| chain(self.tapers.iter().rev(), Taper::undo, z);
+        let undone = Vec::from_iter(entries(innovation)?.into_iter().map(undo));
+        let held = |at: &Tangent| at.value.clamp(-LARGEST_UNDONE, LARGEST_UNDONE);
+        let mut value = shaped_as(innovation, undone.iter().map(held).collect())?;
+        let mut log_slope = shaped_as(innovation, undone.iter().map(|at| at.slope.ln()).collect())?;
         if let Some(spread) = &context.spread {
-            undone = undone.then((&undone.latent / spread)?, &spread.log()?.neg()?)?;
+            value = (value / spread)?;
+            log_slope = (log_slope - spread.log()?)?;
         }
         if let Some(law) = &self.network {
-            let both = law.forward(&undone.latent, context)?;
+            let both = law.apply(SPLINE.forward(), &value, context)?;
+            let image = both.narrow(0, 0, 1)?;
             let spread = law.spreads[step];
-            let value = both
-                .narrow(0, 0, 1)?
-                .affine(1.0 / spread, -law.means[step] / spread)?;
-            undone = undone.then(value, &(both.narrow(0, 1, 1)? - spread.ln())?)?;
+            value = image.affine(1.0 / spread, -law.means[step] / spread)?;
+            log_slope = (log_slope + (both.narrow(0, 1, 1)? - spread.ln())?)?;
         }
         if let Some(table) = &self.table {
-            let (latent, log_slope) = table.inverse(&undone.latent)?;
-            undone = undone.then(latent, &log_slope)?;
+            let (latent, of_table) = table.inverse(&value)?;
+            value = latent;
+            log_slope = (log_slope + of_table)?;
         }
-        Ok(undone)
-    }
-
-    fn untaper(&self, innovation: &Tensor) -> Result<Undone> {
-        let undo = |z: f64| chain(self.tapers.iter().rev(), Taper::undo, z);
-        let undone: Vec<Tangent> = entries(innovation)?.into_iter().map(undo).collect();
-        let values = undone
-            .iter()
-            .map(|at| at.value.clamp(-LARGEST_UNDONE, LARGEST_UNDONE));
         Ok(Undone {
-            latent: shaped_as(innovation, values.collect())?,
-            log_slope: shaped_as(innovation, undone.iter().map(|at| at.slope.ln()).collect())?,
-        })
-    }
-}
-
-impl Undone {
-    /// One more stage, which gives `latent` with this log-slope.
-    fn then(&self, latent: Tensor, log_slope: &Tensor) -> Result<Self> {
-        Ok(Self {
-            latent,
-            log_slope: (&self.log_slope + log_slope)?,
+            latent: value,
+            log_slope,
         })
     }
 }

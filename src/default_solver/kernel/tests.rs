@@ -43,7 +43,7 @@ fn coupling_flow(dim: usize, rng: &mut Rng) -> Flow {
 /// Its innovation laws' networks have `extra_inputs` besides the time, the past and the prediction.
 fn triangular(steps: usize, dim: usize, extra_inputs: usize, rng: &mut Rng) -> Triangular {
     let data = Matrix::from_fn(steps * dim, 20, |_, _| rng.normal());
-    let mut flow = Triangular::gaussian(Linear::fit(&data, dim, 1, 0), dim);
+    let mut flow = Triangular::gaussian(Linear::fit(&data, dim, 1, 0));
     for (i, law) in flow.laws[1].iter_mut().enumerate() {
         let inputs = 9 + dim + i + extra_inputs;
         let mut network = Mlp::new(inputs, 8, vec![0.0; SPLINE.parameters()], rng).unwrap();

@@ -1,13 +1,15 @@
 //! The default solver's flow: a linear-Gaussian kernel, then one innovation law for each
 //! coordinate.
 
+use std::iter::zip;
+
 use candle_core::Tensor;
 use serde::{Deserialize, Serialize};
 
 use super::innovation::{InnovationContext, InnovationLaw};
 use super::stay::Stay;
 use super::volatility::Volatility;
-use crate::support::autoregression::Linear;
+use crate::support::autoregression::{Linear, Sharing};
 use crate::support::error::Result;
 use crate::support::nn::track::{displacement, shaped_as, state_of};
 use crate::support::normal::{HALF_LOG_TAU, conditioned};
@@ -52,17 +54,19 @@ struct Row {
 }
 
 impl Triangular {
-    /// The flow with no innovation laws, which opens at the first random step.
-    pub fn gaussian(linear: Linear, dim: usize) -> Self {
-        let opening = linear.first_random_step();
-        let laws = [
-            vec![InnovationLaw::default(); dim],
-            vec![InnovationLaw::default(); dim],
-        ];
+    /// The flow with no innovation laws, which opens at the first random step. Where steps are
+    /// alike, a first move from a fixed start is one of them, and needs no law of its own.
+    pub fn gaussian(linear: Linear) -> Self {
+        let normal = vec![InnovationLaw::default(); linear.factor(0).rows];
+        let are_alike = linear.sharing != Sharing::Nothing;
         Self {
+            opening: if are_alike {
+                0
+            } else {
+                linear.first_random_step()
+            },
             linear,
-            opening,
-            laws,
+            laws: [normal.clone(), normal],
             stays: Vec::new(),
         }
     }
@@ -88,14 +92,9 @@ impl Triangular {
 
     /// How many past states it reads.
     pub fn states_read(&self) -> usize {
-        let networks = self
-            .laws
-            .iter()
-            .flatten()
-            .filter_map(|law| law.network.as_ref());
-        networks
-            .map(|law| law.inputs.memory())
-            .fold(self.linear.lags.count(), usize::max)
+        let laws = self.laws.iter().flatten();
+        let memories = laws.filter_map(|law| Some(law.network.as_ref()?.inputs.memory()));
+        memories.fold(self.linear.lags.count(), usize::max)
     }
 
     fn dim(&self) -> usize {
@@ -251,6 +250,9 @@ impl Triangular {
                 earlier: &innovations,
                 spread,
             };
+            let value = state.narrow(0, i, 1)?;
+            let at_point =
+                || invert_point(law, self.innovation_at(&value, &context)?, scale, &context);
             let row = if scale == 0.0 {
                 Row {
                     innovation: fresh.zeros_like()?,
@@ -258,18 +260,14 @@ impl Triangular {
                     log_density: Vec::new(),
                 }
             } else if let Some(stay) = self.stay(scaling, &context)? {
-                let value = state.narrow(0, i, 1)?;
-                let row =
-                    invert_point(law, self.innovation_at(&value, &context)?, scale, &context)?;
-                row.with_stay(&stay, &value, scale, &fresh)?
+                at_point()?.with_stay(&stay, &value, scale, &fresh)?
             } else if !scaling.has_coarse_grid() {
                 invert_point(law, observed.narrow(0, i, 1)?, scale, &context)?
             } else if scaling.is_discrete(step, i) {
                 let ends = self.cell_ends(scaling, &state, &context)?;
                 invert_cell(law, &ends, &fresh, &context)?
             } else {
-                let innovation = self.innovation_at(&state.narrow(0, i, 1)?, &context)?;
-                invert_point(law, innovation, scale, &context)?
+                at_point()?
             };
             add_scaled(&mut log_density, 1.0, &row.log_density);
             latents.push(row.latent);
@@ -344,15 +342,12 @@ fn invert_point(
     context: &InnovationContext<'_>,
 ) -> Result<Row> {
     let undone = law.invert(&innovation, context)?;
-    let each = entries(&undone.latent)?
-        .into_iter()
-        .zip(entries(&undone.log_slope)?);
-    let log_density = each
-        .map(|(u, log_slope)| log_slope - 0.5 * u * u - HALF_LOG_TAU - scale.ln())
-        .collect();
+    let each = zip(entries(&undone.latent)?, entries(&undone.log_slope)?);
+    let log_density =
+        each.map(|(u, log_slope)| log_slope - 0.5 * u * u - HALF_LOG_TAU - scale.ln());
     Ok(Row {
         latent: held(law, undone.latent)?,
-        log_density,
+        log_density: log_density.collect(),
         innovation,
     })
 }

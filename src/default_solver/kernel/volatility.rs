@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
 use crate::support::nn::track::{Tangent, pointwise};
-use crate::support::ops::{stack, sum_rows, tensor};
+use crate::support::ops::{stack, sum_rows};
 
 /// The mean of the whole path counts its starting value as this many innovations. Fewer would let
 /// the first innovation set the spread almost alone.
@@ -142,12 +142,8 @@ pub(crate) struct Volatility {
 impl Volatility {
     /// The summary before any innovation, with the columns and precision of `like`.
     pub fn first_summary(&self, like: &Tensor) -> Result<Tensor> {
-        let count = like.dim(1)?;
-        let rows = self
-            .terms
-            .iter()
-            .flat_map(|term| std::iter::repeat_n(term.start, count));
-        tensor(rows.collect(), self.terms.len(), count, like.dtype())
+        let start = |row: usize, _| self.terms[row].start;
+        Matrix::from_fn(self.terms.len(), like.dim(1)?, start).into_tensor(like.dtype())
     }
 
     /// σ, as one row.

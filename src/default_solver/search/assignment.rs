@@ -4,7 +4,7 @@
 //! finds one far sooner than an exact method does.
 
 use crate::support::linalg::Matrix;
-use crate::support::stats::{add_scaled, difference, mean, mean_of, range};
+use crate::support::stats::{add_scaled, difference, lower, mean, mean_of, range};
 
 /// Each round's increment over the next one's. Larger means fewer rounds, each with more bids.
 const FALL: f64 = 5.0;
@@ -30,10 +30,7 @@ impl Potentials {
         }
         let c_transform = |row: &[f64]| {
             let each = row.iter().zip(&target).map(|(cost, claim)| cost - claim);
-            each.fold(
-                f64::INFINITY,
-                |least, own| if own < least { own } else { least },
-            )
+            each.fold(f64::INFINITY, lower)
         };
         Some(Self([costs.rows().map(c_transform).collect(), target]))
     }

@@ -11,7 +11,7 @@
 
 use std::cmp::Ordering;
 
-use candle_core::{DType, Tensor};
+use candle_core::Tensor;
 
 use super::assignment::assign;
 use crate::paper::coupling::{Coupling, Dependence, Noise, both_vary};
@@ -19,7 +19,7 @@ use crate::paper::training::Task;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
-use crate::support::ops::{entries, tensor};
+use crate::support::ops::{entries, row};
 use crate::support::rng::Rng;
 use crate::support::stats::{largest_size, mean};
 use crate::support::units::Scaling;
@@ -170,11 +170,6 @@ impl ImprovementTest<'_> {
     }
 }
 
-fn row(values: Vec<f64>) -> Result<Tensor> {
-    let count = values.len();
-    tensor(values, 1, count, DType::F32)
-}
-
 impl Site {
     /// One latent is drawn from each quarter of the normal law.
     fn draw(step: usize, strays: bool, rng: &mut Rng) -> Self {
@@ -218,17 +213,13 @@ impl Site {
             (0..LATENTS).map(|i| table[(i, column(i))]).sum::<f64>() / LATENTS as f64
         };
         let alike = cost_of(&|i| i);
-        let antithetic = cost_of(&|i| LATENTS - 1 - i);
+        let opposed = cost_of(&|i| LATENTS - 1 - i);
         let size = largest_size(&table.values).max(f64::MIN_POSITIVE);
         let assigned = assign(&table.scaled(1.0 / size), TOLERANCE).columns;
-        let better_sign = alike.min(antithetic);
+        let better_sign = alike.min(opposed);
         Finding {
             strays: self.strays,
-            chosen: if self.is_antithetic {
-                antithetic
-            } else {
-                alike
-            },
+            chosen: if self.is_antithetic { opposed } else { alike },
             better_sign,
             best: cost_of(&|i| assigned[i]).min(better_sign),
         }

@@ -24,8 +24,7 @@ use self::validation::{Candidate, Validation};
 use super::fit::Fitted;
 use crate::paper::coupling::Dependence;
 use crate::paper::flow::Side;
-use crate::paper::problem::settings::Estimator;
-use crate::paper::problem::{Centred, Problem};
+use crate::paper::problem::Centred;
 use crate::paper::training::{StopReason, Task, Trained};
 use crate::support::autoregression::LOOK_AHEAD;
 use crate::support::error::Result;
@@ -51,7 +50,7 @@ pub(crate) fn train(task: &Task<'_>, fitted: &[Fitted; 2]) -> Result<Trained> {
     let linear = linear_starts(fitted, &centred.weights, task.problem.cost.first_step())?;
     let is_weighted = centred.weights.iter().any(|&weight| weight > 1.0);
     let sign = task.problem.cost.quadratic_sign();
-    let mut problem: Problem = task.problem.clone();
+    let mut problem = task.problem.clone();
     if sign.is_some() {
         problem.cost = problem.cost.centred(centred);
     }
@@ -73,7 +72,16 @@ pub(crate) fn train(task: &Task<'_>, fitted: &[Fitted; 2]) -> Result<Trained> {
         let at_first = headroom(task, &trained.coupling)?;
         if at_first.is_none_or(|own| own.anywhere >= validation.options.negligible) {
             let starts = Starts::new(&validation, &linear)?;
-            trained = Search::new(&validation, &starts, estimator, at_first)?.run()?;
+            let search = Search {
+                validation: &validation,
+                starts: &starts,
+                training: Training::new(&validation, estimator, starts.best.trainable.clone())?,
+                cells: CellSearch::new(&validation, &starts.best.alignments),
+                best: starts.best.candidate.clone(),
+                headroom: at_first,
+                at_first,
+            };
+            trained = search.run()?;
         }
     }
     if task.control.is_stopped() {
@@ -95,24 +103,7 @@ struct Search<'a> {
     at_first: Option<Headroom>,
 }
 
-impl<'a> Search<'a> {
-    fn new(
-        validation: &'a Validation<'a>,
-        starts: &'a Starts,
-        estimator: Estimator,
-        at_first: Option<Headroom>,
-    ) -> Result<Self> {
-        Ok(Self {
-            validation,
-            starts,
-            training: Training::new(validation, estimator, starts.best.trainable.clone())?,
-            cells: CellSearch::new(validation, &starts.best.alignments),
-            best: starts.best.candidate.clone(),
-            headroom: at_first,
-            at_first,
-        })
-    }
-
+impl Search<'_> {
     fn run(mut self) -> Result<Trained> {
         let task = self.validation.task;
         // The claims of the cells show it, whichever copula wins.
@@ -149,9 +140,11 @@ impl<'a> Search<'a> {
     }
 
     fn has_converged(&self) -> bool {
-        let near_enough = self.validation.options.near_enough;
-        self.headroom
-            .is_some_and(|own| own.on_its_way < near_enough)
+        self.has_less_left_than(self.validation.options.near_enough)
+    }
+
+    fn has_less_left_than(&self, share: f64) -> bool {
+        self.headroom.is_some_and(|own| own.on_its_way < share)
     }
 
     fn is_worth(&self, next: Move) -> bool {
@@ -189,9 +182,7 @@ impl<'a> Search<'a> {
                 return self.cells.as_ref().map_or(Ok(None), run);
             }
             Move::Refine => {
-                let is_nearly_there = self
-                    .headroom
-                    .is_some_and(|own| own.on_its_way < self.validation.options.stuck);
+                let is_nearly_there = self.has_less_left_than(self.validation.options.stuck);
                 self.training.run_last_round(is_nearly_there)?;
             }
         }

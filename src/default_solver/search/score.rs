@@ -80,10 +80,7 @@ fn roll_disturbed(
         let shifts = (tensor(normals.clone(), planes, count, angles.dtype())? * spread)?;
         let drawn = (angles.detach() + shifts)?;
         let partner = copula.turn(step, Some(&drawn), latent, extra, false)?;
-        for (side, latent) in [latent, &partner].into_iter().enumerate() {
-            let state = live.sides[side].generate(&tracks[side], latent)?;
-            tracks[side].push(state);
-        }
+        live.advance(&mut tracks, [latent, &partner])?;
         disturbances.push(Disturbance { angles, normals });
     }
     Ok((tracks, disturbances))

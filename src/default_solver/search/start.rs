@@ -74,8 +74,18 @@ pub(super) struct Starts {
 
 impl Starts {
     pub fn new(validation: &Validation<'_>, linear: &[Matrix]) -> Result<Self> {
-        let start = |sign: f64, is_independent: bool| {
-            Start::new(validation, signed(validation, linear, sign), is_independent)
+        let start = |sign: f64, is_independent: bool| -> Result<Start> {
+            let fixed = signed(validation, linear, sign);
+            let angle = if is_independent { FRAC_PI_2 } else { NUDGE };
+            let mut rng = Rng::new(validation.task.settings.seed, "copula", 0);
+            let trainable = fixed.with_network(angle, &mut rng)?;
+            let scored = if is_independent { &trainable } else { &fixed };
+            Ok(Start {
+                candidate: validation
+                    .score(validation.couple(Dependence::Rotation(scored.clone())))?,
+                trainable: validation.couple(Dependence::Rotation(trainable)),
+                alignments: fixed.starts,
+            })
         };
         let independent = start(1.0, true)?;
         let mut best = start(1.0, false)?;
@@ -85,24 +95,5 @@ impl Starts {
             }
         }
         Ok(Self { best, independent })
-    }
-}
-
-impl Start {
-    fn new(validation: &Validation<'_>, fixed: Rotation, is_independent: bool) -> Result<Self> {
-        let angle = if is_independent { FRAC_PI_2 } else { NUDGE };
-        let mut rng = Rng::new(validation.task.settings.seed, "copula", 0);
-        let trainable = fixed.with_network(angle, &mut rng)?;
-        let alignments = fixed.starts.clone();
-        let scored = if is_independent {
-            trainable.clone()
-        } else {
-            fixed
-        };
-        Ok(Self {
-            candidate: validation.score(validation.couple(Dependence::Rotation(scored)))?,
-            trainable: validation.couple(Dependence::Rotation(trainable)),
-            alignments,
-        })
     }
 }

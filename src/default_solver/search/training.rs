@@ -8,9 +8,7 @@ use super::score::{Estimate, score_gradient};
 use super::validation::Validation;
 use crate::paper::coupling::{Coupling, Noise};
 use crate::paper::problem::settings::{Estimator, Schedule};
-use crate::paper::training::{
-    Task, assign, cost_gradients, descent_from, has_gradient, pathwise_gradient,
-};
+use crate::paper::training::{Task, assign, descent_from, has_gradient, pathwise_gradient};
 use crate::support::budget::Budget;
 use crate::support::error::{Result, require};
 use crate::support::nn::descent::{Descent, UpdateRule};
@@ -213,8 +211,7 @@ impl<'a> Training<'a> {
             return score_gradient(cost, model, SCORE_BATCH_FACTOR * count, spread, rng);
         }
         let noise = Noise::new(model, count, rng)?;
-        let (gradient, pairs) =
-            pathwise_gradient(model, &noise, |pairs| cost_gradients(cost, model, pairs))?;
+        let (gradient, pairs) = pathwise_gradient(cost, model, &noise)?;
         let cost = mean(&cost.of_pairs(&pairs)?);
         Ok(Estimate { gradient, cost })
     }

@@ -118,19 +118,11 @@ impl Batches {
             draw(&*problem.sides[side], count, seed)
         };
         // Each of two threads gets half of each kind of work.
+        let generated = || Batch::recorded(model, count, rng("generated"));
+        let auxiliary = || Batch::generated(model, count, rng("auxiliary"));
         let ((generated, source), (auxiliary, target)) = parallel::join(
-            || {
-                (
-                    Batch::recorded(model, count, rng("generated")),
-                    from_problem(0),
-                )
-            },
-            || {
-                (
-                    Batch::generated(model, count, rng("auxiliary")),
-                    from_problem(1),
-                )
-            },
+            || (generated(), from_problem(0)),
+            || (auxiliary(), from_problem(1)),
         );
         Ok(Self {
             reference: Batch::observed(model, Pairs::new(source?, target?)?)?,
@@ -153,11 +145,6 @@ impl RemainingCosts {
     pub fn by_step(&self) -> &[Vec<f64>] {
         &self.by_step
     }
-
-    /// V̂₀: each path's whole cost.
-    pub(super) fn totals(&self) -> &[f64] {
-        &self.by_step[0]
-    }
 }
 
 /// The terms of log qₙ = log qₙ⁽¹⁾ + log qₙ⁽²⁾ + log ℓₙ on a batch, in the problem's units. Each
@@ -177,17 +164,13 @@ impl StepDensities {
     pub(super) fn new(model: &Coupling, batch: &Batch) -> Result<Self> {
         let of_step = |step: usize| model.step_log_densities(&batch.tracks, step);
         let mut all = Self::default();
-        for (step, terms) in parallel::try_map(0..model.steps(), of_step)?
-            .into_iter()
-            .enumerate()
-        {
-            let in_own_units = |side: usize| {
-                let log_scale = model.sides[side].log_scale(step);
-                terms[side].iter().map(|term| term - log_scale).collect()
-            };
-            all.source.push(in_own_units(0));
-            all.target.push(in_own_units(1));
-            let [_, _, copula] = terms;
+        for (step, mut terms) in (0..).zip(parallel::try_map(0..model.steps(), of_step)?) {
+            for (side, terms) in model.sides.iter().zip(&mut terms) {
+                side.to_own_units(step, terms);
+            }
+            let [source, target, copula] = terms;
+            all.source.push(source);
+            all.target.push(target);
             all.copula.push(copula);
         }
         Ok(all)

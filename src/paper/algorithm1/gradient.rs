@@ -22,31 +22,12 @@ pub struct Gradient {
     /// The reference batch's mean of −log q⁽¹⁾ − log q⁽²⁾ over whole paths, in normalised units.
     /// It is J_KL plus a constant.
     pub negative_log_likelihood: f64,
-    beta: f64,
+    pub(super) beta: f64,
     /// What `total` was at first.
-    unedited: Vec<f64>,
+    pub(super) unedited: Vec<f64>,
 }
 
 impl Gradient {
-    pub(super) fn new(
-        value: Vec<f64>,
-        penalty: Vec<f64>,
-        beta: f64,
-        cost: f64,
-        negative_log_likelihood: f64,
-    ) -> Self {
-        let total = combined(&value, beta, &penalty);
-        Self {
-            unedited: total.clone(),
-            value,
-            penalty,
-            total,
-            cost,
-            negative_log_likelihood,
-            beta,
-        }
-    }
-
     /// What the update is to follow, after any edits.
     pub(super) fn direction(&self) -> Result<Cow<'_, [f64]>> {
         // A part that was moved out, as for a log, is not an edit.
@@ -65,9 +46,7 @@ impl Gradient {
     }
 }
 
-fn combined(value: &[f64], beta: f64, penalty: &[f64]) -> Vec<f64> {
-    let terms = value.iter().zip(penalty);
-    terms
-        .map(|(value, penalty)| value + beta * penalty)
-        .collect()
+pub(super) fn combined(value: &[f64], beta: f64, penalty: &[f64]) -> Vec<f64> {
+    let term = |(value, penalty): (&f64, &f64)| value + beta * penalty;
+    value.iter().zip(penalty).map(term).collect()
 }

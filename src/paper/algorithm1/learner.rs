@@ -5,16 +5,18 @@ use std::sync::Arc;
 use super::baseline::Baseline;
 use super::batch::{Batch, Batches, RemainingCosts, StepDensities};
 use super::features::{Features, both_states};
-use super::gradient::Gradient;
+use super::gradient::{Gradient, combined};
 use super::model::{cold_start, random_steps};
 use super::scores::{Scores, squared_norms};
 use crate::paper::coupling::Coupling;
 use crate::paper::problem::Problem;
 use crate::paper::problem::settings::{ControlVariates, Estimator, Schedule, Settings};
 use crate::paper::training::{
-    assign, cost_gradients, descent_from, has_gradient, pathwise_gradient, pools, remaining_costs,
+    assign, descent_from, has_gradient, pathwise_gradient, pools, remaining_costs,
 };
-use crate::support::error::{Result, input, positive, require};
+use crate::support::error::{
+    Result, check_parameter_count, check_parameters, input, positive, require,
+};
 use crate::support::nn::descent::{Descent, HistoryPoint, UpdateRule};
 use crate::support::parallel;
 use crate::support::paths::{Pairs, Paths};
@@ -68,9 +70,8 @@ impl Algorithm1 {
         settings: &Settings,
         pools: &[Paths; 2],
     ) -> Result<Self> {
-        let beta = settings
-            .beta
-            .ok_or_else(|| input!("Algorithm 1 needs a finite beta; set one, such as 50"))?;
+        let no_beta = || input!("Algorithm 1 needs a finite beta; set one, such as 50");
+        let beta = settings.beta.ok_or_else(no_beta)?;
         require!(
             problem.kernels.iter().all(Option::is_none),
             "Algorithm 1 learns both kernels; leave beta on inf to use a known one"
@@ -162,7 +163,7 @@ impl Algorithm1 {
             "the scores are of another reference batch; replace that batch before you compute them"
         );
         let value = if self.is_pathwise() {
-            self.pathwise_gradient(batch)?
+            pathwise_gradient(&self.problem.cost, &self.current, &batch.noise)?.0
         } else {
             scores.joint_sum(&self.advantages(batch, costs, baseline)?)?
         };
@@ -181,14 +182,16 @@ impl Algorithm1 {
         check_same_sample(&scores.generated, costs, scores)?;
         let (penalty, negative_log_likelihood) = scores.penalty()?;
         self.check_length(&penalty)?;
-        let cost = mean(costs.totals());
-        Ok(Gradient::new(
+        let total = combined(&value, self.beta, &penalty);
+        Ok(Gradient {
+            unedited: total.clone(),
             value,
             penalty,
-            self.beta,
-            cost,
+            total,
+            cost: mean(&costs.by_step[0]),
             negative_log_likelihood,
-        ))
+            beta: self.beta,
+        })
     }
 
     /// (V̂ₙ − l̂ₙ) / B for each step and path.
@@ -209,13 +212,6 @@ impl Algorithm1 {
             }
         }
         Ok(by_step)
-    }
-
-    /// The mean cost's gradient, by back-propagation through the batch's paths.
-    fn pathwise_gradient(&self, batch: &Batch) -> Result<Vec<f64>> {
-        let direct = |pairs: &Pairs| cost_gradients(&self.problem.cost, &self.current, pairs);
-        let (gradient, _) = pathwise_gradient(&self.current, &batch.noise, direct)?;
-        Ok(gradient)
     }
 
     /// Step 5. θₖ₊₁ = θₖ − ηₖ ĝ, or Adam's version of it.
@@ -297,11 +293,7 @@ impl Algorithm1 {
 
     /// Replaces θₖ and its average.
     pub fn set_parameters(&mut self, parameters: &[f64]) -> Result<()> {
-        self.check_length(parameters)?;
-        require!(
-            parameters.iter().all(|value| value.is_finite()),
-            "a parameter is not finite; give finite numbers"
-        );
+        check_parameters(parameters, self.descent.weights.len())?;
         self.descent.weights = parameters.to_vec();
         self.descent.average = parameters.to_vec();
         assign(&mut self.current, parameters)
@@ -323,13 +315,7 @@ impl Algorithm1 {
     }
 
     fn check_length(&self, vector: &[f64]) -> Result<()> {
-        let given = vector.len();
-        let wanted = self.descent.weights.len();
-        require!(
-            given == wanted,
-            "{given} numbers were given for {wanted} parameters; give one for each"
-        );
-        Ok(())
+        check_parameter_count(vector, self.descent.weights.len())
     }
 
     fn check_generated(&self, batch: &Batch) -> Result<()> {

@@ -2,8 +2,9 @@
 
 use super::gradient::Gradient;
 use super::learner::Algorithm1;
-use crate::paper::training::{StopReason, Task, Trained, iterate};
+use crate::paper::training::{StopReason, Task, Trained};
 use crate::support::error::{Error, Result};
+use crate::support::nn::training_loop::TrainingLoop;
 use crate::support::stats::{show, sorted};
 
 /// A run is judged by the last of this many parts of its curve. A longer stretch is less noisy,
@@ -24,19 +25,26 @@ pub(crate) fn train(task: &Task<'_>) -> Result<Trained> {
     }
     Ok(Trained {
         stop_reason: outcome?,
-        coupling: learner.coupling()?,
         history: learner.history().to_vec(),
-        sampling_error: None,
-        is_closed_form: false,
-        warnings: Vec::new(),
+        ..Trained::converged(learner.coupling()?)
     })
 }
 
 fn descend(task: &Task<'_>, learner: &mut Algorithm1, cold: &Gradient) -> Result<StopReason> {
     let advance = |learner: &mut Algorithm1| learner.step().map(drop);
-    let stop_reason = iterate(task, "training", learner, |own| &own.descent, advance)?;
+    let training = TrainingLoop {
+        control: task.control,
+        fingerprint: task.fingerprint,
+        stage: "training",
+        updates: task.settings.updates(),
+    };
+    let has_ended = training.run(learner, |own| &own.descent, advance)?;
     check_progress(learner, cold)?;
-    Ok(stop_reason)
+    Ok(if has_ended {
+        StopReason::IterationLimit
+    } else {
+        StopReason::Interrupted
+    })
 }
 
 /// A spline is bounded, so a run that has gone wrong often stays finite. It shows as an objective

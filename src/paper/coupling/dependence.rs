@@ -12,7 +12,7 @@ use crate::default_solver::copula::Rotation;
 use crate::default_solver::copula::cells::{Cells, Ledger};
 use crate::paper::flow::Side;
 use crate::support::error::Result;
-use crate::support::nn::network::Weights;
+use crate::support::nn::network::{Mlp, Weights};
 use crate::support::nn::track::state_before;
 use crate::support::nn::variables::Own;
 
@@ -50,11 +50,7 @@ impl Dependence {
     pub fn weights(&mut self) -> Vec<&mut Weights> {
         match self {
             Self::Diagonal(copula) => vec![&mut copula.network.weights],
-            Self::Rotation(copula) => copula
-                .network
-                .iter_mut()
-                .map(|own| &mut own.weights)
-                .collect(),
+            Self::Rotation(copula) => copula.network.iter_mut().map(Mlp::weights_mut).collect(),
             Self::Trainable(own) => own.weights.iter_mut().collect(),
             Self::Cells(_) | Self::Custom(_) => Vec::new(),
         }

@@ -1,12 +1,13 @@
 //! Drawing pairs of paths from a coupling.
 
 use candle_core::Tensor;
+use itertools::izip;
 
 use super::dependence::Pairing;
 use super::model::Coupling;
 use super::tape::{Tape, Tracks};
 use crate::support::error::{Result, within};
-use crate::support::ops::tensor;
+use crate::support::ops::normals;
 use crate::support::parallel::in_order;
 use crate::support::paths::{Pairs, Paths};
 use crate::support::rng::Rng;
@@ -21,8 +22,7 @@ pub(crate) struct Noise(pub Vec<[Tensor; 2]>);
 impl Noise {
     pub fn new(coupling: &Coupling, count: usize, rng: &mut Rng) -> Result<Self> {
         let dim = coupling.dim();
-        let mut draw =
-            |rows: usize| tensor(rng.normals(rows * count), rows, count, coupling.dtype());
+        let mut draw = |rows: usize| normals(rows, count, coupling.dtype(), rng);
         let extra_rows = coupling.copula.noise_rows(dim);
         let steps = (0..coupling.steps()).map(|_| Ok([draw(dim)?, draw(extra_rows)?]));
         steps.collect::<Result<_>>().map(Self)
@@ -30,8 +30,7 @@ impl Noise {
 
     /// The same U for every coupling, but no ε for a copula that would not read it.
     pub fn only_if_used(coupling: &Coupling, count: usize, seed: u64) -> Result<Self> {
-        let dim = coupling.dim();
-        let draw = |rng: &mut Rng| tensor(rng.normals(dim * count), dim, count, coupling.dtype());
+        let draw = |rng: &mut Rng| normals(coupling.dim(), count, coupling.dtype(), rng);
         let [mut of_latents, mut of_extras] = [0, 1].map(|stream| Rng::new(seed, "noise", stream));
         let mut steps = Vec::with_capacity(coupling.steps());
         for _ in 0..coupling.steps() {
@@ -76,20 +75,15 @@ impl Coupling {
     ) -> Result<()> {
         within("the number of paths", count, 1, MAX_PAIRS)?;
         let chunk = |index: usize| {
-            let pairs = self.sample_chunk(count, seed, index)?;
+            let size = self.chunk().min(count - index * self.chunk());
+            let noise = Noise::new(self, size, &mut Rng::new(seed, "sample", index))?;
+            let pairs = self.pairs(&self.roll(&noise)?)?;
             match &self.dating {
                 Some(dating) => dating.in_season(pairs, index * self.chunk()),
                 None => Ok(pairs),
             }
         };
         in_order(count.div_ceil(self.chunk()), chunk, take)
-    }
-
-    /// Chunk `index` of `count` pairs.
-    pub(crate) fn sample_chunk(&self, count: usize, seed: u64, index: usize) -> Result<Pairs> {
-        let size = self.chunk().min(count - index * self.chunk());
-        let noise = Noise::new(self, size, &mut Rng::new(seed, "sample", index))?;
-        self.pairs(&self.roll(&noise)?)
     }
 
     /// The pairs that `noise` gives, in the model's units.
@@ -108,9 +102,7 @@ impl Coupling {
         for (step, [latent, extra]) in noise.0.iter().enumerate() {
             let pasts = tracks.each_ref().map(Vec::as_slice);
             let partner = overrule(step, pairing.partner(pasts, latent, extra)?)?;
-            let [source, target] = self.advance(pasts, [latent, &partner])?;
-            tracks[0].push(source);
-            tracks[1].push(target);
+            self.advance(&mut tracks, [latent, &partner])?;
         }
         Ok(tracks)
     }
@@ -134,19 +126,18 @@ impl Coupling {
         for [latent, extra] in &noise.0 {
             let pasts = tape.tracks.each_ref().map(Vec::as_slice);
             let partner = pairing.partner(pasts, latent, extra)?;
-            let [source, target] = self.advance(pasts, [latent, &partner])?;
-            tape.push(0, source)?;
-            tape.push(1, target)?;
+            self.advance(&mut tape.tracks, [latent, &partner])?;
+            tape.cut()?;
         }
         Ok(tape)
     }
 
-    /// The next pair of states.
-    fn advance(&self, pasts: [&[Tensor]; 2], latents: [&Tensor; 2]) -> Result<[Tensor; 2]> {
-        Ok([
-            self.sides[0].generate(pasts[0], latents[0])?,
-            self.sides[1].generate(pasts[1], latents[1])?,
-        ])
+    /// Adds to both tracks the states that these latents give.
+    pub(crate) fn advance(&self, tracks: &mut Tracks, latents: [&Tensor; 2]) -> Result<()> {
+        for (side, track, latent) in izip!(&self.sides, tracks, latents) {
+            track.push(side.generate(track, latent)?);
+        }
+        Ok(())
     }
 
     /// Whole tracks in the user's units.

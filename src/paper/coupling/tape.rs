@@ -1,12 +1,11 @@
 //! Back-propagation through time, with one small graph for each step. Candle walks and drops a
 //! graph recursively, so one graph for a long path would overflow the stack.
 
-use candle_core::backprop::GradStore;
 use candle_core::{Tensor, Var};
+use itertools::iproduct;
 
 use crate::support::error::Result;
-use crate::support::ops::{entries, pull_back};
-use crate::support::stats::add_scaled;
+use crate::support::ops::{add_gradient, pull_back};
 
 /// Both sides of a batch, step by step.
 pub(crate) type Tracks = [Vec<Tensor>; 2];
@@ -29,62 +28,40 @@ impl Tape {
         }
     }
 
-    pub fn push(&mut self, side: usize, state: Tensor) -> Result<()> {
-        // A side that no trained weight moves stays out of the graph.
-        self.tracks[side].push(if state.track_op() {
-            Var::from_tensor(&state.detach())?.into_inner()
-        } else {
-            state.clone()
-        });
-        self.outputs[side].push(state);
+    /// Cuts the latest states loose. A side that no trained weight moves stays out of the graph.
+    pub fn cut(&mut self) -> Result<()> {
+        let latest = self.tracks.iter_mut().filter_map(|track| track.last_mut());
+        for (state, outputs) in latest.zip(&mut self.outputs) {
+            outputs.push(state.clone());
+            if state.track_op() {
+                *state = Var::from_tensor(&state.detach())?.into_inner();
+            }
+        }
         Ok(())
     }
 
-    /// Takes the direct gradient of a total in each state, and returns the total's gradient in each
-    /// of the leaves that `leaves(step)` names by their number, out of `count`.
-    pub fn backward(
-        &self,
-        mut cotangents: Tracks,
-        count: usize,
-        leaves: impl Fn(usize) -> Vec<(usize, Tensor)>,
-    ) -> Result<Vec<Vec<f64>>> {
-        let mut totals = vec![Vec::new(); count];
+    /// Takes the direct gradient of a total in each state, and returns the total's gradient in the
+    /// `leaves`, as one list.
+    pub fn backward(&self, mut cotangents: Tracks, leaves: &[Tensor]) -> Result<Vec<f64>> {
         let states = self.tracks.iter().flatten();
         for (cotangent, state) in cotangents.iter_mut().flatten().zip(states) {
             // No cost depends directly on a kernel's summary of its past.
             *cotangent = cotangent.pad_with_zeros(0, 0, state.dim(0)? - cotangent.dim(0)?)?;
         }
+        let mut total = vec![0.0; leaves.iter().map(Tensor::elem_count).sum()];
         for step in (0..self.tracks[0].len()).rev() {
-            let gradients = self.pull_back_step(step, &mut cotangents)?;
-            for (number, leaf) in leaves(step) {
-                totals[number].resize(leaf.elem_count(), 0.0);
-                if let Some(gradient) = gradients.get(&leaf) {
-                    add_scaled(&mut totals[number], 1.0, &entries(gradient)?);
-                }
-            }
-        }
-        Ok(totals)
-    }
+            let at_step = |tracks: &Tracks, side: usize| tracks[side][step].clone();
+            let seed = |side: usize| (at_step(&self.outputs, side), at_step(&cotangents, side));
+            let gradients = pull_back(&[0, 1].map(seed))?;
+            add_gradient(&mut total, 1.0, &gradients, leaves)?;
 
-    /// Differentiates one step's graph, and adds what it passes back to the earlier states'
-    /// gradients.
-    fn pull_back_step(&self, step: usize, cotangents: &mut Tracks) -> Result<GradStore> {
-        let seed = |side: usize| {
-            (
-                self.outputs[side][step].clone(),
-                cotangents[side][step].clone(),
-            )
-        };
-        let gradients = pull_back(&[0, 1].map(seed))?;
-        let earlier = step.saturating_sub(self.memory)..step;
-        for (track, cotangents) in self.tracks.iter().zip(cotangents) {
-            let states = &track[earlier.clone()];
-            for (state, cotangent) in states.iter().zip(&mut cotangents[earlier.clone()]) {
+            for (side, earlier) in iproduct!(0..2, step.saturating_sub(self.memory)..step) {
+                let state = &self.tracks[side][earlier];
                 if let Some(gradient) = gradients.get(state).filter(|_| state.track_op()) {
-                    *cotangent = (&*cotangent + gradient.detach())?;
+                    cotangents[side][earlier] = (&cotangents[side][earlier] + gradient.detach())?;
                 }
             }
         }
-        Ok(gradients)
+        Ok(total)
     }
 }

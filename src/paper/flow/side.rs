@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use candle_core::{DType, Tensor};
+use candle_core::{DType, Device, Tensor};
 use serde::{Deserialize, Serialize};
 
 use super::coupling_flow::CouplingFlow;
@@ -10,11 +10,11 @@ use super::trainable::{TrainableSide, flipped, step_by_step};
 use crate::default_solver::kernel::Triangular;
 use crate::paper::problem::process::Kernel;
 use crate::support::budget::Budget;
-use crate::support::error::{Result, input};
-use crate::support::nn::network::Weights;
+use crate::support::error::{Result, input, require};
+use crate::support::nn::network::{Mlp, Weights};
 use crate::support::nn::track::{shaped_as, state_before};
 use crate::support::nn::variables::Own;
-use crate::support::ops::{entries, stack, tensor};
+use crate::support::ops::{entries, normals, stack, tensor};
 use crate::support::parallel;
 use crate::support::paths::Paths;
 use crate::support::rng::Rng;
@@ -58,6 +58,21 @@ pub(crate) struct Inverted {
 }
 
 impl Side {
+    /// A side that the default solver has fitted.
+    pub fn fitted(scaling: &Scaling, flow: Triangular) -> Self {
+        Self {
+            scaling: scaling.clone(),
+            flow: Flow::Triangular(flow),
+        }
+    }
+
+    /// Its kernel, if it is such a side.
+    pub fn triangular(&self) -> Option<&Triangular> {
+        match &self.flow {
+            Flow::Triangular(flow) => Some(flow),
+            _ => None,
+        }
+    }
     /// How many past steps of a track the kernel reads.
     pub fn memory(&self) -> usize {
         match &self.flow {
@@ -69,16 +84,13 @@ impl Side {
 
     /// How many past states a fit of the kernel reads.
     pub fn states_read(&self) -> usize {
-        match &self.flow {
-            Flow::Triangular(flow) => flow.states_read(),
-            _ => self.memory(),
-        }
+        self.triangular()
+            .map_or(self.memory(), Triangular::states_read)
     }
 
     /// Whether the process is linear and Gaussian in the user's units, so that closed forms hold.
     pub fn is_gaussian(&self) -> bool {
-        matches!(&self.flow, Flow::Triangular(flow) if flow.is_gaussian())
-            && self.scaling.is_affine()
+        self.triangular().is_some_and(Triangular::is_gaussian) && self.scaling.is_affine()
     }
 
     /// Whether the kernel is an autoregression on the last state, with one law of the innovations.
@@ -92,9 +104,8 @@ impl Side {
 
     /// The track of observed paths. `rng` dequantises their atoms.
     pub fn read(&self, paths: &Paths, dtype: DType, rng: &mut Rng) -> Result<Vec<Tensor>> {
-        let states = self
-            .scaling
-            .normalise(&self.scaling.dequantise(paths, rng)?, dtype)?;
+        let dequantised = self.scaling.dequantise(paths, rng)?;
+        let states = self.scaling.normalise(&dequantised, dtype)?;
         let Flow::Triangular(flow) = &self.flow else {
             return Ok(states);
         };
@@ -115,10 +126,26 @@ impl Side {
         spreads.map(|spread| Ok(spread.log()?)).collect()
     }
 
+    /// A track with `each` copies of the `chosen` paths of `past`, to go on from. A kernel reads only
+    /// the first step and those in its memory, so the first stands in for the steps between.
+    pub fn copies(&self, past: &[Tensor], chosen: &[usize], each: usize) -> Result<Vec<Tensor>> {
+        let copies_of = |&path: &usize| std::iter::repeat_n(path as u32, each);
+        let columns = Tensor::from_iter(chosen.iter().flat_map(copies_of), &Device::Cpu)?;
+        let remembered = past.len().saturating_sub(self.memory().max(1));
+        let mut track: Vec<Tensor> = Vec::with_capacity(past.len() + 1);
+        for (step, states) in past.iter().enumerate() {
+            track.push(match track.first() {
+                Some(first) if step < remembered => first.clone(),
+                _ => states.contiguous()?.index_select(&columns, 1)?,
+            });
+        }
+        Ok(track)
+    }
+
     /// Paths of this side alone.
     pub fn sample(&self, count: usize, rng: &mut Rng) -> Result<Paths> {
         let dim = self.scaling.dim();
-        let draw = |_| tensor(rng.normals(dim * count), dim, count, DType::F32);
+        let draw = |_| normals(dim, count, DType::F32, rng);
         let latents: Vec<Tensor> = (0..self.scaling.steps()).map(draw).collect::<Result<_>>()?;
         let together = SAMPLED_TOGETHER.paths(latents.len() * dim);
         let of_part = |start: usize| {
@@ -198,7 +225,7 @@ impl Side {
                 let both = step_by_step(steps, [&before, now], invert)?;
                 (both[0].clone(), both[1].clone())
             }
-            Flow::Triangular(_) | Flow::Known(_) => {
+            _ => {
                 return Err(input!(
                     "this side was not made by Algorithm 1; give a finite beta"
                 ));
@@ -211,20 +238,17 @@ impl Side {
         })
     }
 
-    /// What a log-density in normalised units loses at this step, in the user's units.
-    pub fn log_scale(&self, step: usize) -> f64 {
+    /// Takes a step's log-densities from normalised units to the user's.
+    pub fn to_own_units(&self, step: usize, log_densities: &mut [f64]) {
         let varying = (0..self.scaling.dim()).filter(|&i| self.scaling.varies(step, i));
-        varying.map(|i| self.scaling.scale(step, i).ln()).sum()
+        let log_scale: f64 = varying.map(|i| self.scaling.scale(step, i).ln()).sum();
+        log_densities.iter_mut().for_each(|own| *own -= log_scale);
     }
 
     /// The weights that Algorithm 1 trains.
     pub fn weights(&mut self) -> Vec<&mut Weights> {
         match &mut self.flow {
-            Flow::Coupling(flow) => flow
-                .layers
-                .iter_mut()
-                .map(|layer| &mut layer.weights)
-                .collect(),
+            Flow::Coupling(flow) => flow.layers.iter_mut().map(Mlp::weights_mut).collect(),
             Flow::Trainable(own) => own.weights.iter_mut().collect(),
             Flow::Triangular(_) | Flow::Known(_) => Vec::new(),
         }
@@ -240,20 +264,13 @@ impl Side {
         let inverted = self.invert_columns(&[step], state_before(past, state)?, state)?;
         let mut rows = Vec::new();
         for i in 0..self.scaling.dim() {
-            let is_determined = self.scaling.varies(step, i);
-            let latents = if is_determined {
-                &inverted.latent
-            } else {
-                fresh
-            };
+            let varies = self.scaling.varies(step, i);
+            let latents = if varies { &inverted.latent } else { fresh };
             rows.push(latents.narrow(0, i, 1)?);
         }
-        let log_scale = self.log_scale(step);
-        let log_densities = entries(&inverted.log_density)?.into_iter();
-        Ok((
-            stack(&rows)?,
-            log_densities.map(|own| own - log_scale).collect(),
-        ))
+        let mut log_densities = entries(&inverted.log_density)?;
+        self.to_own_units(step, &mut log_densities);
+        Ok((stack(&rows)?, log_densities))
     }
 
     fn invert_triangular(
@@ -293,12 +310,10 @@ impl Side {
             state.fill(0.0);
             kernel.generate(&pasts[k * step * dim..][..step * dim], noise, &mut state);
             for (i, &value) in state.iter().enumerate() {
-                if !value.is_finite() {
-                    return Err(input!(
-                        "a kernel gave {value} at step {step}; it must give a finite state for all \
-                         noise"
-                    ));
-                }
+                require!(
+                    value.is_finite(),
+                    "a kernel gave {value} at step {step}; it must give a finite state for all noise"
+                );
                 rows[i * count + k] = self.scaling.reduce(step, i, value);
             }
         }
@@ -313,15 +328,11 @@ impl Side {
         fresh: &Tensor,
     ) -> Result<(Tensor, Vec<f64>)> {
         let (dim, count) = state.dims2()?;
-        let paths = self
-            .scaling
-            .restore(&[past, std::slice::from_ref(state)].concat())?;
+        let track = [past, std::slice::from_ref(state)].concat();
+        let paths = self.scaling.restore(&track)?;
         let mut noises = entries(&fresh.t()?)?;
         let mut log_densities = Vec::with_capacity(count);
-        for (path, noise) in paths
-            .chunks((past.len() + 1) * dim)
-            .zip(noises.chunks_mut(dim))
-        {
+        for (path, noise) in paths.chunks(track.len() * dim).zip(noises.chunks_mut(dim)) {
             let (earlier, last) = path.split_at(past.len() * dim);
             let no_inverse =
                 || input!("this side's kernel has no inverse; implement `Kernel::invert`");

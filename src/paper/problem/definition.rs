@@ -83,6 +83,11 @@ impl Problem {
         Ok(self)
     }
 
+    /// The sides whose kernels are not known.
+    pub(crate) fn fitted_sides(&self) -> impl Iterator<Item = usize> {
+        (0..2).filter(|&side| self.kernels[side].is_none())
+    }
+
     /// The paper's μ.
     pub fn source(&self) -> &dyn Process {
         &*self.sides[0]

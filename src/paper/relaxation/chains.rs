@@ -1,11 +1,11 @@
 //! The KL relaxation (section 3) between two finite processes, with nothing estimated.
 
 use super::choice::{Choice, Stakes, softmax};
-use super::objective::{Objective, check_parameters};
+use super::objective::Objective;
 use crate::paper::exact::{ExactSolution, FiniteProcess, NodePair, Workspace, backward_induction};
 use crate::paper::problem::Cost;
 use crate::paper::problem::process::Process;
-use crate::support::error::{Error, Result, positive};
+use crate::support::error::{Error, Result, check_parameters, positive};
 use crate::support::stats::{add_scaled, dot};
 
 /// Every sweep visits all parameters hundreds of times, so more would take too long.

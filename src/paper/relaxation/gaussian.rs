@@ -4,9 +4,9 @@ use num_complex::Complex64;
 
 use super::convergence::Convergence;
 use super::kernel::{Affine, KERNEL_PARAMETERS, Moments, Sampler, Truth};
-use super::objective::{Objective, check_parameters};
+use super::objective::Objective;
 use crate::paper::problem::process::{Process, Synthetic, check_same_shape};
-use crate::support::error::{Error, Result, positive, require, within};
+use crate::support::error::{Error, Result, check_parameters, positive, require, within};
 use crate::support::linalg::Matrix;
 use crate::support::rng::{Rng, derive};
 use crate::support::stats::{add_scaled, dot, range, squared_distance};

@@ -1,6 +1,4 @@
-//! What the two relaxed solvers share: the objective J_β, and the check of its parameters.
-
-use crate::support::error::{Result, require};
+//! The objective J_β, which the two relaxed solvers share.
 
 /// The relaxed objective at one set of parameters.
 #[derive(Clone, Copy, Debug)]
@@ -22,18 +20,4 @@ impl Objective {
             total: cost + beta * penalty,
         }
     }
-}
-
-/// Checks that there is one finite number for each parameter.
-pub(super) fn check_parameters(parameters: &[f64], wanted: usize) -> Result<()> {
-    require!(
-        parameters.len() == wanted,
-        "{} numbers were given for {wanted} parameters; give one for each",
-        parameters.len()
-    );
-    require!(
-        parameters.iter().all(|value| value.is_finite()),
-        "a parameter is not finite; give finite numbers"
-    );
-    Ok(())
 }

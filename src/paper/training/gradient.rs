@@ -1,12 +1,9 @@
 //! A coupling's cost on sampled pairs, and the gradient of that cost.
 
-use candle_core::Tensor;
-
 use super::weights::tracked;
 use crate::paper::coupling::{Coupling, Noise, Tracks};
 use crate::paper::problem::Cost;
 use crate::support::error::{Result, require};
-use crate::support::formula::Variation;
 use crate::support::ops::tensor;
 use crate::support::parallel;
 use crate::support::paths::{Pairs, Paths};
@@ -42,15 +39,19 @@ pub(crate) fn has_gradient(cost: &Cost, [source, target]: &[Paths; 2]) -> bool {
 }
 
 /// The cost's direct gradient in each normalised state, divided by the size that is also returned.
-pub(crate) fn cost_gradients(
-    cost: &Cost,
-    coupling: &Coupling,
-    pairs: &Pairs,
-) -> Result<(Tracks, f64)> {
+fn cost_gradients(cost: &Cost, coupling: &Coupling, pairs: &Pairs) -> Result<(Tracks, f64)> {
     let (count, steps, dim) = pairs.source().shape();
     // For each step, a row for each coordinate of the source and then of the target.
     let mut rows = vec![vec![0.0; 2 * dim * count]; steps];
     let mut site = Site::new(dim);
+    let is_smooth = cost
+        .whole_path()
+        .is_some_and(|own| own.formula.has_gradient);
+    let width = if is_smooth {
+        SMOOTH_WIDTH
+    } else {
+        DIFFERENCE_WIDTH
+    };
     cost.check(steps, dim)?;
     for pair in 0..count {
         let paths = [pairs.source().path(pair), pairs.target().path(pair)];
@@ -59,7 +60,9 @@ pub(crate) fn cost_gradients(
         for (step, rows) in rows.iter_mut().enumerate() {
             site.move_to(coupling, pairs, pair, step);
             match &variation {
-                Some(variation) => site.find_payoff_gradients(cost.sign(), variation, step)?,
+                Some(payoff) => {
+                    site.difference(width, |states| Ok(cost.sign() * payoff.with(step, states)?))?
+                }
                 None => site.find_stage_gradients(cost, step)?,
             }
             for (row, partial) in site.gradients.iter().enumerate() {
@@ -71,10 +74,8 @@ pub(crate) fn cost_gradients(
         rows.iter().flatten().all(|partial| partial.is_finite()),
         "the cost's gradient is not finite; mend it, or leave it out"
     );
-    let size = rows
-        .iter()
-        .map(|rows| largest_size(rows))
-        .fold(f64::MIN_POSITIVE, f64::max);
+    let sizes = rows.iter().map(|rows| largest_size(rows));
+    let size = sizes.fold(f64::MIN_POSITIVE, f64::max);
     let mut gradients = Tracks::default();
     for rows in &rows {
         for (track, own) in gradients.iter_mut().zip(rows.chunks(dim * count)) {
@@ -125,20 +126,6 @@ impl Site {
         Ok(())
     }
 
-    fn find_payoff_gradients(
-        &mut self,
-        sign: f64,
-        payoff: &Variation<'_>,
-        step: usize,
-    ) -> Result<()> {
-        let width = if payoff.is_smooth() {
-            SMOOTH_WIDTH
-        } else {
-            DIFFERENCE_WIDTH
-        };
-        self.difference(width, |states| Ok(sign * payoff.with(step, states)?))
-    }
-
     /// Finds the gradients of `value` by central differences of this width.
     fn difference(&mut self, width: f64, value: impl Fn([&[f64]; 2]) -> Result<f64>) -> Result<()> {
         for (place, unit) in self.units.iter().enumerate() {
@@ -161,18 +148,17 @@ fn halves(both: &[f64]) -> [&[f64]; 2] {
 /// The gradient of the mean cost in the coupling's weights, by back-propagation through the paths
 /// that `noise` gives, and those paths.
 pub(crate) fn pathwise_gradient(
+    cost: &Cost,
     coupling: &Coupling,
     noise: &Noise,
-    gradients: impl Fn(&Pairs) -> Result<(Tracks, f64)>,
 ) -> Result<(Vec<f64>, Pairs)> {
     let (live, leaves) = tracked(coupling)?;
     let tape = live.record(noise)?;
     let pairs = live.pairs(&tape.tracks)?;
-    let (gradients, size) = gradients(&pairs)?;
-    let numbered: Vec<(usize, Tensor)> = leaves.into_iter().enumerate().collect();
-    let sums = tape.backward(gradients, numbered.len(), |_| numbered.clone())?;
+    let (gradients, size) = cost_gradients(cost, coupling, &pairs)?;
+    let sums = tape.backward(gradients, &leaves)?;
     let mean = |sum: &f64| sum * size / pairs.count() as f64;
-    Ok((sums.iter().flatten().map(mean).collect(), pairs))
+    Ok((sums.iter().map(mean).collect(), pairs))
 }
 
 /// Hands over the total cost of each of `count` pairs, a chunk at a time, and returns each step's
@@ -195,15 +181,12 @@ pub(crate) fn simulate(
         Ok((totals, step_sums))
     };
     let mut by_step = vec![0.0; coupling.steps()];
-    parallel::in_order(
-        count.div_ceil(coupling.chunk()),
-        chunk,
-        |(totals, step_sums)| {
-            add_scaled(&mut by_step, 1.0 / count as f64, &step_sums);
-            take(&totals);
-            Ok(())
-        },
-    )?;
+    let add = |(totals, step_sums): (Vec<f64>, Vec<f64>)| {
+        add_scaled(&mut by_step, 1.0 / count as f64, &step_sums);
+        take(&totals);
+        Ok(())
+    };
+    parallel::in_order(count.div_ceil(coupling.chunk()), chunk, add)?;
     Ok(by_step)
 }
 

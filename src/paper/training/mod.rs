@@ -7,8 +7,8 @@ mod task;
 mod weights;
 
 pub(crate) use gradient::{
-    cost_gradients, has_gradient, pathwise_gradient, remaining_costs, simulate, simulated_chunk,
+    has_gradient, pathwise_gradient, remaining_costs, simulate, simulated_chunk,
 };
 pub use task::StopReason;
 pub(crate) use task::{Task, Trained, pools};
-pub(crate) use weights::{assign, descent_from, iterate, tracked};
+pub(crate) use weights::{assign, descent_from, tracked};

@@ -1,13 +1,11 @@
-//! Moves weights between a coupling and its optimiser, and runs the training loop for a task.
+//! Moves weights between a coupling and its optimiser.
 
 use candle_core::Tensor;
 
-use super::task::{StopReason, Task};
 use crate::paper::coupling::Coupling;
 use crate::support::error::Result;
 use crate::support::nn::descent::Descent;
 use crate::support::nn::network::Weights;
-use crate::support::nn::training_loop::{Ending, TrainingLoop};
 
 /// An optimiser at a coupling's present weights.
 pub(crate) fn descent_from(coupling: &mut Coupling) -> Result<Descent> {
@@ -31,24 +29,4 @@ pub(crate) fn tracked(coupling: &Coupling) -> Result<(Coupling, Vec<Tensor>)> {
 
 fn weights_of(coupling: &mut Coupling) -> impl Iterator<Item = &mut Weights> {
     coupling.weights().into_iter().flatten()
-}
-
-/// Calls `advance` until the learner's `descent` has had all the task's updates, or is stopped.
-pub(crate) fn iterate<Learner>(
-    task: &Task<'_>,
-    stage: &'static str,
-    learner: &mut Learner,
-    descent: impl Fn(&Learner) -> &Descent,
-    advance: impl Fn(&mut Learner) -> Result<()>,
-) -> Result<StopReason> {
-    let training = TrainingLoop {
-        control: task.control,
-        fingerprint: task.fingerprint,
-        stage,
-        updates: task.settings.updates(),
-    };
-    Ok(match training.run(learner, descent, advance)? {
-        Ending::Finished => StopReason::IterationLimit,
-        Ending::Stopped => StopReason::Interrupted,
-    })
 }

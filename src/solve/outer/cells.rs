@@ -3,7 +3,7 @@
 //! Points cannot see a corridor that is narrower than their spacing. So a pair of cells costs the
 //! least that the formula can be anywhere on them.
 
-use candle_core::{DType, Device, Tensor};
+use candle_core::Tensor;
 
 use crate::default_solver::copula::cells::user_states;
 use crate::paper::flow::Side;
@@ -12,7 +12,7 @@ use crate::support::error::Result;
 use crate::support::formula::Interval;
 use crate::support::linalg::Matrix;
 use crate::support::normal;
-use crate::support::ops::tensor;
+use crate::support::ops::row;
 
 /// The outermost cells end at this latent. A further end would count for the whole cell, and so
 /// loosen the bound of any payoff that grows.
@@ -33,14 +33,10 @@ impl Cells {
         let range = |start: usize| {
             Interval::between(sorted[start], sorted[(start + size).min(sorted.len() - 1)])
         };
+        let middles = sorted[size / 2..].iter().step_by(size);
         Self {
             ranges: (0..sorted.len()).step_by(size).map(range).collect(),
-            middles: sorted
-                .iter()
-                .skip(size / 2)
-                .step_by(size)
-                .copied()
-                .collect(),
+            middles: middles.copied().collect(),
         }
     }
 
@@ -52,16 +48,8 @@ impl Cells {
         count: usize,
     ) -> Result<Vec<Self>> {
         let latents = edges_and_middles(count);
-        let copies = |&path: &usize| std::iter::repeat_n(path as u32, latents.len());
-        let columns = Tensor::from_iter(chosen.iter().flat_map(copies), &Device::Cpu)?;
-        let copy = |states: &Tensor| Ok(states.contiguous()?.index_select(&columns, 1)?);
-        let past: Vec<Tensor> = past.iter().map(copy).collect::<Result<_>>()?;
-        let all = tensor(
-            latents.repeat(chosen.len()),
-            1,
-            columns.elem_count(),
-            DType::F32,
-        )?;
+        let past = side.copies(past, chosen, latents.len())?;
+        let all = row(latents.repeat(chosen.len()))?;
         let states = user_states(side, &past, &side.generate(&past, &all)?)?;
         let of_past = |states: &[f64]| {
             let triples = states.array_windows().step_by(2);

@@ -10,6 +10,7 @@
 //! as many pasts. It is given only if that changes little, and is moved on by that change.
 
 use candle_core::{DType, Tensor};
+use itertools::iproduct;
 
 use super::cells::{BEYOND_THE_CELLS, Cells, least_costs};
 use crate::default_solver::copula::cells::user_states;
@@ -20,7 +21,7 @@ use crate::solve::outer_bound::{Bound, BoundMethod};
 use crate::solve::solution::Solution;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
-use crate::support::ops::tensor;
+use crate::support::ops::normals;
 use crate::support::rng::Rng;
 use crate::support::stats::add_scaled;
 use crate::support::{normal, parallel};
@@ -102,10 +103,8 @@ impl Pasts {
         let mut of_ranks = Vec::new();
         for rank in ranks {
             let path = order[(rank * order.len() as f64) as usize];
-            if chosen
-                .last()
-                .is_none_or(|&last| states[last] < states[path])
-            {
+            let is_below = |&other: &usize| states[other] < states[path];
+            if chosen.last().is_none_or(is_below) {
                 chosen.push(path);
             }
             of_ranks.push(chosen.len() - 1);
@@ -136,11 +135,8 @@ impl Step<'_> {
     /// A lower bound on TV̂ after each pair of pasts, unless the cost has none or the work stops.
     fn backed_up(&self, [source, target]: &[Pasts; 2]) -> Option<Matrix> {
         let problem = self.task.problem;
-        let least = |pair: usize| {
-            let laws = [
-                &source.next[pair / target.next.len()],
-                &target.next[pair % target.next.len()],
-            ];
+        let least = |laws: (&Cells, &Cells)| {
+            let laws: [&Cells; 2] = laws.into();
             let mut table = least_costs(&problem.cost, self.step, problem.steps(), laws);
             if let Some(future) = &self.future {
                 table.add_scaled(1.0, &future.at(laws.map(|law| &law.middles[..])));
@@ -148,7 +144,7 @@ impl Step<'_> {
             let potentials = Potentials::of(&table).filter(|_| !self.task.control.is_stopped());
             Some(potentials?.value())
         };
-        let values = parallel::map(0..source.next.len() * target.next.len(), least);
+        let values = parallel::map(iproduct!(&source.next, &target.next), least);
         let values = values.into_iter().collect::<Option<_>>()?;
         Some(Matrix::new(source.next.len(), target.next.len(), values))
     }
@@ -169,7 +165,7 @@ pub(super) fn bound(task: &Task<'_>, solution: &Solution) -> Result<Option<Bound
     let sides = &solution.coupling().sides;
     let tracks = parallel::try_both(|side| {
         let mut rng = Rng::new(task.settings.seed, "dual", side);
-        let latents = (0..steps).map(|_| tensor(rng.normals(PATHS), 1, PATHS, DType::F32));
+        let latents = (0..steps).map(|_| normals(1, PATHS, DType::F32, &mut rng));
         sides[side].track(&latents.collect::<Result<Vec<_>>>()?)
     })?;
     let mut future = None;
@@ -196,10 +192,8 @@ pub(super) fn bound(task: &Task<'_>, solution: &Solution) -> Result<Option<Bound
         };
         let mut residuals = backed_up;
         if step > 0 {
-            residuals.add_scaled(
-                -1.0,
-                &guess.at(fine.each_ref().map(|own| &own.last_states[..])),
-            );
+            let last_states = fine.each_ref().map(|own| &own.last_states[..]);
+            residuals.add_scaled(-1.0, &guess.at(last_states));
         }
         let least_with = |first: usize, stride: usize| {
             let past = |side: usize, k: usize| fine[side].of_ranks[first + stride * k];

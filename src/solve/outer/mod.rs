@@ -32,35 +32,24 @@ pub(super) fn add_bound(
         method,
     };
     let mut bounds = Vec::from_iter(stepwise::by_range(task, solution.coupling()));
-    bounds.extend(
-        solution
-            .fitted_lower_bound
-            .map(|own| from_pairs(own, BoundMethod::Transport)),
-    );
+    let of_marginals = solution.fitted_lower_bound;
+    bounds.extend(of_marginals.map(|own| from_pairs(own, BoundMethod::Transport)));
     bounds.extend(is_closed_form.then(|| from_pairs(solution.cost, BoundMethod::ClosedForm)));
     if solution.monte_carlo_error == 0.0 && cost.convex_power().is_none() {
         solution.monte_carlo_error = stepwise::unseen(task, solution.evaluation_paths);
     }
     let saving = (solution.independent_cost - solution.cost).abs();
-    let is_open = |bounds: &[Bound]| {
-        bounds
-            .iter()
-            .all(|own| solution.cost - own.value > CLOSED * saving)
-    };
-    if is_searched && cost.convex_power().is_none() && is_open(&bounds) {
+    let leaves_gap = |bound: &Bound| solution.cost - bound.value > CLOSED * saving;
+    if is_searched && cost.convex_power().is_none() && bounds.iter().all(leaves_gap) {
         bounds.extend(stepwise::by_transport(task, solution.coupling())?);
     }
-    if is_searched && task.settings.dual && is_open(&bounds) {
-        bounds.extend(dual::bound(task, solution)?);
+    if is_searched && task.settings.dual && bounds.iter().all(leaves_gap) {
+        bounds.extend(dual::bound(task, solution)?.filter(|own| {
+            let noise = own.error.hypot(solution.monte_carlo_error);
+            own.value <= solution.cost + CONTRADICTION * noise
+        }));
     }
-    bounds.retain(|own| {
-        let noise = own.error.hypot(solution.monte_carlo_error);
-        own.method != BoundMethod::Dual || own.value <= solution.cost + CONTRADICTION * noise
-    });
-    let Some(best) = bounds
-        .into_iter()
-        .max_by(|a, b| a.value.total_cmp(&b.value))
-    else {
+    let Some(best) = bounds.iter().max_by(|a, b| a.value.total_cmp(&b.value)) else {
         return Ok(());
     };
     solution.outer_bound = Some(best.value + 0.0);

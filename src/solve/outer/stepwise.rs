@@ -9,9 +9,9 @@ use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::formula::Interval;
 use crate::support::parallel;
+use crate::support::paths::Paths;
 use crate::support::rng::Rng;
 use crate::support::stats::{range, sorted, variance};
-use crate::support::units::Limit;
 
 /// The paths that show each step's law. More would lessen the bound's error.
 const SAMPLED: Budget = Budget {
@@ -29,16 +29,13 @@ const NEVER_SEEN: f64 = 3.0;
 /// The cost's range, while each side's coordinate at each step stays within its box.
 fn whole_range(task: &Task<'_>, box_of: impl Fn(usize, usize, usize) -> Interval) -> Interval {
     let problem = task.problem;
+    let steps = problem.steps();
     let mut running = Default::default();
     let mut total = Interval::default();
-    for step in 0..problem.steps() {
+    for step in 0..steps {
         let boxes = |side: usize| Vec::from_iter((0..problem.dim()).map(|i| box_of(side, step, i)));
         let states = [&boxes(0)[..], &boxes(1)[..]];
-        total = total.plus(
-            problem
-                .cost
-                .range(step, problem.steps(), states, &mut running),
-        );
+        total = total.plus(problem.cost.range(step, steps, states, &mut running));
     }
     total
 }
@@ -46,13 +43,10 @@ fn whole_range(task: &Task<'_>, box_of: impl Fn(usize, usize, usize) -> Interval
 pub(super) fn by_range(task: &Task<'_>, coupling: &Coupling) -> Option<Bound> {
     let possible = |side: usize, step: usize, i: usize| {
         let support = coupling.sides[side].scaling.support(i);
-        let end = |limit: Option<Limit>, otherwise: f64| limit.map_or(otherwise, |own| own.value);
-        let bounds = Interval::between(
-            end(support.low, f64::NEG_INFINITY),
-            end(support.high, f64::INFINITY),
-        );
+        let low = support.low.map_or(f64::NEG_INFINITY, |own| own.value);
+        let high = support.high.map_or(f64::INFINITY, |own| own.value);
         // A value that is the same in all paths, such as a start, need not lie within the bounds.
-        bounds.hull(Interval::point(task.pools[side].state(0, step)[i]))
+        Interval::between(low, high).hull(Interval::point(task.pools[side].state(0, step)[i]))
     };
     let least = whole_range(task, possible).low;
     least.is_finite().then_some(Bound {
@@ -84,27 +78,22 @@ pub(super) fn by_transport(task: &Task<'_>, coupling: &Coupling) -> Result<Optio
     }
     let paying = Vec::from_iter((0..steps).filter(|&step| cost.pays_at(step, steps)));
     let [fewest, most] = CELLS;
-    let usual = (CELL_PAIRS / paying.len() as f64)
-        .sqrt()
-        .clamp(fewest, most);
-    let cells = (usual * task.settings.effort().cbrt()) as usize;
+    let affordable = (CELL_PAIRS / paying.len() as f64).sqrt();
+    let cells = (affordable.clamp(fewest, most) * task.settings.effort().cbrt()) as usize;
     let count = SAMPLED.paths(steps).next_multiple_of(cells);
     let samples = parallel::try_both(|side| {
         coupling.sides[side].sample(count, &mut Rng::new(task.settings.seed, "outer", side))
     })?;
     let of_step = |&step: &usize| {
-        let laws = samples
-            .each_ref()
-            .map(|paths| Cells::of_sample(&sorted(paths.marginal(step, 0)), cells));
+        let law = |paths: &Paths| Cells::of_sample(&sorted(paths.marginal(step, 0)), cells);
+        let laws = samples.each_ref().map(law);
         let table = least_costs(cost, step, steps, laws.each_ref());
         let potentials = Potentials::of(&table)?;
         let variances: f64 = potentials.0.iter().map(|claims| variance(claims)).sum();
         let (least, greatest) = range(table.values);
         let unseen = NEVER_SEEN * (greatest - least) / count as f64;
-        Some([
-            potentials.value(),
-            (variances / count as f64).sqrt() + unseen,
-        ])
+        let error = (variances / count as f64).sqrt() + unseen;
+        Some([potentials.value(), error])
     };
     let all: Option<Vec<[f64; 2]>> = parallel::map(&paying, of_step).into_iter().collect();
     Ok(all.map(|all| Bound {

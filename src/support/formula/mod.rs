@@ -16,4 +16,4 @@ mod tokens;
 pub(crate) use expression::LARGEST_COST;
 pub(crate) use interval::Interval;
 pub(crate) use parsed::Formula;
-pub(crate) use payoff::{Payoff, Running, RunningRanges, Variation};
+pub(crate) use payoff::{Payoff, Running, RunningRanges};

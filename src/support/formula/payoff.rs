@@ -244,11 +244,6 @@ pub(crate) struct Variation<'a> {
 }
 
 impl Variation<'_> {
-    /// Whether the payoff is free of jumps and cusps.
-    pub fn is_smooth(&self) -> bool {
-        self.payoff.formula.has_gradient
-    }
-
     /// The payoff with these states at `step`, less a part that does not depend on them.
     pub fn with(&self, step: usize, states: [&[f64]; 2]) -> Result<f64> {
         let steps = self.others.len();

@@ -132,6 +132,10 @@ impl Mlp {
         })
     }
 
+    pub fn weights_mut(&mut self) -> &mut Weights {
+        &mut self.weights
+    }
+
     /// The output, (outputs × samples). The parts are stacked to make the input, and the embedding
     /// of any `times` follows them.
     pub fn apply(&self, parts: &[Tensor], times: Option<&Times>) -> Result<Tensor> {

@@ -28,15 +28,6 @@ impl Checkpoint for Descent {
     }
 }
 
-/// Why the loop ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ending {
-    /// All updates were made, or training had stalled.
-    Finished,
-    /// The stop signal came. The checkpoint file, if there is one, is up to date.
-    Stopped,
-}
-
 pub(crate) struct TrainingLoop<'a> {
     pub control: &'a Control,
     /// Tells this run's checkpoints from another's.
@@ -48,14 +39,15 @@ pub(crate) struct TrainingLoop<'a> {
 }
 
 impl TrainingLoop<'_> {
-    /// Calls `advance`, which makes one update, until training ends. `checkpoint` picks the part
-    /// of the learner that is saved.
+    /// Calls `advance`, which makes one update, until training ends, and returns whether it did.
+    /// If it is stopped first, its checkpoint is up to date. `checkpoint` picks the part of the
+    /// learner that is saved.
     pub fn run<Learner, Saved: Checkpoint>(
         &self,
         learner: &mut Learner,
         checkpoint: impl Fn(&Learner) -> &Saved,
         advance: impl Fn(&mut Learner) -> Result<()>,
-    ) -> Result<Ending> {
+    ) -> Result<bool> {
         let file = self.control.checkpoint(self.fingerprint)?;
         let mut last_saved = Instant::now();
         while !self.is_finished(checkpoint(learner)) {
@@ -65,13 +57,13 @@ impl TrainingLoop<'_> {
                 last_saved = Instant::now();
             }
             if is_stopped {
-                return Ok(Ending::Stopped);
+                return Ok(false);
             }
             advance(learner)?;
             let done = checkpoint(learner).iteration();
             self.control.report(self.stage, done, self.updates);
         }
-        Ok(Ending::Finished)
+        Ok(true)
     }
 
     fn is_finished(&self, state: &impl Checkpoint) -> bool {

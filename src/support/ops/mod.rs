@@ -40,4 +40,6 @@ pub(crate) use rotate::rotate;
 pub(crate) use simd::{Real, vectorised};
 pub(crate) use spline::{Spline, SplineMap};
 pub(crate) use table::Table;
-pub(crate) use tensors::{add_gradient, entries, flat_gradient, pull_back, singles, stack, tensor};
+pub(crate) use tensors::{
+    add_gradient, entries, flat_gradient, normals, pull_back, row, singles, stack, tensor,
+};

@@ -5,6 +5,7 @@ use candle_core::{DType, Device, Tensor};
 
 use super::fused::{on_cpu, slice};
 use crate::support::error::Result;
+use crate::support::rng::Rng;
 use crate::support::stats::add_scaled;
 
 /// A matrix from its entries, row by row.
@@ -20,6 +21,17 @@ pub(crate) fn tensor(
     }
     let singles = values.iter().map(|&value| value as f32).collect();
     Ok(Tensor::from_vec(singles, shape, &Device::Cpu)?)
+}
+
+/// A matrix of one row, in single precision.
+pub(crate) fn row(values: Vec<f64>) -> Result<Tensor> {
+    let count = values.len();
+    tensor(values, 1, count, DType::F32)
+}
+
+/// A matrix of independent standard normals.
+pub(crate) fn normals(rows: usize, columns: usize, dtype: DType, rng: &mut Rng) -> Result<Tensor> {
+    tensor(rng.normals(rows * columns), rows, columns, dtype)
 }
 
 /// A tensor's entries, row by row. They are read where they lie, since candle's conversions would
@@ -48,16 +60,10 @@ pub(crate) fn stack(parts: &[Tensor]) -> Result<Tensor> {
 /// The gradient of Σ ⟨output, cotangent⟩ over the given pairs. It is empty if no output is in the
 /// graph.
 pub(crate) fn pull_back(seeds: &[(Tensor, Tensor)]) -> Result<GradStore> {
-    let mut total: Option<Tensor> = None;
-    for (output, cotangent) in seeds.iter().filter(|(output, _)| output.track_op()) {
-        let term = (output * cotangent)?.sum_all()?;
-        total = Some(match total {
-            Some(sum) => (sum + term)?,
-            None => term,
-        });
-    }
-    match total {
-        Some(total) => Ok(total.backward()?),
+    let tracked = seeds.iter().filter(|(output, _)| output.track_op());
+    let terms = tracked.map(|(output, cotangent)| (output * cotangent)?.sum_all());
+    match terms.reduce(|total, term| total? + term?) {
+        Some(total) => Ok(total?.backward()?),
         None => Ok(GradStore::default()),
     }
 }

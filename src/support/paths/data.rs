@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use crate::support::error::{Error, Result, input, require};
 use crate::support::time::TimeAxis;
 
@@ -140,6 +142,11 @@ impl Paths {
         (self.count(), self.steps, self.dim())
     }
 
+    /// (steps, dim).
+    pub(crate) fn path_shape(&self) -> (usize, usize) {
+        (self.steps, self.dim())
+    }
+
     /// The number of values in one path.
     pub(crate) fn width(&self) -> usize {
         self.steps * self.dim()
@@ -206,17 +213,19 @@ impl Paths {
 
     /// One coordinate at one step, over all paths. Like slice indexing, it panics out of range.
     pub fn marginal(&self, step: usize, coordinate: usize) -> Vec<f64> {
-        (0..self.count())
-            .map(|path| self.state(path, step)[coordinate])
-            .collect()
+        let value = |path: usize| self.state(path, step)[coordinate];
+        (0..self.count()).map(value).collect()
+    }
+
+    /// The same, by the value's place in a path.
+    pub(crate) fn at_cell(&self, cell: usize) -> Vec<f64> {
+        self.iter().map(|path| path[cell]).collect()
     }
 
     /// Every value of one coordinate, path by path.
     pub(crate) fn coordinate(&self, coordinate: usize) -> impl Iterator<Item = f64> {
-        self.values[coordinate..]
-            .iter()
-            .step_by(self.dim())
-            .copied()
+        let from_first = self.values[coordinate..].iter().copied();
+        from_first.step_by(self.dim())
     }
 
     /// The paths with these indices, in this order; an index may repeat. They keep their dates.
@@ -258,26 +267,16 @@ impl Paths {
             self.shape(),
             other.shape()
         );
-        let states = self
-            .values
-            .chunks(self.dim())
-            .zip(other.values.chunks(other.dim()));
-        let values = states
-            .flat_map(|(a, b)| a.iter().chain(b))
-            .copied()
-            .collect();
+        let states = self.values.chunks(self.dim());
+        let paired = states.interleave(other.values.chunks(other.dim()));
+        let values = paired.flatten().copied().collect();
         let names = [self.names(), other.names()].concat();
         Self::new(values, self.steps, names.len())?.with_names(&names)
     }
 
     /// Checks that `other` has the same steps and coordinates; the two names go into the message.
     pub(crate) fn check_like(&self, name: &str, other: &Self, other_name: &str) -> Result<()> {
-        same_shape(
-            name,
-            (self.steps, self.dim()),
-            other_name,
-            (other.steps, other.dim()),
-        )
+        same_shape(name, self.path_shape(), other_name, other.path_shape())
     }
 }
 

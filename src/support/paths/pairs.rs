@@ -33,6 +33,11 @@ impl Pairs {
         &self.target
     }
 
+    /// The source's paths, and the target's.
+    pub(crate) fn sides(&self) -> [&Paths; 2] {
+        [&self.source, &self.target]
+    }
+
     /// The number of pairs.
     pub fn count(&self) -> usize {
         self.source.count()

@@ -14,7 +14,7 @@ use super::support::Support;
 use crate::support::error::{Error, Result};
 use crate::support::linalg::Matrix;
 use crate::support::nn::track::state_of;
-use crate::support::ops::{entries, tensor};
+use crate::support::ops::entries;
 use crate::support::paths::Paths;
 use crate::support::rng::Rng;
 
@@ -172,9 +172,7 @@ impl Scaling {
     }
 
     pub fn has_coarse_grid(&self) -> bool {
-        self.supports
-            .iter()
-            .any(|support| support.coarse_grid().is_some())
+        self.supports.iter().any(|own| own.coarse_grid().is_some())
     }
 
     /// Whether, over the range of the data, the user's values are the model's up to units.
@@ -217,10 +215,7 @@ impl Scaling {
 
     /// How many standard deviations each free value of a path lies above its mean.
     pub fn deviations(&self, path: &[f64]) -> impl Iterator<Item = f64> {
-        let coordinates = (0..self.dim()).cycle();
-        (0..path.len())
-            .zip(coordinates)
-            .map(|(k, i)| self.deviation(k, i, path[k]))
+        (0..path.len()).map(move |k| self.deviation(k, k % self.dim(), path[k]))
     }
 
     #[inline]
@@ -245,11 +240,10 @@ impl Scaling {
     pub fn expand(&self, step: usize, coordinate: usize, reduced: f64) -> f64 {
         let k = step * self.dim() + coordinate;
         let reduced = (self.correction(k)).map_or(reduced, |map| map.forward(reduced));
+        let free = self.means[k] + self.scales[k] * reduced;
         match self.constants.get(k) {
             Some(&constant) if self.scales[k] == 0.0 => constant,
-            _ => self
-                .support(coordinate)
-                .value(self.means[k] + self.scales[k] * reduced),
+            _ => self.support(coordinate).value(free),
         }
     }
 
@@ -261,13 +255,15 @@ impl Scaling {
         if !self.varies(step, coordinate) || value.is_nan() {
             return value;
         }
-        match self.atoms[coordinate]
-            .iter()
-            .find(|atom| atom.catches(value))
-        {
+        match self.atom_of(coordinate, value) {
             Some(atom) => atom.value,
             None => self.support(coordinate).rounded(step, value, first),
         }
+    }
+
+    #[inline]
+    fn atom_of(&self, coordinate: usize, value: f64) -> Option<&Atom> {
+        self.atoms[coordinate].iter().find(|own| own.catches(value))
     }
 
     /// The value at `step` that leaves the one `before` it as it was, both in the model's units.
@@ -303,9 +299,7 @@ impl Scaling {
 
     /// The two ends, in the model's units, of the values that give the same atom as `reduced`.
     pub fn atom_around(&self, step: usize, coordinate: usize, reduced: f64) -> Option<[f64; 2]> {
-        let atoms = &self.atoms[coordinate];
-        let atom =
-            (atoms.iter()).find(|own| own.catches(self.expand(step, coordinate, reduced)))?;
+        let atom = self.atom_of(coordinate, self.expand(step, coordinate, reduced))?;
         let ends: [f64; 2] = atom.catchment.into();
         Some(ends.map(|end| self.reduce(step, coordinate, end)))
     }
@@ -360,11 +354,7 @@ impl Scaling {
     /// The states of `paths`, one tensor for each step.
     pub fn normalise(&self, paths: &Paths, dtype: DType) -> Result<Vec<Tensor>> {
         let all: Vec<usize> = (0..paths.count()).collect();
-        let matrix = self.columns(paths, &all);
-        let steps = matrix.values.chunks(self.dim() * paths.count());
-        steps
-            .map(|step| tensor(step.to_vec(), self.dim(), paths.count(), dtype))
-            .collect()
+        self.columns(paths, &all).to_track(self.dim(), dtype)
     }
 
     /// The first steps of a track in the user's units, path by path.
@@ -414,13 +404,10 @@ impl Scaling {
 
     /// A whole track in the user's units.
     pub fn paths(&self, track: &[Tensor]) -> Result<Paths> {
-        let broken = |_| {
-            Error::Diverged(
-                "the model gives values that are not finite; lower the step size".into(),
-            )
-        };
-        Paths::new(self.restore(track)?, self.steps(), self.dim())
-            .map_err(broken)?
+        let message = "the model gives values that are not finite; lower the step size";
+        let paths = Paths::new(self.restore(track)?, self.steps(), self.dim());
+        paths
+            .map_err(|_| Error::Diverged(message.into()))?
             .with_names(&self.names)
     }
 }
@@ -434,12 +421,8 @@ fn means_of(paths: &Paths) -> Vec<f64> {
             *sum += value - first;
         }
     }
-    let count = paths.count() as f64;
-    first
-        .iter()
-        .zip(sums)
-        .map(|(first, sum)| first + sum / count)
-        .collect()
+    let mean = |(first, sum): (&f64, f64)| first + sum / paths.count() as f64;
+    first.iter().zip(sums).map(mean).collect()
 }
 
 fn deviations_of(paths: &Paths, means: &[f64]) -> Vec<f64> {
@@ -451,11 +434,8 @@ fn deviations_of(paths: &Paths, means: &[f64]) -> Vec<f64> {
     }
     let deviation = |(sum, mean): (f64, &f64)| {
         let deviation = (sum / paths.count() as f64).sqrt();
-        if deviation > CONSTANT * mean.abs() {
-            deviation
-        } else {
-            0.0
-        }
+        let varies = deviation > CONSTANT * mean.abs();
+        if varies { deviation } else { 0.0 }
     };
     sums.into_iter().zip(means).map(deviation).collect()
 }

@@ -9,7 +9,6 @@ use crate::default_solver::copula::partition::Partition;
 use crate::paper::flow::Side;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
-use crate::support::ops::entries;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Cells {
@@ -45,9 +44,8 @@ impl Cells {
         reverse: bool,
         ledger: &mut Ledger,
     ) -> Result<Tensor> {
-        let (dim, count) = given.dims2()?;
-        let features = self.view.features(sides, pasts, count, ledger)?;
-        let latents = Matrix::new(dim, count, entries(given)?).transposed();
+        let features = self.view.features(sides, pasts, given.dim(1)?, ledger)?;
+        let latents = Matrix::of_tensor(given)?.transposed();
         let partners = self.steps[pasts[0].len()].partners(&features, &latents, reverse);
         partners.transposed().into_tensor(given.dtype())
     }

@@ -121,12 +121,10 @@ impl Shuffle {
     /// Moves a point to its partner, or back if `reverse` is set.
     pub fn apply(&self, mesh: Mesh, point: &mut [f64], reverse: bool) {
         let (cell, position) = mesh.locate(point);
-        let destinations = if reverse {
-            &self.backward
-        } else {
-            &self.forward
+        let destination = match reverse {
+            true => self.backward[cell],
+            false => self.forward[cell],
         };
-        let destination = destinations[cell];
         if destination.is_mirrored() {
             mesh.place(destination.cell(), mirrored(position), point);
         } else if destination.cell() != cell {

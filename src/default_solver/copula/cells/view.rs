@@ -8,7 +8,7 @@ use crate::paper::problem::Cost;
 use crate::support::error::Result;
 use crate::support::formula::{Payoff, Running};
 use crate::support::linalg::Matrix;
-use crate::support::ops::{entries, stack};
+use crate::support::ops::stack;
 
 /// The most features. With more, a few thousand sampled pasts no longer show which of them matter.
 const MAX_FEATURES: usize = 20;
@@ -48,10 +48,8 @@ impl View {
             rows.push(median.narrow(0, 0, dim)?);
         }
         let all = stack(&rows)?;
-        let (width, count) = all.dims2()?;
-        let kept = width.min(self.per_side);
-        let values = entries(&all.narrow(0, 0, kept)?)?;
-        Ok(Matrix::new(kept, count, values).transposed())
+        let kept = all.narrow(0, 0, all.dim(0)?.min(self.per_side))?;
+        Ok(Matrix::of_tensor(&kept)?.transposed())
     }
 
     /// Appends one pair's features to `features`.
@@ -83,7 +81,15 @@ impl View {
             return Ok(Matrix::zeros(count, 0));
         }
         if let Some(payoff) = &self.payoff {
-            ledger.catch_up(payoff, sides, pasts)?;
+            let steps = sides[0].scaling.steps();
+            for step in ledger.steps_read..pasts[0].len() {
+                let source = user_states(&sides[0], &pasts[0][..step], &pasts[0][step])?;
+                let target = user_states(&sides[1], &pasts[1][..step], &pasts[1][step])?;
+                for (k, running) in ledger.running.iter_mut().enumerate() {
+                    payoff.pay(step, steps, [source.row(k), target.row(k)], running)?;
+                }
+            }
+            ledger.steps_read = pasts[0].len();
         }
         let source = self.own_features(&sides[0], pasts[0])?;
         let target = self.own_features(&sides[1], pasts[1])?;
@@ -100,26 +106,6 @@ impl View {
 pub(crate) struct Ledger {
     pub running: Vec<Running>,
     steps_read: usize,
-}
-
-impl Ledger {
-    fn catch_up(
-        &mut self,
-        payoff: &Payoff,
-        sides: &[Side; 2],
-        pasts: [&[Tensor]; 2],
-    ) -> Result<()> {
-        let steps = sides[0].scaling.steps();
-        for step in self.steps_read..pasts[0].len() {
-            let source = user_states(&sides[0], &pasts[0][..step], &pasts[0][step])?;
-            let target = user_states(&sides[1], &pasts[1][..step], &pasts[1][step])?;
-            for (k, running) in self.running.iter_mut().enumerate() {
-                payoff.pay(step, steps, [source.row(k), target.row(k)], running)?;
-            }
-        }
-        self.steps_read = pasts[0].len();
-        Ok(())
-    }
 }
 
 /// The states after `past` in the user's units, with a row for each path.

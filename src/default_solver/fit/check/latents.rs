@@ -5,7 +5,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::pattern::{Aspect, Pattern, Reading};
+use super::pattern::{Aspect, Link, Pattern, Reading};
 use crate::default_solver::fit::evidence::{Scores, limit_for};
 use crate::support::linalg::Matrix;
 use crate::support::stats::{mean, sorted, variance};
@@ -49,14 +49,6 @@ impl Sum {
         self.squares += more.squares;
         self.terms += more.terms;
     }
-}
-
-/// One coordinate's latent, and the coordinate that is read some steps back.
-#[derive(Clone, Copy)]
-struct Link {
-    coordinate: usize,
-    other: usize,
-    lag: usize,
 }
 
 impl Latents {
@@ -127,20 +119,17 @@ impl Latents {
     pub fn with(&self, pattern: &Pattern) -> Matrix {
         let read = self.read(pattern.reading, self.values.columns);
         let mut changed = self.values.clone();
-        let shows_it = |step: &usize| {
-            pattern
-                .steps
-                .is_none_or(|[first, last]| (first..=last).contains(step))
-        };
-        for step in (pattern.lag..self.steps()).filter(shows_it) {
-            let past = read.row((step - pattern.lag) * self.dim + pattern.other);
-            let row = changed.row_mut(step * self.dim + pattern.coordinate);
+        let link = pattern.link;
+        let [first, last] = pattern.steps.unwrap_or([0, self.steps() - 1]);
+        for step in first.max(link.lag)..=last {
+            let past = read.row((step - link.lag) * self.dim + link.other);
+            let row = changed.row_mut(step * self.dim + link.coordinate);
             for (latent, &read) in row.iter_mut().zip(past) {
                 *latent = pattern.impose(*latent, read);
             }
         }
         if pattern.reading != Reading::Nothing {
-            self.restore_law(&mut changed, pattern.coordinate);
+            self.restore_law(&mut changed, link.coordinate);
         }
         changed
     }
@@ -171,11 +160,9 @@ impl Latents {
     /// The reading of the first `count` paths at each step, laid out like the latents.
     fn read(&self, reading: Reading, count: usize) -> Matrix {
         let dim = self.dim;
-        let of_states = matches!(reading, Reading::Level | Reading::Distance);
-        let given = if of_states {
-            &self.levels
-        } else {
-            &self.values
+        let given = match reading {
+            Reading::Level | Reading::Distance => &self.levels,
+            _ => &self.values,
         };
         let mut read = given.block(0, 0, given.rows, count);
         let values = read.values.iter_mut();
@@ -216,11 +203,9 @@ impl Latents {
             if sum.total.powi(2) > least.powi(2) * self.repeats * sum.squares {
                 strongest = Some(Pattern {
                     aspect,
-                    coordinate: link.coordinate,
-                    steps,
                     reading,
-                    other: link.other,
-                    lag: link.lag,
+                    link,
+                    steps,
                     correlation: sum.total / (sum.terms * aspect.spread()),
                     strength: sum.total.abs() / (limit * (self.repeats * sum.squares).sqrt()),
                 });
@@ -274,9 +259,7 @@ impl Latents {
         let rows_of = |matrix: &Matrix, first: usize| {
             matrix.block(first * dim, 0, (steps.end - first) * dim, read.columns)
         };
-        let mut aspects = rows_of(&self.values, steps.start);
-        let to_aspect = |latent: &mut f64| *latent = aspect.of(*latent);
-        aspects.values.iter_mut().for_each(to_aspect);
+        let aspects = rows_of(&self.values, steps.start).mapped(|latent| aspect.of(latent));
         let earliest = steps.start.saturating_sub(*lags.end());
         let pasts = rows_of(read, earliest);
         let scores = Scores::of_products(&aspects, &pasts);
@@ -291,9 +274,9 @@ impl Latents {
                 };
                 for other in others {
                     let k = row * pasts.rows + (step - lag - earliest) * dim + other;
-                    let squares = scores.squares()[k];
+                    let squares = scores.squares[k];
                     let sum = Sum {
-                        total: scores.sums()[k],
+                        total: scores.sums[k],
                         terms: f64::from(squares > 0.0) * read.columns as f64,
                         squares,
                     };

@@ -4,6 +4,7 @@
 //! output. So its paths are held against the data's: how far they reach, how widely they spread at
 //! each step, and whether large moves follow large moves.
 
+use itertools::Itertools;
 use serde::Serialize;
 
 use crate::default_solver::fit::evidence::limit_for;
@@ -13,7 +14,7 @@ use crate::support::error::Result;
 use crate::support::parallel;
 use crate::support::paths::{Paths, repeats_of};
 use crate::support::rng::Rng;
-use crate::support::stats::{mean, mean_of, range, variance};
+use crate::support::stats::{add_scaled, mean, mean_of, range, variance};
 
 /// The paths that are sampled. More would see rarer paths.
 const SAMPLED: Budget = Budget {
@@ -26,6 +27,8 @@ const SAMPLED: Budget = Budget {
 const MOST_REACH: f64 = 4.0;
 /// A step's spread may be off by this logarithm, and by its sampling noise besides.
 const SPREAD_TOLERANCE: f64 = 0.1;
+/// A spread below this share of the mean is rounding error.
+const CONSTANT_SPREAD: f64 = 1e-12;
 /// A smaller logarithm than this is not worth mending.
 const LEAST_DIFFERENCE: f64 = 0.01;
 /// The tolerance for the correlation of adjacent moves' sizes.
@@ -82,15 +85,6 @@ impl PathCheck {
         (self.model - self.data) / (limit - self.data)
     }
 
-    fn around(model: f64, data: f64, tolerance: f64) -> Self {
-        Self {
-            model,
-            data,
-            low: data - tolerance,
-            high: data + tolerance,
-        }
-    }
-
     fn ratio(model: f64, factor: f64) -> Self {
         Self {
             model,
@@ -130,10 +124,8 @@ impl PathChecks {
 
     /// The largest share of the way to a limit. Above 1, a check has failed.
     pub(crate) fn miss(&self) -> f64 {
-        self.reach
-            .miss()
-            .max(self.spread.miss())
-            .max(self.size_correlation.miss())
+        let checks = [self.reach, self.spread, self.size_correlation];
+        checks.iter().map(PathCheck::miss).fold(f64::NAN, f64::max)
     }
 }
 
@@ -144,9 +136,8 @@ pub(crate) fn sample_for_checks(side: &Side, seed: u64) -> Result<Paths> {
 }
 
 fn worst(checks: Vec<PathCheck>) -> PathCheck {
-    let worst = checks
-        .into_iter()
-        .max_by(|a, b| a.miss().total_cmp(&b.miss()));
+    let by_miss = |a: &PathCheck, b: &PathCheck| a.miss().total_cmp(&b.miss());
+    let worst = checks.into_iter().max_by(by_miss);
     worst.unwrap_or(PathCheck::ratio(1.0, MOST_REACH))
 }
 
@@ -156,8 +147,9 @@ fn reach(model: &Paths, data: &Paths, coordinate: usize) -> PathCheck {
         let (least, greatest) = range(paths.coordinate(coordinate));
         greatest - least
     };
-    let ratio = if span(data) > 0.0 {
-        span(model) / span(data)
+    let given = span(data);
+    let ratio = if given > 0.0 {
+        span(model) / given
     } else {
         1.0
     };
@@ -168,111 +160,81 @@ fn reach(model: &Paths, data: &Paths, coordinate: usize) -> PathCheck {
 }
 
 fn spread(model: &Paths, data: &Paths, cell: usize, independent_paths: f64) -> PathCheck {
-    let [sampled, given] = [model, data].map(|paths| Moments::of(paths, cell));
-    if given.is_constant {
+    let [sampled, given] = [model, data].map(|paths| paths.at_cell(cell));
+    if variance(&given).sqrt() <= CONSTANT_SPREAD * mean(&given).abs() {
         return PathCheck::ratio(1.0, SPREAD_TOLERANCE.exp());
     }
     // A sample of a heavy-tailed law mostly hides its own kurtosis, so the model's counts too.
-    let kurtosis = given.kurtosis.max(sampled.kurtosis);
-    let noise =
-        (0.25 * (kurtosis - 1.0).max(0.0) * (1.0 / independent_paths + 1.0 / model.count() as f64))
-            .sqrt();
-    let ratio = (sampled.variance / given.variance).sqrt();
+    let excess = (kurtosis(&given).max(kurtosis(&sampled)) - 1.0).max(0.0);
+    let noise = (0.25 * excess * (1.0 / independent_paths + 1.0 / model.count() as f64)).sqrt();
+    let ratio = (variance(&sampled) / variance(&given)).sqrt();
     PathCheck::ratio(ratio, (SPREAD_TOLERANCE + NOISE_MARGIN * noise).exp())
 }
 
-/// Of one step and coordinate.
-struct Moments {
-    variance: f64,
-    kurtosis: f64,
-    is_constant: bool,
-}
-
-impl Moments {
-    /// A spread below this share of the mean is rounding error.
-    const CONSTANT: f64 = 1e-12;
-
-    fn of(paths: &Paths, cell: usize) -> Self {
-        let values: Vec<f64> = paths.iter().map(|path| path[cell]).collect();
-        let centre = mean(&values);
-        let variance = variance(&values);
-        let fourth_power = |value: f64| ((value - centre).powi(2) / variance).powi(2);
-        Self {
-            variance,
-            kurtosis: mean_of(&values, fourth_power),
-            is_constant: variance.sqrt() <= Self::CONSTANT * centre.abs(),
-        }
-    }
+fn kurtosis(values: &[f64]) -> f64 {
+    let centre = mean(values);
+    let variance = variance(values);
+    mean_of(values, |value| {
+        ((value - centre).powi(2) / variance).powi(2)
+    })
 }
 
 fn size_correlation(model: &Paths, data: &Paths, coordinate: usize) -> PathCheck {
-    let [sampled, given] =
-        [model, data].map(|paths| Estimate::of_size_correlation(paths, coordinate));
-    let noise = sampled.standard_error.hypot(given.standard_error);
-    PathCheck::around(
-        sampled.value,
-        given.value,
-        CORRELATION_TOLERANCE + NOISE_MARGIN * noise,
+    let (model, model_error) = correlation_with_error(model, coordinate);
+    let (data, data_error) = correlation_with_error(data, coordinate);
+    let tolerance = CORRELATION_TOLERANCE + NOISE_MARGIN * model_error.hypot(data_error);
+    PathCheck {
+        model,
+        data,
+        low: data - tolerance,
+        high: data + tolerance,
+    }
+}
+
+/// The correlation of adjacent moves' sizes, and its standard error by the jackknife.
+fn correlation_with_error(paths: &Paths, coordinate: usize) -> (f64, f64) {
+    let runs = RUNS.min(paths.count());
+    let mut sums = vec![PairSums::default(); runs];
+    for (k, path) in paths.iter().enumerate() {
+        let values = path[coordinate..].iter().step_by(paths.dim());
+        let sizes = values
+            .tuple_windows()
+            .map(|(before, now)| (now - before).abs());
+        for (a, b) in sizes.tuple_windows() {
+            add_scaled(
+                &mut sums[k * runs / paths.count()],
+                1.0,
+                &[1.0, a, b, a * a, b * b, a * b],
+            );
+        }
+    }
+    let without = |left_out: Option<usize>| {
+        let mut total = PairSums::default();
+        for run in (0..runs).filter(|&run| Some(run) != left_out) {
+            add_scaled(&mut total, 1.0, &sums[run]);
+        }
+        correlation(total)
+    };
+    let replicates = Vec::from_iter((0..runs).map(Some).map(without));
+    (
+        without(None),
+        ((runs - 1) as f64 * variance(&replicates)).sqrt(),
     )
 }
 
-struct Estimate {
-    value: f64,
-    standard_error: f64,
-}
-
-impl Estimate {
-    fn of_size_correlation(paths: &Paths, coordinate: usize) -> Self {
-        let runs = RUNS.min(paths.count());
-        let mut sums = vec![PairSums::default(); runs];
-        for (k, path) in paths.iter().enumerate() {
-            let value = |step: usize| path[step * paths.dim() + coordinate];
-            let size = |step: usize| (value(step) - value(step - 1)).abs();
-            for step in 2..paths.steps() {
-                sums[k * runs / paths.count()].add(size(step - 1), size(step));
-            }
-        }
-        let without = |left_out: Option<usize>| {
-            let kept = sums
-                .iter()
-                .enumerate()
-                .filter(|(run, _)| Some(*run) != left_out);
-            kept.fold(PairSums::default(), |total, (_, run)| total.joined(run))
-                .correlation()
-        };
-        let replicates: Vec<f64> = (0..runs).map(|run| without(Some(run))).collect();
-        Self {
-            value: without(None),
-            standard_error: ((runs - 1) as f64 * variance(&replicates)).sqrt(),
-        }
-    }
-}
-
 /// The sums of 1, a, b, a², b² and ab over pairs (a, b).
-#[derive(Clone, Copy, Default)]
-struct PairSums([f64; 6]);
+type PairSums = [f64; 6];
 
-impl PairSums {
+/// Zero if there are no pairs, or either size is constant.
+fn correlation(sums: PairSums) -> f64 {
     /// Sizes whose variance is below this share of their mean square are all the same.
     const CONSTANT: f64 = 1e-9;
-
-    fn add(&mut self, a: f64, b: f64) {
-        *self = self.joined(&Self([1.0, a, b, a * a, b * b, a * b]));
-    }
-
-    fn joined(self, other: &Self) -> Self {
-        Self(std::array::from_fn(|k| self.0[k] + other.0[k]))
-    }
-
-    /// Zero if there are no pairs, or either size is constant.
-    fn correlation(self) -> f64 {
-        let [_, a, b, aa, bb, ab] = self.0.map(|sum| sum / self.0[0]);
-        let first = aa - a * a;
-        let second = bb - b * b;
-        if first > Self::CONSTANT * aa && second > Self::CONSTANT * bb {
-            (ab - a * b) / (first.sqrt() * second.sqrt())
-        } else {
-            0.0
-        }
+    let [_, a, b, aa, bb, ab] = sums.map(|sum| sum / sums[0]);
+    let first = aa - a * a;
+    let second = bb - b * b;
+    if first > CONSTANT * aa && second > CONSTANT * bb {
+        (ab - a * b) / (first.sqrt() * second.sqrt())
+    } else {
+        0.0
     }
 }

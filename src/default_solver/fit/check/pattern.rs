@@ -81,17 +81,22 @@ impl Reading {
     }
 }
 
+/// One coordinate's latent, and the coordinate that is read some steps back.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Link {
+    pub coordinate: usize,
+    pub other: usize,
+    pub lag: usize,
+}
+
 /// A dependence that is too strong for chance.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pattern {
     pub aspect: Aspect,
-    pub coordinate: usize,
+    pub reading: Reading,
+    pub link: Link,
     /// The first and the last step that show it, unless all do together.
     pub steps: Option<[usize; 2]>,
-    pub reading: Reading,
-    /// The coordinate that is read.
-    pub other: usize,
-    pub lag: usize,
     pub correlation: f64,
     /// Its score, over the limit that chance rarely passes.
     pub strength: f64,
@@ -123,7 +128,7 @@ impl Pattern {
             (_, 0) => "step n".to_owned(),
             _ => format!("step n − {lag}"),
         };
-        let mut own = format!("the move{} at {}", of(self.coordinate), back(0));
+        let mut own = format!("the move{} at {}", of(self.link.coordinate), back(0));
         if let Some([first, last]) = self.steps.filter(|[first, last]| first < last) {
             own += &format!(", from {first} to {last},");
         }
@@ -131,13 +136,13 @@ impl Pattern {
             Aspect::Centre => own,
             Aspect::Size => format!("the size of {own}"),
         };
-        let other = of(self.other);
-        let then = back(self.lag);
+        let other = of(self.link.other);
+        let then = back(self.link.lag);
         let object = match self.reading {
             Reading::Nothing => return format!("{subject} is off on average"),
             Reading::Move => format!("{then}{other}"),
             Reading::Size => format!("the size of the move{other} at {then}"),
-            Reading::Product => format!("{then} and {}{other} together", back(self.lag + 1)),
+            Reading::Product => format!("{then} and {}{other} together", back(self.link.lag + 1)),
             Reading::Level => format!("the level{other} at {then}"),
             Reading::Distance => format!("how far out {then}{other} lies"),
             Reading::Trend => format!("the trend of the whole past{other}"),

@@ -7,15 +7,16 @@ use serde::Serialize;
 
 use super::habits::{COUNTED_PATHS, Habits};
 use super::latents::Latents;
-use super::paths::PathChecks;
+use super::paths::{PathChecks, sample_for_checks};
 use super::pattern::Pattern;
-use crate::paper::flow::{Flow, Side};
+use crate::paper::flow::Side;
 use crate::paper::metrics::{adjacent_correlations, ks_distance, transport_cost};
+use crate::paper::training::Task;
 use crate::support::autoregression::Sharing;
 use crate::support::error::Result;
 use crate::support::parallel;
 use crate::support::paths::{Paths, repeats_of};
-use crate::support::stats::{mean, sorted, variance};
+use crate::support::stats::{difference, largest_size, mean, sorted, variance};
 use crate::support::warning::Warning;
 
 /// A perfect fit is called poor about this often.
@@ -87,6 +88,12 @@ struct CellFit {
 }
 
 impl SideFit {
+    /// Holds a `model` of one of the task's sides against that side's data.
+    pub(crate) fn of_side(task: &Task<'_>, side: usize, model: &Side) -> Result<Self> {
+        let sampled = sample_for_checks(model, task.settings.seed)?;
+        Self::new(task.problem.names[side], model, &sampled, &task.pools[side])
+    }
+
     /// Holds the `sampled` paths of `side` against its `pool` of data. Warnings call it `name`.
     pub(crate) fn new(name: &str, side: &Side, sampled: &Paths, pool: &Paths) -> Result<Self> {
         let data =
@@ -96,13 +103,8 @@ impl SideFit {
             || parallel::map(0..data.width(), cell_fit),
             || PathChecks::new(sampled, pool),
         );
-        let correlations = adjacent_correlations(&data)
-            .into_iter()
-            .zip(adjacent_correlations(sampled));
-        let flow = match &side.flow {
-            Flow::Triangular(flow) => Some(flow),
-            _ => None,
-        };
+        let [given, made] = [&data, sampled].map(adjacent_correlations);
+        let flow = side.triangular();
         let effective_paths = pool.count() as f64 / repeats_of(pool);
         let independent_paths = effective_paths.min(data.count() as f64);
         let noise = (1.0 / independent_paths + 1.0 / sampled.count() as f64).sqrt();
@@ -123,7 +125,7 @@ impl SideFit {
             mean_ks: mean(&Vec::from_iter(cells.iter().map(|cell| cell.ks))),
             max_ks: cells.iter().map(|cell| cell.ks).fold(0.0, f64::max),
             spread_error: mean(&Vec::from_iter(cells.iter().map(|cell| cell.spread_error))),
-            correlation_error: correlations.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max),
+            correlation_error: largest_size(&difference(&given, &made)),
             poor: false,
             path_checks: path_checks?,
             patterns_left: Vec::new(),
@@ -160,28 +162,6 @@ impl SideFit {
         self.patterns = old.patterns;
         self.latents = old.latents;
     }
-
-    fn kind_of_kernel(&self) -> String {
-        let kind = if self.gaussian {
-            "Gaussian"
-        } else {
-            "non-linear"
-        };
-        let volatility = if self.volatility {
-            " with volatility"
-        } else {
-            ""
-        };
-        let shared = if self.shared_steps {
-            ", shared by the steps"
-        } else {
-            ""
-        };
-        format!(
-            "{kind} kernels of memory {}{volatility}{shared}",
-            self.memory
-        )
-    }
 }
 
 impl CellFit {
@@ -198,14 +178,10 @@ impl CellFit {
             return Self::default();
         }
         let ks = ks_distance(&given, &made);
-        let mean_gap = || transport_cost(&given, &made, 1.0) / spread;
+        let mean_gap = (ks > KS_TOLERANCE).then(|| transport_cost(&given, &made, 1.0) / spread);
         Self {
             ks,
-            felt_ks: if ks > KS_TOLERANCE {
-                ks.min(mean_gap())
-            } else {
-                ks
-            },
+            felt_ks: mean_gap.map_or(ks, |gap| ks.min(gap)),
             spread_error: (variance(&made).sqrt() / spread - 1.0).abs(),
         }
     }
@@ -225,21 +201,25 @@ fn assumptions(side: &Side) -> Vec<String> {
 
 impl fmt::Display for SideFit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let worth = self.effective_paths;
         write!(f, "{} paths", self.paths)?;
-        if self.effective_paths < self.paths as f64 {
-            write!(
-                f,
-                " (overlapping, so worth about {:.0})",
-                self.effective_paths
-            )?;
+        if worth < self.paths as f64 {
+            write!(f, " (overlapping, so worth about {worth:.0})")?;
         }
-        write!(
-            f,
-            ", {}; mean KS {:.3}, correlations within {:.3}",
-            self.kind_of_kernel(),
-            self.mean_ks,
-            self.correlation_error
-        )?;
+        let kind = if self.gaussian {
+            "Gaussian"
+        } else {
+            "non-linear"
+        };
+        write!(f, ", {kind} kernels of memory {}", self.memory)?;
+        if self.volatility {
+            f.write_str(" with volatility")?;
+        }
+        if self.shared_steps {
+            f.write_str(", shared by the steps")?;
+        }
+        write!(f, "; mean KS {:.3}", self.mean_ks)?;
+        write!(f, ", correlations within {:.3}", self.correlation_error)?;
         f.write_str(if self.poor { ", a poor fit" } else { "" })
     }
 }

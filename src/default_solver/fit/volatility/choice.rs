@@ -85,16 +85,20 @@ impl<'a> Clustering<'a> {
         let significant_gain = 0.5 * self.repeats * chi_squared_limit(DECAY_RATES_IN_USE);
 
         let start = first.volatility();
-        let fit = |saturation: &Option<f64>| {
-            let news = News {
-                saturation: *saturation,
-                ..PLAIN
-            };
-            with_better_size(self.group, news, freedom, &start)
+        let fit = |saturation: Option<f64>| {
+            with_better_size(
+                self.group,
+                News {
+                    saturation,
+                    ..PLAIN
+                },
+                freedom,
+                &start,
+            )
         };
         let mut levels = vec![None];
         levels.extend(saturations(squares).into_iter().map(Some));
-        let candidates = parallel::map(&levels, fit);
+        let candidates = parallel::map(levels, fit);
         let margin = self.repeats * GAIN_OF_SATURATION;
         let keep_better = |best: Candidate, next| best.unless_beaten(next, margin);
         let mut best = candidates.into_iter().reduce(keep_better)?;
@@ -124,22 +128,14 @@ pub(in crate::default_solver::fit) fn refit(group: &Group<'_>, like: &Volatility
         shared: like.is_shared(),
         saturation: like.saturation,
     };
-    let features = Features::new(group, news);
-    Fit::best(
-        &features,
-        like.freedom,
-        Some(features.coefficients_of(like)),
-    )
-    .volatility()
+    Candidate::fit(group, news, like.freedom, like).volatility
 }
 
 fn saturations(squares: &[f64]) -> Vec<f64> {
     let sizes = sorted(squares.iter().map(|square| square.sqrt()).collect());
     let levels = SATURATIONS.map(|probability| quantile(&sizes, probability));
-    levels
-        .into_iter()
-        .filter(|&level| level > 0.0 && largest_size(&sizes) > JUMP * level)
-        .collect()
+    let has_jump = |&level: &f64| level > 0.0 && largest_size(&sizes) > JUMP * level;
+    levels.into_iter().filter(has_jump).collect()
 }
 
 /// Both fits begin with the coefficients of `start`.
@@ -161,10 +157,7 @@ impl Candidate {
     }
 
     fn unless_beaten(self, other: Self, margin: f64) -> Self {
-        if self.loss - other.loss > margin {
-            other
-        } else {
-            self
-        }
+        let is_beaten = self.loss - other.loss > margin;
+        if is_beaten { other } else { self }
     }
 }

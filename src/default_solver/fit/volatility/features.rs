@@ -1,5 +1,7 @@
 //! The running means that σᵖ is a sum of.
 
+use std::iter::chain;
+
 use crate::default_solver::fit::evidence::any_stands_out;
 use crate::default_solver::fit::innovations::Group;
 use crate::default_solver::kernel::{DecayRate, Size, Volatility};
@@ -35,9 +37,7 @@ pub(super) struct News {
 
 impl News {
     fn size_of(self, z: f64, counted: Counted) -> f64 {
-        let z = self
-            .saturation
-            .map_or(z, |largest| z.clamp(-largest, largest));
+        let z = self.saturation.map_or(z, |most| z.clamp(-most, most));
         match counted {
             Counted::Both | Counted::Shared => self.size.of_rise(z.abs()).value,
             Counted::Falls => self.size.of_fall(z).value,
@@ -112,15 +112,21 @@ impl Features {
             let sizes: Vec<Vec<f64>> = (first_move..group.horizon()).map(sizes_at).collect();
             let start = mean(&Vec::from_iter(sizes.iter().map(|step| mean(step))));
             for decay_rate in DECAY_RATES {
-                let feature = Feature {
+                let mut running = vec![start; paths];
+                for (seen, sizes) in sizes.iter().enumerate() {
+                    if group.steps.binary_search(&(first_move + seen)).is_ok() {
+                        values.extend_from_slice(&running);
+                    }
+                    let rate = decay_rate.rate(seen);
+                    for (running, size) in running.iter_mut().zip(sizes) {
+                        *running += rate * (size - *running);
+                    }
+                }
+                list.push(Feature {
                     decay_rate,
                     counted,
                     start,
-                };
-                feature.append_to(&mut values, &sizes, |seen| {
-                    group.steps.binary_search(&(first_move + seen)).is_ok()
                 });
-                list.push(feature);
             }
         }
         let values = Matrix::new(1 + list.len(), squares.len(), values);
@@ -151,40 +157,14 @@ impl Features {
     /// The coefficients of these features in `volatility`.
     pub fn coefficients_of(&self, volatility: &Volatility) -> Vec<f64> {
         let coefficient = |feature: &Feature| {
-            let term = volatility
-                .terms
-                .iter()
-                .find(|term| term.decay_rate == feature.decay_rate);
+            let mut terms = volatility.terms.iter();
+            let term = terms.find(|term| term.decay_rate == feature.decay_rate);
             term.map_or(0.0, |term| match feature.counted {
                 Counted::Falls => term.fall,
                 Counted::Rises | Counted::Both => term.rise,
                 Counted::Shared => term.shared,
             })
         };
-        [volatility.floor]
-            .into_iter()
-            .chain(self.list.iter().map(coefficient))
-            .collect()
-    }
-}
-
-impl Feature {
-    /// Appends each path's running mean of `sizes`, before each move that `is_wanted`.
-    fn append_to(
-        self,
-        values: &mut Vec<f64>,
-        sizes: &[Vec<f64>],
-        is_wanted: impl Fn(usize) -> bool,
-    ) {
-        let mut running = vec![self.start; sizes[0].len()];
-        for (seen, sizes) in sizes.iter().enumerate() {
-            if is_wanted(seen) {
-                values.extend_from_slice(&running);
-            }
-            let rate = self.decay_rate.rate(seen);
-            for (running, size) in running.iter_mut().zip(sizes) {
-                *running += rate * (size - *running);
-            }
-        }
+        chain([volatility.floor], self.list.iter().map(coefficient)).collect()
     }
 }

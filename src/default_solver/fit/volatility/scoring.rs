@@ -1,5 +1,7 @@
 //! Fisher scoring for the coefficients of the running means.
 
+use std::iter::chain;
+
 use super::features::{Counted, DECAY_RATES, Features};
 use super::student::{student_kernel, sum_of_logs};
 use crate::default_solver::kernel::{Size, Term, Volatility};
@@ -89,9 +91,8 @@ impl<'a> Fit<'a> {
             let coefficients = each.map(|(now, aim)| now + share * (aim - now)).collect();
             Self::at(self.features, self.freedom, coefficients)
         };
-        (0..MOST_HALVINGS)
-            .map(towards_aim)
-            .find(|next| next.loss < self.loss)
+        let mut trials = (0..MOST_HALVINGS).map(towards_aim);
+        trials.find(|next| next.loss < self.loss)
     }
 
     /// The allowed coefficients that minimise the loss's quadratic model.
@@ -160,14 +161,12 @@ impl<'a> Fit<'a> {
             }
         }
         // The first is kept even if it is zero, so that a summary is never empty.
-        let used = terms
-            .into_iter()
-            .enumerate()
-            .filter(|(k, term)| *k == 0 || term.start > 0.0);
+        let [first, later @ ..] = terms;
+        let used = later.into_iter().filter(|term| term.start > 0.0);
         Volatility {
             size: features.news.size,
             floor: factor * self.coefficients[0],
-            terms: used.map(|(_, term)| term).collect(),
+            terms: chain([first], used).collect(),
             saturation: features.news.saturation,
             first_move: features.first_move,
             freedom: self.freedom,

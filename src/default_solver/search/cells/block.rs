@@ -107,9 +107,8 @@ impl BlockFit<'_> {
         }
         if self.is_early() {
             // Only the sign matters there, so regions should part where it turns.
-            sketches
-                .iter_mut()
-                .for_each(|own| *own = own.abs().powf(FLATTENING).copysign(*own));
+            let flatten = |own: &mut f64| *own = own.abs().powf(FLATTENING).copysign(*own);
+            sketches.iter_mut().for_each(flatten);
         }
         Ok(sketches)
     }

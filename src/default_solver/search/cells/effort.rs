@@ -127,11 +127,8 @@ impl Effort {
         let per_step = (budget.total / open_stages.count() as f64).max(budget.least_per_step);
         // A convex cost's value is smooth, and a trial need not be fine.
         let needs_more = setting.cost.convex_power().is_none() && budget.least_per_step > 0.0;
-        let most_growth = if needs_more && setting.dim() == 1 {
-            MOST_GROWTH
-        } else {
-            1
-        };
+        let can_grow = needs_more && setting.dim() == 1;
+        let most_growth = if can_grow { MOST_GROWTH } else { 1 };
         let growth = (setting.steps() / SHORT_PATH).clamp(1, most_growth);
         Self {
             layout,

@@ -25,20 +25,15 @@ const PASTS_PER_SENSED: usize = 16;
 /// A direction is not shuffled if its squared slope is below this share of the strongest one's.
 const FAINT: f64 = 0.03;
 
-pub(super) struct Induced {
-    pub cells: Cells,
-    /// Summed over the steps and the blocks.
-    pub claim_variances: ClaimVariances,
-}
-
-/// The best cell copula of this effort's layout and sizes. There is none if the work is stopped.
+/// The best cell copula of this effort's layout and sizes, and its claims' variances, summed over
+/// the steps and the blocks. There is none if the work is stopped.
 pub(super) fn induct(
     setting: &Setting<'_>,
     particles: &Particles,
     effort: Effort,
     seed: u64,
     control: &Control,
-) -> Result<Option<Induced>> {
+) -> Result<Option<(Cells, ClaimVariances)>> {
     let mut steps = Vec::new();
     let mut future = None;
     let mut claim_variances = ClaimVariances::default();
@@ -64,16 +59,7 @@ pub(super) fn induct(
     }
     steps.reverse();
     let view = setting.view.clone();
-    Ok(Some(Induced {
-        cells: Cells { view, steps },
-        claim_variances,
-    }))
-}
-
-/// Each side's frame, and how many of its axes are worth shuffling.
-struct Framing {
-    frames: [Matrix; 2],
-    axes: usize,
+    Ok(Some((Cells { view, steps }, claim_variances)))
 }
 
 /// Fits the step's blocks in turn, and adds their claims' variances to `total`.
@@ -83,7 +69,7 @@ fn fit_step(
     seed: u64,
     total: &mut ClaimVariances,
 ) -> Result<CellStep> {
-    let Framing { frames, axes } = framing(stage, effort, seed)?;
+    let (frames, axes) = framing(stage, effort, seed)?;
     let mut so_far = CellStep {
         frames,
         blocks: Vec::new(),
@@ -105,7 +91,8 @@ fn fit_step(
     Ok(so_far)
 }
 
-fn framing(stage: &Stage<'_>, effort: Effort, seed: u64) -> Result<Framing> {
+/// Each side's frame, and how many of its axes are worth shuffling.
+fn framing(stage: &Stage<'_>, effort: Effort, seed: u64) -> Result<([Matrix; 2], usize)> {
     let dim = stage.setting.dim();
     let is_open = stage.setting.is_open(stage.step);
     let source = match effort.layout {
@@ -113,15 +100,17 @@ fn framing(stage: &Stage<'_>, effort: Effort, seed: u64) -> Result<Framing> {
         Layout::Coordinates | Layout::Directions => Matrix::identity(dim),
         Layout::Planes | Layout::FinePlanes => stage.setting.alignments[stage.step].clone(),
     };
-    Ok(Framing {
-        frames: [source, Matrix::identity(dim)],
-        axes: if is_open { dim } else { 0 },
-    })
+    let axes = if is_open { dim } else { 0 };
+    Ok(([source, Matrix::identity(dim)], axes))
 }
 
 /// Each side's frame from the eigenvectors of Σ g gᵀ, strongest first. Each g is the slope of a
 /// table's column in the source's latent, or of a row in the target's.
-fn strongest_directions(stage: &Stage<'_>, draws: usize, seed: u64) -> Result<Framing> {
+fn strongest_directions(
+    stage: &Stage<'_>,
+    draws: usize,
+    seed: u64,
+) -> Result<([Matrix; 2], usize)> {
     let dim = stage.setting.dim();
     let draws = draws + 2 * dim;
     let pasts = Vec::from_iter(0..stage.features().rows / PASTS_PER_SENSED);
@@ -134,27 +123,22 @@ fn strongest_directions(stage: &Stage<'_>, draws: usize, seed: u64) -> Result<Fr
         let table = interaction(outcomes.table(k)?);
         for (side, table) in [table.transposed(), table].iter().enumerate() {
             let slopes = slopes_of_rows(table, &latents[side].block(k * draws, 0, draws, dim));
-            let squares = Matrix::product(slopes.view().transpose(), slopes.view());
-            add_scaled(&mut sums[side].values, 1.0, &squares.values);
+            sums[side].add_scaled(1.0, &slopes.transposed_times(&slopes));
         }
     }
     let (strengths, source) = sums[0].eigen()?;
     let (_, target) = sums[1].eigen()?;
     let falling = |vectors: Matrix| Matrix::from_fn(dim, dim, |i, j| vectors[(j, dim - 1 - i)]);
     let is_felt = |&&strength: &&f64| strength >= FAINT * strengths[dim - 1];
-    Ok(Framing {
-        frames: [source, target].map(falling),
-        axes: strengths.iter().filter(is_felt).count().min(MAX_DIRECTIONS),
-    })
+    let axes = strengths.iter().filter(is_felt).count().min(MAX_DIRECTIONS);
+    Ok(([source, target].map(falling), axes))
 }
 
 /// The least-squares slope of each row in the latents, of which each column has one.
 fn slopes_of_rows(table: &Matrix, latents: &Matrix) -> Matrix {
-    let factor = Matrix::product(latents.view().transpose(), latents.view()).cholesky();
+    let factor = latents.transposed_times(latents).cholesky();
     let mut slopes = table.times(latents);
-    for row in slopes.values.chunks_mut(latents.columns) {
-        factor.solve_factored(row);
-    }
+    slopes.rows_mut().for_each(|row| factor.solve_factored(row));
     slopes
 }
 

@@ -61,13 +61,10 @@ impl Setting<'_> {
         let mut end = self.steps();
         while end > 0 {
             let room = (end - 1).min(self.steps() - end);
-            let length = if self.is_early(end - 1) {
-                room / STAGE_PART
-            } else {
-                1
-            };
-            stages.push(end - length.max(1)..end);
-            end -= length.max(1);
+            let longest = (room / STAGE_PART).max(1);
+            let length = if self.is_early(end - 1) { longest } else { 1 };
+            stages.push(end - length..end);
+            end -= length;
         }
         stages
     }
@@ -79,6 +76,7 @@ impl Setting<'_> {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Particles {
     pub tracks: Tracks,
     /// Before each step, the pairs' features, with a row for each pair.
@@ -130,11 +128,7 @@ impl Particles {
         let dim = setting.dim();
         let strayings = Vec::from_iter((0..count).map(|_| Straying::draw(setting.steps(), rng)));
         let mut ledger = Ledger::default();
-        let mut particles = Self {
-            tracks: Tracks::default(),
-            features: Vec::new(),
-            running: Vec::new(),
-        };
+        let mut particles = Self::default();
         for (step, alignment) in setting.alignments.iter().enumerate() {
             let pasts = particles.tracks.each_ref().map(Vec::as_slice);
             let features = (setting.view).features(setting.sides, pasts, count, &mut ledger)?;

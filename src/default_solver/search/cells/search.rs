@@ -64,11 +64,9 @@ impl<'a> CellSearch<'a> {
         if is_convex && !trial.candidate.beats(gaussian) {
             return Ok(None);
         }
-        let has_running_values = self.setting.cost.running_values() > 0;
-        let budget = if has_running_values {
-            Budget::DEEP
-        } else {
-            Budget::FULL
+        let budget = match self.setting.cost.running_values() {
+            0 => Budget::FULL,
+            _ => Budget::DEEP,
         };
         let full = self.attempt(trial.layout, budget, Some(&trial.cells))?;
         Ok(Some(match full {
@@ -78,19 +76,15 @@ impl<'a> CellSearch<'a> {
     }
 
     fn layouts(&self) -> Vec<Layout> {
+        use Layout::{Coordinates, Directions, FinePlanes, Planes};
         let setting = &self.setting;
         if !(0..setting.steps()).any(|step| setting.is_open(step)) {
             return Vec::new();
         }
         match (setting.dim(), setting.cost.convex_power()) {
-            (1, _) => vec![Layout::Coordinates],
-            (_, Some(_)) => vec![Layout::Coordinates, Layout::FinePlanes],
-            (_, None) => vec![
-                Layout::Coordinates,
-                Layout::Directions,
-                Layout::Planes,
-                Layout::FinePlanes,
-            ],
+            (1, _) => vec![Coordinates],
+            (_, Some(_)) => vec![Coordinates, FinePlanes],
+            (_, None) => vec![Coordinates, Directions, Planes, FinePlanes],
         }
     }
 
@@ -108,13 +102,14 @@ impl<'a> CellSearch<'a> {
         let effort = Effort::new(&self.setting, layout, budget.times(task.settings.effort()));
         let mut rng = Rng::new(seed, "crowd", 0);
         let particles = Particles::draw(&self.setting, guide, effort.pasts(), &mut rng)?;
-        let Some(induced) = induct(&self.setting, &particles, effort, seed, task.control)? else {
+        let induced = induct(&self.setting, &particles, effort, seed, task.control)?;
+        let Some((cells, claim_variances)) = induced else {
             return Ok(None);
         };
-        let cells = Arc::new(induced.cells);
+        let cells = Arc::new(cells);
         let coupling = self.validation.couple(Dependence::Cells(cells.clone()));
         let mut candidate = self.validation.score(coupling)?;
-        candidate.sampling_error = self.sampling_error(induced.claim_variances);
+        candidate.sampling_error = self.sampling_error(claim_variances);
         Ok(Some(Attempt {
             layout,
             cells,
@@ -128,16 +123,13 @@ impl<'a> CellSearch<'a> {
     /// claims.
     fn sampling_error(&self, claim_variances: ClaimVariances) -> Option<f64> {
         let task = self.validation.task;
-        let mut atoms = self
-            .setting
-            .sides
-            .iter()
-            .flat_map(|side| side.scaling.atoms());
+        let sides = self.setting.sides.iter();
+        let mut atoms = sides.flat_map(|side| side.scaling.atoms());
         let has_atoms = atoms.any(|atom| atom.share >= Atom::COMMON);
         if has_gradient(&task.problem.cost, &task.pools) && !has_atoms {
             return None;
         }
-        let fitted = (0..2).filter(|&side| task.problem.kernels[side].is_none());
+        let fitted = task.problem.fitted_sides();
         let variance = |side: usize| {
             let paths = &task.pools[side];
             claim_variances[side] * repeats_of(paths) / paths.count() as f64

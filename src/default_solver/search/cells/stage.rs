@@ -1,7 +1,7 @@
 //! One step of the backward induction: what it costs, now and later, to pair two latents after a
 //! pair of pasts. This is the paper's cₙ + Vₙ₊₁.
 
-use candle_core::{Device, Tensor};
+use itertools::iproduct;
 
 use super::particles::{Particles, Setting};
 use super::value::Value;
@@ -36,7 +36,6 @@ pub(super) struct Outcomes<'a> {
     pasts: &'a [usize],
     successors: [Successors; 2],
     each: [usize; 2],
-    steps: usize,
 }
 
 impl Stage<'_> {
@@ -51,51 +50,30 @@ impl Stage<'_> {
         pasts: &'a [usize],
         latents: [Matrix; 2],
     ) -> Result<Outcomes<'a>> {
+        let successors = |side: usize| self.successors(side, pasts, &latents[side]);
         Ok(Outcomes {
             stage: self,
             pasts,
-            successors: [
-                self.successors(0, pasts, &latents[0])?,
-                self.successors(1, pasts, &latents[1])?,
-            ],
+            successors: [successors(0)?, successors(1)?],
             each: latents.map(|latents| latents.rows / pasts.len()),
-            steps: self.setting.steps(),
         })
     }
 
     fn successors(&self, side: usize, pasts: &[usize], latents: &Matrix) -> Result<Successors> {
         let model = &self.setting.sides[side];
-        let mut track = self.copies(side, pasts, latents.rows / pasts.len())?;
+        let past = &self.particles.tracks[side][..self.step];
+        let mut track = model.copies(past, pasts, latents.rows / pasts.len())?;
         let shares = latents.scaled((self.length as f64).sqrt().recip());
-        for _ in 1..self.length {
+        for _ in 0..self.length {
             track.push(self.setting.generate(side, &track, &shares)?);
         }
-        let next = self.setting.generate(side, &track, &shares)?;
-        let states = user_states(model, &track, &next)?;
-        track.push(next);
+        let last = track.len() - 1;
+        let states = user_states(model, &track[..last], &track[last])?;
         let features = match self.future {
             Some(_) => self.setting.view.own_features(model, &track)?,
             None => Matrix::zeros(latents.rows, 0),
         };
         Ok(Successors { states, features })
-    }
-
-    /// A track with `each` copies of these pasts. A kernel reads only the first step and those in
-    /// its memory, so the steps between are not copied: the first stands in for them.
-    fn copies(&self, side: usize, pasts: &[usize], each: usize) -> Result<Vec<Tensor>> {
-        let copies_of = |&past: &usize| std::iter::repeat_n(past as u32, each);
-        let columns = Tensor::from_iter(pasts.iter().flat_map(copies_of), &Device::Cpu)?;
-        let remembered = self
-            .step
-            .saturating_sub(self.setting.sides[side].memory().max(1));
-        let mut track: Vec<Tensor> = Vec::with_capacity(self.step + 1);
-        for (step, states) in self.particles.tracks[side][..self.step].iter().enumerate() {
-            track.push(match track.first() {
-                Some(first) if step < remembered => first.clone(),
-                _ => states.contiguous()?.index_select(&columns, 1)?,
-            });
-        }
-        Ok(track)
     }
 }
 
@@ -103,80 +81,53 @@ impl Outcomes<'_> {
     /// After past `k` of these, the cost of every pair: a row for each of the source's next states.
     pub fn table(&self, k: usize) -> Result<Matrix> {
         let [rows, columns] = self.each;
-        let mut costs = Costs::new(self);
-        for i in k * rows..(k + 1) * rows {
-            for j in k * columns..(k + 1) * columns {
-                costs.push(self.pasts[k], i, j)?;
-            }
-        }
-        Ok(Matrix::new(rows, columns, costs.finish()))
+        let pairs = iproduct!(k * rows..(k + 1) * rows, k * columns..(k + 1) * columns);
+        let costs = self.costs(pairs.map(|(i, j)| [k, i, j]))?;
+        Ok(Matrix::new(rows, columns, costs))
     }
 
     /// The cost of each of the source's next states with the target's in the same row.
     pub fn of_same_rows(&self) -> Result<Vec<f64>> {
-        let mut costs = Costs::new(self);
-        for row in 0..self.pasts.len() * self.each[0] {
-            costs.push(self.pasts[row / self.each[0]], row, row)?;
-        }
-        Ok(costs.finish())
-    }
-}
-
-/// A growing list of costs. What each pair pays at once is found as it comes, and the value of its
-/// future for many pairs together.
-struct Costs<'a> {
-    outcomes: &'a Outcomes<'a>,
-    costs: Vec<f64>,
-    /// How many of the first costs have their future's value.
-    valued: usize,
-    /// The features of the other pairs.
-    waiting: Vec<f64>,
-}
-
-impl<'a> Costs<'a> {
-    fn new(outcomes: &'a Outcomes<'a>) -> Self {
-        Self {
-            outcomes,
-            costs: Vec::new(),
-            valued: 0,
-            waiting: Vec::new(),
-        }
+        let rows = 0..self.pasts.len() * self.each[0];
+        self.costs(rows.map(|row| [row / self.each[0], row, row]))
     }
 
-    /// Adds the source's next state `i` with the target's `j`, after this particle.
-    #[inline(always)]
-    fn push(&mut self, past: usize, i: usize, j: usize) -> Result<()> {
-        let Outcomes { stage, steps, .. } = *self.outcomes;
-        let [source, target] = &self.outcomes.successors;
-        let mut running = stage.particles.running[stage.step][past];
-        let states = [source.states.row(i), target.states.row(j)];
-        let last = stage.step + stage.length - 1;
-        let paid = (stage.setting.cost).pay(last, steps, states, &mut running)?;
-        self.costs.push(stage.length as f64 * paid);
-        if stage.future.is_some() {
-            let own = [source.features.row(i), target.features.row(j)];
-            stage.setting.view.join(own, &running, &mut self.waiting);
-            if self.costs.len() - self.valued == VALUED_TOGETHER {
-                self.add_futures();
+    /// For each [k, i, j], the cost of the source's next state i with the target's j, after past k.
+    /// What a pair pays at once is found as it comes, and the value of its future for many together.
+    fn costs(&self, mut pairs: impl Iterator<Item = [usize; 3]>) -> Result<Vec<f64>> {
+        let Stage {
+            setting,
+            particles,
+            step,
+            length,
+            future,
+        } = *self.stage;
+        let [source, target] = &self.successors;
+        let steps = setting.steps();
+        let mut costs = Vec::new();
+        let mut features = Vec::new();
+        loop {
+            let valued = costs.len();
+            for [k, i, j] in pairs.by_ref().take(VALUED_TOGETHER) {
+                let mut running = particles.running[step][self.pasts[k]];
+                let states = [source.states.row(i), target.states.row(j)];
+                let paid = (setting.cost).pay(step + length - 1, steps, states, &mut running)?;
+                costs.push(length as f64 * paid);
+                if future.is_some() {
+                    let own = [source.features.row(i), target.features.row(j)];
+                    setting.view.join(own, &running, &mut features);
+                }
+            }
+            let count = costs.len() - valued;
+            if count == 0 {
+                return Ok(costs);
+            }
+            if let Some(future) = future {
+                let waiting = Matrix::new(count, features.len() / count, features);
+                future.add_to(&waiting, &mut costs[valued..]);
+                features = waiting.values;
+                features.clear();
             }
         }
-        Ok(())
-    }
-
-    fn add_futures(&mut self) {
-        let count = self.costs.len() - self.valued;
-        if let Some(future) = self.outcomes.stage.future.filter(|_| count > 0) {
-            let width = self.waiting.len() / count;
-            let features = Matrix::new(count, width, std::mem::take(&mut self.waiting));
-            future.add_to(&features, &mut self.costs[self.valued..]);
-            self.waiting = features.values;
-            self.waiting.clear();
-            self.valued = self.costs.len();
-        }
-    }
-
-    fn finish(mut self) -> Vec<f64> {
-        self.add_futures();
-        self.costs
     }
 }

@@ -1,6 +1,8 @@
 //! The cost still to come, as a function of what the copula sees of the two pasts: the paper's Vₙ.
 //! It is fitted to sampled pasts, by one polynomial in each region of a partition.
 
+use std::iter::{repeat, repeat_n};
+
 use crate::default_solver::copula::{Grown, Growth, Partition, centred_rows, mean_row};
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
@@ -89,14 +91,12 @@ impl Piece {
         let squares: f64 = (0..count).map(|k| residual(k).powi(2)).sum();
         let freedom = 1.0 - (1 + coefficients.len()) as f64 / count as f64;
         let (low, high) = range(values.iter().copied());
+        let span = high - low;
         Self {
             centre: mean_row(features, members),
             constant,
             coefficients,
-            bounds: (
-                low - UNDERSHOOT * (high - low),
-                high + OVERSHOOT * (high - low),
-            ),
+            bounds: (low - UNDERSHOOT * span, high + OVERSHOOT * span),
             error: squares / (freedom * freedom),
         }
     }
@@ -120,9 +120,7 @@ impl Piece {
             }
         }
         let (low, high) = self.bounds;
-        values
-            .into_iter()
-            .map(move |value| value.max(low).min(high))
+        values.into_iter().map(move |own| own.max(low).min(high))
     }
 }
 
@@ -140,14 +138,10 @@ fn monomials(offsets: &Matrix, is_curved: bool) -> Matrix {
 
 /// The coefficients of centred columns, of which the first `slopes` are linear terms.
 fn ridge_regression(columns: &Matrix, values: &[f64], slopes: usize) -> Vec<f64> {
-    let mut gram = Matrix::product(columns.view().transpose(), columns.view());
-    for i in 0..gram.rows {
-        gram[(i, i)] *= 1.0
-            + if i < slopes {
-                SLOPE_RIDGE
-            } else {
-                CURVATURE_RIDGE
-            };
+    let mut gram = columns.transposed_times(columns);
+    let ridges = repeat_n(SLOPE_RIDGE, slopes).chain(repeat(CURVATURE_RIDGE));
+    for (i, ridge) in (0..gram.rows).zip(ridges) {
+        gram[(i, i)] *= 1.0 + ridge;
     }
     let centre = mean(values);
     let centred = Matrix::from_fn(1, values.len(), |_, k| values[k] - centre);

@@ -11,7 +11,7 @@ use super::potentials::Potentials;
 use super::total::Total;
 use super::tree::Tree;
 use crate::support::error::{Error, Result};
-use crate::support::stats::dot;
+use crate::support::stats::{dot, lower};
 
 /// An arc must save this share of the potentials' size to be brought in. Potentials are sums along
 /// the tree, so with less the method would chase their rounding errors.
@@ -240,20 +240,14 @@ fn least_difference(costs: &[f64], potentials: &[f64]) -> f64 {
     if !cost_blocks.is_empty() {
         let mut lanes = [f64::INFINITY; LANES];
         for (costs, potentials) in cost_blocks.iter().zip(potential_blocks) {
-            lanes = std::array::from_fn(|k| lower(costs[k] - potentials[k], lanes[k]));
+            lanes = std::array::from_fn(|k| lower(lanes[k], costs[k] - potentials[k]));
         }
         least = lanes.into_iter().fold(least, lower);
     }
     for (cost, potential) in last_costs.iter().zip(last_potentials) {
-        least = lower(cost - potential, least);
+        least = lower(least, cost - potential);
     }
     least
-}
-
-/// One instruction, where `f64::min` needs several for its care of NaN.
-#[inline]
-fn lower(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
 }
 
 #[cfg(test)]
