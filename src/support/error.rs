@@ -49,6 +49,13 @@ impl From<candle_core::Error> for Error {
     }
 }
 
+/// The flows are also parts of candle models, and there fail as those do.
+impl From<Error> for candle_core::Error {
+    fn from(error: Error) -> Self {
+        Self::Msg(error.to_string())
+    }
+}
+
 /// Builds an [`Error::Input`] from a format string.
 macro_rules! input {
     ($($message:tt)*) => { $crate::Error::Input(format!($($message)*)) };

@@ -11,7 +11,7 @@ use super::stay::Stay;
 use super::volatility::Volatility;
 use crate::support::autoregression::{Linear, Sharing};
 use crate::support::error::Result;
-use crate::support::nn::track::{displacement, shaped_as, state_of};
+use crate::support::nn::track::{displacement, shaped_as};
 use crate::support::normal::{HALF_LOG_TAU, conditioned};
 use crate::support::ops::{entries, stack};
 use crate::support::stats::add_scaled;
@@ -233,7 +233,7 @@ impl Triangular {
         fresh: &Tensor,
     ) -> Result<Inverse> {
         let step = past.len();
-        let state = state_of(state, self.dim())?;
+        let state = state.narrow(0, 0, self.dim())?;
         let prediction = self.linear.predict(past, &state)?;
         let observed = self.linear.whiten(step, &(&state - &prediction)?)?;
         let mut latents = Vec::new();

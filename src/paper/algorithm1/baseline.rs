@@ -41,10 +41,8 @@ impl Baseline {
         let mut coefficients = BTreeMap::new();
         for &step in steps {
             let design = features.design(&costs.pairs, step)?;
-            coefficients.insert(
-                step,
-                least_squares(&design, &costs.by_step[step], &weights[step]),
-            );
+            let fitted = least_squares(&design, &costs.by_step[step], &weights[step]);
+            coefficients.insert(step, fitted);
         }
         Ok(Self {
             coefficients,
@@ -56,8 +54,7 @@ impl Baseline {
     pub fn values(&self, batch: &Batch, step: usize) -> Result<Vec<f64>> {
         within("the step", step, 0, batch.pairs.source().steps() - 1)?;
         let mut values = vec![0.0; batch.count()];
-        if let Some((coefficients, features)) =
-            self.coefficients.get(&step).zip(self.features.as_ref())
+        if let (Some(coefficients), Some(features)) = (self.coefficients.get(&step), &self.features)
         {
             let design = features.design(&batch.pairs, step)?;
             for (&coefficient, feature) in coefficients.iter().zip(design.rows()) {

@@ -10,7 +10,7 @@ use crate::support::error::{Result, require};
 use crate::support::linalg::Matrix;
 use crate::support::nn::network::Weights;
 use crate::support::normal::{self, HALF_LOG_TAU};
-use crate::support::ops::{entries, flat_gradient, pull_back, stack, tensor};
+use crate::support::ops::{entries, flat_gradient, normals, pull_back, stack, tensor};
 use crate::support::rng::Rng;
 use crate::support::stats::{add_scaled, dot, mean, show, sorted, standard_error};
 
@@ -95,28 +95,22 @@ type Method<'a> = &'a dyn Fn(&Coupling, &[Tensor]) -> Result<Tensor>;
 
 impl Site<'_> {
     fn normals(&mut self, rows: usize, paths: usize) -> Result<Tensor> {
-        tensor(self.rng.normals(rows * paths), rows, paths, DType::F64)
+        normals(rows, paths, DType::F64, &mut self.rng)
     }
 
     fn check_side(&mut self, side: usize) -> Result<()> {
         let step = self.step;
-        let before = self.normals(self.model.dim(), FEW_PATHS)?;
+        let before = (self.normals(self.model.dim(), FEW_PATHS)? * f64::from(step > 0))?;
         let noise = self.normals(self.model.dim(), FEW_PATHS)?;
         let draw = |model: &Coupling, given: &[Tensor]| {
             model.sides[side].generate(&vec![given[0].clone(); step], &given[1])
         };
-        let before = if step == 0 {
-            before.zeros_like()?
-        } else {
-            before
-        };
-        let state = draw(self.model, &[before.clone(), noise.clone()])?;
+        let draw_from = |noise: &Tensor| draw(self.model, &[before.clone(), noise.clone()]);
+        let state = draw_from(&noise)?;
         let invert = |model: &Coupling, _: &[Tensor]| {
             let inverted = model.sides[side].invert_columns(&[step], before.clone(), &state)?;
             stack(&[inverted.latent, inverted.log_density])
         };
-
-        let draw_from = |noise: &Tensor| draw(self.model, &[before.clone(), noise.clone()]);
         self.check_inverse(side, &noise, &invert(self.model, &[])?, draw_from)?;
         self.check_gradient(side, "invert", &invert, &[])?;
         if self.is_pathwise {
@@ -134,16 +128,16 @@ impl Site<'_> {
         draw: impl Fn(&Tensor) -> Result<Tensor>,
     ) -> Result<()> {
         let dim = self.model.dim();
-        let is_free = |i: usize| self.model.sides[side].scaling.varies(self.step, i);
-        let free = Vec::from_iter((0..dim).filter(|&i| is_free(i)));
+        let scaling = &self.model.sides[side].scaling;
+        let free = Vec::from_iter((0..dim).filter(|&i| scaling.varies(self.step, i)));
         let mut jacobian_columns = Vec::new();
         for &i in &free {
             let unit = Matrix::from_fn(dim, FEW_PATHS, |row, _| f64::from(row == i));
-            let unit = tensor(unit.values, dim, FEW_PATHS, DType::F64)?;
+            let unit = unit.into_tensor(DType::F64)?;
             jacobian_columns.push(differences(|by| draw(&(noise + (&unit * by)?)?))?);
         }
-        let noise = Matrix::new(dim, FEW_PATHS, entries(noise)?);
-        let inverted = Matrix::new(dim + 1, FEW_PATHS, entries(inverted)?);
+        let noise = Matrix::of_tensor(noise)?;
+        let inverted = Matrix::of_tensor(inverted)?;
         let block = BLOCKS[side];
         let step = self.step;
         for path in 0..FEW_PATHS {
@@ -177,13 +171,11 @@ impl Site<'_> {
         let step = self.step;
         let dim = self.model.dim();
         // One pair of pasts for all paths, since V must be normal after each.
-        let before = [self.normals(dim, 1)?, self.normals(dim, 1)?];
-        let before = before.map(|state| {
-            (state * f64::from(step > 0))?
-                .broadcast_as((dim, MANY_PATHS))?
-                .contiguous()
-        });
-        let [source, target] = before;
+        let mut past = || -> Result<Tensor> {
+            let state = (self.normals(dim, 1)? * f64::from(step > 0))?;
+            Ok(state.broadcast_as((dim, MANY_PATHS))?.contiguous()?)
+        };
+        let [source, target] = [past()?, past()?];
         let u = self.normals(dim, MANY_PATHS)?;
         let noise = self.normals(self.model.copula.noise_rows(dim), MANY_PATHS)?;
         let draw = |model: &Coupling, given: &[Tensor]| {
@@ -195,7 +187,7 @@ impl Site<'_> {
             model.log_copula(&[step], [&given[0], &given[1]], [&given[2], &given[3]])
         };
 
-        let mut given = [source?, target?, u, noise];
+        let mut given = [source, target, u, noise];
         if self.is_pathwise {
             self.check_gradient(2, "draw", &draw, &first_paths(&given)?)?;
         }
@@ -208,19 +200,15 @@ impl Site<'_> {
     /// Each coordinate of V must be standard normal, and so must a random mix of them.
     fn check_normal(&mut self, v: &Tensor) -> Result<()> {
         let dim = self.model.dim();
-        let v = Matrix::new(dim, MANY_PATHS, entries(v)?);
+        let v = Matrix::of_tensor(v)?;
         let mix = Matrix::new(1, dim, self.rng.normals(dim));
-        let mixed = mix
-            .scaled(dot(&mix.values, &mix.values).sqrt().recip())
-            .times(&v);
-        let count = MANY_PATHS as f64;
+        let length = dot(&mix.values, &mix.values).sqrt();
+        let mixed = mix.scaled(length.recip()).times(&v);
         for values in v.rows().chain(mixed.rows()) {
-            let rising = sorted(values.to_vec()).into_iter().enumerate();
-            let gaps = rising.map(|(rank, value)| normal::cdf(value) - (rank as f64 + 0.5) / count);
-            let distance = gaps.map(f64::abs).fold(0.0, f64::max);
+            let distance = normal::ks_distance(&sorted(values.to_vec()));
             let excess = Vec::from_iter(values.iter().map(|value| value * value - 1.0));
             require!(
-                distance * count.sqrt() < KOLMOGOROV_LIMIT
+                distance * (MANY_PATHS as f64).sqrt() < KOLMOGOROV_LIMIT
                     && mean(&excess).abs() < ERRORS * standard_error(&excess),
                 "the copula does not keep the normal law at step {}: along one direction, V has \
                  the mean {}, the mean square {} and the KS distance {}",
@@ -312,17 +300,17 @@ impl Site<'_> {
             let expected = dot(&differences(moved)?, &entries(&cotangent)?);
             let gradient = flat_gradient(&gradients, std::slice::from_ref(leaf))?;
             let found = dot(&gradient, &entries(&direction)?);
+            let what = if place < variables {
+                "a variable"
+            } else {
+                "an argument"
+            };
             require!(
                 is_near(found, expected, TOLERANCE),
-                "the gradient of the {}'s `{name}` in {} is wrong at step {}: back-propagation \
+                "the gradient of the {}'s `{name}` in {what} is wrong at step {}: back-propagation \
                  gives {}, and finite differences {}; look for a `detach`, a value that leaves its \
                  tensor, an operation with no backward pass, or random numbers of its own",
                 BLOCKS[block],
-                if place < variables {
-                    "a variable"
-                } else {
-                    "an argument"
-                },
                 self.step,
                 show(found),
                 show(expected)

@@ -25,12 +25,7 @@ pub(super) struct Features {
     /// Nothing is written through it, so a panic leaves nothing half done.
     function: AssertUnwindSafe<Arc<Function>>,
     /// For each step, each feature's mean and spread between independent true paths.
-    units: Vec<Vec<Unit>>,
-}
-
-struct Unit {
-    mean: f64,
-    spread: f64,
+    units: Vec<Vec<(f64, f64)>>,
 }
 
 impl Features {
@@ -41,7 +36,7 @@ impl Features {
         let mut units = vec![Vec::new()];
         for step in 1..source.steps() {
             let rows = evaluate(&*function, &pairs, step, None)?;
-            units.push(rows.iter().map(|row| Unit::of(row)).collect());
+            units.push(rows.iter().map(|row| unit_of(row)).collect());
         }
         Ok(Self {
             function: AssertUnwindSafe(function),
@@ -56,8 +51,8 @@ impl Features {
         let mut values = vec![1.0; pairs.count()];
         if step > 0 {
             let rows = evaluate(&**self.function, pairs, step, Some(units.len()))?;
-            for (row, unit) in rows.iter().zip(units) {
-                values.extend(row.iter().map(|value| (value - unit.mean) / unit.spread));
+            for (row, (mean, spread)) in rows.iter().zip(units) {
+                values.extend(row.iter().map(|value| (value - mean) / spread));
             }
         }
         Ok(Matrix::new(1 + units.len(), pairs.count(), values))
@@ -70,20 +65,12 @@ impl fmt::Debug for Features {
     }
 }
 
-impl Unit {
-    /// A feature that is constant here keeps its own unit, since it may vary on coupled paths.
-    fn of(values: &[f64]) -> Self {
-        if values.iter().all(|&value| value == values[0]) {
-            return Self {
-                mean: values[0],
-                spread: 1.0,
-            };
-        }
-        Self {
-            mean: mean(values),
-            spread: variance(values).sqrt().max(f64::MIN_POSITIVE),
-        }
+/// A feature that is constant here keeps its own unit, since it may vary on coupled paths.
+fn unit_of(values: &[f64]) -> (f64, f64) {
+    if values.iter().all(|&value| value == values[0]) {
+        return (values[0], 1.0);
     }
+    (mean(values), variance(values).sqrt().max(f64::MIN_POSITIVE))
 }
 
 /// A row for each feature. There must be `expected` of them, or as many as the first pair has.
@@ -94,11 +81,8 @@ fn evaluate(
     expected: Option<usize>,
 ) -> Result<Vec<Vec<f64>>> {
     let of_pair = |k: usize| {
-        function(
-            step,
-            pairs.source().state(k, step - 1),
-            pairs.target().state(k, step - 1),
-        )
+        let [source, target] = pairs.sides().map(|paths| paths.state(k, step - 1));
+        function(step, source, target)
     };
     let count = expected.unwrap_or_else(|| of_pair(0).len());
     let mut rows = vec![vec![0.0; pairs.count()]; count];

@@ -47,20 +47,12 @@ impl Scores {
 
     /// Σₙ Σ_b `weights[n][b]` · ∇ log qₙ⁽¹⁾ of path b of any batch.
     pub fn source_sum(&self, batch: &Batch, weights: &[Vec<f64>]) -> Result<Vec<f64>> {
-        Ok(self
-            .model
-            .on(batch)
-            .side_sums(&[0], batch, weights)?
-            .weighted_scores)
+        Ok(self.model.on(batch).side_sums(&[0], batch, weights)?.0)
     }
 
     /// Σₙ Σ_b `weights[n][b]` · ∇ log qₙ⁽²⁾ of path b of any batch.
     pub fn target_sum(&self, batch: &Batch, weights: &[Vec<f64>]) -> Result<Vec<f64>> {
-        Ok(self
-            .model
-            .on(batch)
-            .side_sums(&[1], batch, weights)?
-            .weighted_scores)
+        Ok(self.model.on(batch).side_sums(&[1], batch, weights)?.0)
     }
 
     /// Ŝₙ of one generated path. It is zero at a step where both sides are constant.
@@ -71,18 +63,15 @@ impl Scores {
     /// K̂ₙ of one reference path.
     pub fn marginal(&self, step: usize, path: usize) -> Result<Vec<f64>> {
         let weights = only(&self.reference, step, path)?;
-        Ok(self
-            .model
-            .side_sums(&[0, 1], &self.reference, &weights)?
-            .weighted_scores)
+        Ok(self.model.side_sums(&[0, 1], &self.reference, &weights)?.0)
     }
 
     /// Ĝ_KL = −mean of Σₙ K̂ₙ, and the mean of −log q⁽¹⁾ − log q⁽²⁾, on the reference batch.
     pub(super) fn penalty(&self) -> Result<(Vec<f64>, f64)> {
         let count = self.reference.count() as f64;
         let weights = self.reference.filled_with(-1.0 / count);
-        let sums = self.model.side_sums(&[0, 1], &self.reference, &weights)?;
-        Ok((sums.weighted_scores, -sums.log_density / count))
+        let (gradient, log_density) = self.model.side_sums(&[0, 1], &self.reference, &weights)?;
+        Ok((gradient, -log_density / count))
     }
 }
 
@@ -138,14 +127,6 @@ struct Run {
     size: f64,
 }
 
-/// Two sums over a batch's steps and paths.
-struct Sums {
-    /// Σ weight · ∇ log-density.
-    weighted_scores: Vec<f64>,
-    /// Σ log-density.
-    log_density: f64,
-}
-
 impl Tracked {
     fn new(model: &Coupling) -> Result<Self> {
         let mut coupling = model.clone();
@@ -190,11 +171,9 @@ impl Tracked {
         let mut steps = random_steps(&self.coupling);
         steps.retain(|&step| weights[step].iter().any(|&weight| weight != 0.0));
         // A user's block takes one step at a time anyway, and an error can then name that step.
-        let together = if self.coupling.has_trainable_blocks() {
-            1
-        } else {
-            (SAMPLES_TOGETHER / batch.count()).max(1)
-        };
+        let most = (SAMPLES_TOGETHER / batch.count()).max(1);
+        let is_own = self.coupling.has_trainable_blocks();
+        let together = if is_own { 1 } else { most };
         let run = |steps: &[usize]| {
             let own = Vec::from_iter(steps.iter().flat_map(|&step| &weights[step]).copied());
             let size = largest_size(&own).max(f64::MIN_POSITIVE);
@@ -231,18 +210,20 @@ impl Tracked {
         let parts = [(source, u, of_source), (target, v, of_target)];
         let add_side = |(side, (inverted, cut, sum)): (usize, (Inverted, Tensor, &mut [f64]))| {
             let mut seeds = vec![(inverted.log_density, run.weights.clone())];
-            seeds.extend(
-                at_latents
-                    .get(&cut)
-                    .map(|at| (inverted.latent, at.detach())),
-            );
+            let at_latent = at_latents.get(&cut);
+            seeds.extend(at_latent.map(|at| (inverted.latent, at.detach())));
             self.add_block(side, &seeds, run, sum).map(drop)
         };
         parallel::try_map(parts.into_iter().enumerate(), add_side).map(drop)
     }
 
-    /// The sums over the chosen `sides`.
-    fn side_sums(&self, sides: &[usize], batch: &Batch, weights: &[Vec<f64>]) -> Result<Sums> {
+    /// Σ weight · ∇ log-density and Σ log-density, over the chosen `sides`, the steps and the paths.
+    fn side_sums(
+        &self,
+        sides: &[usize],
+        batch: &Batch,
+        weights: &[Vec<f64>],
+    ) -> Result<(Vec<f64>, f64)> {
         let runs = self.runs(batch, weights)?;
         let add_side = |(side, sum): (usize, &mut [f64])| {
             let mut log_density = 0.0;
@@ -257,10 +238,7 @@ impl Tracked {
         let blocks = self.blocks_of(&mut weighted_scores).into_iter().enumerate();
         let chosen = blocks.filter(|(block, _)| sides.contains(block));
         let log_density = parallel::try_map(chosen, add_side)?.iter().sum();
-        Ok(Sums {
-            weighted_scores,
-            log_density,
-        })
+        Ok((weighted_scores, log_density))
     }
 
     fn invert(&self, side: usize, batch: &Batch, run: &Run) -> Result<Inverted> {

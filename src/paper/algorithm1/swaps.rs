@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use candle_core::{Device, Tensor};
-use candle_nn::{Init, VarBuilder, VarMap};
+use candle_nn::{VarBuilder, VarMap};
 
 use super::features::Features;
 use super::learner::Algorithm1;
@@ -13,8 +12,11 @@ use crate::paper::flow::{Flow, TrainableSide};
 use crate::paper::problem::settings::ControlVariates;
 use crate::paper::training::{descent_from, pools};
 use crate::support::error::{Result, require, within};
-use crate::support::nn::variables::Own;
+use crate::support::nn::variables::{Own, insert};
 use crate::support::paths::Paths;
+
+/// More columns of a copula's noise are taken for a mistake.
+const MOST_NOISE: usize = 4 * Paths::MAX_DIM;
 
 impl Algorithm1 {
     /// Replaces the baseline's features φₙ(y, y′). The function gets the step n and both states of
@@ -61,22 +63,9 @@ impl Algorithm1 {
         build: impl Fn(VarBuilder<'_>) -> candle_core::Result<Copula> + Send + Sync + 'static,
     ) -> Result<Self> {
         self.check_swap(&[0, 1])?;
-        let recipe = move |builder: VarBuilder<'_>| {
-            Ok(Arc::new(build(builder)?) as Arc<dyn TrainableCopula>)
-        };
-        let own = Own::new(
-            BLOCKS[2],
-            Arc::new(recipe),
-            self.current.dtype(),
-            self.settings.seed,
-        )?;
+        let own = self.own::<dyn TrainableCopula>(2, move |given| Ok(Arc::new(build(given)?)))?;
         let columns = own.block.noise_columns(self.problem.dim());
-        within(
-            "the copula's `noise_columns`",
-            columns,
-            1,
-            4 * Paths::MAX_DIM,
-        )?;
+        within("the copula's `noise_columns`", columns, 1, MOST_NOISE)?;
         self.current.copula = Dependence::Trainable(own);
         self.descent = descent_from(&mut self.current)?;
         Ok(self)
@@ -88,17 +77,19 @@ impl Algorithm1 {
         build: impl Fn(VarBuilder<'_>) -> candle_core::Result<Side> + Send + Sync + 'static,
     ) -> Result<Self> {
         self.check_swap(&[side])?;
-        let recipe =
-            move |builder: VarBuilder<'_>| Ok(Arc::new(build(builder)?) as Arc<dyn TrainableSide>);
-        let own = Own::new(
-            BLOCKS[side],
-            Arc::new(recipe),
-            self.current.dtype(),
-            self.settings.seed,
-        )?;
+        let own = self.own::<dyn TrainableSide>(side, move |given| Ok(Arc::new(build(given)?)))?;
         self.current.sides[side].flow = Flow::Trainable(own);
         self.descent = descent_from(&mut self.current)?;
         Ok(self)
+    }
+
+    fn own<Block: ?Sized>(
+        &self,
+        block: usize,
+        recipe: impl Fn(VarBuilder<'_>) -> candle_core::Result<Arc<Block>> + Send + Sync + 'static,
+    ) -> Result<Own<Block>> {
+        let dtype = self.current.dtype();
+        Own::new(BLOCKS[block], Arc::new(recipe), dtype, self.settings.seed)
     }
 
     /// Whether a block that sees these sides can take the place of appendix E's.
@@ -136,7 +127,7 @@ impl Algorithm1 {
     /// [`VarMap::save`]. To restore a whole model, keep its [`Algorithm1::averaged_parameters`].
     pub fn variables(&self) -> Result<VarMap> {
         let coupling = self.coupling()?;
-        let mut named: Vec<(String, Tensor)> = Vec::new();
+        let mut named = Vec::new();
         for side in &coupling.sides {
             if let Flow::Trainable(own) = &side.flow {
                 named.extend(own.variables()?);
@@ -145,16 +136,9 @@ impl Algorithm1 {
         if let Dependence::Trainable(own) = &coupling.copula {
             named.extend(own.variables()?);
         }
-        let mut variables = VarMap::new();
+        let variables = VarMap::new();
         for (name, value) in named {
-            variables.get(
-                value.shape(),
-                &name,
-                Init::Const(0.0),
-                value.dtype(),
-                &Device::Cpu,
-            )?;
-            variables.set_one(name, value)?;
+            insert(&variables, &name, &value)?;
         }
         Ok(variables)
     }

@@ -9,7 +9,7 @@ use super::tape::Tracks;
 use crate::paper::flow::step_by_step;
 use crate::paper::problem::SIDES;
 use crate::support::error::{Result, input, require, within};
-use crate::support::nn::network::by_step;
+use crate::support::nn::network::mask;
 use crate::support::ops::{entries, tensor};
 use crate::support::paths::Pairs;
 use crate::support::stats::add_scaled;
@@ -45,10 +45,8 @@ impl Coupling {
         let mut target = Vec::new();
         let mut copula = Vec::new();
         for index in 0..pairs.count().div_ceil(self.chunk()) {
-            let tracks = [
-                self.read(pairs.source(), 0, 0, index)?,
-                self.read(pairs.target(), 1, 0, index)?,
-            ];
+            let read = |side: usize| self.read(pairs.sides()[side], side, 0, index);
+            let tracks = [read(0)?, read(1)?];
             source.extend(self.side_log_densities(0, &tracks[0])?);
             target.extend(self.side_log_densities(1, &tracks[1])?);
             if has_joint {
@@ -146,13 +144,9 @@ impl Coupling {
         };
         let rho = copula.correlations(steps, self.steps(), before)?;
         let is_free = |i, step| self.sides.iter().all(|side| side.scaling.varies(step, i));
-        let all_vary = |&step: &usize| (0..self.dim()).all(|i| is_free(i, step));
-        if steps.iter().all(all_vary) {
-            return Ok(rho);
+        match mask(self.dim(), steps, rho.dim(1)?, rho.dtype(), is_free)? {
+            Some(mask) => Ok((rho * mask)?),
+            None => Ok(rho),
         }
-        let count = rho.dim(1)? / steps.len();
-        let kept = |i, step| f64::from(is_free(i, step));
-        let mask = by_step(self.dim(), steps, count, rho.dtype(), kept)?;
-        Ok((rho * mask)?)
     }
 }

@@ -159,13 +159,10 @@ impl Coupling {
 
     /// Writes one safetensors file, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let is_own_kernel = |side: &Side| matches!(side.flow, Flow::Known(_) | Flow::Trainable(_));
-        let is_own_copula = matches!(
-            self.copula,
-            Dependence::Custom(_) | Dependence::Trainable(_)
-        );
+        let is_known = |side: &Side| matches!(side.flow, Flow::Known(_));
+        let is_custom = matches!(self.copula, Dependence::Custom(_));
         require!(
-            !self.sides.iter().any(is_own_kernel) && !is_own_copula,
+            !self.sides.iter().any(is_known) && !is_custom && !self.has_trainable_blocks(),
             "a coupling with your own kernel or copula holds code and cannot be saved; \
              save its samples, or its learner's `Algorithm1::averaged_parameters`"
         );

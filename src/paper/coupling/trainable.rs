@@ -65,16 +65,13 @@ impl Own<dyn TrainableCopula> {
         let before = [&flipped(before[0])?, &flipped(before[1])?];
         let given = flipped(given)?;
         let noise = flipped(noise)?;
-        let (method, partner) = if reverse {
-            (
-                "draw_back",
-                self.block.draw_back(step, before, &given, &noise),
-            )
-        } else {
-            ("draw", self.block.draw(step, before, &given, &noise))
+        let block = &self.block;
+        let (method, partner) = match reverse {
+            true => ("draw_back", block.draw_back(step, before, &given, &noise)),
+            false => ("draw", block.draw(step, before, &given, &noise)),
         };
-        let partner = partner.map_err(self.failure(method, step))?;
-        self.check(method, step, &partner, given.dims(), given.dtype())?;
+        let partner = self.outcome(method, step, partner)?;
+        self.check(method, step, &partner, &given, 2)?;
         flipped(&partner)
     }
 
@@ -86,11 +83,10 @@ impl Own<dyn TrainableCopula> {
         [u, v]: [&Tensor; 2],
     ) -> Result<Tensor> {
         let before = [&flipped(before[0])?, &flipped(before[1])?];
-        let found = self
-            .block
-            .log_density(step, before, &flipped(u)?, &flipped(v)?);
-        let found = found.map_err(self.failure("log_density", step))?;
-        self.check("log_density", step, &found, &[u.dim(1)?], u.dtype())?;
+        let u = flipped(u)?;
+        let found = self.block.log_density(step, before, &u, &flipped(v)?);
+        let found = self.outcome("log_density", step, found)?;
+        self.check("log_density", step, &found, &u, 1)?;
         Ok(found.unsqueeze(0)?)
     }
 }

@@ -13,12 +13,9 @@ use crate::support::rng::Rng;
 
 impl Coupling {
     pub(crate) fn check(&self, paths: &Paths, side: usize) -> Result<()> {
-        same_shape(
-            "the input",
-            (paths.steps(), paths.dim()),
-            &format!("the model's {}", SIDES[side]),
-            (self.steps(), self.dim()),
-        )
+        let name = format!("the model's {}", SIDES[side]);
+        let shape = (self.steps(), self.dim());
+        same_shape("the input", paths.path_shape(), &name, shape)
     }
 
     /// Chunk `index` of `paths`, in the units of that side's model.

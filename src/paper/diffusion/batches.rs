@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use itertools::izip;
+
 use super::coarsening::{Coarsening, Projection};
 use super::denoiser::Denoiser;
 use super::sampler::Reverse;
@@ -21,63 +23,45 @@ const SMALLEST_BATCH: usize = 8;
 /// With more, a small request would leave threads idle.
 const LARGEST_BATCH: usize = 128;
 
-/// A request for paths from a fitted model.
-pub(super) struct Request<'a> {
-    pub count: usize,
-    /// Each coarse path, if there are any, is met by an equal run of the fine ones.
-    pub given: Option<(&'a Coarsening, &'a Paths)>,
-    pub sampler: Sampler,
-    pub seed: u64,
-}
-
-impl Request<'_> {
-    /// Draws the batches in parallel, and hands them over in order.
-    pub fn stream(
-        &self,
-        scaling: &Scaling,
-        denoiser: &Denoiser,
-        take: impl FnMut(Paths) -> Result<()>,
-    ) -> Result<()> {
-        let condition = self
-            .given
-            .map(|(map, coarse)| Condition::new(map, coarse, self.count, denoiser, scaling))
-            .transpose()?;
-        let constraint = condition.as_ref().map(|condition| &condition.constraint);
-        let reverse = Reverse::new(denoiser, self.sampler, constraint)?;
-        let size = (STEPS_PER_BATCH / scaling.steps()).clamp(SMALLEST_BATCH, LARGEST_BATCH);
-        let batch = |index: usize| {
-            let numbers = index * size..self.count.min((index + 1) * size);
-            let mut rng = Rng::new(self.seed, "reverse", index);
-            draw(&reverse, scaling, condition.as_ref(), numbers, &mut rng)
-        };
-        in_order(self.count.div_ceil(size), batch, take)
-    }
-}
-
-/// The paths with these numbers in the request.
-fn draw(
-    reverse: &Reverse<'_>,
+/// Draws `count` paths in parallel batches, and hands them over in order. Each coarse path, if any
+/// are `given`, is met by an equal run of them.
+pub(super) fn stream(
     scaling: &Scaling,
-    condition: Option<&Condition<'_>>,
-    numbers: Range<usize>,
-    rng: &mut Rng,
-) -> Result<Paths> {
-    let wanted = match condition {
-        Some(condition) => condition.wanted(numbers.clone()),
-        None => Matrix::zeros(numbers.len(), 0),
+    denoiser: &Denoiser,
+    count: usize,
+    given: Option<(&Coarsening, &Paths)>,
+    sampler: Sampler,
+    seed: u64,
+    take: impl FnMut(Paths) -> Result<()>,
+) -> Result<()> {
+    let condition =
+        given.map(|(map, coarse)| Condition::new(map, coarse, count, denoiser, scaling));
+    let condition = condition.transpose()?;
+    let constraint = condition.as_ref().map(|condition| &condition.constraint);
+    let reverse = Reverse::new(denoiser, sampler, constraint)?;
+    let size = (STEPS_PER_BATCH / scaling.steps()).clamp(SMALLEST_BATCH, LARGEST_BATCH);
+    let batch = |index: usize| {
+        let numbers = index * size..count.min((index + 1) * size);
+        let wanted = match &condition {
+            Some(condition) => condition.wanted(numbers.clone()),
+            None => Matrix::zeros(numbers.len(), 0),
+        };
+        let mut paths = reverse.run(&wanted, &mut Rng::new(seed, "reverse", index))?;
+        for (number, path) in numbers.zip(paths.rows_mut()) {
+            for (value, mean, scale) in izip!(&mut *path, &scaling.means, &scaling.scales) {
+                *value = mean + scale * *value;
+            }
+            // Guidance meets the condition nearly. This meets it to rounding error.
+            if let Some(condition) = &condition {
+                condition
+                    .projection
+                    .apply(path, condition.coarse_path(number));
+            }
+        }
+        let paths = Paths::new(paths.values, scaling.steps(), scaling.dim());
+        paths.map_err(|_| not_finite())?.with_names(&scaling.names)
     };
-    let mut paths = reverse.run(&wanted, rng)?;
-    for (number, path) in numbers.zip(paths.rows_mut()) {
-        for ((value, mean), scale) in path.iter_mut().zip(&scaling.means).zip(&scaling.scales) {
-            *value = mean + scale * *value;
-        }
-        if let Some(condition) = condition {
-            condition.enforce(number, path);
-        }
-    }
-    Paths::new(paths.values, scaling.steps(), scaling.dim())
-        .map_err(|_| not_finite())?
-        .with_names(&scaling.names)
+    in_order(count.div_ceil(size), batch, take)
 }
 
 fn not_finite() -> Error {
@@ -106,18 +90,12 @@ impl<'a> Condition<'a> {
         scaling: &Scaling,
     ) -> Result<Self> {
         let dim = denoiser.dim;
-        same_shape(
-            "the coarsening's input",
-            (coarsening.fine_steps(), dim),
-            "the model",
-            (denoiser.steps(), dim),
-        )?;
-        same_shape(
-            "the coarse sample",
-            (coarse.steps(), coarse.dim()),
-            "the model's coarse grid",
-            (coarsening.coarse_steps(), dim),
-        )?;
+        let fine = (coarsening.fine_steps(), dim);
+        let model = (denoiser.steps(), dim);
+        same_shape("the coarsening's input", fine, "the model", model)?;
+        let given = coarse.path_shape();
+        let grid = (coarsening.coarse_steps(), dim);
+        same_shape("the coarse sample", given, "the model's coarse grid", grid)?;
         let map = coarsening.expanded(dim);
         Ok(Self {
             coarse,
@@ -140,10 +118,5 @@ impl<'a> Condition<'a> {
         Matrix::from_fn(numbers.len(), self.offsets.len(), |k, i| {
             self.coarse_path(numbers.start + k)[i] - self.offsets[i]
         })
-    }
-
-    /// Guidance meets the condition nearly. This meets it to rounding error.
-    fn enforce(&self, number: usize, path: &mut [f64]) {
-        self.projection.apply(path, self.coarse_path(number));
     }
 }

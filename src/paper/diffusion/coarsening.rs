@@ -31,10 +31,8 @@ impl Blocks {
         let dim = fine.dim();
         let coarse = self.coarsening(fine.steps()).apply(fine)?;
         let mut values = coarse.values().to_vec();
-        for (state, block) in values
-            .chunks_mut(dim)
-            .zip(fine.values().chunks(self.length * dim))
-        {
+        let blocks = fine.values().chunks(self.length * dim);
+        for (state, block) in values.chunks_mut(dim).zip(blocks) {
             for (channel, value) in state.iter_mut().enumerate() {
                 let mut own = block[channel..].iter().step_by(dim);
                 if own.all(|&other| other == block[channel]) {
@@ -161,9 +159,7 @@ impl Coarsening {
     pub(super) fn projection(&self) -> Projection<'_> {
         let factor = self.gram_factor();
         let mut lift = self.0.transposed();
-        for row in lift.rows_mut() {
-            factor.solve_factored(row);
-        }
+        lift.rows_mut().for_each(|row| factor.solve_factored(row));
         Projection {
             coarsening: self,
             lift,

@@ -58,13 +58,8 @@ pub(super) struct Denoised {
     pub clean: Matrix,
     /// σ.
     noise: f64,
-    correction: Option<Correction>,
-}
-
-/// The network's part of one evaluation, kept for a backward pass.
-struct Correction {
-    input: Tensor,
-    output: Tensor,
+    /// The network's input and its output, kept for a backward pass.
+    correction: Option<(Tensor, Tensor)>,
 }
 
 /// Whether an evaluation is to be differentiated with respect to the noisy paths.
@@ -176,26 +171,22 @@ impl Denoiser {
     /// x̂₀ for paths that all have the noise level σ.
     pub fn denoise(&self, noisy: &Matrix, noise: f64, gradients: Gradients) -> Result<Denoised> {
         let levels = vec![noise; noisy.rows];
-        let start = self.start(noisy, &levels);
-        let Some(network) = &self.network else {
-            return Ok(Denoised {
-                clean: start.clean,
-                noise,
-                correction: None,
-            });
-        };
-
-        let mut input = self.network_input(&start)?;
-        if gradients == Gradients::Wanted {
-            input = Var::from_tensor(&input)?.into_inner();
+        let mut start = self.start(noisy, &levels);
+        let mut correction = None;
+        if let Some(network) = &self.network {
+            let mut input = self.network_input(&start)?;
+            if gradients == Gradients::Wanted {
+                input = Var::from_tensor(&input)?.into_inner();
+            }
+            let output = network.apply(&input, &levels)?;
+            let change = self.to_batch(&entries(&output)?);
+            start.clean.add_scaled(self.unit(noise), &change);
+            correction = Some((input, output));
         }
-        let output = network.apply(&input, &levels)?;
-        let mut clean = start.clean;
-        clean.add_scaled(self.unit(noise), &self.to_batch(&entries(&output)?));
         Ok(Denoised {
-            clean,
+            clean: start.clean,
             noise,
-            correction: Some(Correction { input, output }),
+            correction,
         })
     }
 
@@ -203,10 +194,8 @@ impl Denoiser {
     pub fn pull_back(&self, at: &Denoised, mut direction: Matrix) -> Result<Matrix> {
         let through_network = self.through_network(at, &direction)?;
         let gains = self.gains(at.noise);
-        for row in direction.rows_mut() {
-            for (value, gain) in row.iter_mut().zip(&gains) {
-                *value *= gain;
-            }
+        for (value, gain) in direction.values.iter_mut().zip(gains.iter().cycle()) {
+            *value *= gain;
         }
         if let Some(through_network) = through_network {
             direction.add_scaled(self.unit(at.noise), &through_network);
@@ -216,7 +205,7 @@ impl Denoiser {
 
     /// The same for the network's output alone, if there is a network.
     fn through_network(&self, at: &Denoised, direction: &Matrix) -> Result<Option<Matrix>> {
-        let Some(Correction { input, output }) = &at.correction else {
+        let Some((input, output)) = &at.correction else {
             return Ok(None);
         };
         // Each path's direction is brought near 1 for single precision.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::batches::Request;
+use super::batches;
 use super::coarsening::Coarsening;
 use super::denoiser::Denoiser;
 use super::settings::{DiffusionSettings, MAX_WIDTH, Sampler};
@@ -146,7 +146,7 @@ impl Diffusion {
         if let Some(wrapper) = &self.wrapper {
             return wrapper.sample(count, sampler, seed);
         }
-        self.collect(count, |take| self.stream(count, None, sampler, seed, take))
+        self.collect(count, None, sampler, seed)
     }
 
     /// One path x for each coarse path y, with Cx = y to rounding error.
@@ -160,20 +160,20 @@ impl Diffusion {
         if let Some(wrapper) = &self.wrapper {
             return wrapper.sample_given(coarsening, coarse, sampler, seed);
         }
-        let count = coarse.count();
-        let given = Some((coarsening, coarse));
-        self.collect(count, |take| self.stream(count, given, sampler, seed, take))
+        self.collect(coarse.count(), Some((coarsening, coarse)), sampler, seed)
     }
 
-    /// Joins the batches that `stream` hands over, which are `count` paths in all.
+    /// Joins the batches of [`Self::stream`].
     fn collect(
         &self,
         count: usize,
-        stream: impl FnOnce(&mut dyn FnMut(Paths) -> Result<()>) -> Result<()>,
+        given: Option<(&Coarsening, &Paths)>,
+        sampler: Sampler,
+        seed: u64,
     ) -> Result<Paths> {
         Paths::check_shape(count, self.steps(), self.denoiser.dim)?;
         let mut values = Vec::new();
-        stream(&mut |batch| {
+        self.stream(count, given, sampler, seed, |batch| {
             values.extend(batch.values());
             Ok(())
         })?;
@@ -191,13 +191,8 @@ impl Diffusion {
         take: impl FnMut(Paths) -> Result<()>,
     ) -> Result<()> {
         within("the number of paths", count, 1, MOST_SAMPLES)?;
-        let request = Request {
-            count,
-            given,
-            sampler,
-            seed,
-        };
-        request.stream(&self.scaling, &self.denoiser, take)
+        let denoiser = &self.denoiser;
+        batches::stream(&self.scaling, denoiser, count, given, sampler, seed, take)
     }
 }
 

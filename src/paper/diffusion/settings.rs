@@ -128,11 +128,7 @@ impl Sampler {
             Self::EulerMaruyama(_) => FEWEST_EULER_MARUYAMA_STEPS,
             Self::Multistep(_) => FEWEST_MULTISTEP_STEPS,
         };
-        within(
-            "the sampler's steps",
-            self.steps(),
-            fewest,
-            MAX_SAMPLER_STEPS,
-        )
+        let steps = self.steps();
+        within("the sampler's steps", steps, fewest, MAX_SAMPLER_STEPS)
     }
 }

@@ -66,19 +66,6 @@ struct Best {
     iteration: usize,
 }
 
-impl State {
-    fn new(weights: Vec<f64>, losses: Vec<f64>) -> Self {
-        Self {
-            descent: Descent::new(weights.clone()),
-            best: Best {
-                weights,
-                losses,
-                iteration: 0,
-            },
-        }
-    }
-}
-
 impl Checkpoint for State {
     fn iteration(&self) -> usize {
         self.descent.iteration
@@ -104,10 +91,15 @@ impl Training<'_> {
             stage: "training the diffusion model",
             updates: self.settings.iterations,
         };
-        let mut state = control
-            .checkpoint(training.fingerprint)?
-            .resume()?
-            .unwrap_or_else(|| State::new(first_weights, first_losses.clone()));
+        let saved = control.checkpoint(training.fingerprint)?.resume()?;
+        let mut state = saved.unwrap_or_else(|| State {
+            descent: Descent::new(first_weights.clone()),
+            best: Best {
+                weights: first_weights,
+                losses: first_losses.clone(),
+                iteration: 0,
+            },
+        });
         let advance = |state: &mut State| self.advance(&network, state);
         training.run(&mut state, |state| state, advance)?;
         if !control.is_stopped() {
@@ -187,12 +179,8 @@ impl Training<'_> {
         let mut values = Vec::with_capacity(count * self.paths.columns);
         for _ in 0..count {
             let path = self.paths.row(rng.index(self.paths.rows));
-            let first_step = if self.settings.circular_shifts {
-                rng.index(self.denoiser.steps())
-            } else {
-                0
-            };
-            let (earlier, later) = path.split_at(first_step * self.denoiser.dim);
+            let shift = (self.settings.circular_shifts).then(|| rng.index(self.denoiser.steps()));
+            let (earlier, later) = path.split_at(shift.unwrap_or(0) * self.denoiser.dim);
             values.extend_from_slice(later);
             values.extend_from_slice(earlier);
         }

@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::settings::DiffusionSettings;
 use crate::support::error::Result;
+use crate::support::linalg::Matrix;
 use crate::support::nn::network::{Mlp, Weights, sinusoid};
-use crate::support::ops::{Convolution, attention, convolve, modulate, tensor};
+use crate::support::ops::{Convolution, attention, convolve, modulate};
 use crate::support::rng::Rng;
 
 /// The size of the embedding of log σ. A larger one tells closer noise levels apart.
@@ -70,7 +71,13 @@ impl UNet {
     ) -> Result<Self> {
         let widths = &settings.channels;
         let coarsest = widths[widths.len() - 1];
-        let mut builder = Builder::new(inputs, rng);
+        let mut builder = Builder {
+            layers: Vec::new(),
+            kernels: Vec::new(),
+            channels: inputs,
+            modulations: 0,
+            rng,
+        };
 
         builder.entrance(widths[0], outputs)?;
         for level in 0..widths.len() {
@@ -101,22 +108,15 @@ impl UNet {
             levels: self.levels.apply(&[embedding], None)?,
             levels_used: 0,
         };
-        let mut activations = input.clone();
-        for &layer in &self.layers {
-            activations = pass.apply(layer, &activations)?;
-        }
-        Ok(activations)
+        let through = |activations: Tensor, &layer: &Layer| pass.apply(layer, &activations);
+        self.layers.iter().try_fold(input.clone(), through)
     }
 }
 
 /// The sinusoidal embedding of each path's log σ, as (embedding × paths).
 fn embed_noise(noise: &[f64], dtype: DType) -> Result<Tensor> {
-    let mut sinusoids = Vec::with_capacity(EMBEDDING * noise.len());
-    for k in 0..EMBEDDING {
-        let height = |level: &f64| sinusoid(k, EMBEDDING, level.ln(), EMBEDDING_SPAN);
-        sinusoids.extend(noise.iter().map(height));
-    }
-    tensor(sinusoids, EMBEDDING, noise.len(), dtype)
+    let height = |k: usize, path: usize| sinusoid(k, EMBEDDING, noise[path].ln(), EMBEDDING_SPAN);
+    Matrix::from_fn(EMBEDDING, noise.len(), height).into_tensor(dtype)
 }
 
 /// Lays out a network layer by layer, and draws its first weights.
@@ -130,17 +130,7 @@ struct Builder<'a> {
     rng: &'a mut Rng,
 }
 
-impl<'a> Builder<'a> {
-    fn new(channels: usize, rng: &'a mut Rng) -> Self {
-        Self {
-            layers: Vec::new(),
-            kernels: Vec::new(),
-            channels,
-            modulations: 0,
-            rng,
-        }
-    }
-
+impl Builder<'_> {
     /// A Gaussian start leaves nothing linear to learn. So the first layer starts where GELU bends:
     /// with biases, and with large weights on each position's first `own_channels` values.
     fn entrance(&mut self, width: usize, own_channels: usize) -> Result<()> {
@@ -299,19 +289,17 @@ fn same_length(taps: usize, length: usize) -> Convolution {
 
 fn halving(length: usize) -> Convolution {
     Convolution {
-        taps: RESAMPLING_TAPS,
         stride: 2,
         padding: 1,
-        length,
         output_length: length.div_ceil(2),
-        transposed: false,
+        ..same_length(RESAMPLING_TAPS, length)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::support::ops::{entries, pull_back};
+    use crate::support::ops::{entries, pull_back, tensor};
     use crate::support::stats::{add_scaled, dot};
 
     const CHANNELS: usize = 2;

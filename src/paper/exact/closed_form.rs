@@ -64,10 +64,8 @@ pub fn gaussian(
     })?;
     let first_paid = cost.first_step().min(source.steps()) * source.dim();
 
-    let mut rotations = Vec::new();
-    for step in 0..source.steps() {
-        rotations.push(closest_rotation(source, target, step, first_paid)?.scaled(sign));
-    }
+    let rotation = |step| Ok(closest_rotation(source, target, step, first_paid)?.scaled(sign));
+    let rotations: Vec<Matrix> = (0..source.steps()).map(rotation).collect::<Result<_>>()?;
     let driven = with_rotated_noise(target, &rotations);
     Ok(GaussianSolution {
         cost: sign * mean_squared_gap(source, &driven, first_paid),
@@ -88,7 +86,7 @@ fn closest_rotation(
     let paid = source.mean.len() - first_paid;
     let source_effect = source.factor.block(first_paid, step * dim, paid, dim);
     let target_effect = target.factor.block(first_paid, step * dim, paid, dim);
-    let overlap = Matrix::product(target_effect.view().transpose(), source_effect.view());
+    let overlap = target_effect.transposed_times(&source_effect);
     let (rotation, _nuclear_norm) = overlap.polar()?;
     Ok(rotation)
 }
@@ -110,11 +108,7 @@ fn with_rotated_noise(process: &GaussianProcess, rotations: &[Matrix]) -> Gaussi
 /// The expected squared distance from `first_paid` on, when both sides have the same noise. Summing
 /// squared differences equals the formula, and does not cancel when the two are close.
 fn mean_squared_gap(a: &GaussianProcess, b: &GaussianProcess, first_paid: usize) -> f64 {
-    let first_entry = first_paid * a.mean.len();
     let of_means = squared_distance(&a.mean[first_paid..], &b.mean[first_paid..]);
-    let of_noise = squared_distance(
-        &a.factor.values[first_entry..],
-        &b.factor.values[first_entry..],
-    );
-    of_means + of_noise
+    let [own, other] = [a, b].map(|side| &side.factor.values[first_paid * side.mean.len()..]);
+    of_means + squared_distance(own, other)
 }

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::iter::zip;
 
-use super::finite::{Memory, NodePair, nodes_by_step, probabilities};
+use super::finite::{Memory, nodes_by_step, probabilities};
 use crate::paper::problem::Cost;
 use crate::support::error::Result;
 use crate::support::paths::{Pairs, Paths};
@@ -75,13 +76,6 @@ fn describe(seer: &str, seen: &str, violation: Option<&Violation>) -> String {
     )
 }
 
-/// A pair of paths whose next step becomes more likely when more of its past is known.
-struct Surprise {
-    pair: usize,
-    given_less: f64,
-    given_more: f64,
-}
-
 impl FiniteCoupling {
     /// One weight for each pair. They need not sum to 1.
     pub fn new(pairs: Pairs, weights: &[f64]) -> Result<Self> {
@@ -135,57 +129,45 @@ impl FiniteCoupling {
     }
 
     /// For each step, the two nodes of each pair of paths.
-    fn node_pairs(&self, memory: Memory) -> Vec<Vec<NodePair>> {
+    fn node_pairs(&self, memory: Memory) -> Vec<Vec<(usize, usize)>> {
         let source = nodes_by_step(self.pairs.source(), memory);
         let target = nodes_by_step(self.pairs.target(), memory);
-        let mut all = Vec::new();
-        for (sources, targets) in source.into_iter().zip(target) {
-            let pairs = sources.into_iter().zip(targets);
-            all.push(Vec::from_iter(
-                pairs.map(|(source, target)| NodePair { source, target }),
-            ));
-        }
-        all
+        let of_step = |(sources, targets)| Vec::from_iter(zip(sources, targets));
+        zip(source, target).map(of_step).collect()
     }
 
     /// The first step of one side about which both pasts say more than its own.
-    fn first_foreseen(&self, side: &Paths, both_pasts: &[Vec<NodePair>]) -> Option<Violation> {
+    fn first_foreseen(&self, side: &Paths, both_pasts: &[Vec<impl Ord>]) -> Option<Violation> {
         let own = nodes_by_step(side, Memory::WholePast);
         (1..side.steps()).find_map(|step| {
-            let surprise = self.surprise(&own[step], &own[step - 1], &both_pasts[step - 1])?;
-            Some(self.violation(side, step, &surprise))
+            let (pair, [given_own, given_both]) =
+                self.surprise(&own[step], &own[step - 1], &both_pasts[step - 1])?;
+            let past = |paths: &Paths| paths.path(pair)[..step * paths.dim()].to_vec();
+            Some(Violation {
+                step,
+                source_past: past(self.pairs.source()),
+                target_past: past(self.pairs.target()),
+                state: side.state(pair, step).to_vec(),
+                given_own,
+                given_both,
+            })
         })
     }
 
-    fn violation(&self, side: &Paths, step: usize, surprise: &Surprise) -> Violation {
-        let past = |paths: &Paths| paths.path(surprise.pair)[..step * paths.dim()].to_vec();
-        Violation {
-            step,
-            source_past: past(self.pairs.source()),
-            target_past: past(self.pairs.target()),
-            state: side.state(surprise.pair, step).to_vec(),
-            given_own: surprise.given_less,
-            given_both: surprise.given_more,
-        }
-    }
-
-    /// Finds a pair whose `next` is more likely given `more` than given `less`. Each of the three
-    /// has one entry for each pair. If the two laws differ at all, some outcome is more likely.
+    /// Finds a pair whose `next` is more likely given `more` than given `less`, and those two
+    /// probabilities. Each of the three has one entry for each pair. If the two laws differ at all,
+    /// some outcome is more likely.
     fn surprise(
         &self,
         next: &[impl Ord],
         less: &[impl Ord],
         more: &[impl Ord],
-    ) -> Option<Surprise> {
+    ) -> Option<(usize, [f64; 2])> {
         let given_less = self.conditional_probabilities(next, less);
         let given_more = self.conditional_probabilities(next, more);
         let mut possible = (0..self.weights.len()).filter(|&pair| self.weights[pair] > 0.0);
         let pair = possible.find(|&pair| given_more[pair] > given_less[pair] + TOLERANCE)?;
-        Some(Surprise {
-            pair,
-            given_less: given_less[pair],
-            given_more: given_more[pair],
-        })
+        Some((pair, [given_less[pair], given_more[pair]]))
     }
 
     /// For each pair, the probability of its outcome given its condition.

@@ -4,7 +4,6 @@ use crate::paper::diffusion::Diffusion;
 use crate::paper::problem::process::Process;
 use crate::support::error::{Error, Result, require};
 use crate::support::linalg::Matrix;
-use crate::support::ops::view;
 use crate::support::paths::Paths;
 use crate::support::rng::Rng;
 use crate::support::stats::add_scaled;
@@ -60,7 +59,7 @@ impl GaussianProcess {
         let centred = Matrix::from_fn(paths.count(), width, |path, k| {
             paths.path(path)[k] - mean[k]
         });
-        let products = Matrix::product(centred.view().transpose(), centred.view());
+        let products = centred.transposed_times(&centred);
         let factor = products.scaled(1.0 / paths.count() as f64).cholesky();
         Ok(Self { mean, factor, dim })
     }
@@ -86,12 +85,8 @@ impl GaussianProcess {
         // The first noise stands for all the earlier ones too, so it is larger.
         let first_divisor = (1.0 - phi * phi).sqrt();
         let factor = lower_triangle(steps, |step, noise| {
-            let effect = sigma * phi.powi((step - noise) as i32);
-            if noise == 0 {
-                effect / first_divisor
-            } else {
-                effect
-            }
+            let divisor = if noise == 0 { first_divisor } else { 1.0 };
+            sigma * phi.powi((step - noise) as i32) / divisor
         });
         Self::from_factor(&vec![0.0; steps], &factor, 1)
     }
@@ -119,10 +114,8 @@ impl Process for GaussianProcess {
         let mut values = Vec::new();
         for start in (0..count).step_by(PATHS_PER_PRODUCT) {
             let paths = PATHS_PER_PRODUCT.min(count - start);
-            let noise = rng.normals(paths * width);
-            let centred =
-                Matrix::product(view(&noise, paths, width), self.factor.view().transpose());
-            values.extend(centred.values);
+            let noise = Matrix::new(paths, width, rng.normals(paths * width));
+            values.extend(noise.times_transposed(&self.factor).values);
         }
         for path in values.chunks_mut(width) {
             add_scaled(path, 1.0, &self.mean);

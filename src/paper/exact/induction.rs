@@ -1,7 +1,6 @@
 //! Backward induction (Lemma 2): Vₙ(y, y′) = cₙ(y, y′) + the least mean of Vₙ₊₁ over the couplings
 //! of the two next-step laws. Finding that least mean is the *inner problem* at a pair of nodes.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
@@ -45,29 +44,6 @@ pub(crate) struct Workspace {
 pub(crate) struct Move {
     pub to: NodePair,
     pub probability: f64,
-}
-
-/// What the threads that fill the value functions share.
-struct Filling<'a> {
-    control: &'a Control,
-    rows_done: AtomicUsize,
-    rows: usize,
-    doubt: Mutex<Doubt>,
-}
-
-impl Filling<'_> {
-    fn count_row(&self) {
-        let done = self.rows_done.fetch_add(1, Ordering::Relaxed) + 1;
-        self.control.report("backward induction", done, self.rows);
-    }
-
-    #[inline]
-    fn take_doubt(&self, workspace: &mut Workspace) {
-        if workspace.doubt != Doubt::default() {
-            let mut doubt = self.doubt.lock().unwrap_or_else(PoisonError::into_inner);
-            doubt.include(std::mem::take(&mut workspace.doubt));
-        }
-    }
 }
 
 /// Solves the bi-causal problem exactly. On two trees this is the nested distance, without its
@@ -121,10 +97,8 @@ impl ExactSolution {
     /// Vₙ: the least expected cost from `step` on, that step included, at one pair of nodes.
     pub fn value(&self, step: usize, source_node: usize, target_node: usize) -> Result<f64> {
         within("the step", step, 0, self.last_step())?;
-        let source_nodes = self.source.nodes(step);
-        let target_nodes = self.target.nodes(step);
-        within("the source's node", source_node, 0, source_nodes - 1)?;
-        within("the target's node", target_node, 0, target_nodes - 1)?;
+        self.source.check_node("source", step, source_node)?;
+        self.target.check_node("target", step, target_node)?;
         if let Some(row) = self.stored_row(step, source_node) {
             return Ok(row[target_node]);
         }
@@ -161,36 +135,21 @@ impl ExactSolution {
     /// Computes the value functions that are stored, from the last to the first.
     fn fill_tables(&mut self, control: &Control) -> Result<()> {
         let steps = stored_steps(&self.source, &self.target);
-        let filling = Filling {
-            control,
-            rows_done: AtomicUsize::new(0),
-            rows: steps.iter().map(|&step| self.source.nodes(step)).sum(),
-            doubt: Mutex::default(),
-        };
+        let rows = steps.iter().map(|&step| self.source.nodes(step)).sum();
+        let count_row = control.counter("backward induction", rows);
         for &step in steps.iter().rev() {
-            self.tables[step] = self.table(step, &filling)?;
+            let width = self.target.nodes(step);
+            let mut table = vec![0.0; self.source.nodes(step) * width];
+            let doubt = Mutex::new(std::mem::take(&mut self.doubt));
+            let rows = table.par_chunks_mut(width).enumerate().with_max_len(1);
+            rows.try_for_each(|(source, row)| {
+                self.fill_row(step, source, row, &doubt, control)
+                    .inspect(|()| count_row())
+            })?;
+            self.tables[step] = table;
+            self.doubt = doubt.into_inner().unwrap_or_else(PoisonError::into_inner);
         }
-        self.doubt = filling
-            .doubt
-            .into_inner()
-            .unwrap_or_else(PoisonError::into_inner);
         Ok(())
-    }
-
-    fn solve_root(&mut self) -> Result<()> {
-        let mut workspace = Workspace::default();
-        let mean = self.least_mean(0, NodePair::ROOT, &mut workspace)?;
-        self.cost = workspace.doubt.value_of(mean);
-        self.doubt.include(workspace.doubt);
-        Ok(())
-    }
-
-    fn table(&self, step: usize, filling: &Filling) -> Result<Vec<f64>> {
-        let width = self.target.nodes(step);
-        let mut table = vec![0.0; self.source.nodes(step) * width];
-        let rows = table.par_chunks_mut(width).enumerate().with_max_len(1);
-        rows.try_for_each(|(source, row)| self.fill_row(step, source, row, filling))?;
-        Ok(table)
     }
 
     /// Splitting a row too keeps all threads busy when the source has few nodes.
@@ -199,15 +158,25 @@ impl ExactSolution {
         step: usize,
         source: usize,
         row: &mut [f64],
-        filling: &Filling,
+        doubt: &Mutex<Doubt>,
+        control: &Control,
     ) -> Result<()> {
         let entries = row.par_iter_mut().enumerate();
         entries.try_for_each_init(Workspace::default, |workspace, (target, value)| {
             *value = self.compute_value(step, NodePair { source, target }, workspace)?;
-            filling.take_doubt(workspace);
-            filling.control.check()
-        })?;
-        filling.count_row();
+            if workspace.doubt != Doubt::default() {
+                let mut doubt = doubt.lock().unwrap_or_else(PoisonError::into_inner);
+                doubt.include(std::mem::take(&mut workspace.doubt));
+            }
+            control.check()
+        })
+    }
+
+    fn solve_root(&mut self) -> Result<()> {
+        let mut workspace = Workspace::default();
+        let mean = self.least_mean(0, NodePair::ROOT, &mut workspace)?;
+        self.cost = workspace.doubt.value_of(mean);
+        self.doubt.include(workspace.doubt);
         Ok(())
     }
 

@@ -81,6 +81,9 @@ struct Workload {
 }
 
 impl Workload {
+    fn is_affordable(&self) -> bool {
+        self.work <= MAX_WORK && self.cells <= MAX_CELLS
+    }
     fn of(source: &FiniteProcess, target: &FiniteProcess, ends_monotone: bool) -> Self {
         let work_per_entry = 1.0 + source.dim() as f64 / COORDINATES_PER_UNIT;
         let mut total = Self::default();
@@ -109,40 +112,34 @@ pub(super) fn check_size(
     target: &FiniteProcess,
     ends_monotone: bool,
 ) -> Result<()> {
-    let Workload {
-        problems,
-        work,
-        cells,
-        ..
-    } = Workload::of(source, target, ends_monotone);
+    let load = Workload::of(source, target, ends_monotone);
     let entries = |step: usize| (source.nodes(step) * target.nodes(step)) as f64;
     let stored: f64 = stored_steps(source, target).into_iter().map(entries).sum();
-    if work <= MAX_WORK && cells <= MAX_CELLS && stored <= MAX_STORED {
+    if load.is_affordable() && stored <= MAX_STORED {
         return Ok(());
     }
     Err(Error::TooLarge(format!(
         "this problem is too large to solve exactly: up to {} × {} nodes at one step, \
-         and {problems:.1e} inner problems of up to {cells:.1e} entries; \
+         and {:.1e} inner problems of up to {:.1e} entries; \
          use a coarser grid, a memory of 1, or `fit`",
         most_nodes(source),
         most_nodes(target),
+        load.problems,
+        load.cells
     )))
 }
 
 /// Refuses a hedge that would not finish or fit. It needs the simplex at the last step too.
 pub(super) fn check_hedge_size(source: &FiniteProcess, target: &FiniteProcess) -> Result<()> {
-    let workload = Workload::of(source, target, false);
+    let load = Workload::of(source, target, false);
+    let Workload {
+        outcomes, cells, ..
+    } = load;
     let most_outcomes = (MAX_HEDGE_VALUES / source.dim() as f64).floor();
-    let fault = if workload.outcomes > most_outcomes {
-        format!(
-            "{} rows, past the limit of {most_outcomes}",
-            workload.outcomes
-        )
-    } else if workload.work > MAX_WORK || workload.cells > MAX_CELLS {
-        format!(
-            "inner problems of up to {:.1e} entries, too many to solve",
-            workload.cells
-        )
+    let fault = if outcomes > most_outcomes {
+        format!("{outcomes} rows, past the limit of {most_outcomes}")
+    } else if !load.is_affordable() {
+        format!("inner problems of up to {cells:.1e} entries, too many to solve")
     } else {
         return Ok(());
     };

@@ -1,11 +1,14 @@
 //! Ordinary optimal transport between whole paths.
 
+use itertools::iproduct;
+
 use super::doubt::Doubt;
 use super::finite::{FiniteProcess, Weights};
 use super::finite_coupling::FiniteCoupling;
 use super::limits::MAX_CELLS;
 use super::transport::{Marginal, Marginals, Mass, Precision, Simplex, Total, divide_whole};
 use crate::paper::problem::Cost;
+use crate::paper::problem::process::check_same_shape;
 use crate::support::error::{Error, Result};
 use crate::support::paths::{Pairs, Paths};
 
@@ -48,9 +51,7 @@ pub fn ordinary_transport(
 ) -> Result<FiniteCoupling> {
     let source = Side::of(source)?;
     let target = Side::of(target)?;
-    source
-        .paths
-        .check_like("the source", &target.paths, "the target")?;
+    check_same_shape(&source.paths, &target.paths)?;
     let mut doubt = Doubt::default();
     let costs = cost_matrix(&source.paths, &target.paths, cost, &mut doubt)?;
     let marginals = Marginals {
@@ -83,18 +84,15 @@ fn cost_matrix(source: &Paths, target: &Paths, cost: &Cost, doubt: &mut Doubt) -
         )));
     }
     let mut costs = Vec::with_capacity(rows * columns);
-    for row in 0..rows {
-        for column in 0..columns {
-            let mut total = Total::default();
-            for step in 0..source.steps() {
-                total.add(cost.checked(
-                    step,
-                    source.state(row, step),
-                    target.state(column, step),
-                )?);
-            }
-            costs.push(doubt.value_of(total));
+    for (source_path, target_path) in iproduct!(source.iter(), target.iter()) {
+        let states = source_path
+            .chunks(source.dim())
+            .zip(target_path.chunks(target.dim()));
+        let mut total = Total::default();
+        for (step, (source, target)) in states.enumerate() {
+            total.add(cost.checked(step, source, target)?);
         }
+        costs.push(doubt.value_of(total));
     }
     Ok(costs)
 }

@@ -1,5 +1,6 @@
 //! The optimal coupling that backward induction finds.
 
+use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::finite::{Edge, FiniteProcess, Layer, NodePair};
@@ -80,10 +81,8 @@ impl ExactSolution {
 
 /// The pairs that the moves lead to, once each and in rising order.
 fn destinations(moves: &[Vec<Move>]) -> Vec<NodePair> {
-    let mut reached = Vec::from_iter(moves.iter().flatten().map(|one| one.to));
-    reached.sort_unstable();
-    reached.dedup();
-    reached
+    let all = moves.iter().flatten().map(|one| one.to);
+    all.sorted_unstable().dedup().collect()
 }
 
 /// Each parent's moves, as edges to places in `reached`.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::paper::problem::settings::Algorithm1Settings;
 use crate::support::error::Result;
-use crate::support::nn::network::{Mlp, Times, by_step};
+use crate::support::nn::network::{Mlp, Times, mask};
 use crate::support::normal::HALF_LOG_TAU;
 use crate::support::ops::{Spline, SplineMap, stack, sum_rows};
 use crate::support::rng::Rng;
@@ -35,7 +35,7 @@ impl CouplingFlow {
         };
         let mut layers = Vec::new();
         for layer in 0..settings.layers {
-            let Halves { moved, kept } = Halves::of(layer, dim);
+            let [moved, kept] = halves(layer, dim);
             let inputs = kept.len() + dim + EMBEDDING;
             let identity = vec![0.0; moved.len() * spline.parameters()];
             layers.push(Mlp::new(inputs, settings.width, identity, rng)?);
@@ -54,7 +54,7 @@ impl CouplingFlow {
         let context = Context::new(scaling, &[step], before.clone())?;
         let mut values = context.masked(latent.clone(), 0)?;
         for layer in (0..self.layers.len()).rev() {
-            values = self.toward_state(layer, &values, &context)?;
+            (values, _) = self.through(layer, self.spline.inverse(), &values, &context)?;
         }
         Ok(values)
     }
@@ -72,95 +72,49 @@ impl CouplingFlow {
         let mut values = state.clone();
         let mut log_terms = Vec::new();
         for layer in 0..self.layers.len() {
-            let (next, log_slopes) = self.toward_latent(layer, &values, &context)?;
+            let (next, log_slopes) =
+                self.through(layer, self.spline.forward(), &values, &context)?;
             values = next;
-            log_terms.push(log_slopes);
+            log_terms.extend(log_slopes);
         }
         let log_normal = values.sqr()?.affine(-0.5, -HALF_LOG_TAU)?;
         log_terms.push(context.masked(log_normal, 0)?);
         Ok((values, sum_rows(&stack(&log_terms)?)?))
     }
 
-    /// One layer's output, and the log-slopes of the coordinates that it moved.
-    fn toward_latent(
+    /// One layer's output, and the log-slopes of the coordinates that it moved if `map` gives them.
+    fn through(
         &self,
         layer: usize,
+        map: SplineMap,
         values: &Tensor,
         context: &Context,
-    ) -> Result<(Tensor, Tensor)> {
-        let split = Split::new(layer, values)?;
-        let both = split.steer(&self.layers[layer], self.spline.forward(), context)?;
-        let count = split.moved.dim(0)?;
-        let moved = context.masked(rows(&both, 0..count)?, split.first_moved)?;
-        let log_slopes = context.masked(rows(&both, count..2 * count)?, split.first_moved)?;
-        Ok((split.rejoin(moved)?, log_slopes))
-    }
+    ) -> Result<(Tensor, Option<Tensor>)> {
+        let [moved, kept] = halves(layer, values.dim(0)?);
+        let kept = (!kept.is_empty()).then(|| rows(values, kept)).transpose()?;
+        let input = Vec::from_iter(kept.iter().chain([&context.before]).cloned());
+        let x = rows(values, moved.clone())?;
+        let output = self.layers[layer].steer(map, &x, &input, Some(&context.times))?;
 
-    /// The inverse of one layer.
-    fn toward_state(&self, layer: usize, values: &Tensor, context: &Context) -> Result<Tensor> {
-        let split = Split::new(layer, values)?;
-        let moved = split.steer(&self.layers[layer], self.spline.inverse(), context)?;
-        let moved = context.masked(moved, split.first_moved)?;
-        split.rejoin(moved)
-    }
-}
-
-/// The coordinates that a layer moves, and those that it keeps.
-struct Halves {
-    moved: Range<usize>,
-    kept: Range<usize>,
-}
-
-impl Halves {
-    fn of(layer: usize, dim: usize) -> Self {
-        let middle = dim.div_ceil(2);
-        if dim == 1 || layer.is_multiple_of(2) {
-            Self {
-                moved: 0..middle,
-                kept: middle..dim,
-            }
-        } else {
-            Self {
-                moved: middle..dim,
-                kept: 0..middle,
-            }
-        }
+        let count = moved.len();
+        let part = |first: usize| context.masked(rows(&output, first..first + count)?, moved.start);
+        let log_slopes = (output.dim(0)? > count).then(|| part(count)).transpose()?;
+        let all = match kept {
+            None => part(0)?,
+            Some(kept) if moved.start == 0 => stack(&[part(0)?, kept])?,
+            Some(kept) => stack(&[kept, part(0)?])?,
+        };
+        Ok((all, log_slopes))
     }
 }
 
-/// A layer's input, cut into its halves.
-struct Split {
-    moved: Tensor,
-    /// There is none for d = 1.
-    kept: Option<Tensor>,
-    /// The coordinate at which the moved half starts.
-    first_moved: usize,
-}
-
-impl Split {
-    fn new(layer: usize, values: &Tensor) -> Result<Self> {
-        let Halves { moved, kept } = Halves::of(layer, values.dim(0)?);
-        Ok(Self {
-            first_moved: moved.start,
-            kept: (!kept.is_empty()).then(|| rows(values, kept)).transpose()?,
-            moved: rows(values, moved)?,
-        })
-    }
-
-    /// Maps the moved coordinates by the spline that `network` gives for the kept ones.
-    fn steer(&self, network: &Mlp, map: SplineMap, context: &Context) -> Result<Tensor> {
-        let parts = self.kept.iter().chain([&context.before]);
-        let input = Vec::from_iter(parts.cloned());
-        network.steer(map, &self.moved, &input, Some(&context.times))
-    }
-
-    /// All coordinates in their order, with new values for the moved half.
-    fn rejoin(self, moved: Tensor) -> Result<Tensor> {
-        match self.kept {
-            None => Ok(moved),
-            Some(kept) if self.first_moved == 0 => stack(&[moved, kept]),
-            Some(kept) => stack(&[kept, moved]),
-        }
+/// The coordinates that a layer moves, and those that it keeps. For d = 1 it keeps none.
+fn halves(layer: usize, dim: usize) -> [Range<usize>; 2] {
+    let middle = dim.div_ceil(2);
+    if dim == 1 || layer.is_multiple_of(2) {
+        [0..middle, middle..dim]
+    } else {
+        [middle..dim, 0..middle]
     }
 }
 
@@ -176,21 +130,11 @@ struct Context {
 impl Context {
     fn new(scaling: &Scaling, steps: &[usize], before: Tensor) -> Result<Self> {
         let (dim, columns) = before.dims2()?;
-        let count = columns / steps.len();
-        let dtype = before.dtype();
-        let times = Times::new(EMBEDDING, steps, scaling.steps());
-
-        let all_vary = |&step: &usize| (0..dim).all(|i| scaling.varies(step, i));
-        let mask = if steps.iter().all(all_vary) {
-            None
-        } else {
-            let varies = |i: usize, step: usize| f64::from(scaling.varies(step, i));
-            Some(by_step(dim, steps, count, dtype, varies)?)
-        };
+        let varies = |i: usize, step: usize| scaling.varies(step, i);
         Ok(Self {
+            times: Times::new(EMBEDDING, steps, scaling.steps()),
+            mask: mask(dim, steps, columns, before.dtype(), varies)?,
             before,
-            times,
-            mask,
         })
     }
 

@@ -37,7 +37,7 @@ pub struct Spline(ops::Spline);
 impl Spline {
     /// A spline of K = `bins`.
     pub fn new(bins: usize) -> candle_core::Result<Self> {
-        within("bins", bins, 2, Algorithm1Settings::MOST_BINS).map_err(for_candle)?;
+        within("bins", bins, 2, Algorithm1Settings::MOST_BINS)?;
         Ok(Self(ops::Spline {
             bins,
             affine: false,
@@ -55,28 +55,21 @@ impl Spline {
         x: &Tensor,
         parameters: &Tensor,
     ) -> candle_core::Result<(Tensor, Tensor)> {
-        let both = self
-            .apply(self.0.forward(), x, parameters)
-            .map_err(for_candle)?;
+        let both = self.apply(self.0.forward(), x, parameters)?;
         let dim = x.dim(1)?;
         Ok((both.narrow(1, 0, dim)?, both.narrow(1, dim, dim)?))
     }
 
     /// x = f⁻¹(y).
     pub fn inverse(&self, y: &Tensor, parameters: &Tensor) -> candle_core::Result<Tensor> {
-        self.apply(self.0.inverse(), y, parameters)
-            .map_err(for_candle)
+        Ok(self.apply(self.0.inverse(), y, parameters)?)
     }
 
     fn apply(&self, map: SplineMap, values: &Tensor, parameters: &Tensor) -> Result<Tensor> {
         let (paths, dim) = values.dims2()?;
         check_shape("the values", values, [paths, dim], values)?;
-        check_shape(
-            "the parameters",
-            parameters,
-            [paths, dim * self.parameters()],
-            values,
-        )?;
+        let shape = [paths, dim * self.parameters()];
+        check_shape("the parameters", parameters, shape, values)?;
         flipped(&map.apply(&flipped(values)?, &flipped(parameters)?)?)
     }
 }
@@ -119,15 +112,6 @@ impl ConditionalFlow {
         sizes: &Algorithm1Settings,
         builder: VarBuilder<'_>,
     ) -> candle_core::Result<Self> {
-        Self::checked(steps, dim, sizes, &builder).map_err(for_candle)
-    }
-
-    fn checked(
-        steps: usize,
-        dim: usize,
-        sizes: &Algorithm1Settings,
-        builder: &VarBuilder<'_>,
-    ) -> Result<Self> {
         Paths::check_shape(1, steps, dim)?;
         sizes.check()?;
         let form = CouplingFlow::new(dim, sizes, &mut Rng::new(0, "form", 0))?;
@@ -182,11 +166,9 @@ impl ConditionalFlow {
 
 impl TrainableSide for ConditionalFlow {
     fn draw(&self, step: usize, before: &Tensor, noise: &Tensor) -> candle_core::Result<Tensor> {
-        let state = || {
-            let flow = self.for_arguments(step, before, noise)?;
-            flipped(&flow.generate(&self.units, step, &flipped(before)?, &flipped(noise)?)?)
-        };
-        state().map_err(for_candle)
+        let flow = self.for_arguments(step, before, noise)?;
+        let state = flow.generate(&self.units, step, &flipped(before)?, &flipped(noise)?)?;
+        Ok(flipped(&state)?)
     }
 
     fn invert(
@@ -195,13 +177,10 @@ impl TrainableSide for ConditionalFlow {
         before: &Tensor,
         state: &Tensor,
     ) -> candle_core::Result<(Tensor, Tensor)> {
-        let inverted = || {
-            let flow = self.for_arguments(step, before, state)?;
-            let (noise, log_density) =
-                flow.invert(&self.units, &[step], &flipped(before)?, &flipped(state)?)?;
-            Ok((flipped(&noise)?, log_density.squeeze(0)?))
-        };
-        inverted().map_err(for_candle)
+        let flow = self.for_arguments(step, before, state)?;
+        let (noise, log_density) =
+            flow.invert(&self.units, &[step], &flipped(before)?, &flipped(state)?)?;
+        Ok((flipped(&noise)?, log_density.squeeze(0)?))
     }
 }
 
@@ -210,17 +189,10 @@ fn conditioner(sizes: [usize; 4], builder: &VarBuilder<'_>) -> Result<Vec<Tensor
     let mut variables = Vec::new();
     for (k, &[inputs, outputs]) in sizes.array_windows().enumerate() {
         let is_last = k + 2 == sizes.len();
-        let stdev = if is_last {
-            0.0
-        } else {
-            (inputs as f64).sqrt().recip()
-        };
+        let stdev = f64::from(!is_last) / (inputs as f64).sqrt();
+        let start = Init::Randn { mean: 0.0, stdev };
         let layer = builder.pp(k);
-        variables.push(layer.get_with_hints(
-            (outputs, inputs),
-            "weight",
-            Init::Randn { mean: 0.0, stdev },
-        )?);
+        variables.push(layer.get_with_hints((outputs, inputs), "weight", start)?);
         variables.push(layer.get_with_hints(outputs, "bias", Init::Const(0.0))?);
     }
     Ok(variables)
@@ -240,9 +212,4 @@ fn check_shape(name: &str, given: &Tensor, shape: [usize; 2], like: &Tensor) -> 
         given.dtype()
     );
     Ok(())
-}
-
-/// These types are parts of candle models, and so fail as those do.
-fn for_candle(error: crate::support::error::Error) -> candle_core::Error {
-    candle_core::Error::Msg(error.to_string())
 }

@@ -48,10 +48,8 @@ pub(crate) fn step_by_step<const INPUTS: usize, const OUTPUTS: usize>(
             runs.push(output);
         }
     }
-    outputs
-        .iter()
-        .map(|runs| Ok(Tensor::cat(runs, 1)?))
-        .collect()
+    let joined = |runs: &Vec<Tensor>| Ok(Tensor::cat(runs, 1)?);
+    outputs.iter().map(joined).collect()
 }
 
 /// The same methods as [`CouplingFlow`](super::CouplingFlow)'s, at one step.
@@ -59,8 +57,8 @@ impl Own<dyn TrainableSide> {
     pub fn generate(&self, step: usize, before: &Tensor, latent: &Tensor) -> Result<Tensor> {
         let noise = flipped(latent)?;
         let state = self.block.draw(step, &flipped(before)?, &noise);
-        let state = state.map_err(self.failure("draw", step))?;
-        self.check("draw", step, &state, noise.dims(), noise.dtype())?;
+        let state = self.outcome("draw", step, state)?;
+        self.check("draw", step, &state, &noise, 2)?;
         flipped(&state)
     }
 
@@ -77,15 +75,9 @@ impl Own<dyn TrainableSide> {
         }
         let state = flipped(state)?;
         let inverted = self.block.invert(step, &flipped(before)?, &state);
-        let (noise, log_density) = inverted.map_err(self.failure("invert", step))?;
-        self.check("invert", step, &noise, state.dims(), state.dtype())?;
-        self.check(
-            "invert",
-            step,
-            &log_density,
-            &state.dims()[..1],
-            state.dtype(),
-        )?;
+        let (noise, log_density) = self.outcome("invert", step, inverted)?;
+        self.check("invert", step, &noise, &state, 2)?;
+        self.check("invert", step, &log_density, &state, 1)?;
         Ok([flipped(&noise)?, log_density.unsqueeze(0)?])
     }
 }

@@ -25,16 +25,10 @@ impl Centred {
         };
         let sizes = Vec::from_iter((0..source.dim()).map(size_of));
         let least = LEAST_SHARE * sizes.iter().copied().fold(0.0, f64::max);
-        let weight = |&size: &f64| {
-            if size > 0.0 {
-                (least / size).max(1.0)
-            } else {
-                1.0
-            }
-        };
+        let ratio = |&size: &f64| if size > 0.0 { least / size } else { 1.0 };
         Self {
             gaps: difference(&source.means, &target.means),
-            weights: sizes.iter().map(weight).collect(),
+            weights: sizes.iter().map(|size| ratio(size).max(1.0)).collect(),
         }
     }
 
@@ -52,8 +46,7 @@ impl Centred {
     pub fn gradient(
         &self,
         step: usize,
-        source: &[f64],
-        target: &[f64],
+        [source, target]: [&[f64]; 2],
         gradient: &mut [f64],
     ) -> bool {
         for (i, weight) in self.weights.iter().enumerate() {

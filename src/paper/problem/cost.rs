@@ -300,7 +300,7 @@ impl Cost {
                 gradient_of_power(*power, source, target, gradient);
                 *power >= 1.0
             }
-            Form::Centred(cost) => cost.gradient(step, source, target, gradient),
+            Form::Centred(cost) => cost.gradient(step, [source, target], gradient),
             Form::Custom(cost) => cost.gradient(step, source, target, gradient),
             Form::Formula(formula) | Form::Sum(formula) => {
                 formula.gradient(step, [source, target], gradient)
@@ -336,12 +336,12 @@ impl Cost {
         (self.power_of_gap() == Some(2.0)).then_some(self.sign)
     }
 
-    /// −1 if the cost is negated, and otherwise 1.
     /// Whether it is the user's own code, of which its name says nothing.
     pub(crate) fn is_code(&self) -> bool {
         matches!(self.form, Form::Custom(_))
     }
 
+    /// −1 if the cost is negated, and otherwise 1.
     pub(crate) fn sign(&self) -> f64 {
         self.sign
     }
@@ -390,11 +390,8 @@ impl Cost {
 
 fn gradient_of_power(power: f64, source: &[f64], target: &[f64], gradient: &mut [f64]) {
     for (i, (a, b)) in source.iter().zip(target).enumerate() {
-        gradient[i] = if a == b {
-            0.0
-        } else {
-            power * power_of(a - b, power) / (a - b)
-        };
+        let slope = power * power_of(a - b, power) / (a - b);
+        gradient[i] = if a == b { 0.0 } else { slope };
         gradient[source.len() + i] = -gradient[i];
     }
 }

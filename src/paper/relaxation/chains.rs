@@ -76,10 +76,10 @@ impl RelaxedChains {
     pub fn objective_by_recursion(&self, parameters: &[f64]) -> Result<f64> {
         let kernels = self.kernels(parameters)?;
         let penalties = self.penalties(&kernels);
-        let values = self.recurse(|step, pair, later| {
+        let (at_root, _) = self.recurse(|step, pair, later| {
             self.beta * penalties[step] + dot(&kernels[step][pair], later)
         });
-        Ok(values.at_root)
+        Ok(at_root)
     }
 
     /// ∇J_β(θ) by Theorem 2: the mean under π of remaining cost times joint score, less β times the
@@ -87,13 +87,13 @@ impl RelaxedChains {
     pub fn gradient(&self, parameters: &[f64]) -> Result<Vec<f64>> {
         let kernels = self.kernels(parameters)?;
         let masses = self.masses(&kernels);
-        let remaining = self.recurse(|step, pair, later| dot(&kernels[step][pair], later));
+        let (_, remaining) = self.recurse(|step, pair, later| dot(&kernels[step][pair], later));
         let mut gradient = Vec::new();
         for (step, kernel) in kernels.iter().enumerate() {
             for (pair, q) in kernel.iter().enumerate() {
                 let stakes = Stakes {
                     mass: masses[step][pair],
-                    values: &remaining.by_step[step],
+                    values: &remaining[step],
                 };
                 let slopes = self.choices[step][pair].slopes(q, stakes);
                 gradient.extend(slopes.iter().zip(q).map(|(slope, q)| slope * q));
@@ -125,12 +125,12 @@ impl RelaxedChains {
     /// only its own share of the KL terms, and no one coupling attains the result: it lies below
     /// the minimum of J_β.
     pub fn statewise_value(&self) -> f64 {
-        let least = self.recurse(|step, pair, values| {
+        let (least, _) = self.recurse(|step, pair, values| {
             let mut q = self.start[step][pair].clone();
             let stakes = Stakes { mass: 1.0, values };
             self.choices[step][pair].improve(&mut q, stakes, STEPS_TO_CONVERGE)
         });
-        least.at_root
+        least
     }
 
     /// Improves every kernel once, from the last step to the first.
@@ -170,7 +170,8 @@ impl RelaxedChains {
     }
 
     /// The recursion valueₙ = cₙ + `ahead(n + 1, pair, valueₙ₊₁)`, from the last step to the root.
-    fn recurse(&self, mut ahead: impl FnMut(usize, usize, &[f64]) -> f64) -> Values {
+    /// It gives the value there, and each step's for each pair of nodes.
+    fn recurse(&self, mut ahead: impl FnMut(usize, usize, &[f64]) -> f64) -> (f64, Vec<Vec<f64>>) {
         let mut by_step = self.costs.clone();
         for step in (1..by_step.len()).rev() {
             let (earlier, later) = by_step.split_at_mut(step);
@@ -178,8 +179,7 @@ impl RelaxedChains {
                 *value += ahead(step, pair, &later[0]);
             }
         }
-        let at_root = ahead(0, 0, &by_step[0]);
-        Values { at_root, by_step }
+        (ahead(0, 0, &by_step[0]), by_step)
     }
 
     /// Each step's KL terms.
@@ -198,13 +198,6 @@ impl RelaxedChains {
         let penalty = self.penalties(kernels).iter().sum();
         Objective::new(cost, penalty, self.beta)
     }
-}
-
-/// The result of a backward recursion.
-struct Values {
-    at_root: f64,
-    /// For each step, one for each pair of nodes.
-    by_step: Vec<Vec<f64>>,
 }
 
 fn check_size(source: &FiniteProcess, target: &FiniteProcess) -> Result<()> {

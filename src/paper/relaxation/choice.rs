@@ -2,6 +2,8 @@
 //!
 //! Every law here is a matrix with a row for each of the source's next nodes.
 
+use itertools::iproduct;
+
 use crate::support::stats::{add_scaled, dot, range};
 
 /// The least log of a probability, beside the largest. It lets one that was driven down come back.
@@ -69,18 +71,12 @@ impl Choice {
         let source_ratios = ratios(&self.source_law, self.source_marginal(q));
         let target_ratios = ratios(&self.target_law, self.target_marginal(q));
         let mean = dot(q, stakes.values);
-        let mut slopes = Vec::with_capacity(q.len());
-        for (source_ratio, row) in source_ratios
-            .iter()
-            .zip(stakes.values.chunks(target_ratios.len()))
-        {
-            for (target_ratio, value) in target_ratios.iter().zip(row) {
-                let of_cost = stakes.mass * (value - mean);
-                let shortfall = source_ratio + target_ratio - 2.0;
-                slopes.push(of_cost - self.beta * self.weight * shortfall);
-            }
-        }
-        slopes
+        let slope = |((source_ratio, target_ratio), value): ((&f64, &f64), &f64)| {
+            let shortfall = source_ratio + target_ratio - 2.0;
+            stakes.mass * (value - mean) - self.beta * self.weight * shortfall
+        };
+        let pairs = iproduct!(&source_ratios, &target_ratios);
+        pairs.zip(stakes.values).map(slope).collect()
     }
 
     /// Lowers the objective by mirror descent with a line search, and returns its value.

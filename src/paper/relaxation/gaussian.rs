@@ -1,5 +1,8 @@
 //! The KL relaxation within the linear-Gaussian kernels, where J_β has a closed form.
 
+use std::iter::zip;
+
+use itertools::Itertools;
 use num_complex::Complex64;
 
 use super::convergence::Convergence;
@@ -62,8 +65,7 @@ impl RelaxedGaussian {
         within("the number of steps", source.steps(), 2, MAX_STEPS)?;
         let source = Truth::of_each_step(source)?;
         let target = Truth::of_each_step(target)?;
-        let steps = source.into_iter().zip(target);
-        let truths = steps.flat_map(<[Truth; 2]>::from).collect();
+        let truths = source.into_iter().interleave(target).collect();
         Ok(Self { truths, beta, rho })
     }
 
@@ -83,10 +85,7 @@ impl RelaxedGaussian {
         parameters: &[Number],
     ) -> impl Iterator<Item = (Truth, [Number; KERNEL_PARAMETERS])> {
         let (own_parameters, _) = parameters.as_chunks();
-        self.truths
-            .iter()
-            .copied()
-            .zip(own_parameters.iter().copied())
+        zip(self.truths.iter().copied(), own_parameters.iter().copied())
     }
 
     /// J_val and J_KL, by carrying both sides' moments and their covariance forward.
@@ -96,12 +95,11 @@ impl RelaxedGaussian {
         let mut covariance = Complex64::ZERO;
         let mut cost = Complex64::ZERO;
         let mut penalty = Complex64::ZERO;
-        let mut kernels = self.kernels(parameters);
-        while let Some((source_truth, source_parameters)) = kernels.next()
-            && let Some((target_truth, target_parameters)) = kernels.next()
+        for ((source_truth, of_source), (target_truth, of_target)) in
+            self.kernels(parameters).tuples()
         {
-            let source_kernel = Affine::new(source_truth, source_parameters);
-            let target_kernel = Affine::new(target_truth, target_parameters);
+            let source_kernel = Affine::new(source_truth, of_source);
+            let target_kernel = Affine::new(target_truth, of_target);
             penalty += source_kernel.divergence;
             penalty += target_kernel.divergence;
 
@@ -196,17 +194,13 @@ impl RelaxedGaussian {
 
     /// Halves a step until it takes J_β below `value`.
     fn first_below(&self, value: f64, start: &[f64], step: &[f64]) -> Option<Vec<f64>> {
-        for halvings in 0..MAX_HALVINGS {
-            let mut trial = start.to_vec();
-            add_scaled(&mut trial, 0.5_f64.powi(halvings), step);
-            if self
-                .objective(&trial)
-                .is_ok_and(|found| found.total < value)
-            {
-                return Some(trial);
-            }
-        }
-        None
+        let trial = |halvings: i32| {
+            let mut point = start.to_vec();
+            add_scaled(&mut point, 0.5_f64.powi(halvings), step);
+            point
+        };
+        let is_lower = |point: &Vec<f64>| self.objective(point).is_ok_and(|own| own.total < value);
+        (0..MAX_HALVINGS).map(trial).find(is_lower)
     }
 
     /// Algorithm 1's estimate of ∇J_β from `batch` generated and `batch` reference paths, with no

@@ -1,12 +1,12 @@
 //! The linear-Gaussian part of a kernel: xₙ = bₙ + Aₙ · (recent states) + Lₙ zₙ.
 
 use candle_core::Tensor;
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::lags::Lags;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
-use crate::support::nn::track::state_of;
 use crate::support::ops::stack;
 use crate::support::stats::add_scaled;
 use crate::support::units::Scaling;
@@ -82,7 +82,7 @@ impl Linear {
     pub fn new(lags: Lags, steps: Vec<Regression>, offsets: Vec<Vec<f64>>) -> Self {
         let (slopes, factors) = steps
             .into_iter()
-            .map(|step| (step.slopes, step.factor))
+            .map(|own| (own.slopes, own.factor))
             .unzip();
         Self {
             lags,
@@ -115,9 +115,7 @@ impl Linear {
 
     /// One coordinate of bₙ.
     pub fn offset(&self, step: usize, coordinate: usize) -> f64 {
-        self.offsets
-            .get(step)
-            .map_or(0.0, |offsets| offsets[coordinate])
+        self.offsets.get(step).map_or(0.0, |own| own[coordinate])
     }
 
     /// Adds to bₙ.
@@ -133,8 +131,8 @@ impl Linear {
     /// bₙ + Aₙ · (recent states), shaped as `like`.
     pub fn predict(&self, past: &[Tensor], like: &Tensor) -> Result<Tensor> {
         let step = past.len();
-        let state = |lag: usize| state_of(&past[step - lag], like.dim(0)?);
-        let mut regressors: Vec<Tensor> = self.lags.at(step).map(state).collect::<Result<_>>()?;
+        let state = |lag: usize| past[step - lag].narrow(0, 0, like.dim(0)?);
+        let mut regressors: Vec<Tensor> = self.lags.at(step).map(state).try_collect()?;
         let mut weights = self.slopes[step].clone();
         if let Some(offsets) = self.offsets.get(step) {
             regressors.push(like.narrow(0, 0, 1)?.ones_like()?);

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use itertools::iproduct;
+
 use super::lags::Lags;
 use super::linear::{Linear, Regression};
 use crate::support::linalg::Matrix;
 use crate::support::parallel;
-use crate::support::stats::{add_scaled, dot};
+use crate::support::stats::dot;
 
 /// Of the cross-validation. More folds would cost more, and choose alike.
 const FOLDS: usize = 5;
@@ -47,9 +49,8 @@ impl Moments {
 
     /// For each step, the sums for its last `memory` states, newest first, followed by its own.
     fn grams(&self, memory: usize) -> Vec<Matrix> {
-        (0..self.bands.len())
-            .map(|step| self.gram(step, memory))
-            .collect()
+        let steps = 0..self.bands.len();
+        steps.map(|step| self.gram(step, memory)).collect()
     }
 
     fn gram(&self, step: usize, memory: usize) -> Matrix {
@@ -104,7 +105,7 @@ impl Candidate {
             };
             let mut average = grams[step].scaled(0.0);
             for gram in &grams[near.clone()] {
-                add_scaled(&mut average.values, 1.0 / near.len() as f64, &gram.values);
+                average.add_scaled(1.0 / near.len() as f64, gram);
             }
             averages.push(average);
         }
@@ -116,7 +117,7 @@ impl Candidate {
         let held_out = fold.grams(self.memory);
         let mut others = all.grams(self.memory);
         for (gram, held_out) in others.iter_mut().zip(&held_out) {
-            add_scaled(&mut gram.values, -1.0, &held_out.values);
+            gram.add_scaled(-1.0, held_out);
         }
         let fits = self.regress(others, all.count - fold.count, all.dim);
         let each = fits.iter().zip(&held_out);
@@ -133,9 +134,7 @@ fn deviance(fit: &Regression, held_out: &Matrix, count: f64) -> f64 {
         factor[(i, i)] = factor[(i, i)].max(LEAST_SPREAD);
     }
     let mut whiten = fit.residual_map().transposed();
-    for row in whiten.values.chunks_mut(dim) {
-        factor.solve_lower(row);
-    }
+    whiten.rows_mut().for_each(|row| factor.solve_lower(row));
     let squares = dot(&held_out.times(&whiten).values, &whiten.values);
     let log_determinant: f64 = (0..dim).map(|i| factor[(i, i)].ln()).sum();
     squares + 2.0 * count * log_determinant
@@ -167,33 +166,19 @@ impl Linear {
             return simplest;
         }
         let all = Moments::of(data, dim, longest, 0..count);
-        let fold = |k: usize| {
-            Moments::of(
-                data,
-                dim,
-                longest,
-                k * count / FOLDS..(k + 1) * count / FOLDS,
-            )
-        };
-        let folds: Vec<Moments> = (0..FOLDS).map(fold).collect();
-        let candidates: Vec<Candidate> = Self::memories(longest)
-            .flat_map(|memory| {
-                poolings
-                    .iter()
-                    .map(move |&pooling| Candidate { memory, pooling })
-            })
-            .collect();
-        let score = |candidate: &Candidate| -> f64 {
-            folds
-                .iter()
-                .map(|fold| candidate.held_out_deviance(&all, fold))
-                .sum()
+        let paths_of = |fold: usize| fold * count / FOLDS..(fold + 1) * count / FOLDS;
+        let moments = |paths| Moments::of(data, dim, longest, paths);
+        let folds = Vec::from_iter((0..FOLDS).map(paths_of).map(moments));
+        let choices = iproduct!(Self::memories(longest), poolings.iter().copied());
+        let candidates = Vec::from_iter(choices);
+        let score = |&(memory, pooling): &(usize, usize)| -> f64 {
+            let deviance = |fold| Candidate { memory, pooling }.held_out_deviance(&all, fold);
+            folds.iter().map(deviance).sum()
         };
         let scores: Vec<f64> = parallel::map(&candidates, score);
         let best = scores.iter().copied().fold(f64::INFINITY, f64::min);
-        let chosen = scores
-            .iter()
-            .position(|&score| score <= best + TOLERATED_DEVIANCE);
-        chosen.map_or(simplest, |k| (candidates[k].memory, candidates[k].pooling))
+        let is_near_best = |&score: &f64| score <= best + TOLERATED_DEVIANCE;
+        let chosen = scores.iter().position(is_near_best);
+        chosen.map_or(simplest, |k| candidates[k])
     }
 }

@@ -178,13 +178,13 @@ impl Gather {
         }
     }
 
-    /// What has been gathered from two sets of steps together. A mean's terms come divided.
+    /// What joins that which was gathered from two sets of steps. A mean's terms come divided.
     #[inline]
-    pub fn join(self, a: f64, b: f64) -> f64 {
+    pub fn joining(self) -> Binary {
         match self {
-            Self::Sum | Self::Mean => a + b,
-            Self::Highest => Binary::Max.value(a, b),
-            Self::Lowest => Binary::Min.value(a, b),
+            Self::Sum | Self::Mean => Binary::Add,
+            Self::Highest => Binary::Max,
+            Self::Lowest => Binary::Min,
         }
     }
 }

@@ -8,6 +8,8 @@
 //! atom       = number | variable | "(" comparison ")" | name "(" comparison {"," comparison} ")"
 //! ```
 
+use itertools::Itertools;
+
 use super::expression::Expression;
 use super::operators::{Binary, Gather, Unary};
 use super::tokens::{Kind, Mistake, Token, tokens};
@@ -23,8 +25,9 @@ pub(super) const MAX_TALLIES: usize = 8;
 const SIDE_LETTERS: [char; 2] = ['x', 'y'];
 
 /// What a formula is a function of.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Scope {
+    #[default]
     Step,
     Path,
     /// The step, inside a tally of a path.
@@ -62,13 +65,19 @@ pub(super) fn parse(text: &str, scope: Scope) -> Result<Syntax> {
             "the formula has {length} characters; shorten it to at most {MAX_LENGTH}"
         )));
     }
-    tokens(text)
-        .and_then(|tokens| Parser::new(tokens, scope).whole())
-        .map_err(|mistake| mistake.shown_in(text))
+    let shown = |mistake: Mistake| mistake.shown_in(text);
+    let tokens = tokens(text).map_err(shown)?;
+    let parser = Parser {
+        tokens,
+        scope,
+        ..Parser::default()
+    };
+    parser.whole().map_err(shown)
 }
 
 type Parsed<T = Expression> = Result<T, Mistake>;
 
+#[derive(Default)]
 struct Parser<'a> {
     tokens: Vec<Token<'a>>,
     position: usize,
@@ -79,17 +88,6 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(tokens: Vec<Token<'a>>, scope: Scope) -> Self {
-        Self {
-            tokens,
-            position: 0,
-            nesting: 0,
-            scope,
-            tallies: Vec::new(),
-            coordinates: Coordinates::default(),
-        }
-    }
-
     fn next(&self) -> Token<'a> {
         self.tokens[self.position]
     }
@@ -244,13 +242,11 @@ impl<'a> Parser<'a> {
     }
 
     fn one_argument(&mut self, name: Token<'_>) -> Parsed {
-        match <[Expression; 1]>::try_from(self.arguments(name)?) {
-            Ok([argument]) => Ok(argument),
-            Err(all) => {
-                let message = format!("`{}` has {} arguments; give it one", name.text, all.len());
-                Err(Mistake::new(name.start, message))
-            }
-        }
+        let only = self.arguments(name)?.into_iter().exactly_one();
+        only.map_err(|all| {
+            let message = format!("`{}` has {} arguments; give it one", name.text, all.len());
+            Mistake::new(name.start, message)
+        })
     }
 
     /// `min` or `max`, of two or more arguments.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::expression::{Expression, LARGEST_COST, Point};
 use super::interval::{Interval, Region};
-use super::operators::{Binary, Gather};
+use super::operators::Gather;
 use super::parsed::Formula;
 use super::parser::MAX_TALLIES;
 use crate::support::error::{Error, Result, require};
@@ -122,7 +122,7 @@ impl Payoff {
                 }
                 match self.rates[index] {
                     Some(rate) => paid += rate * term,
-                    None => running[index] = tally.gather.join(running[index], term),
+                    None => running[index] = tally.gather.joining().value(running[index], term),
                 }
             }
         }
@@ -164,16 +164,11 @@ impl Payoff {
         let mut paid = Interval::default();
         let tallies = syntax.tallies.iter().filter(|_| step >= self.first_step);
         for (index, tally) in tallies.enumerate() {
-            let term = tally.term.range(&region);
-            let (term, joining) = match tally.gather {
-                Gather::Sum => (term, Binary::Add),
-                Gather::Mean => (
-                    term.scaled(1.0 / (steps - self.first_step) as f64),
-                    Binary::Add,
-                ),
-                Gather::Highest => (term, Binary::Max),
-                Gather::Lowest => (term, Binary::Min),
-            };
+            let mut term = tally.term.range(&region);
+            if tally.gather == Gather::Mean {
+                term = term.scaled(1.0 / (steps - self.first_step) as f64);
+            }
+            let joining = tally.gather.joining();
             let joined = running[index].map_or(term, |so_far| so_far.combined(joining, term));
             match self.rates[index] {
                 Some(rate) => paid = paid.plus(term.scaled(rate)),
@@ -226,7 +221,7 @@ impl Payoff {
 
     fn join(&self, running: &mut Running, more: &Running) {
         for (index, tally) in self.formula.syntax.tallies.iter().enumerate() {
-            running[index] = tally.gather.join(running[index], more[index]);
+            running[index] = tally.gather.joining().value(running[index], more[index]);
         }
     }
 }

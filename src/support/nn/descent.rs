@@ -180,10 +180,8 @@ impl HistoryPoint {
         let blend = |mean: f64, new: f64| mean + (new - mean) / (count + 1) as f64;
         self.iteration = next.iteration;
         self.cost = blend(self.cost, next.cost);
-        self.negative_log_likelihood = self
-            .negative_log_likelihood
-            .zip(next.negative_log_likelihood)
-            .map(|(mean, new)| blend(mean, new));
+        let both = (self.negative_log_likelihood).zip(next.negative_log_likelihood);
+        self.negative_log_likelihood = both.map(|(mean, new)| blend(mean, new));
     }
 }
 

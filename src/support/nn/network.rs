@@ -1,6 +1,7 @@
 //! Small networks, and the inputs that they share.
 
 use candle_core::{DType, Device, Tensor, Var};
+use itertools::iproduct;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::support::error::{Result, input};
@@ -41,9 +42,8 @@ impl Weights {
         dtype: DType,
     ) -> Result<()> {
         for row in rows {
-            let own = values.split_off(..row.0.elem_count()).ok_or_else(|| {
-                input!("the checkpoint has too few weights for this model; remove it")
-            })?;
+            let too_few = || input!("the checkpoint has too few weights for this model; remove it");
+            let own = values.split_off(..row.0.elem_count()).ok_or_else(too_few)?;
             *row = Self::new(own.to_vec(), dtype)?;
         }
         Ok(())
@@ -108,10 +108,9 @@ impl Times {
 
     /// The embeddings as rows of an input, for as many samples as `like` has.
     pub fn rows(&self, like: &Tensor) -> Result<Tensor> {
-        let places = Vec::from_iter(0..self.0.len());
-        let count = like.dim(1)? / places.len();
-        let entry = |k: usize, place: usize| self.0[place].1[k];
-        by_step(self.0[0].1.len(), &places, count, like.dtype(), entry)
+        let size = self.0[0].1.len();
+        let entries = iproduct!(0..size, &self.0).map(|(k, (_, embedding))| embedding[k]);
+        in_runs(&Vec::from_iter(entries), (size, like.dim(1)?), like.dtype())
     }
 }
 
@@ -172,12 +171,11 @@ impl Mlp {
             recording: self.recordings.get(*step).cloned().unwrap_or_default(),
             is_kept: !self.recordings.is_empty(),
         };
-        let mut network = match times {
-            Some(Times(steps)) => {
-                Dense::in_runs(&self.sizes, samples, steps.iter().map(run).collect())
-            }
-            None => Dense::new(&self.sizes, samples),
+        let runs = match times {
+            Some(Times(steps)) => steps.iter().map(run).collect(),
+            None => vec![Run::default()],
         };
+        let mut network = Dense::in_runs(&self.sizes, samples, runs);
         network.norms = self.norms.clone();
         network
     }
@@ -195,30 +193,31 @@ fn random_layer(inputs: usize, outputs: usize, rng: &mut Rng) -> Vec<f64> {
 pub(crate) fn sinusoid(k: usize, size: usize, position: f64, span: f64) -> f64 {
     let slowness = (k / 2) as f64 / (size / 2 - 1) as f64;
     let angle = FASTEST_FREQUENCY * position * span.max(SHORTEST_SPAN).powf(-slowness);
-    if k.is_multiple_of(2) {
-        angle.sin()
-    } else {
-        angle.cos()
-    }
+    let is_sine = k.is_multiple_of(2);
+    if is_sine { angle.sin() } else { angle.cos() }
 }
 
-/// A matrix whose columns come in runs of `count` equal ones, one run for each of `steps`.
-/// `entry` takes a row and a step.
-pub(crate) fn by_step(
+/// Ones where a row `is_kept` at a step, for `columns` that hold the steps one after another. There
+/// is none if all are kept.
+pub(crate) fn mask(
     rows: usize,
     steps: &[usize],
-    count: usize,
+    columns: usize,
     dtype: DType,
-    entry: impl Fn(usize, usize) -> f64,
-) -> Result<Tensor> {
-    let mut runs = Vec::with_capacity(rows * steps.len());
-    for row in 0..rows {
-        runs.extend(steps.iter().map(|&step| entry(row, step)));
-    }
-    let shape = (rows, steps.len() * count);
+    is_kept: impl Fn(usize, usize) -> bool,
+) -> Result<Option<Tensor>> {
+    let entries = iproduct!(0..rows, steps).map(|(row, &step)| f64::from(is_kept(row, step)));
+    let entries = Vec::from_iter(entries);
+    let mask = || in_runs(&entries, (rows, columns), dtype);
+    entries.contains(&0.0).then(mask).transpose()
+}
+
+/// A matrix of this shape, in which each of `values` stands equally often in a row.
+fn in_runs(values: &[f64], shape: (usize, usize), dtype: DType) -> Result<Tensor> {
+    let count = shape.0 * shape.1 / values.len();
     Ok(match dtype {
-        DType::F64 => Tensor::from_vec(repeat_each::<f64>(&runs, count), shape, &Device::Cpu)?,
-        _ => Tensor::from_vec(repeat_each::<f32>(&runs, count), shape, &Device::Cpu)?,
+        DType::F64 => Tensor::from_vec(repeat_each::<f64>(values, count), shape, &Device::Cpu)?,
+        _ => Tensor::from_vec(repeat_each::<f32>(values, count), shape, &Device::Cpu)?,
     })
 }
 

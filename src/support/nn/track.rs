@@ -9,16 +9,11 @@ use candle_core::Tensor;
 use crate::support::error::Result;
 use crate::support::ops::{entries, tensor};
 
-/// The first `dim` rows of one step of a track, without the kernel's summary.
-pub(crate) fn state_of(step: &Tensor, dim: usize) -> Result<Tensor> {
-    Ok(step.narrow(0, 0, dim)?)
-}
-
 /// The last `memory` states, newest first, each shaped as `like`. Those before step 0 are zeros.
 pub(crate) fn recent_states(past: &[Tensor], memory: usize, like: &Tensor) -> Result<Vec<Tensor>> {
     let dim = like.dim(0)?;
     let state = |lag: usize| match past.len().checked_sub(lag) {
-        Some(step) => state_of(&past[step], dim),
+        Some(step) => Ok(past[step].narrow(0, 0, dim)?),
         None => Ok(like.zeros_like()?),
     };
     (1..=memory).map(state).collect()

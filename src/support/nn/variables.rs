@@ -1,11 +1,13 @@
 //! Blocks that a user writes with candle-nn, and their weights.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use candle_core::{DType, Device, Shape, Tensor, Var};
+use candle_core::{DType, Device, Shape, Tensor};
 use candle_nn::init::NormalOrUniform;
 use candle_nn::var_builder::SimpleBackend;
 use candle_nn::{Init, VarBuilder, VarMap};
+use itertools::Itertools;
 
 use super::network::Weights;
 use crate::support::error::{Error, Result, input, require};
@@ -48,10 +50,8 @@ impl SimpleBackend for Seeded {
         if !self.contains_tensor(name) {
             let mut rng = Rng::new(self.seed, name, 0);
             let draws = (0..shape.elem_count()).map(|_| first_value(start, &shape, &mut rng));
-            let values = Tensor::from_vec(draws.collect(), &shape, device)?.to_dtype(dtype)?;
-            self.variables
-                .get(&shape, name, Init::Const(0.0), dtype, device)?;
-            self.variables.clone().set_one(name, values)?;
+            let values = Tensor::from_vec(draws.collect(), &shape, device)?;
+            insert(&self.variables, name, &values.to_dtype(dtype)?)?;
         }
         self.variables.get(shape, name, start, dtype, device)
     }
@@ -68,6 +68,13 @@ impl SimpleBackend for Seeded {
     fn contains_tensor(&self, name: &str) -> bool {
         self.variables.contains_tensor(name)
     }
+}
+
+/// Adds a variable that starts at `values`.
+pub(crate) fn insert(variables: &VarMap, name: &str, values: &Tensor) -> candle_core::Result<()> {
+    let zeros = Init::Const(0.0);
+    variables.get(values.shape(), name, zeros, values.dtype(), &Device::Cpu)?;
+    variables.clone().set_one(name, values)
 }
 
 /// One entry of a new variable of this shape.
@@ -114,23 +121,19 @@ impl<Block: ?Sized> Own<Block> {
     ) -> Result<Self> {
         let variables = VarMap::new();
         recipe(seeded(&variables, dtype, seed).pp(role)).map_err(unbuilt(role))?;
-        let all = variables
-            .data()
-            .lock()
-            .map_err(|_| input!("the {role} panicked"))?;
-        let mut named = Vec::from_iter(all.iter());
-        named.sort_by_key(|(name, _)| *name);
-
-        let row = |(_, variable): &(&String, &Var)| Weights::new(entries(variable)?, dtype);
-        let weights: Vec<Weights> = named.iter().map(row).collect::<Result<_>>()?;
-        let entry =
-            |(name, variable): &(&String, &Var)| ((*name).clone(), variable.shape().clone());
-        let layout: Arc<[_]> = named.iter().map(entry).collect();
-        let block = build(role, &*recipe, &shaped(&layout, &weights)?, dtype)?;
+        let locked = variables.data().lock();
+        let all = locked.map_err(|_| input!("the {role} panicked"))?;
+        let mut layout = Vec::new();
+        let mut weights = Vec::new();
+        for (name, variable) in all.iter().sorted_by_key(|(name, _)| *name) {
+            layout.push((name.clone(), variable.shape().clone()));
+            weights.push(Weights::new(entries(variable)?, dtype)?);
+        }
+        let block = build(role, &*recipe, shaped(&layout, &weights)?, dtype)?;
         Ok(Self {
             role,
             recipe,
-            layout,
+            layout: layout.into(),
             weights,
             block,
         })
@@ -138,36 +141,43 @@ impl<Block: ?Sized> Own<Block> {
 
     /// Makes the block follow [`Self::weights`].
     pub fn rebuild(&mut self, dtype: DType) -> Result<()> {
-        self.block = build(self.role, &*self.recipe, &self.variables()?, dtype)?;
+        self.block = build(self.role, &*self.recipe, self.variables()?, dtype)?;
         Ok(())
     }
 
     /// Each variable, under its name.
-    pub fn variables(&self) -> Result<Vec<(String, Tensor)>> {
+    pub fn variables(&self) -> Result<HashMap<String, Tensor>> {
         shaped(&self.layout, &self.weights)
     }
 
-    /// Turns a failure of the block's `method` into an error that says where it was.
-    pub fn failure(&self, method: &str, step: usize) -> impl Fn(candle_core::Error) -> Error {
+    /// What the block's `method` gave, or an error that says where it failed.
+    pub fn outcome<T>(
+        &self,
+        method: &str,
+        step: usize,
+        given: candle_core::Result<T>,
+    ) -> Result<T> {
         let role = self.role;
-        move |error| {
+        given.map_err(|error| {
             input!(
                 "the {role}'s `{method}` failed at step {step}: {}",
                 cause(&error)
             )
-        }
+        })
     }
 
-    /// Fails unless what `method` gave has this `shape`, this precision and finite values.
+    /// Fails unless what `method` gave is finite, with the precision of `like` and its first `axes`.
     pub fn check(
         &self,
         method: &str,
         step: usize,
         given: &Tensor,
-        shape: &[usize],
-        dtype: DType,
+        like: &Tensor,
+        axes: usize,
     ) -> Result<()> {
         let role = self.role;
+        let shape = &like.dims()[..axes];
+        let dtype = like.dtype();
         require!(
             given.dims() == shape && given.dtype() == dtype,
             "the {role}'s `{method}` gave {:?} of shape {:?} at step {step}; it must give \
@@ -197,7 +207,7 @@ impl<Block: ?Sized> Clone for Own<Block> {
     }
 }
 
-fn shaped(layout: &[(String, Shape)], weights: &[Weights]) -> Result<Vec<(String, Tensor)>> {
+fn shaped(layout: &[(String, Shape)], weights: &[Weights]) -> Result<HashMap<String, Tensor>> {
     let variable = |((name, shape), row): (&(String, Shape), &Weights)| {
         Ok((name.clone(), row.0.reshape(shape)?))
     };
@@ -207,10 +217,9 @@ fn shaped(layout: &[(String, Shape)], weights: &[Weights]) -> Result<Vec<(String
 fn build<Block: ?Sized>(
     role: &'static str,
     recipe: &Recipe<Block>,
-    variables: &[(String, Tensor)],
+    variables: HashMap<String, Tensor>,
     dtype: DType,
 ) -> Result<Arc<Block>> {
-    let variables = variables.iter().cloned().collect();
     recipe(VarBuilder::from_tensors(variables, dtype, &Device::Cpu).pp(role)).map_err(unbuilt(role))
 }
 

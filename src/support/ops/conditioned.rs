@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use candle_core::Tensor;
 
-use super::dense::{Dense, Return, get_columns, set_columns};
+use super::dense::{Dense, get_columns, set_columns};
 use super::fused::{Fused, Pass, apply, zeros};
 use super::simd::Real;
 use super::spline::{Job, SplineMap};
@@ -87,7 +87,7 @@ impl Fused for Conditioned {
 
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
         let [x, _, weights] = pass.inputs;
-        let [_, wants_input, wants_weights] = pass.wanted;
+        let [_, wanted @ ..] = pass.wanted;
         let mut g_x = zeros(x.len());
         let pull_tile_back = |tile: &Range<usize>, parameters: &[T], g_parameters: &mut [T]| {
             let of_tile = Pass {
@@ -100,12 +100,7 @@ impl Fused for Conditioned {
             let g_part = job.pull_back(of_tile, g_parameters);
             set_columns(&mut g_x, self.network.samples, tile, &g_part);
         };
-        let way_back = Return {
-            weights,
-            wants_input,
-            wants_weights,
-        };
-        let [g_input, g_weights] = self.network.backward_tiles(way_back, pull_tile_back);
+        let [g_input, g_weights] = self.network.backward_tiles(weights, wanted, pull_tile_back);
         [g_x, g_input, g_weights]
     }
 }

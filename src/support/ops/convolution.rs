@@ -11,7 +11,7 @@ use candle_core::Tensor;
 use faer::MatRef;
 
 use super::fused::{Fused, Pass, apply, zeros, zeros_if};
-use super::product::{add_product, add_row_sums, set_product, view, view_mut};
+use super::product::{add_product, add_row_sums, product, set_product, view, view_mut};
 use super::simd::Real;
 use crate::support::error::Result;
 
@@ -65,10 +65,8 @@ pub(crate) fn convolve(
         has_residual: residual.is_some(),
     };
     let shape = (job.outputs, job.paths * length_after);
-    match residual {
-        Some(residual) => apply(job, &[x, weights, residual], shape),
-        None => apply(job, &[x, weights], shape),
-    }
+    let inputs = Vec::from_iter([x, weights].into_iter().chain(residual));
+    apply(job, &inputs, shape)
 }
 
 struct Job {
@@ -168,17 +166,11 @@ impl Fused for Job {
         let matrix = self.matrix(weights);
         let positions = self.positions();
         let mut output = self.offsets(weights, residual);
-        let read = self.operand(x, self.inputs, !self.form.transposed);
-        let read = view(&read, matrix.ncols(), positions);
         if self.form.transposed {
-            let mut patches = zeros(matrix.nrows() * positions);
-            set_product(
-                view_mut(&mut patches, matrix.nrows(), positions),
-                matrix,
-                read,
-            );
-            self.scatter(&patches, self.outputs, &mut output);
+            self.scatter(&product(matrix, x), self.outputs, &mut output);
         } else {
+            let patches = self.gather(x, self.inputs);
+            let read = view(&patches, matrix.ncols(), positions);
             add_product(view_mut(&mut output, self.outputs, positions), matrix, read);
         }
         (output, Vec::new())
@@ -200,12 +192,8 @@ impl Fused for Job {
         if wants_weights {
             let (g_matrix, g_bias) = g_weights.split_at_mut(rows * columns);
             let read = self.operand(x, self.inputs, !self.form.transposed);
-            let transposed_read = view(&read, columns, positions).transpose();
-            set_product(
-                view_mut(g_matrix, rows, columns),
-                g_product,
-                transposed_read,
-            );
+            let across = view(&read, columns, positions).transpose();
+            set_product(view_mut(g_matrix, rows, columns), g_product, across);
             add_row_sums(g_bias, pass.gradient);
             if let Cow::Owned(patches) = read {
                 room = patches;

@@ -68,13 +68,6 @@ struct Layer {
     output_row: usize,
 }
 
-/// What the backward pass through the layers reads, and which gradients it is to find.
-pub(super) struct Return<'a, T> {
-    pub weights: &'a [T],
-    pub wants_input: bool,
-    pub wants_weights: bool,
-}
-
 impl Dense {
     pub fn new(sizes: &[usize], samples: usize) -> Self {
         Self::in_runs(sizes, samples, vec![Run::default()])
@@ -209,17 +202,18 @@ impl Dense {
         &record[(self.record_rows - self.outputs()) * count..]
     }
 
-    /// The gradients at the input and at the weights. `start` is given each tile and its output,
-    /// and writes the gradient there.
+    /// The gradients at the input and at the weights, if they are wanted. `start` is given each tile
+    /// and its output, and writes the gradient there.
     pub(super) fn backward_tiles<T: Real>(
         &self,
-        pass: Return<'_, T>,
+        weights: &[T],
+        [wants_input, wants_weights]: [bool; 2],
         mut start: impl FnMut(&Range<usize>, &[T], &mut [T]),
     ) -> [Vec<T>; 2] {
         let inputs = self.layers[0].inputs;
-        let mut input_gradient = zeros_if(pass.wants_input, inputs * self.samples);
-        let mut weight_gradient = zeros_if(pass.wants_weights, pass.weights.len());
-        let mut deltas = Deltas::new(self, &pass);
+        let mut input_gradient = zeros_if(wants_input, inputs * self.samples);
+        let mut weight_gradient = zeros_if(wants_weights, weights.len());
+        let mut deltas = Deltas::new(self, weights, wants_input);
         for (place, run) in self.runs.iter().enumerate() {
             let records = run.recording.get().expect("the forward pass has filled it");
             for (tile, record) in self.recorded_tiles(place, records) {
@@ -232,7 +226,7 @@ impl Dense {
                     let delta = &aligned(&deltas.current)[..layer.outputs * tile.len()];
                     if let Some(norms) = &self.norms {
                         norms.add(&tile, input, shared, delta);
-                    } else if pass.wants_weights {
+                    } else if wants_weights {
                         layer.add_gradient(input, shared, delta, &mut weight_gradient);
                     }
                     deltas.pass_back(k, layer, record, tile.len());
@@ -281,16 +275,11 @@ impl Fused for Dense {
     }
 
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
-        let [wants_input, wants_weights, _] = pass.wanted;
-        let way_back = Return {
-            weights: pass.inputs[1],
-            wants_input,
-            wants_weights,
-        };
-        let [input_gradient, weight_gradient] = self.backward_tiles(way_back, |tile, _, delta| {
+        let [wanted @ .., _] = pass.wanted;
+        let [g_input, g_weights] = self.backward_tiles(pass.inputs[1], wanted, |tile, _, delta| {
             get_columns(pass.gradient, self.samples, tile, delta);
         });
-        [input_gradient, weight_gradient, Vec::new()]
+        [g_input, g_weights, Vec::new()]
     }
 }
 
@@ -313,10 +302,8 @@ impl Layer {
             let shift: f64 = terms.map(|(weight, input)| weight.to_f64() * input).sum();
             bias + T::from_f64(shift)
         };
-        bias.iter()
-            .zip(matrix.chunks(self.stride))
-            .map(moved)
-            .collect()
+        let rows = matrix.chunks(self.stride);
+        bias.iter().zip(rows).map(moved).collect()
     }
 
     /// This layer's input, in the record of a tile of `count` samples.
@@ -362,13 +349,13 @@ struct Deltas<T> {
 }
 
 impl<T: Real> Deltas<T> {
-    fn new(network: &Dense, pass: &Return<'_, T>) -> Self {
+    fn new(network: &Dense, weights: &[T], wants_input: bool) -> Self {
         let layers = network.layers.iter();
         let widths = layers.clone().map(|layer| layer.inputs.max(layer.outputs));
         let widest = widths.max().unwrap_or(0);
         let room = widest * network.run_length().min(TILE);
         let transpose = |(k, layer): (usize, &Layer)| {
-            (k > 0 || pass.wants_input).then(|| layer.map(pass.weights).transposed())
+            (k > 0 || wants_input).then(|| layer.map(weights).transposed())
         };
         Self {
             current: spare::take(room),

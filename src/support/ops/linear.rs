@@ -2,8 +2,8 @@
 
 use candle_core::Tensor;
 
-use super::fused::{Fused, Pass, apply, zeros};
-use super::product::{set_product, view, view_mut};
+use super::fused::{Fused, Pass, apply};
+use super::product::{product, set_product, view, view_mut};
 use super::simd::Real;
 use super::tensors::{singles, tensor};
 use crate::support::error::Result;
@@ -12,13 +12,12 @@ use crate::support::error::Result;
 /// gradient.
 pub(crate) fn linear(matrix: &Tensor, input: &Tensor) -> Result<Tensor> {
     let (outputs, inputs) = matrix.dims2()?;
-    let samples = input.dim(1)?;
-    let operation = Linear {
-        inputs,
-        outputs,
-        samples,
-    };
-    apply(operation, &[input, &matrix.detach()], (outputs, samples))
+    let shape = (outputs, input.dim(1)?);
+    apply(
+        Linear { inputs, outputs },
+        &[input, &matrix.detach()],
+        shape,
+    )
 }
 
 /// The sum of a matrix's rows. Candle's own reduction across rows divides once for each entry.
@@ -50,28 +49,16 @@ pub(crate) fn row_products(matrix: &Tensor) -> Result<Vec<f64>> {
 struct Linear {
     inputs: usize,
     outputs: usize,
-    samples: usize,
 }
 
 impl Fused for Linear {
     fn forward<T: Real>(&self, [input, matrix, _]: [&[T]; 3], _: bool) -> (Vec<T>, Vec<T>) {
-        let mut output = zeros(self.outputs * self.samples);
-        set_product(
-            view_mut(&mut output, self.outputs, self.samples),
-            view(matrix, self.outputs, self.inputs),
-            view(input, self.inputs, self.samples),
-        );
-        (output, Vec::new())
+        let matrix = view(matrix, self.outputs, self.inputs);
+        (product(matrix, input), Vec::new())
     }
 
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
-        let [_, matrix, _] = pass.inputs;
-        let mut input_gradient = zeros(self.inputs * self.samples);
-        set_product(
-            view_mut(&mut input_gradient, self.inputs, self.samples),
-            view(matrix, self.outputs, self.inputs).transpose(),
-            view(pass.gradient, self.outputs, self.samples),
-        );
-        [input_gradient, Vec::new(), Vec::new()]
+        let transpose = view(pass.inputs[1], self.outputs, self.inputs).transpose();
+        [product(transpose, pass.gradient), Vec::new(), Vec::new()]
     }
 }

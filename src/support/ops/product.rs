@@ -19,6 +19,15 @@ pub(crate) fn set_product<T: Real>(out: MatMut<'_, T>, left: MatRef<'_, T>, righ
     multiply(out, Accum::Replace, left, right);
 }
 
+/// `left` times the matrix that has the entries `right`. Both it and the result are row by row.
+pub(super) fn product<T: Real>(left: MatRef<'_, T>, right: &[T]) -> Vec<T> {
+    let columns = right.len() / left.ncols();
+    let mut entries = vec![T::default(); left.nrows() * columns];
+    let out = view_mut(&mut entries, left.nrows(), columns);
+    set_product(out, left, view(right, left.ncols(), columns));
+    entries
+}
+
 /// `out += left · right`.
 pub(crate) fn add_product<T: Real>(out: MatMut<'_, T>, left: MatRef<'_, T>, right: MatRef<'_, T>) {
     multiply(out, Accum::Add, left, right);

@@ -1,6 +1,5 @@
 //! What a network's forward pass keeps for its backward pass.
 
-use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use candle_core::CpuStorage;
@@ -10,10 +9,10 @@ use super::spare;
 
 /// The activations of one run of samples. The first pass that is given it fills it, and a later one
 /// reads it and computes nothing. So it must only ever meet one input and one set of weights.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Recording(Arc<Slot>);
 
-#[derive(Default)]
+#[derive(Debug, Default)]
 struct Slot(OnceLock<CpuStorage>);
 
 impl Recording {
@@ -33,11 +32,5 @@ impl Drop for Slot {
         if let Some(CpuStorage::F32(records)) = self.0.take() {
             spare::give(records);
         }
-    }
-}
-
-impl fmt::Debug for Recording {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Recording").finish_non_exhaustive()
     }
 }

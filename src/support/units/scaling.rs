@@ -13,7 +13,6 @@ use super::order::Order;
 use super::support::Support;
 use crate::support::error::{Error, Result};
 use crate::support::linalg::Matrix;
-use crate::support::nn::track::state_of;
 use crate::support::ops::entries;
 use crate::support::paths::Paths;
 use crate::support::rng::Rng;
@@ -364,7 +363,10 @@ impl Scaling {
         let count = track.first().map_or(Ok(0), |step| step.dim(1))?;
         let mut values = vec![0.0; width * count];
         for (step, state) in track.iter().enumerate() {
-            for (i, row) in entries(&state_of(state, dim)?)?.chunks(count).enumerate() {
+            for (i, row) in entries(&state.narrow(0, 0, dim)?)?
+                .chunks(count)
+                .enumerate()
+            {
                 let paths = values.chunks_exact_mut(width).zip(row);
                 let cell = step * dim + i;
                 if self.is_only_scaled(step, i) {

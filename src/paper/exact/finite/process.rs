@@ -6,7 +6,7 @@ use super::layer::{Edge, Layer};
 use super::nodes::{Memory, Nodes};
 use super::weights::Weights;
 use crate::paper::problem::process::{Process, simulate};
-use crate::support::error::Result;
+use crate::support::error::{Result, within};
 use crate::support::paths::Paths;
 use crate::support::warning::Warning;
 
@@ -75,9 +75,8 @@ impl FiniteProcess {
     /// The number of nodes at a step; 0 past the last.
     #[inline]
     pub fn nodes(&self, step: usize) -> usize {
-        self.layers
-            .get(step)
-            .map_or(0, |layer| layer.states.len() / self.dim())
+        let layer = self.layers.get(step);
+        layer.map_or(0, |layer| layer.states.len() / self.dim())
     }
 
     /// A node's state. Like slice indexing, it panics out of range.
@@ -115,16 +114,18 @@ impl FiniteProcess {
     /// Reasons to doubt that this process stands for the one that its paths were sampled from.
     /// The messages call those paths `name`, which may be a file's.
     pub fn warnings(&self, name: &str) -> Vec<Warning> {
-        let Some(paths) = self.sample_size.filter(|&paths| paths >= LEAST_SAMPLE) else {
-            return Vec::new();
-        };
         let before_last = 0..self.steps() - 1;
         let nodes = before_last.map(|step| self.nodes(step)).max().unwrap_or(0);
-        if nodes as f64 / paths as f64 > MOST_NODES_PER_PATH {
-            vec![Warning::known_futures(name, nodes, paths)]
-        } else {
-            Vec::new()
-        }
+        let is_thin = |&paths: &usize| {
+            paths >= LEAST_SAMPLE && nodes as f64 / paths as f64 > MOST_NODES_PER_PATH
+        };
+        let warning = |paths: usize| Warning::known_futures(name, nodes, paths);
+        Vec::from_iter(self.sample_size.filter(is_thin).map(warning))
+    }
+
+    /// Checks that a step has this node. Messages call the process by its `side`.
+    pub(crate) fn check_node(&self, side: &str, step: usize, node: usize) -> Result<()> {
+        within(&format!("the {side}'s node"), node, 0, self.nodes(step) - 1)
     }
 
     /// Whether each node has one past.

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::holding::replicating_holding;
 use crate::paper::exact::finite::{FiniteProcess, NodePair};
+use crate::paper::problem::SIDES;
 use crate::paper::problem::process::Process;
 use crate::support::error::{Result, input, require, within};
-use crate::support::paths::{Pairs, Paths, same_shape};
+use crate::support::paths::{Pairs, same_shape};
 
 /// A strategy that costs [`Hedge::value`] and never pays more than the sum of the stage costs, on
 /// any pair of paths. Where the optimal plan goes it pays just that sum, so no dearer one exists.
@@ -111,29 +112,29 @@ impl Hedge {
     /// What the hedge pays along each pair of paths: its value and all its claims' payouts. Each
     /// path must be one that its side can take.
     pub fn of_pairs(&self, pairs: &Pairs) -> Result<Vec<f64>> {
-        same_shape(
-            "the pairs",
-            (pairs.source().steps(), pairs.source().dim()),
-            "the hedge",
-            (self.source.steps(), self.source.dim()),
-        )?;
-        (0..pairs.count())
-            .map(|pair| self.of_pair(pairs, pair))
-            .collect()
+        let shape = (self.source.steps(), self.source.dim());
+        same_shape("the pairs", pairs.source().path_shape(), "the hedge", shape)?;
+        let of_pair = |pair: usize| self.of_pair(pairs, pair);
+        (0..pairs.count()).map(of_pair).collect()
     }
 
     fn of_pair(&self, pairs: &Pairs, pair: usize) -> Result<f64> {
         let mut total = self.value;
         let mut nodes = NodePair::ROOT;
         for step in 0..self.source.steps() {
-            let (source_payouts, target_payouts) = self.payouts_at(step, nodes);
-            let source = Branch::taken(&self.source, step, nodes.source, pairs.source(), pair);
-            let source = source.ok_or_else(|| impossible("source", pairs.source(), pair, step))?;
-            let target = Branch::taken(&self.target, step, nodes.target, pairs.target(), pair);
-            let target = target.ok_or_else(|| impossible("target", pairs.target(), pair, step))?;
-            total += source_payouts[source.place] + target_payouts[target.place];
-            nodes.source = source.child;
-            nodes.target = target.child;
+            // Moves one side's node along its path, and gives the payout there.
+            let take = |side: usize, node: &mut usize, payouts: &[f64]| -> Result<f64> {
+                let process = [&self.source, &self.target][side];
+                let state = pairs.sides()[side].state(pair, step);
+                let children = process.layers[step].kernel(*node).children;
+                let place = children.partition_point(|&child| process.state(step, child) < state);
+                let is_reached = |child: &&usize| process.state(step, **child) == state;
+                let child = children.get(place).filter(is_reached);
+                *node = *child.ok_or_else(|| impossible(SIDES[side], state, pair, step))?;
+                Ok(payouts[place])
+            };
+            let (source, target) = self.payouts_at(step, nodes);
+            total += take(0, &mut nodes.source, source)? + take(1, &mut nodes.target, target)?;
         }
         Ok(total)
     }
@@ -148,18 +149,8 @@ impl Hedge {
         let Some((source, target)) = from else {
             return Ok(NodePair::ROOT);
         };
-        within(
-            "the source's node",
-            source,
-            0,
-            self.source.nodes(step - 1) - 1,
-        )?;
-        within(
-            "the target's node",
-            target,
-            0,
-            self.target.nodes(step - 1) - 1,
-        )?;
+        self.source.check_node("source", step - 1, source)?;
+        self.target.check_node("target", step - 1, target)?;
         Ok(NodePair { source, target })
     }
 
@@ -213,34 +204,9 @@ fn is_complete(side: &FiniteProcess) -> bool {
     side.nodes(0) == 1 && (1..side.steps()).all(all_have)
 }
 
-/// One of a node's children.
-struct Branch {
-    /// Its place among them.
-    place: usize,
-    child: usize,
-}
-
-impl Branch {
-    /// The branch that a path takes into `step`, if the parent has it.
-    fn taken(
-        side: &FiniteProcess,
-        step: usize,
-        parent: usize,
-        paths: &Paths,
-        path: usize,
-    ) -> Option<Self> {
-        let state = paths.state(path, step);
-        let children = side.layers[step].kernel(parent).children;
-        let place = children.partition_point(|&child| side.state(step, child) < state);
-        let child = *children.get(place)?;
-        (side.state(step, child) == state).then_some(Self { place, child })
-    }
-}
-
-fn impossible(side: &str, paths: &Paths, path: usize, step: usize) -> crate::Error {
+fn impossible(side: &str, state: &[f64], pair: usize, step: usize) -> crate::Error {
     input!(
-        "the {side} of pair {path} moves to {:?} at step {step}, which the hedged {side} never \
-         does from there; give its own paths, rounded to the same grid",
-        paths.state(path, step)
+        "the {side} of pair {pair} moves to {state:?} at step {step}, which the hedged {side} \
+         never does from there; give its own paths, rounded to the same grid"
     )
 }

@@ -44,57 +44,33 @@ pub(super) fn replicating_holding(
         scales.push(if largest > 0.0 { largest } else { 1.0 });
     }
 
-    // Gains and payouts both have mean zero, so it is enough to match their differences.
-    let mut equations = Equations::new(side.dim());
+    // Gains and payouts both have mean zero, so it is enough to match their differences. The
+    // Gram–Schmidt method gives the shortest holding that does.
+    let mut holding = vec![0.0; side.dim()];
+    let mut axes: Vec<Vec<f64>> = Vec::new();
     for (other_move, payout) in moves.iter().zip(payouts).skip(1) {
         let direction = divided(&difference(other_move, &moves[0]), &scales);
-        equations.add(&direction, payout - payouts[0])?;
+        let axis = new_part(&direction, &axes)?;
+        // A move along the new axis leaves the earlier equations true.
+        let missing = payout - payouts[0] - dot(&holding, &direction);
+        add_scaled(&mut holding, missing / dot(&axis, &direction), &axis);
+        axes.push(axis);
     }
-    Some(divided(&equations.solution, &scales))
+    Some(divided(&holding, &scales))
 }
 
 fn divided(values: &[f64], scales: &[f64]) -> Vec<f64> {
-    values
-        .iter()
-        .zip(scales)
-        .map(|(value, scale)| value / scale)
-        .collect()
+    let each = values.iter().zip(scales);
+    each.map(|(value, scale)| value / scale).collect()
 }
 
-/// The shortest solution of independent linear equations, by the Gram–Schmidt method.
-struct Equations {
-    solution: Vec<f64>,
-    /// Orthogonal, and spanning the directions so far.
-    axes: Vec<Vec<f64>>,
-}
-
-impl Equations {
-    fn new(unknowns: usize) -> Self {
-        Self {
-            solution: vec![0.0; unknowns],
-            axes: Vec::new(),
-        }
+/// The part of a direction that is orthogonal to the `axes`, unless it is a mix of them.
+fn new_part(direction: &[f64], axes: &[Vec<f64>]) -> Option<Vec<f64>> {
+    let mut part = direction.to_vec();
+    for axis in axes {
+        let overlap = dot(&part, axis) / dot(axis, axis);
+        add_scaled(&mut part, -overlap, axis);
     }
-
-    /// Makes solution · direction = value. Fails if the direction is a mix of the earlier ones.
-    fn add(&mut self, direction: &[f64], value: f64) -> Option<()> {
-        let mut new_part = direction.to_vec();
-        for axis in &self.axes {
-            let overlap = dot(&new_part, axis) / dot(axis, axis);
-            add_scaled(&mut new_part, -overlap, axis);
-        }
-        let new_share = (dot(&new_part, &new_part) / dot(direction, direction)).sqrt();
-        if new_share.is_nan() || new_share < LEAST_NEW_SHARE {
-            return None;
-        }
-        // A move along the new part leaves the earlier equations true.
-        let missing = value - dot(&self.solution, direction);
-        add_scaled(
-            &mut self.solution,
-            missing / dot(&new_part, direction),
-            &new_part,
-        );
-        self.axes.push(new_part);
-        Some(())
-    }
+    let share = (dot(&part, &part) / dot(direction, direction)).sqrt();
+    (share >= LEAST_NEW_SHARE).then_some(part)
 }

@@ -179,12 +179,8 @@ impl Synthetic {
     }
 
     fn check_family(&self, other: &Self) -> Result<()> {
-        same_shape(
-            "this process",
-            (self.steps, self.dim()),
-            "the other",
-            (other.steps, other.dim()),
-        )?;
+        let [own, others] = [self, other].map(|process| (process.steps, process.dim()));
+        same_shape("this process", own, "the other", others)?;
         require!(
             self.phi == other.phi
                 && self.regimes.len() == other.regimes.len()

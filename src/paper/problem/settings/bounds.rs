@@ -90,9 +90,7 @@ impl Bounds {
     }
 
     fn names(&self, column: &str) -> bool {
-        self.column
-            .as_ref()
-            .is_some_and(|own| own.to_lowercase() == column.to_lowercase())
+        self.column.as_deref().map(str::to_lowercase) == Some(column.to_lowercase())
     }
 
     /// What `all` say about one coordinate.
