@@ -157,10 +157,8 @@ impl<'a> Chart<'a> {
             line(&[(left, y), (right, y)], GRID_COLOUR)?;
             line(&[(left - TICK_LENGTH, y), (left, y)], FRAME_COLOUR)?;
         }
-        line(
-            &[(left, top), (left, bottom), (right, bottom)],
-            FRAME_COLOUR,
-        )
+        let axes = [(left, top), (left, bottom), (right, bottom)];
+        line(&axes, FRAME_COLOUR)
     }
 
     /// The title, and the names and the ticks of both axes.
@@ -202,22 +200,14 @@ impl<'a> Chart<'a> {
         };
         let furthest = self.cell.right - text.width() / 2.0;
         let middle = self.across(tick.position).min(furthest);
-        Label::new(
-            text,
-            Anchor::Middle,
-            middle,
-            self.frame.bottom + X_TICK_BASELINE,
-        )
+        let baseline = self.frame.bottom + X_TICK_BASELINE;
+        Label::new(text, Anchor::Middle, middle, baseline)
     }
 
     fn y_tick(&self, tick: &Tick) -> Label {
         let baseline = self.down(tick.position) + HALF_HEIGHT;
-        Label::new(
-            number(tick),
-            Anchor::End,
-            self.frame.left - TICK_CLEARANCE,
-            baseline,
-        )
+        let end = self.frame.left - TICK_CLEARANCE;
+        Label::new(number(tick), Anchor::End, end, baseline)
     }
 
     /// Where on the page a position of the horizontal axis is.

@@ -4,18 +4,15 @@ use crate::support::store::spreadsheet_text;
 
 /// Text that is safe inside an HTML element or a quoted attribute.
 pub fn escape_html(text: &str) -> String {
-    escape(text, |character| html_entity(character).map(str::to_owned))
-}
-
-fn html_entity(character: char) -> Option<&'static str> {
-    match character {
+    let entity = |character: char| match character {
         '&' => Some("&amp;"),
         '<' => Some("&lt;"),
         '>' => Some("&gt;"),
         '"' => Some("&quot;"),
         '\'' => Some("&#39;"),
         _ => None,
-    }
+    };
+    escape(text, |character| entity(character).map(str::to_owned))
 }
 
 pub(super) fn escape_markdown(text: &str) -> String {
@@ -48,10 +45,6 @@ pub(super) fn escape(text: &str, replacement: impl Fn(char) -> Option<String>) -
 }
 
 /// A space in place of a control character, which would break a table's row and which XML forbids.
-pub(super) fn printable(character: char) -> char {
-    if character.is_control() {
-        ' '
-    } else {
-        character
-    }
+pub(super) fn printable(letter: char) -> char {
+    if letter.is_control() { ' ' } else { letter }
 }

@@ -68,22 +68,19 @@ impl Size {
         let width = (on_screen / scale).round();
 
         let cells = Vec::from_iter(panels.iter().map(|panel| least_cell(panel, notation)));
-        let least_width = cells
-            .iter()
-            .map(|cell| cell.0)
-            .fold(NARROWEST_PANEL, f32::max);
+        let widths = cells.iter().map(|cell| cell.0);
+        let least_width = widths.fold(NARROWEST_PANEL, f32::max);
         let columns = fitting_columns(panels.len(), columns, (width / least_width) as usize);
         let mut by_shape = HEIGHT_PER_WIDTH * width / columns as f32;
         if panels.len() <= columns {
             by_shape = by_shape.max(SINGLE_ROW_HEIGHT);
         }
         let wanted = cells.iter().map(|cell| cell.1).fold(by_shape, f32::max);
+        let height = wanted.clamp(*PANEL_HEIGHTS.start(), *PANEL_HEIGHTS.end());
         Ok(Layout {
             columns,
             width: width as i32,
-            panel_height: wanted
-                .clamp(*PANEL_HEIGHTS.start(), *PANEL_HEIGHTS.end())
-                .ceil() as i32,
+            panel_height: height.ceil() as i32,
             scale: Some(on_screen / width),
         })
     }

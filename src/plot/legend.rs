@@ -1,5 +1,6 @@
 //! The legend below a grid of panels. Sizes are in screen pixels.
 
+use itertools::Itertools;
 use plotters::prelude::*;
 
 use super::palette::Palette;
@@ -35,19 +36,12 @@ pub(super) fn entries(
     top: i32,
     notation: Notation,
 ) -> Vec<Entry<'_>> {
-    let mut entries: Vec<Entry<'_>> = Vec::new();
+    let mut entries = Vec::new();
     let mut left = INDENT;
     let mut middle = top + ROW / 2;
-    let all_series = panels
-        .iter()
-        .flat_map(|panel| panel.series.iter().enumerate());
-    for (place, series) in all_series {
-        let is_listed = entries
-            .iter()
-            .any(|entry| entry.series.label == series.label);
-        if series.label.is_empty() || is_listed {
-            continue;
-        }
+    let all_series = panels.iter().flat_map(|own| own.series.iter().enumerate());
+    let labelled = all_series.filter(|(_, series)| !series.label.is_empty());
+    for (place, series) in labelled.unique_by(|(_, series)| &series.label) {
         let room = (width - 2 * INDENT - LABEL_OFFSET) as f32;
         let text = Text::new(&series.label, notation).fitted(room);
         let entry_width = LABEL_OFFSET + text.width().ceil() as i32;

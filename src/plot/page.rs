@@ -14,7 +14,7 @@ use super::palette::Palette;
 use super::panel::Panel;
 use super::pen::Drawn;
 use super::text::{Anchor, Label, Notation, Text};
-use crate::support::error::{Error, Result};
+use crate::support::error::Error;
 
 // A caption runs nearly from edge to edge.
 const CAPTION_LINE: i32 = 17;
@@ -65,11 +65,7 @@ impl<'a> Page<'a> {
     }
 
     /// Draws all but the text.
-    pub fn draw<B: DrawingBackend>(&self, backend: B, zoom: i32) -> Result<()> {
-        self.draw_shapes(backend, zoom).map_err(failure)
-    }
-
-    fn draw_shapes<B: DrawingBackend>(&self, backend: B, zoom: i32) -> Drawn<B> {
+    pub fn draw<B: DrawingBackend>(&self, backend: B, zoom: i32) -> Drawn<B> {
         let page = backend.into_drawing_area();
         page.fill(&WHITE)?;
         for chart in &self.charts {
@@ -86,13 +82,9 @@ impl<'a> Page<'a> {
         let mut labels: Vec<Label> = self.charts.iter().flat_map(Chart::labels).collect();
         labels.extend(self.legend.iter().map(Entry::label));
         for (line, text) in (1..).zip(self.caption.clone()) {
+            let start = CAPTION_MARGIN as f32;
             let baseline = (self.caption_top + line * CAPTION_LINE) as f32;
-            labels.push(Label::new(
-                text,
-                Anchor::Start,
-                CAPTION_MARGIN as f32,
-                baseline,
-            ));
+            labels.push(Label::new(text, Anchor::Start, start, baseline));
         }
         labels.retain(|label| label.text.width() > 0.0);
         labels
@@ -103,13 +95,13 @@ fn charts<'a>(panels: &'a [Panel], layout: &Layout, notation: Notation) -> Vec<C
     let columns = layout.columns;
     let width = layout.width as f32 / columns as f32;
     let height = layout.panel_height as f32;
-    let mut tick_rooms = vec![0.0_f32; columns];
-    for (place, panel) in panels.iter().enumerate() {
-        let room = &mut tick_rooms[place % columns];
-        *room = room.max(tick_room(panel, height));
-    }
-    let mut charts = Vec::new();
-    for (place, panel) in panels.iter().enumerate() {
+    let room_in = |column: usize| {
+        let own = panels.iter().skip(column).step_by(columns);
+        own.map(|panel| tick_room(panel, height))
+            .fold(0.0, f32::max)
+    };
+    let rooms = Vec::from_iter((0..columns).map(room_in));
+    let chart = |(place, panel): (usize, &'a Panel)| {
         let left = (place % columns) as f32 * width;
         let top = (place / columns) as f32 * height;
         let cell = Bounds {
@@ -118,14 +110,9 @@ fn charts<'a>(panels: &'a [Panel], layout: &Layout, notation: Notation) -> Vec<C
             right: left + width,
             bottom: top + height,
         };
-        charts.push(Chart::new(
-            panel,
-            cell,
-            tick_rooms[place % columns],
-            notation,
-        ));
-    }
-    charts
+        Chart::new(panel, cell, rooms[place % columns], notation)
+    };
+    panels.iter().enumerate().map(chart).collect()
 }
 
 pub(super) fn failure(error: impl Display) -> Error {

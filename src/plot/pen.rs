@@ -83,32 +83,18 @@ impl Pen {
 
     /// Draws the series through these pixels. An area is filled down to the height `floor`.
     pub fn draw<B: DrawingBackend>(&self, area: &Area<B>, at: Vec<Pixel>, floor: i32) -> Drawn<B> {
+        let broken = |line: Vec<Pixel>, dash: i32, gap: i32| {
+            DashedPathElement::new(line, dash * self.zoom, gap * self.zoom, self.stroke())
+        };
         match (self.mark, at.as_slice()) {
             (_, []) => Ok(()),
             (Mark::Area, _) => area.draw(&self.filled_under(&at, floor)),
             // A line through one point would not show.
             (Mark::Points, _) | (_, [_]) => at.iter().try_for_each(|&at| self.marker(area, at)),
             (Mark::Line, _) => area.draw(&PathElement::new(at, self.stroke())),
-            (Mark::Dashed, _) => self.broken_line(area, &at, DASH, DASH_GAP),
-            (Mark::Dotted, _) => self.broken_line(area, &at, DOT, DOT_GAP),
+            (Mark::Dashed, _) => area.draw(&broken(at, DASH, DASH_GAP)),
+            (Mark::Dotted, _) => area.draw(&broken(at, DOT, DOT_GAP)),
         }
-    }
-
-    fn broken_line<B: DrawingBackend>(
-        &self,
-        area: &Area<B>,
-        line: &[Pixel],
-        dash: i32,
-        gap: i32,
-    ) -> Drawn<B> {
-        let line = line.iter().copied();
-        let zoom = self.zoom;
-        area.draw(&DashedPathElement::new(
-            line,
-            dash * zoom,
-            gap * zoom,
-            self.stroke(),
-        ))
     }
 
     pub fn error_bar<B: DrawingBackend>(&self, area: &Area<B>, ends: [Pixel; 2]) -> Drawn<B> {

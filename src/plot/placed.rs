@@ -114,24 +114,3 @@ fn crossing(line: &[Position], limit: f64) -> Vec<Position> {
     }
     points
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn stretches(series: Series) -> Vec<Vec<Position>> {
-        let panel = Panel::new("", "", "").with_x_limits(0.0, 3.5);
-        Placed::new(&series, &panel.with_y_limits(0.0, 1.0)).stretches
-    }
-
-    #[test]
-    fn each_mark_is_cut_at_the_limits() {
-        let tent = [(0.0, 0.0), (2.0, 2.0), (4.0, 0.0)];
-        let rising = vec![(0.0, 0.0), (1.0, 1.0)];
-        let falling = vec![(3.0, 1.0), (3.5, 0.5)];
-        let filled = [&rising[..], &[(2.0, 1.0)], &falling].concat();
-        assert_eq!(stretches(Series::line("", tent)), [rising, falling]);
-        assert_eq!(stretches(Series::area("", tent)), [filled]);
-        assert_eq!(stretches(Series::points("", tent)), [[(0.0, 0.0)]]);
-    }
-}

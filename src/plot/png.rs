@@ -25,10 +25,8 @@ pub(super) fn render(page: &Page<'_>) -> Result<Vec<u8>> {
         height,
         zoom: zoom as f32,
     };
-    page.draw(
-        BitMapBackend::with_buffer(&mut image.samples, (width, height)),
-        zoom,
-    )?;
+    let backend = BitMapBackend::with_buffer(&mut image.samples, (width, height));
+    page.draw(backend, zoom).map_err(failure)?;
     for label in page.labels() {
         image.write(&label);
     }
@@ -100,10 +98,8 @@ fn glyphs(label: &Label, zoom: f32) -> Vec<OutlinedGlyph> {
         let mut along = span.start - label.lead();
         for character in span.string.chars() {
             let origin = point(zoom * along, -zoom * span.rise);
-            let glyph = FONT
-                .glyph_id(character)
-                .with_scale_and_position(scale, origin);
-            glyphs.extend(FONT.outline_glyph(glyph));
+            let glyph = FONT.glyph_id(character);
+            glyphs.extend(FONT.outline_glyph(glyph.with_scale_and_position(scale, origin)));
             along += span.size * advance(character);
         }
     }

@@ -6,6 +6,7 @@ use super::series::Series;
 use crate::paper::metrics::adjacent_correlations;
 use crate::solve::Solution;
 use crate::support::error::{Result, input, within};
+use crate::support::nn::descent::HistoryPoint;
 use crate::support::paths::{Pairs, Paths};
 use crate::support::stats::{quantile, sorted, variance};
 
@@ -126,9 +127,7 @@ pub fn cost_bounds(solution: &Solution) -> Figure {
     let cost = Series::points("cost ± 2 standard errors", [(0.0, solution.cost)])
         .with_errors([2.0 * solution.standard_error()]);
     let independent = level("independent", solution.independent_cost);
-    let lower_bound = solution
-        .lower_bound
-        .map(|bound| level("lower bound", bound));
+    let lower_bound = solution.lower_bound.map(|own| level("lower bound", own));
     Panel::new("Cost and its bounds", "", "expected total cost")
         .with_categories(&[""])
         .with(cost)
@@ -146,38 +145,27 @@ pub fn cost_by_step(solution: &Solution) -> Figure {
 
 /// The batches' cost during training and, for Algorithm 1, their negative log-likelihood.
 pub fn training_curve(solution: &Solution) -> Figure {
-    let mut panels = vec![cost_curve(solution)];
-    panels.extend(likelihood_curve(solution));
-    Figure::new(panels.len(), panels)
-}
-
-fn cost_curve(solution: &Solution) -> Panel {
     let history = &solution.history;
-    let title = if history.is_empty() {
-        "No training was needed"
-    } else {
-        "Transport cost"
+    let curve = |value: fn(&HistoryPoint) -> Option<f64>| {
+        let point = |own: &HistoryPoint| Some((own.iteration as f64, value(own)?));
+        Vec::from_iter(history.iter().filter_map(point))
     };
-    let batches = history
-        .iter()
-        .map(|point| (point.iteration as f64, point.cost));
-    let end = history.last().map_or(1.0, |point| point.iteration as f64);
+    let (title, end) = match history.last() {
+        Some(last) => ("Transport cost", last.iteration as f64),
+        None => ("No training was needed", 1.0),
+    };
     let level = [(0.0, solution.cost), (end, solution.cost)];
-    Panel::new(title, "iteration", "cost")
-        .with(Series::line("training batches", batches))
-        .with(Series::dashed("final cost", level))
-}
-
-fn likelihood_curve(solution: &Solution) -> Option<Panel> {
-    let points: Vec<(f64, f64)> = solution
-        .history
-        .iter()
-        .filter_map(|point| Some((point.iteration as f64, point.negative_log_likelihood?)))
-        .collect();
-    if points.is_empty() {
-        return None;
+    let costs = Panel::new(title, "iteration", "cost")
+        .with(Series::line(
+            "training batches",
+            curve(|own| Some(own.cost)),
+        ))
+        .with(Series::dashed("final cost", level));
+    let penalties = curve(|own| own.negative_log_likelihood);
+    if penalties.is_empty() {
+        return costs.figure();
     }
     let title = "KL term, plus a constant";
     let axes = Panel::new(title, "iteration", "negative log-likelihood");
-    Some(axes.with(Series::line("", points)))
+    Figure::new(2, vec![costs, axes.with(Series::line("", penalties))])
 }

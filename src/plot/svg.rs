@@ -4,7 +4,7 @@ use plotters::prelude::SVGBackend;
 
 use super::escape::escape_html;
 use super::layout::CM_PER_PIXEL;
-use super::page::Page;
+use super::page::{Page, failure};
 use super::text::{Anchor, Label, TEXT_SIZE, Text};
 use crate::support::error::Result;
 
@@ -37,10 +37,8 @@ pub(super) fn render(page: &Page<'_>) -> Result<String> {
 fn shapes(page: &Page<'_>) -> Result<String> {
     let zoom = page.scale.map_or(1, |_| PRINT_ZOOM);
     let mut document = String::new();
-    page.draw(
-        SVGBackend::with_string(&mut document, page.size(zoom)),
-        zoom,
-    )?;
+    let backend = SVGBackend::with_string(&mut document, page.size(zoom));
+    page.draw(backend, zoom).map_err(failure)?;
     let (_start_tag, rest) = document.split_once('>').unwrap_or_default();
     let inside = rest.trim_end().trim_end_matches("</svg>");
     let unzoom = (zoom as f32).recip();

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::iter::once;
 
+use itertools::Itertools;
+
 use super::escape::{escape_csv, escape_html, escape_markdown};
 use super::latex::escape_latex;
 use super::notebook;
@@ -120,8 +122,7 @@ fn texts<Cell: ToString>(cells: impl IntoIterator<Item = Cell>) -> Vec<String> {
 }
 
 fn joined(cells: &[String], write: impl Fn(&str) -> String, separator: &str) -> String {
-    let written: Vec<String> = cells.iter().map(|cell| write(cell)).collect();
-    written.join(separator)
+    cells.iter().map(|cell| write(cell)).join(separator)
 }
 
 fn html_row(cells: &[String], tag: &str) -> String {

@@ -219,35 +219,3 @@ impl Label {
         }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn strings(text: &Text) -> Vec<String> {
-        text.spans().into_iter().map(|span| span.string).collect()
-    }
-
-    #[test]
-    fn only_a_closed_script_is_read_and_only_on_request() {
-        let read = |string, notation| strings(&Text::new(string, notation));
-        assert_eq!(
-            read("J_{β} k^{−α}", Notation::Scripts),
-            ["J", "β", " k", "−α"]
-        );
-        assert_eq!(read("a_b ^é_{c", Notation::Scripts), ["a_b ^é_{c"]);
-        assert_eq!(read("J_{β}", Notation::Plain), ["J_{β}"]);
-    }
-
-    #[test]
-    fn wrapped_lines_fit_and_lose_nothing_but_spaces() {
-        let string = "some words, and averyveryveryverylongone at the end";
-        let text = Text::new(string, Notation::Plain);
-        for room in (12..300).step_by(7).map(|room| room as f32) {
-            let lines = text.wrapped(room);
-            assert!(lines.iter().all(|line| line.width() <= room), "{room}");
-            let joined: String = lines.iter().flat_map(strings).collect();
-            assert_eq!(joined.replace(' ', ""), string.replace(' ', ""));
-        }
-    }
-}

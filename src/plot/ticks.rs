@@ -60,22 +60,3 @@ fn decimal(value: f64, decimals: i32) -> String {
 fn power(exponent: i32) -> String {
     format!("10^{{{}}}", decimal(exponent.into(), 0))
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_ticks_of_an_axis_have_one_form() {
-        let small = evenly_spaced(&[-5e-4, 0.0, 5e-4, 1e-3], 5e-4);
-        assert_eq!(small, ["−0.0005", "0", "0.0005", "0.0010"]);
-        let tiny = evenly_spaced(&[5e-8, 1e-7], 5e-8);
-        assert_eq!(tiny, ["0.5×10^{−7}", "1.0×10^{−7}"]);
-        assert_eq!(logarithmic(&[-2.0, 0.0, 2.0]), ["0.01", "1", "100"]);
-        assert_eq!(logarithmic(&[0.0, 6.0]), ["10^{0}", "10^{6}"]);
-        assert_eq!(
-            logarithmic(&[5e5_f64.log10(), 6.0]),
-            ["5×10^{5}", "1×10^{6}"]
-        );
-    }
-}

@@ -44,12 +44,9 @@ pub(super) fn add_latents(page: &mut Page, fits: [&SideFit; 2]) -> Result<()> {
 }
 
 fn quantiles(latents: &Latents) -> Panel {
-    let random = latents
-        .values
-        .values
-        .iter()
-        .filter(|&&latent| latent != 0.0);
-    let values = sorted(random.copied().chain([0.0]).collect());
+    let all = latents.values.values.iter().copied();
+    let random = all.filter(|&latent| latent != 0.0);
+    let values = sorted(random.chain([0.0]).collect());
     let normals = (-QUARTERS..=QUARTERS).map(|quarter| f64::from(quarter) / 4.0);
     let point = |u: f64| (u, quantile(&values, normal::cdf(u)));
     Panel::new("quantiles", "standard normal", "latent")

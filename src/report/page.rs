@@ -35,11 +35,8 @@ impl Page {
 
     /// Starts a section that `#anchor` links to.
     pub fn heading(&mut self, anchor: &str, text: &str) {
-        self.body += &format!(
-            "<h2 id=\"{}\">{}</h2>\n",
-            escape_html(anchor),
-            escape_html(text)
-        );
+        let anchor = escape_html(anchor);
+        self.body += &format!("<h2 id=\"{anchor}\">{}</h2>\n", escape_html(text));
     }
 
     /// Adds a paragraph.

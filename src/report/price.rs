@@ -7,16 +7,13 @@ use crate::paper::problem::{Problem, SIDES};
 use crate::plot::{self, Figure, Panel, Series, Table};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
+use crate::support::parallel;
 use crate::support::paths::{Pairs, Paths};
 use crate::support::rng::derive;
 use crate::support::stats::{quantile, sorted};
 
 /// The pairs that are sampled for each end. More would smooth the curves, and slow the page down.
-const SAMPLED: Budget = Budget {
-    values: 1 << 20,
-    fewest: 256,
-    most: 10_000,
-};
+const SAMPLED: Budget = Budget::new(1 << 20, 256..=10_000);
 /// Points in a cloud: enough to show its shape, and few enough for a small file.
 const SHOWN_POINTS: usize = 1200;
 /// Whole pairs of paths, and quantiles of the payoff, that are drawn for each end.
@@ -37,21 +34,15 @@ struct End<'a> {
 pub fn price_page(title: &str, problem: &Problem, interval: &PriceInterval) -> Result<Page> {
     let count = SAMPLED.paths(problem.steps() * problem.dim());
     let seed = derive(interval.lower.solution.seed, "report", 0);
-    let sample = |price: &Price| price.solution.coupling().sample(count, seed);
-    let ends = [
-        End {
-            name: "lower end",
-            colour: 0,
-            price: &interval.lower,
-            pairs: sample(&interval.lower)?,
-        },
-        End {
-            name: "upper end",
-            colour: 1,
-            price: &interval.upper,
-            pairs: sample(&interval.upper)?,
-        },
-    ];
+    let ends = parallel::try_both(|end| {
+        let price = [&interval.lower, &interval.upper][end];
+        Ok(End {
+            name: ["lower end", "upper end"][end],
+            colour: end,
+            price,
+            pairs: price.solution.coupling().sample(count, seed)?,
+        })
+    })?;
 
     let mut page = Page::new(title);
     page.paragraph(&format!(
@@ -89,7 +80,7 @@ fn prices(interval: &PriceInterval, [lower, upper]: &[End<'_>; 2]) -> Panel {
             .with_errors([2.0 * end.price.standard_error])
             .colour(end.colour)
     };
-    let outer_bound = |(end, place): (&End<'_>, f64)| {
+    let outer_bound = |end: &End<'_>, place: f64| {
         let bound = end.price.outer_bound()?;
         Some(Series::dashed("", [(place - 0.3, bound), (place + 0.3, bound)]).colour(end.colour))
     };
@@ -98,11 +89,8 @@ fn prices(interval: &PriceInterval, [lower, upper]: &[End<'_>; 2]) -> Panel {
         .with(point(lower, 0.0))
         .with(Series::points("", [(1.0, interval.independent())]).colour(2))
         .with(point(upper, 2.0))
-        .with_all(
-            [(lower, 0.0), (upper, 2.0)]
-                .into_iter()
-                .filter_map(outer_bound),
-        )
+        .with_all(outer_bound(lower, 0.0))
+        .with_all(outer_bound(upper, 2.0))
 }
 
 fn payoff_quantiles(problem: &Problem, ends: &[End<'_>; 2]) -> Result<Panel> {
@@ -158,7 +146,7 @@ fn add_marginals(page: &mut Page, problem: &Problem, pairs: &Pairs, seed: u64) -
         "The prices rest on a model of each side, which should follow the data. The first \
          coordinate is shown; the report of `bicausal fit` has more checks.",
     );
-    for (side, model) in [pairs.source(), pairs.target()].into_iter().enumerate() {
+    for (side, model) in pairs.sides().into_iter().enumerate() {
         let data = data_of(problem, side, pairs.count(), seed)?;
         let samples = [("data", &data), ("model", model)];
         page.figure(&plot::marginals(&samples, 0)?.titled(SIDES[side]))?;

@@ -14,11 +14,7 @@ use crate::support::rng::derive;
 use crate::support::stats::{range, variance};
 
 /// The paths that the figures show. More would smooth the histograms, and slow the page down.
-const SAMPLED: Budget = Budget {
-    values: 1 << 21,
-    fewest: 64,
-    most: 20_000,
-};
+const SAMPLED: Budget = Budget::new(1 << 21, 64..=20_000);
 /// Marginals are drawn for this many coordinates. More would make a page too long to read.
 const SHOWN_COORDINATES: usize = 4;
 /// Whole paths in one panel: enough to show their spread, and few enough to follow each.
@@ -44,25 +40,20 @@ pub fn solution_page(title: &str, problem: &Problem, solution: &Solution) -> Res
     let count = SAMPLED.paths(problem.steps() * problem.dim());
     let seed = derive(solution.seed, "report", 0);
     let pairs = solution.coupling().sample(count, seed)?;
-    let sides = [
-        Compared {
-            name: SIDES[0],
-            fit: &solution.source_fit,
-            data: data_of(problem, 0, count, seed)?,
-            model: pairs.source(),
-        },
-        Compared {
-            name: SIDES[1],
-            fit: &solution.target_fit,
-            data: data_of(problem, 1, count, seed)?,
-            model: pairs.target(),
-        },
-    ];
+    let compared = |side: usize| -> Result<Compared<'_>> {
+        Ok(Compared {
+            name: SIDES[side],
+            fit: solution.fits()[side],
+            data: data_of(problem, side, count, seed)?,
+            model: pairs.sides()[side],
+        })
+    };
+    let sides = [compared(0)?, compared(1)?];
 
     let mut page = Page::new(title);
     add_introduction(&mut page, problem, solution);
     add_cost(&mut page, solution)?;
-    add_latents(&mut page, [&solution.source_fit, &solution.target_fit])?;
+    add_latents(&mut page, solution.fits())?;
     add_whole_paths(&mut page, &sides)?;
     add_marginals(&mut page, &sides)?;
     add_correlations(&mut page, &sides)?;
@@ -100,10 +91,8 @@ fn add_introduction(page: &mut Page, problem: &Problem, solution: &Solution) {
 fn add_cost(page: &mut Page, solution: &Solution) -> Result<()> {
     page.heading("cost", "Cost");
     page.table(&Table::of_summary(["figure", "value"], &solution.summary()));
-    page.figure(&side_by_side([
-        plot::cost_bounds(solution),
-        plot::cost_by_step(solution),
-    ]))
+    let figures = [plot::cost_bounds(solution), plot::cost_by_step(solution)];
+    page.figure(&side_by_side(figures))
 }
 
 fn add_whole_paths(page: &mut Page, sides: &[Compared<'_>; 2]) -> Result<()> {
@@ -172,9 +161,8 @@ fn some_paths(side: &Compared<'_>) -> [Panel; 2] {
 
 fn evenly_chosen(paths: &Paths) -> Vec<Vec<f64>> {
     let chosen = paths.iter().step_by(paths.count().div_ceil(SHOWN_PATHS));
-    chosen
-        .map(|path| path.iter().step_by(paths.dim()).copied().collect())
-        .collect()
+    let first_coordinate = |path: &[f64]| path.iter().step_by(paths.dim()).copied().collect();
+    chosen.map(first_coordinate).collect()
 }
 
 fn spread_by_step(side: &Compared<'_>) -> Panel {
@@ -209,8 +197,5 @@ fn add_correlations(page: &mut Page, sides: &[Compared<'_>; 2]) -> Result<()> {
 }
 
 fn side_by_side(figures: [Figure; 2]) -> Figure {
-    Figure::new(
-        2,
-        figures.into_iter().flat_map(Figure::into_panels).collect(),
-    )
+    Figure::new(2, figures.map(Figure::into_panels).concat())
 }

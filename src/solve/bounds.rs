@@ -13,11 +13,7 @@ use crate::support::stats::{mean, sorted};
 use crate::support::units::Scaling;
 
 /// The pairs that price random pairing, to about 0.3%.
-const PAIRED: Budget = Budget {
-    values: 1 << 22,
-    fewest: 16,
-    most: 1 << 18,
-};
+const PAIRED: Budget = Budget::new(1 << 22, 16..=262_144);
 
 /// No coupling of these paths costs less than the best one for each step and coordinate alone.
 pub(super) fn lower_bound(cost: &Cost, source: &Paths, target: &Paths) -> Option<f64> {

@@ -15,17 +15,9 @@ use crate::support::rng::derive;
 use crate::support::stats::{mean, variance};
 
 /// The fewest pairs that evaluate a cost, which take a few hundredths of a second.
-const LEAST: Budget = Budget {
-    values: 1 << 21,
-    fewest: 256,
-    most: 1 << 14,
-};
+const LEAST: Budget = Budget::new(1 << 21, 256..=16_384);
 /// The most, which take a few seconds.
-const MOST: Budget = Budget {
-    values: 1 << 26,
-    fewest: 1024,
-    most: 1 << 20,
-};
+const MOST: Budget = Budget::new(1 << 26, 1024..=1_048_576);
 /// The pilot that measures the cost's variance is one part in this many of the fewest.
 const PILOT_PART: usize = 4;
 /// Pairs are drawn until their error is this share of the sampling error, to which it then adds 8%.

@@ -19,11 +19,7 @@ use crate::support::stats::{difference, mean, standard_error};
 use crate::support::warning::Warning;
 
 /// The pairs that are drawn again. They keep their noise, so few do.
-const REDRAWN: Budget = Budget {
-    values: 1 << 16,
-    fewest: 256,
-    most: 4096,
-};
+const REDRAWN: Budget = Budget::new(1 << 16, 256..=4096);
 /// A change matters if it is this share of the result, and this many of its standard errors. It
 /// tends to be overstated, since the kernel already mimics a part of any pattern.
 const SHARE_OF_RESULT: f64 = 0.15;

@@ -39,11 +39,7 @@ const SIMILAR_SHARES: f64 = 2.0;
 /// Dates decide the runs only if no run then holds more than this share of a side.
 const LARGEST_RUN: f64 = 0.25;
 /// The pairs that each cost is taken on. Their noise is mostly common to all runs, so few do.
-const PRICED: Budget = Budget {
-    values: 1 << 14,
-    fewest: 256,
-    most: 4096,
-};
+const PRICED: Budget = Budget::new(1 << 14, 256..=4096);
 
 /// The standard error of the cost of `coupling`, as far as a first-order change shows it.
 pub(super) fn sampling_error(task: &Task<'_>, coupling: &Coupling) -> Result<f64> {

@@ -104,15 +104,6 @@ mod tests {
     use crate::support::error::input;
 
     #[test]
-    fn results_keep_the_order_of_their_items() {
-        assert_eq!(
-            map(0..1000, |k| k * k),
-            Vec::from_iter((0..1000).map(|k| k * k))
-        );
-        assert_eq!(join(|| "first", || 2), ("first", 2));
-    }
-
-    #[test]
     fn the_error_is_that_of_the_first_item_that_fails() {
         let work = |k: usize| {
             if k % 100 == 99 {

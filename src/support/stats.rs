@@ -158,24 +158,3 @@ pub(crate) fn show_with_error(value: f64, error: f64) -> String {
     };
     format!("{shown} ± {}", show_roughly(error))
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn sorting_keeps_the_order_of_numbers() {
-        let rising = [
-            f64::NEG_INFINITY,
-            -1e300,
-            -2.0,
-            -1e-310,
-            0.0,
-            1e-310,
-            1.5,
-            f64::INFINITY,
-        ];
-        let shuffled = [5, 0, 7, 3, 1, 6, 2, 4].map(|place| rising[place]);
-        assert_eq!(sorted(shuffled.to_vec()), rising);
-    }
-}

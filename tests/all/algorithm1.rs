@@ -1,5 +1,7 @@
 //! Algorithm 1, step by step: its estimators, its baselines, its updates and its coupling.
 
+use bicausal::candle_core::{Device, Tensor, Var};
+use bicausal::candle_nn::{AdamW, Optimizer, ParamsAdamW};
 use bicausal::process::{Process, Synthetic};
 use bicausal::settings::{Backend, ControlVariates, Estimator, Optimiser, Schedule};
 use bicausal::train::{Algorithm1, Gradient};
@@ -202,6 +204,34 @@ fn plain_sgd_follows_its_schedule() {
             assert_near(found, expected, 1e-12);
         }
     }
+}
+
+#[test]
+fn adam_agrees_with_candle_nns() -> bicausal::Result<()> {
+    let mut settings = small(ControlVariates::Off);
+    settings.algorithm1.schedule = Schedule::Constant;
+    settings.algorithm1.step_size = 0.1;
+    let mut learner = Algorithm1::new(&martingale(1, 2), &settings)?;
+    let theirs = Var::new(learner.parameters(), &Device::Cpu)?;
+    let parameters = ParamsAdamW {
+        lr: 0.1,
+        eps: 0.0,
+        weight_decay: 0.0,
+        ..Default::default()
+    };
+    let mut optimiser = AdamW::new(vec![theirs.clone()], parameters)?;
+
+    let mut gradient = learner.estimate(0)?;
+    for seed in 0..50 {
+        gradient.total = normals(gradient.total.len(), seed);
+        learner.update(&gradient)?;
+        let slopes = Tensor::new(&gradient.total[..], &Device::Cpu)?;
+        optimiser.backward_step(&theirs.mul(&slopes)?.sum_all()?)?;
+    }
+    for (&our, their) in learner.parameters().iter().zip(theirs.to_vec1()?) {
+        assert_near(our, their, 1e-12);
+    }
+    Ok(())
 }
 
 /// Every pair of scalars from −`reach` up to `reach`, `spacing` apart.

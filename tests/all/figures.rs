@@ -62,6 +62,59 @@ fn figure_titled(title: &str) -> Figure {
     panel.figure()
 }
 
+/// Each text of a figure in turn, with a caret before a superscript.
+fn texts(figure: &Figure) -> Vec<String> {
+    let svg = figure
+        .svg()
+        .unwrap()
+        .replace("<tspan dy=\"-", "^<tspan dy=\"-");
+    let without_tags = |line: &str| line.split(['<', '>']).step_by(2).collect();
+    let elements = svg.lines().filter(|line| line.starts_with("<text"));
+    elements.map(without_tags).collect()
+}
+
+#[test]
+fn the_ticks_of_an_axis_have_one_form() {
+    let axes = || Panel::new("", "", "").with_categories(&[""]);
+    let linear = |low, high| texts(&axes().with_y_limits(low, high).figure());
+    let logarithmic = |low, high| texts(&axes().log_y().with_y_limits(low, high).figure());
+    assert_eq!(linear(-5e-4, 1e-3), ["−0.0005", "0", "0.0005", "0.0010"]);
+    assert_eq!(linear(0.0, 1.5e-7)[1..3], ["0.5×10^−7", "1.0×10^−7"]);
+    assert_eq!(logarithmic(0.01, 100.0), ["0.01", "0.1", "1", "10", "100"]);
+    assert_eq!(logarithmic(1e3, 1e6), ["10^3", "10^4", "10^5", "10^6"]);
+    assert_eq!(logarithmic(2e5, 2e6)[1..3], ["5×10^5", "1×10^6"]);
+}
+
+#[test]
+fn each_mark_is_cut_at_the_limits() {
+    let drawn = |series: Vec<Series>| {
+        let axes = Panel::new("", "", "")
+            .with_x_limits(0.0, 3.5)
+            .with_y_limits(0.0, 1.0);
+        let in_one_colour = series.into_iter().map(|own| own.colour(0));
+        axes.with_all(in_one_colour).figure().svg().unwrap()
+    };
+    let tent = [(0.0, 0.0), (2.0, 2.0), (4.0, 0.0)];
+    let rising = [(0.0, 0.0), (1.0, 1.0)];
+    let falling = [(3.0, 1.0), (3.5, 0.5)];
+    let filled = [&rising[..], &[(2.0, 1.0)], &falling].concat();
+    for (whole, inside) in [
+        (
+            Series::line("", tent),
+            vec![Series::line("", rising), Series::line("", falling)],
+        ),
+        (Series::area("", tent), vec![Series::area("", filled)]),
+        (
+            Series::points("", tent),
+            vec![Series::points("", [(0.0, 0.0)])],
+        ),
+    ] {
+        let cut = drawn(vec![whole]);
+        assert_eq!(cut, drawn(inside));
+        assert_ne!(cut, drawn(vec![Series::points("", [(9.5, 9.5)])]));
+    }
+}
+
 #[test]
 fn a_name_gets_scripts_only_on_request() {
     let plain = figure_titled("J_{β<1} k^{2}");
@@ -75,6 +128,9 @@ fn a_name_gets_scripts_only_on_request() {
     );
     assert!(set.png().unwrap() != plain.png().unwrap());
     assert!(set.pdf().unwrap() != plain.pdf().unwrap());
+
+    let unclosed = figure_titled("a_b ^é_{c").with_scripts();
+    assert_eq!(texts(&unclosed)[0], "a_b ^é_{c");
 }
 
 #[test]
@@ -83,6 +139,16 @@ fn a_long_caption_is_kept_whole() {
     let svg = figure.svg().unwrap();
     assert_eq!(svg.matches("word").count(), 200);
     assert!(svg.lines().filter(|line| line.contains("word")).count() >= 10);
+
+    // A word that is longer than a line is broken. No letter here is narrower than 10 pixels.
+    let caption = format!("mm, {} m", "m".repeat(100));
+    for centimetres in [4.0, 6.5, 12.0] {
+        let figure = figure_titled("").with_width(centimetres);
+        let lines = texts(&figure.clone().with_caption(&caption)).split_off(texts(&figure).len());
+        let most_letters = (centimetres / 2.54 * 96.0 / 10.0) as usize;
+        assert!(lines.iter().all(|line| line.len() <= most_letters));
+        assert_eq!(lines.concat().replace(' ', ""), caption.replace(' ', ""));
+    }
 }
 
 #[test]

@@ -1,11 +1,14 @@
 //! The formula language, through `Cost`.
 
 use bicausal::exact::{FiniteProcess, backward_induction};
-use bicausal::{Cost, Pairs, Paths};
+use bicausal::settings::{ControlVariates, Estimator};
+use bicausal::train::Algorithm1;
+use bicausal::{Cost, Pairs, Paths, Problem};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::common::{assert_near, assert_refused, noise};
+use crate::algorithm1::{shaken, small};
+use crate::common::{assert_near, assert_refused, dot, moved, noise, normals};
 
 fn value(formula: &str, x: f64, y: f64) -> f64 {
     formula.parse::<Cost>().unwrap().value(3, &[x], &[y])
@@ -14,6 +17,72 @@ fn value(formula: &str, x: f64, y: f64) -> f64 {
 fn pair(source: &[f64], target: &[f64]) -> Pairs {
     let path = |values: &[f64]| Paths::from_rows(&[values]).unwrap();
     Pairs::new(path(source), path(target)).unwrap()
+}
+
+/// A problem whose gradient comes from the derivatives of `cost`, and the settings that ask for it.
+fn pathwise(side: &Paths, cost: Cost) -> (Problem, bicausal::Settings) {
+    let mut settings = small(ControlVariates::Off);
+    settings.estimator = Some(Estimator::Pathwise);
+    settings.algorithm1.batch = 16;
+    (
+        Problem::new(side.clone(), side.clone(), cost).unwrap(),
+        settings,
+    )
+}
+
+#[test]
+fn the_derivatives_of_costs_and_payoffs_match_finite_differences() {
+    const SHIFT: f64 = 1e-6;
+    let of_steps = [
+        "sin(x1 * y2) + abs(x2 - y1) - cos(n * y1)",
+        "max(x1, y1, 0.3) * min(x2, -y2) / (2 + x1^2)",
+        "sqrt((x1 - y1)^2 + (x2 - y2)^2) + log(1 + exp(x1))",
+        "(1 + x1^2)^y1 + 2^x2 + (x2 - y2)^3 + (n > 1) * y2",
+    ];
+    let of_paths = Cost::payoff("highest(x1 - y1) * mean(x2) + 2 * sum(n * y2) - lowest(y1) * x1");
+    for cost in of_steps.map(str::parse).into_iter().chain([of_paths]) {
+        let (problem, settings) = pathwise(&noise(50, 4, 2, 0), cost.unwrap());
+        let mut learner = shaken(&problem, &settings);
+        let weights = learner.parameters().to_vec();
+        let gradient = learner.estimate(0).unwrap().value;
+        for seed in 10..13 {
+            let direction = normals(weights.len(), seed);
+            let mut cost_at = |by: f64| {
+                learner
+                    .set_parameters(&moved(&weights, by, &direction))
+                    .unwrap();
+                learner.estimate(0).unwrap().cost
+            };
+            let slope = (cost_at(SHIFT) - cost_at(-SHIFT)) / (2.0 * SHIFT);
+            assert_near(
+                dot(&gradient, &direction),
+                slope,
+                1e-5 * (1.0 + slope.abs()),
+            );
+        }
+    }
+}
+
+#[test]
+fn jumps_and_cusps_have_no_gradient_and_kinks_a_finite_one() {
+    // Both sides stay at 1, which is on every kink.
+    let still = Paths::from_rows(&[[1.0, 1.0]; 2]).unwrap();
+    let gradient = |text: &str| {
+        let (problem, settings) = pathwise(&still, text.parse()?);
+        Algorithm1::new(&problem, &settings)?.estimate(0)
+    };
+    for text in [
+        "x > y",
+        "sqrt(abs(x - y))",
+        "abs(x - y)^0.5",
+        "x * (y == 1)",
+    ] {
+        assert_refused(gradient(text), &["no gradient"]);
+    }
+    for text in ["abs(x - y)", "sqrt((x - y)^2)", "abs(x - y)^1.5"] {
+        let slopes = gradient(text).unwrap().value;
+        assert!(slopes.iter().all(|&slope| slope == 0.0), "{text}");
+    }
 }
 
 #[test]

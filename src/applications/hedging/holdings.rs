@@ -22,11 +22,7 @@ use crate::support::rng::Rng;
 use crate::support::stats::{add_scaled, dot, mean};
 
 /// The pairs behind each nudge. More would lessen the noise, which is about 0.005 for a call.
-const NUDGED: Budget = Budget {
-    values: 1 << 21,
-    fewest: 2048,
-    most: 1 << 15,
-};
+const NUDGED: Budget = Budget::new(1 << 21, 2048..=32_768);
 /// A latent is nudged this far either way. Further is less noisy at a jump, and blurs the slope.
 const NUDGE: f64 = 0.25;
 /// The cells of a payment's transport problem.

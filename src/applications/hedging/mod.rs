@@ -32,11 +32,7 @@ const NO_SUPERHEDGE: &str = "the holdings are only the linear part of each step'
 /// Ends that cross by this many of their Monte Carlo errors do not do so by chance.
 const CROSSING: f64 = 4.0;
 /// The pairs that show the error of the independent price.
-const PAIRED: Budget = Budget {
-    values: 1 << 20,
-    fewest: 256,
-    most: 1 << 16,
-};
+const PAIRED: Budget = Budget::new(1 << 20, 256..=65_536);
 
 /// One end of the interval of prices.
 #[derive(Clone, Debug, Serialize)]

@@ -13,16 +13,8 @@ use crate::support::units::QuantileMap;
 
 /// The paths that show a kernel's quantiles, and those that show its means. More would leave less
 /// noise in what is mended, and take longer.
-const FOR_QUANTILES: Budget = Budget {
-    values: 1 << 21,
-    fewest: 256,
-    most: 1 << 16,
-};
-const FOR_MEANS: Budget = Budget {
-    values: 1 << 21,
-    fewest: 1024,
-    most: 1 << 17,
-};
+const FOR_QUANTILES: Budget = Budget::new(1 << 21, 256..=65_536);
+const FOR_MEANS: Budget = Budget::new(1 << 21, 1024..=131_072);
 /// How a mean follows the drift is measured by a shift of this many of a move's deviations.
 const TRIAL_SHIFT: f64 = 0.1;
 /// And a drift moves by at most this many, so that a mean which hardly follows it does no harm.

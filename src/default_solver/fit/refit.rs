@@ -31,11 +31,7 @@ use crate::support::rng::Rng;
 use crate::support::units::Scaling;
 
 /// The paths whose latents are tested. More would show fainter patterns, which seldom matter.
-const TESTED: Budget = Budget {
-    values: 1 << 16,
-    fewest: 256,
-    most: 1 << 12,
-};
+const TESTED: Budget = Budget::new(1 << 16, 256..=4_096);
 /// With fewer paths than this, half of them fit nothing worth testing.
 const FEWEST_TESTED: usize = 40;
 /// A latent counts as at most this large, so that one surprise is not a pattern.

@@ -48,11 +48,7 @@ const MOST_DISCRETE_VALUES: usize = 1 << 21;
 /// A side that took this long is worth a checkpoint.
 const CHECKPOINT_SECONDS: u64 = 5;
 /// The paths that a known kernel is aligned on. More would only refine where training starts.
-const ALIGNED: Budget = Budget {
-    values: 1 << 20,
-    fewest: 256,
-    most: 32_768,
-};
+const ALIGNED: Budget = Budget::new(1 << 20, 256..=32_768);
 
 /// One fitted side, with the linear-Gaussian approximation that the copula starts from.
 pub(crate) struct Fitted {

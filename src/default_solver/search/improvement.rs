@@ -33,11 +33,7 @@ const FUTURES: [f64; 2] = [1.0, -1.0];
 const TABLE_ENTRIES: usize = LATENTS * LATENTS;
 const PAIRS_PER_SITE: usize = TABLE_ENTRIES * FUTURES.len();
 /// The sites. More would find a gain in rarer pasts.
-const SITES: Budget = Budget {
-    values: 1 << 17,
-    fewest: 256,
-    most: 1024,
-};
+const SITES: Budget = Budget::new(1 << 17, 256..=1024);
 /// Sites whose pairs are drawn together.
 const SITES_TOGETHER: usize = 18;
 /// How near an assignment comes to the best one, as a share of a table's largest entry.

@@ -33,11 +33,7 @@ struct Pace {
 
 const THOROUGH: Pace = Pace {
     step_size: 1e-2,
-    half_batch: Budget {
-        values: 8192,
-        fewest: 32,
-        most: 256,
-    },
+    half_batch: Budget::new(8192, 32..=256),
     regulariser: 0.0,
 };
 const BRISK: Pace = Pace {

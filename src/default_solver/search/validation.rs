@@ -11,11 +11,7 @@ use crate::support::rng::derive;
 use crate::support::stats::{difference, mean, standard_error};
 
 /// The pairs that a copula is scored on. More tell closer costs apart, and take longer.
-const SCORED: Budget = Budget {
-    values: 1 << 19,
-    fewest: 256,
-    most: 16_384,
-};
+const SCORED: Budget = Budget::new(1 << 19, 256..=16_384);
 
 pub(super) struct Validation<'a> {
     pub task: &'a Task<'a>,

@@ -19,11 +19,7 @@ use crate::support::nn::network::{Mlp, Weights};
 use crate::support::store;
 
 /// One chunk of paths. A larger one spreads the cost of each call, and fits no cache.
-const CHUNK: Budget = Budget {
-    values: 1 << 19,
-    fewest: 8,
-    most: 2048,
-};
+const CHUNK: Budget = Budget::new(1 << 19, 8..=2048);
 
 /// A bi-causal law on pairs of paths.
 #[derive(Clone, Serialize, Deserialize)]

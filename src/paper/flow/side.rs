@@ -22,11 +22,7 @@ use crate::support::units::Scaling;
 
 /// One thread's part of a sample. A larger one spreads the cost of each call, and leaves fewer
 /// parts to share.
-const SAMPLED_TOGETHER: Budget = Budget {
-    values: 1 << 18,
-    fewest: 64,
-    most: 2048,
-};
+const SAMPLED_TOGETHER: Budget = Budget::new(1 << 18, 64..=2048);
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Side {

@@ -14,11 +14,7 @@ use crate::support::stats::sorted;
 
 /// The paths on which code is tried. More would notice a change to a rarer case, and delay the
 /// start.
-const TRIED: Budget = Budget {
-    values: 1 << 18,
-    fewest: 64,
-    most: 4096,
-};
+const TRIED: Budget = Budget::new(1 << 18, 64..=4096);
 
 pub(super) fn fingerprint(
     problem: &Problem,

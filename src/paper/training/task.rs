@@ -17,11 +17,7 @@ use crate::support::rng::derive;
 use crate::support::warning::Warning;
 
 /// The sample that replaces a simulator. The default solver fits it, and more would cost memory.
-const DEFAULT_POOL: Budget = Budget {
-    values: 1 << 24,
-    fewest: 64,
-    most: 2_000_000,
-};
+const DEFAULT_POOL: Budget = Budget::new(1 << 24, 64..=2_000_000);
 /// Algorithm 1 only takes its units from it.
 const ALGORITHM_1_POOL: Budget = Budget {
     values: 1 << 20,

@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use pdf_writer::types::{LineCapStyle, LineJoinStyle};
+use pdf_writer::types::LineCapStyle;
 use pdf_writer::{Content, Name};
 use plotters_backend::{BackendColor, BackendStyle, DrawingBackend, DrawingErrorKind};
 
@@ -10,37 +10,26 @@ use crate::plot::pen::Pixel;
 
 type Done = Result<(), DrawingErrorKind<Infallible>>;
 
-/// What the page calls the opacity at this place in its list.
-pub(super) fn opacity_name(place: usize) -> String {
-    format!("Opacity{place}")
+/// What the page calls an opacity.
+pub(super) fn opacity_name(opacity: f32) -> String {
+    format!("Opacity{opacity}")
 }
 
 pub(super) struct Shapes<'a> {
-    content: &'a mut Content,
+    pub content: &'a mut Content,
     /// Those used so far. The page has to declare each.
-    opacities: &'a mut Vec<f32>,
-    size: (u32, u32),
+    pub opacities: &'a mut Vec<f32>,
+    pub size: (u32, u32),
 }
 
-impl<'a> Shapes<'a> {
-    pub fn new(content: &'a mut Content, opacities: &'a mut Vec<f32>, size: (u32, u32)) -> Self {
-        content.set_line_join(LineJoinStyle::RoundJoin);
-        Self {
-            content,
-            opacities,
-            size,
-        }
-    }
-
+impl Shapes<'_> {
     fn set_colour(&mut self, colour: BackendColor) {
         let opacity = colour.alpha as f32;
-        let known = self.opacities.iter().position(|&other| other == opacity);
-        let place = known.unwrap_or_else(|| {
+        if !self.opacities.contains(&opacity) {
             self.opacities.push(opacity);
-            self.opacities.len() - 1
-        });
-        self.content
-            .set_parameters(Name(opacity_name(place).as_bytes()));
+        }
+        let name = opacity_name(opacity);
+        self.content.set_parameters(Name(name.as_bytes()));
 
         let [red, green, blue] = <[u8; 3]>::from(colour.rgb).map(|part| f32::from(part) / 255.0);
         self.content.set_stroke_rgb(red, green, blue);
@@ -97,37 +86,15 @@ impl DrawingBackend for Shapes<'_> {
         Ok(())
     }
 
-    fn draw_rect<S: BackendStyle>(
-        &mut self,
-        (left, top): Pixel,
-        (right, bottom): Pixel,
-        style: &S,
-        is_filled: bool,
-    ) -> Done {
-        let outline = [
-            (left, top),
-            (right, top),
-            (right, bottom),
-            (left, bottom),
-            (left, top),
-        ];
-        if is_filled {
-            self.fill_polygon(outline, style)
-        } else {
-            self.draw_path(outline, style)
-        }
+    /// No figure has a hollow rectangle.
+    fn draw_rect<S: BackendStyle>(&mut self, from: Pixel, to: Pixel, style: &S, _: bool) -> Done {
+        self.fill_polygon([from, (to.0, from.1), to, (from.0, to.1)], style)
     }
 
     /// A disc is a line of no length with round ends. No figure has a hollow circle.
-    fn draw_circle<S: BackendStyle>(
-        &mut self,
-        centre: Pixel,
-        radius: u32,
-        style: &S,
-        _is_filled: bool,
-    ) -> Done {
+    fn draw_circle<S: BackendStyle>(&mut self, at: Pixel, radius: u32, style: &S, _: bool) -> Done {
         self.set_colour(style.color());
-        self.stroke([centre, centre], 2 * radius, LineCapStyle::RoundCap);
+        self.stroke([at, at], 2 * radius, LineCapStyle::RoundCap);
         Ok(())
     }
 

@@ -1,12 +1,13 @@
 //! Puts a page's shapes, text and font together.
 
+use pdf_writer::types::LineJoinStyle;
 use pdf_writer::{Content, Name, Pdf, Rect, Ref, Str};
 
 use super::backend::{Shapes, opacity_name};
 use super::font::Subset;
 use super::stream::write_compressed;
 use crate::plot::layout::POINTS_PER_PIXEL;
-use crate::plot::page::Page;
+use crate::plot::page::{Page, failure};
 use crate::plot::text::Label;
 use crate::support::error::Result;
 
@@ -53,7 +54,13 @@ fn draw_shapes(page: &Page<'_>, content: &mut Content) -> Result<Vec<f32>> {
     let mut opacities = Vec::new();
     content.save_state();
     content.transform([unzoom, 0.0, 0.0, unzoom, 0.0, 0.0]);
-    page.draw(Shapes::new(content, &mut opacities, page.size(ZOOM)), ZOOM)?;
+    content.set_line_join(LineJoinStyle::RoundJoin);
+    let shapes = Shapes {
+        content,
+        opacities: &mut opacities,
+        size: page.size(ZOOM),
+    };
+    page.draw(shapes, ZOOM).map_err(failure)?;
     content.restore_state();
     Ok(opacities)
 }
@@ -81,8 +88,8 @@ fn describe_page(pdf: &mut Pdf, paper: Rect, opacities: &[f32]) {
     let mut resources = page.resources();
     resources.fonts().pair(FONT, FIRST_OF_FONT);
     let mut states = resources.ext_g_states();
-    for (place, &opacity) in opacities.iter().enumerate() {
-        let name = opacity_name(place);
+    for &opacity in opacities {
+        let name = opacity_name(opacity);
         let mut state = states.insert(Name(name.as_bytes())).dict();
         state.pair(Name(b"CA"), opacity).pair(Name(b"ca"), opacity);
     }

@@ -14,11 +14,7 @@ use crate::support::rng::Rng;
 use crate::support::stats::{range, sorted, variance};
 
 /// The paths that show each step's law. More would lessen the bound's error.
-const SAMPLED: Budget = Budget {
-    values: 1 << 22,
-    fewest: 4096,
-    most: 1 << 18,
-};
+const SAMPLED: Budget = Budget::new(1 << 22, 4096..=262_144);
 /// The pairs of cells that all steps share, and the fewest and the most cells of one side. A payoff
 /// can gain about one cell's probability at each step.
 const CELL_PAIRS: f64 = 4e6;

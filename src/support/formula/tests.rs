@@ -1,64 +1,7 @@
-//! Derivatives against finite differences, and a changed step against the whole path priced again.
+//! What a formula's shape says of it: its running values, and its range.
 
-use super::Interval;
-use super::{Formula, Payoff};
+use super::{Formula, Interval, Payoff};
 use crate::support::rng::Rng;
-
-#[test]
-fn gradients_match_finite_differences() {
-    const SHIFT: f64 = 1e-6;
-    let mut rng = Rng::new(0, "test", 0);
-    for text in [
-        "sin(x1 * y2) + abs(x2 - y1) - cos(n * y1)",
-        "max(x1, y1, 0.3) * min(x2, -y2) / (2 + x1^2)",
-        "sqrt((x1 - y1)^2 + (x2 - y2)^2) + log(1 + exp(x1))",
-        "(1 + x1^2)^y1 + 2^x2 + (x2 - y2)^3 + (n > 1) * y2",
-    ] {
-        let formula = Formula::of_step(text).unwrap();
-        for _ in 0..50 {
-            let point = rng.normals(4);
-            let mut gradient = [f64::NAN; 4];
-            assert!(formula.gradient(2, [&point[..2], &point[2..]], &mut gradient));
-            for (i, slope) in gradient.into_iter().enumerate() {
-                let moved = |by: f64| {
-                    let mut moved = point.clone();
-                    moved[i] += by;
-                    formula.value(2, [&moved[..2], &moved[2..]])
-                };
-                let expected = (moved(SHIFT) - moved(-SHIFT)) / (2.0 * SHIFT);
-                assert!(
-                    (slope - expected).abs() < 1e-5 * (1.0 + expected.abs()),
-                    "{text}"
-                );
-            }
-        }
-    }
-}
-
-#[test]
-fn jumps_and_cusps_have_no_gradient_and_kinks_a_finite_one() {
-    let mut gradient = [0.0; 2];
-    for text in [
-        "x > y",
-        "sqrt(abs(x - y))",
-        "abs(x - y)^0.5",
-        "x * (y == 1)",
-    ] {
-        let formula = Formula::of_step(text).unwrap();
-        assert!(
-            !formula.gradient(0, [&[1.0], &[2.0]], &mut gradient),
-            "{text}"
-        );
-    }
-    for text in ["abs(x - y)", "sqrt((x - y)^2)", "abs(x - y)^1.5"] {
-        let formula = Formula::of_step(text).unwrap();
-        assert!(
-            formula.gradient(0, [&[1.0], &[1.0]], &mut gradient),
-            "{text}"
-        );
-        assert_eq!(gradient, [0.0; 2], "{text}");
-    }
-}
 
 #[test]
 fn only_tallies_that_do_not_add_up_are_carried() {
@@ -75,30 +18,6 @@ fn only_tallies_that_do_not_add_up_are_carried() {
 }
 
 #[test]
-fn changing_one_step_changes_the_payoff_as_pricing_it_again_does() {
-    const STEPS: usize = 6;
-    let text = "highest(x - y) * mean(x) + 2 * sum(n * y) - lowest(y) * x";
-    let payoff = Payoff::new(Formula::of_path(text).unwrap());
-    let total = |source: &[f64], target: &[f64]| -> f64 {
-        let mut running = payoff.start();
-        let pay = |n: usize| payoff.pay(n, STEPS, [&source[n..=n], &target[n..=n]], &mut running);
-        (0..STEPS).map(pay).map(Result::unwrap).sum()
-    };
-    let mut rng = Rng::new(0, "test", 1);
-    for step in (0..STEPS).cycle().take(60) {
-        let source = rng.normals(STEPS);
-        let target = rng.normals(STEPS);
-        let mut changed = source.clone();
-        changed[step] = 2.0 * rng.normal();
-        let variation = payoff.vary([&source, &target], 1).unwrap();
-        let with = |x: f64| variation.with(step, [&[x], &[target[step]]]).unwrap();
-        let found = with(changed[step]) - with(source[step]);
-        let expected = total(&changed, &target) - total(&source, &target);
-        assert!((found - expected).abs() < 1e-10, "{found} for {expected}");
-    }
-}
-
-#[test]
 fn a_range_holds_every_value_within_its_box() {
     let texts = [
         "abs(x - y) < 0.3",
@@ -107,7 +26,7 @@ fn a_range_holds_every_value_within_its_box() {
         "max(sin(3 * x), cos(y)) * min(x, -y)",
         "exp(x) ^ y + sqrt(abs(x)) - log(abs(y)) + 1 / x + y ^ -2",
     ];
-    let mut rng = crate::support::rng::Rng::new(0, "test", 0);
+    let mut rng = Rng::new(0, "test", 0);
     for formula in texts.map(|text| Formula::of_step(text).unwrap()) {
         for _ in 0..2000 {
             // Halves make ties, and ends that are exactly zero.

@@ -197,29 +197,6 @@ const AFFINE_SPLINE: Spline = Spline {
 };
 
 #[test]
-fn splines_invert_with_the_right_slope_also_far_outside_their_range() -> Result<()> {
-    let parameters = random(AFFINE_SPLINE.parameters(), 200, 1.5, 1);
-    let row = |x: &Tensor, row: usize| -> Result<Tensor> {
-        Ok(AFFINE_SPLINE
-            .forward()
-            .apply(x, &parameters)?
-            .narrow(0, row, 1)?)
-    };
-    let value = |x: &Tensor| row(x, 0);
-    let log_slope = |x: &Tensor| row(x, 1);
-    for scale in [2.0, 50.0, 1e6] {
-        let x = random(1, 200, scale, 0);
-        let back = AFFINE_SPLINE.inverse().apply(&value(&x)?, &parameters)?;
-        assert_tensors_close(&back, &x, 1e-8);
-
-        let step = 1e-7 * scale;
-        let rise = (value(&(&x + step)?)? - value(&(&x - step)?)?)?;
-        assert_tensors_close(&log_slope(&x)?, &(rise / (2.0 * step))?.log()?, 1e-4);
-    }
-    Ok(())
-}
-
-#[test]
 fn conditioned_splines_in_both_directions() -> Result<()> {
     let spline = Spline {
         bins: 3,
@@ -291,16 +268,6 @@ fn row_products_over_several_runs() -> Result<()> {
     let expected = entries(&matrix.matmul(&matrix.t()?)?)?;
     let found = row_products(&matrix.to_dtype(DType::F32)?)?;
     assert_close(&found, &expected, IN_SINGLE_PRECISION);
-    Ok(())
-}
-
-#[test]
-fn zero_parameters_give_the_identity() -> Result<()> {
-    let x = random(1, 50, 3.0, 0);
-    let parameters = random(AFFINE_SPLINE.parameters(), 50, 0.0, 1);
-    let output = AFFINE_SPLINE.forward().apply(&x, &parameters)?;
-    let log_slopes = x.zeros_like()?;
-    assert_tensors_close(&output, &stack(&[x, log_slopes])?, 1e-12);
     Ok(())
 }
 

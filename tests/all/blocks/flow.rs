@@ -18,18 +18,34 @@ fn entries(tensor: &Tensor) -> Vec<f64> {
 #[test]
 fn the_splines_slope_is_its_derivative_and_its_inverse_undoes_it() {
     let spline = Spline::new(5).unwrap();
-    let x = (random(40, 2, 0) * 3.0).unwrap();
-    let parameters = random(40, 2 * spline.parameters(), 1);
-    let at = |by: f64| spline.forward(&(&x + by).unwrap(), &parameters).unwrap();
-    let (y, log_slopes) = at(0.0);
+    let parameters = (random(200, 2 * spline.parameters(), 1) * 1.5).unwrap();
+    for scale in [2.0, 50.0, 1e6] {
+        let x = (random(200, 2, 0) * scale).unwrap();
+        let at = |by: f64| spline.forward(&(&x + by).unwrap(), &parameters).unwrap();
+        let (y, log_slopes) = at(0.0);
 
-    let rises = moved(&entries(&at(1e-7).0), -1.0, &entries(&at(-1e-7).0));
-    for (rise, log_slope) in rises.iter().zip(entries(&log_slopes)) {
-        assert_near((rise / 2e-7).ln(), log_slope, 1e-5);
+        let step = 1e-8 * scale;
+        let rises = moved(&entries(&at(step).0), -1.0, &entries(&at(-step).0));
+        for (rise, log_slope) in rises.iter().zip(entries(&log_slopes)) {
+            assert_near((0.5 * rise / step).ln(), log_slope, 1e-5);
+        }
+        let back = spline.inverse(&y, &parameters).unwrap();
+        assert!(squared_distance_between(&entries(&back), &entries(&x)) < 1e-16);
     }
-    let back = spline.inverse(&y, &parameters).unwrap();
-    assert!(squared_distance_between(&entries(&back), &entries(&x)) < 1e-16);
-    assert_mentions(spline.forward(&x, &random(40, 3, 0)), "[40, 28]");
+    assert_mentions(
+        spline.forward(&random(40, 2, 0), &random(40, 3, 0)),
+        "[40, 28]",
+    );
+}
+
+#[test]
+fn zero_parameters_give_the_identity() {
+    let spline = Spline::new(8).unwrap();
+    let x = (random(50, 1, 0) * 3.0).unwrap();
+    let zeros = random(50, spline.parameters(), 0).zeros_like().unwrap();
+    let (y, log_slopes) = spline.forward(&x, &zeros).unwrap();
+    assert!(squared_distance_between(&entries(&y), &entries(&x)) < 1e-24);
+    assert!(entries(&log_slopes).iter().all(|own| own.abs() < 1e-12));
 }
 
 #[test]

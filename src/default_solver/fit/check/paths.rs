@@ -17,11 +17,7 @@ use crate::support::rng::Rng;
 use crate::support::stats::{add_scaled, mean, mean_of, range, variance};
 
 /// The paths that are sampled. More would see rarer paths.
-const SAMPLED: Budget = Budget {
-    values: 1 << 20,
-    fewest: 64,
-    most: 20_000,
-};
+const SAMPLED: Budget = Budget::new(1 << 20, 64..=20_000);
 /// Sampled values may span this many times the data's range. A normal law spans under three times
 /// the range of only ten of its values.
 const MOST_REACH: f64 = 4.0;
