@@ -1,36 +1,17 @@
-//! Paths, pairs and training curves as polars frames.
+//! Paths and training curves as polars frames.
 
 use polars::prelude::{DataFrame, PolarsResult, Series};
 
 use super::container::frame::unreadable;
 use super::long_table::LongTable;
 use super::written::Column;
-use crate::paper::problem::SIDES;
 use crate::support::error::Result;
 use crate::support::nn::descent::HistoryPoint;
-use crate::support::paths::{Pairs, Paths};
+use crate::support::paths::Paths;
 
 /// The paths as a long polars table: `path`, `step`, then one column for each coordinate.
 pub fn to_frame(paths: &Paths) -> Result<DataFrame> {
     frame_of(&LongTable::plain(false).columns(paths, 0))
-}
-
-/// Pairs as one long table: `path`, `step`, the source's columns and the target's. The names of
-/// those begin with `source_` and `target_`.
-pub fn pairs_to_frame(pairs: &Pairs) -> Result<DataFrame> {
-    let mut columns = Vec::new();
-    for (side, paths) in SIDES.into_iter().zip([pairs.source(), pairs.target()]) {
-        let mut own = LongTable::plain(false).columns(paths, 0).into_iter();
-        let path_and_step = Vec::from_iter(own.by_ref().take(2));
-        if columns.is_empty() {
-            columns = path_and_step;
-        }
-        for mut column in own {
-            column.name = format!("{side}_{}", column.name);
-            columns.push(column);
-        }
-    }
-    frame_of(&columns)
 }
 
 /// A training curve, with the columns `iteration`, `cost` and `negative_log_likelihood`.

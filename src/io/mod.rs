@@ -54,7 +54,7 @@ mod written;
 
 pub use crate::support::columns::check_column_order;
 pub use crate::support::time::{Calendar, Spacing, Time, TimeAxis};
-pub use frames::{history_to_frame, pairs_to_frame, to_frame};
+pub use frames::{history_to_frame, to_frame};
 pub use hedge::write_hedge;
 pub use options::{Align, Layout, ReadOptions};
 pub use pairing::pair_warnings;

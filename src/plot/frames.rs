@@ -1,4 +1,4 @@
-//! Between polars frames and the tables and series of a report.
+//! Polars frames as the tables and series of a report.
 
 use polars::prelude::{AnyValue, Column, DataFrame};
 
@@ -15,23 +15,6 @@ impl From<&DataFrame> for Table {
             table.push(frame.columns().iter().map(|column| cell(column, row)));
         }
         table
-    }
-}
-
-impl Table {
-    /// The table as a polars frame. A column becomes numbers if all its cells are numbers or empty.
-    /// Codes with leading zeros stay text.
-    pub fn to_frame(&self) -> Result<DataFrame> {
-        let mut columns = Vec::new();
-        for (place, name) in self.header().iter().enumerate() {
-            require!(
-                !self.header()[..place].contains(name),
-                "two columns are called {name:?}; a frame needs a name of its own for each"
-            );
-            let cells = Vec::from_iter(self.rows().iter().map(|row| row[place].as_str()));
-            columns.push(typed_column(name, &cells));
-        }
-        DataFrame::new_infer_height(columns).map_err(|error| input!("{error}"))
     }
 }
 
@@ -115,24 +98,4 @@ fn label_in(column: &Column, row: usize) -> String {
         AnyValue::Float64(number) => number.to_string(),
         _ => cell(column, row),
     }
-}
-
-fn typed_column(name: &str, cells: &[&str]) -> Column {
-    if let Some(whole) = parsed::<i64>(cells) {
-        Column::new(name.into(), whole)
-    } else if let Some(numbers) = parsed::<f64>(cells) {
-        Column::new(name.into(), numbers)
-    } else {
-        Column::new(name.into(), cells)
-    }
-}
-
-/// The cells' numbers, unless one of them is text. An empty cell has none.
-fn parsed<Number: std::str::FromStr>(cells: &[&str]) -> Option<Vec<Option<Number>>> {
-    let number = |cell: &&str| match cell.as_bytes() {
-        [] => Some(None),
-        [b'0', b'0'..=b'9', ..] => None,
-        _ => cell.parse().ok().map(Some),
-    };
-    cells.iter().map(number).collect()
 }

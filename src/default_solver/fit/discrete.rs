@@ -42,11 +42,13 @@ pub(super) fn spread_by_kernel(
     for (step, state) in sample.track(count)?.into_iter().enumerate() {
         let fresh = normals(sample.dim, count, DType::F32, rng)?;
         let innovations = stack(&flow.invert(scaling, &track, &state, &fresh)?.innovations)?;
-        let drawn =
-            (flow.linear.predict(&track, &state)? + flow.linear.colour(step, &innovations)?)?;
+        let noise = flow.linear.factors[step].times_tensor(&innovations)?;
+        let drawn = (flow.linear.predict(&track, &state)? + noise)?;
         for (i, row) in entries(&drawn)?.chunks(count).enumerate() {
             if scaling.is_discrete(step, i) {
-                unrounded.values[(step * sample.dim + i) * count..][..count].copy_from_slice(row);
+                unrounded
+                    .row_mut(step * sample.dim + i)
+                    .copy_from_slice(row);
             }
         }
         track.push(flow.observe(&track, state)?);

@@ -81,7 +81,7 @@ pub(super) fn keep_means(side: &mut Side, paths: &Paths, rng: &mut Rng) -> Resul
 fn shift(side: &mut Side, step: usize, deviations: &[f64]) {
     if let Flow::Triangular(flow) = &mut side.flow {
         for (i, by) in deviations.iter().enumerate() {
-            flow.linear.shift(step, i, by * flow.linear.spread(step, i));
+            flow.linear.offsets[step][i] += by * flow.linear.spread(step, i);
         }
     }
 }

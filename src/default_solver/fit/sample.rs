@@ -95,9 +95,9 @@ impl Sample {
 
     /// The linear prediction of `step`, for the first `count` paths.
     pub fn predictions(&self, linear: &Linear, step: usize, count: usize) -> Matrix {
-        let slopes = linear.slopes(step);
+        let slopes = &linear.slopes[step];
         let weights = Matrix::from_fn(self.dim, 1 + slopes.columns, |i, j| match j {
-            0 => linear.offset(step, i),
+            0 => linear.offsets[step][i],
             _ => slopes[(i, j - 1)],
         });
         weights.times(&self.regressors(step, &linear.lags, 0..count))
@@ -110,7 +110,8 @@ impl Sample {
         for step in 0..self.steps() {
             let mut residuals = outcomes.block(step * self.dim, 0, self.dim, count);
             residuals.add_scaled(-1.0, &self.predictions(linear, step, count));
-            values.extend(linear.whitening(step).times(&residuals).values);
+            let whitening = linear.factors[step].inverse_lower();
+            values.extend(whitening.times(&residuals).values);
         }
         Matrix::new(outcomes.rows, count, values)
     }

@@ -211,9 +211,6 @@ fn chain<'a>(
 ) -> Tangent {
     tapers.fold(Tangent::identity(x), |so_far, &taper| {
         let next = through(taper, so_far.value);
-        Tangent {
-            slope: so_far.slope * next.slope,
-            ..next
-        }
+        Tangent::new(next.value, so_far.slope * next.slope)
     })
 }

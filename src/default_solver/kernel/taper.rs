@@ -27,10 +27,8 @@ impl Taper {
             return Tangent::identity(x);
         }
         let excess = (x.abs() - self.knee) / self.width;
-        Tangent {
-            value: (self.knee + self.width * excess.ln_1p()).copysign(x),
-            slope: 1.0 / (1.0 + excess),
-        }
+        let size = self.knee + self.width * excess.ln_1p();
+        Tangent::new(size.copysign(x), 1.0 / (1.0 + excess))
     }
 
     pub fn undo(self, z: f64) -> Tangent {
@@ -41,9 +39,6 @@ impl Taper {
         let exponent = excess.min(LARGEST_EXPONENT);
         let slope = exponent.exp();
         let beyond = exponent.exp_m1() + slope * (excess - exponent);
-        Tangent {
-            value: (self.knee + self.width * beyond).copysign(z),
-            slope,
-        }
+        Tangent::new((self.knee + self.width * beyond).copysign(z), slope)
     }
 }

@@ -1,12 +1,11 @@
-//! Every flow, with random weights, inverts and has the density that its Jacobian implies.
+//! The kernel, with random weights, inverts and has the density that its Jacobian implies.
 
 use std::sync::Arc;
 
 use candle_core::{DType, Tensor, Var};
 
 use super::*;
-use crate::paper::flow::{CouplingFlow, Flow, Side};
-use crate::paper::problem::settings::Algorithm1Settings;
+use crate::paper::flow::{Flow, Side};
 use crate::support::autoregression::Linear;
 use crate::support::linalg::Matrix;
 use crate::support::nn::network::{Mlp, Weights};
@@ -27,19 +26,6 @@ fn shake(network: &mut Mlp, rng: &mut Rng) {
     network.weights = Weights::new(values, DType::F64).unwrap();
 }
 
-fn coupling_flow(dim: usize, rng: &mut Rng) -> Flow {
-    let settings = Algorithm1Settings {
-        layers: 3,
-        width: 8,
-        ..Default::default()
-    };
-    let mut flow = CouplingFlow::new(dim, &settings, rng).unwrap();
-    for layer in &mut flow.layers {
-        shake(layer, rng);
-    }
-    Flow::Coupling(flow)
-}
-
 /// Its innovation laws' networks have `extra_inputs` besides the time, the past and the prediction.
 fn triangular(steps: usize, dim: usize, extra_inputs: usize, rng: &mut Rng) -> Triangular {
     let data = Matrix::from_fn(steps * dim, 20, |_, _| rng.normal());
@@ -58,10 +44,6 @@ fn triangular(steps: usize, dim: usize, extra_inputs: usize, rng: &mut Rng) -> T
         law.table = Some(Arc::new(Table::of_quantiles(&sorted(rng.normals(200)))));
     }
     flow
-}
-
-fn triangular_flow(dim: usize, rng: &mut Rng) -> Flow {
-    Flow::Triangular(triangular(2, dim, 0, rng))
 }
 
 fn volatile_flow(steps: usize, dim: usize, rng: &mut Rng) -> Flow {
@@ -151,13 +133,11 @@ fn assert_inverts(side: &Side, size: f64, rng: &mut Rng) {
 
 #[test]
 fn flows_invert_with_the_right_log_determinant_also_far_outside_the_splines() {
-    for (kind, build) in [coupling_flow, triangular_flow].into_iter().enumerate() {
-        for dim in 1..=3 {
-            let mut rng = Rng::new(kind as u64, "flow", dim);
-            let side = side_of(build(dim, &mut rng), 2, dim);
-            for size in [1.0, 4.0, 300.0].repeat(10) {
-                assert_inverts(&side, size, &mut rng);
-            }
+    for dim in 1..=3 {
+        let mut rng = Rng::new(1, "flow", dim);
+        let side = side_of(Flow::Triangular(triangular(2, dim, 0, &mut rng)), 2, dim);
+        for size in [1.0, 4.0, 300.0].repeat(10) {
+            assert_inverts(&side, size, &mut rng);
         }
     }
 }
@@ -191,16 +171,10 @@ fn gradients_pass_through_the_summary_of_the_past() {
         let point = rng.normals(DIM);
         let first = Var::from_tensor(&column(&point)).unwrap();
         let gradients = pull_back(&[(last_value(&first), column(&[1.0]))]).unwrap();
-        for (k, found) in entries(gradients.get(&first).unwrap())
-            .unwrap()
-            .into_iter()
-            .enumerate()
-        {
-            let expected = slope(
-                |point| entries(&last_value(&column(point))).unwrap()[0],
-                &point,
-                k,
-            );
+        let slopes = entries(gradients.get(&first).unwrap()).unwrap();
+        let value_at = |point: &[f64]| entries(&last_value(&column(point))).unwrap()[0];
+        for (k, found) in slopes.into_iter().enumerate() {
+            let expected = slope(value_at, &point, k);
             assert!(
                 (found - expected).abs() < 1e-6,
                 "{found} against {expected}"

@@ -57,7 +57,7 @@ impl Triangular {
     /// The flow with no innovation laws, which opens at the first random step. Where steps are
     /// alike, a first move from a fixed start is one of them, and needs no law of its own.
     pub fn gaussian(linear: Linear) -> Self {
-        let normal = vec![InnovationLaw::default(); linear.factor(0).rows];
+        let normal = vec![InnovationLaw::default(); linear.factors[0].rows];
         let are_alike = linear.sharing != Sharing::Nothing;
         Self {
             opening: if are_alike {
@@ -167,7 +167,7 @@ impl Triangular {
     pub fn generate(&self, scaling: &Scaling, past: &[Tensor], latent: &Tensor) -> Result<Tensor> {
         let prediction = self.linear.predict(past, latent)?;
         let innovations = self.draw_innovations(scaling, past, &prediction, latent)?;
-        let state = (prediction + self.linear.colour(past.len(), &innovations)?)?;
+        let state = (prediction + self.linear.factors[past.len()].times_tensor(&innovations)?)?;
         if scaling.has_coarse_grid() || !scaling.order.is_empty() {
             return self.observe(past, rounded(scaling, past, &state)?);
         }
@@ -235,7 +235,8 @@ impl Triangular {
         let step = past.len();
         let state = state.narrow(0, 0, self.dim())?;
         let prediction = self.linear.predict(past, &state)?;
-        let observed = self.linear.whiten(step, &(&state - &prediction)?)?;
+        let whitening = self.linear.factors[step].inverse_lower();
+        let observed = whitening.times_tensor(&(&state - &prediction)?)?;
         let mut latents = Vec::new();
         let mut innovations = Vec::new();
         let mut log_density = vec![0.0; state.dim(1)?];
@@ -283,7 +284,7 @@ impl Triangular {
     /// The z that takes the context's coordinate to `value`, given the earlier coordinates' z.
     fn innovation_at(&self, value: &Tensor, context: &InnovationContext<'_>) -> Result<Tensor> {
         let coordinate = context.earlier.len();
-        let weights = self.linear.factor(context.past.len()).row(coordinate);
+        let weights = self.linear.factors[context.past.len()].row(coordinate);
         let mut rest = (value - context.prediction.narrow(0, coordinate, 1)?)?;
         for (earlier, &weight) in context.earlier.iter().zip(weights) {
             rest = (rest - (earlier * weight)?)?;

@@ -41,14 +41,8 @@ impl Size {
     pub fn of_rise(self, z: f64) -> Tangent {
         let rise = z.max(0.0);
         match self {
-            Self::Absolute => Tangent {
-                value: rise,
-                slope: f64::from(z > 0.0),
-            },
-            Self::Squared => Tangent {
-                value: rise * rise,
-                slope: 2.0 * rise,
-            },
+            Self::Absolute => Tangent::new(rise, f64::from(z > 0.0)),
+            Self::Squared => Tangent::new(rise * rise, 2.0 * rise),
         }
     }
 
@@ -56,10 +50,7 @@ impl Size {
     #[inline]
     pub fn of_fall(self, z: f64) -> Tangent {
         let mirrored = self.of_rise(-z);
-        Tangent {
-            slope: -mirrored.slope,
-            ..mirrored
-        }
+        Tangent::new(mirrored.value, -mirrored.slope)
     }
 
     /// |z|ᵖ.
@@ -77,13 +68,7 @@ impl Size {
     pub fn root(self, level: f64) -> Tangent {
         match self {
             Self::Absolute => Tangent::identity(level),
-            Self::Squared => {
-                let value = level.sqrt();
-                Tangent {
-                    value,
-                    slope: 0.5 / value,
-                }
-            }
+            Self::Squared => Tangent::new(level.sqrt(), 0.5 / level.sqrt()),
         }
     }
 }
@@ -188,10 +173,9 @@ impl Volatility {
     #[inline]
     fn saturated(&self, z: f64, size_of: impl Fn(Size, f64) -> Tangent) -> Tangent {
         match self.saturation {
-            Some(largest) if z.abs() > largest => Tangent {
-                slope: 0.0,
-                ..size_of(self.size, largest.copysign(z))
-            },
+            Some(most) if z.abs() > most => {
+                Tangent::new(size_of(self.size, most.copysign(z)).value, 0.0)
+            }
             _ => size_of(self.size, z),
         }
     }

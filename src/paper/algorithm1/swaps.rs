@@ -83,11 +83,11 @@ impl Algorithm1 {
         Ok(self)
     }
 
-    fn own<Block: ?Sized>(
+    fn own<Block: ?Sized + 'static>(
         &self,
         block: usize,
         recipe: impl Fn(VarBuilder<'_>) -> candle_core::Result<Arc<Block>> + Send + Sync + 'static,
-    ) -> Result<Own<Block>> {
+    ) -> Result<Own<Arc<Block>>> {
         let dtype = self.current.dtype();
         Own::new(BLOCKS[block], Arc::new(recipe), dtype, self.settings.seed)
     }

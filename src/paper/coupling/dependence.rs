@@ -25,7 +25,7 @@ pub(crate) enum Dependence {
     #[serde(skip)]
     Custom(Arc<dyn Copula>),
     #[serde(skip)]
-    Trainable(Own<dyn TrainableCopula>),
+    Trainable(Own<Arc<dyn TrainableCopula>>),
 }
 
 impl Dependence {

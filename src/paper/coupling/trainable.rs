@@ -1,5 +1,7 @@
 //! A copula of the user's own, which Algorithm 1 trains in place of appendix E's.
 
+use std::sync::Arc;
+
 use candle_core::Tensor;
 
 use crate::paper::flow::flipped;
@@ -52,7 +54,7 @@ pub trait TrainableCopula: Send + Sync {
     }
 }
 
-impl Own<dyn TrainableCopula> {
+impl Own<Arc<dyn TrainableCopula>> {
     /// The latent that goes with `given`: the target's, or with `reverse` the source's.
     pub fn partner(
         &self,

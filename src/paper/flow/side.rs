@@ -42,7 +42,7 @@ pub(crate) enum Flow {
     Known(Arc<dyn Kernel>),
     /// The user's own, which Algorithm 1 trains.
     #[serde(skip)]
-    Trainable(Own<dyn TrainableSide>),
+    Trainable(Own<Arc<dyn TrainableSide>>),
 }
 
 /// One side of Algorithm 1's model at some steps, whose columns stand one after another.

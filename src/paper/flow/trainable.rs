@@ -1,5 +1,7 @@
 //! A side of the user's own, which Algorithm 1 trains in place of appendix E's flow.
 
+use std::sync::Arc;
+
 use candle_core::Tensor;
 
 use crate::support::error::Result;
@@ -53,7 +55,7 @@ pub(crate) fn step_by_step<const INPUTS: usize, const OUTPUTS: usize>(
 }
 
 /// The same methods as [`CouplingFlow`](super::CouplingFlow)'s, at one step.
-impl Own<dyn TrainableSide> {
+impl Own<Arc<dyn TrainableSide>> {
     pub fn generate(&self, step: usize, before: &Tensor, latent: &Tensor) -> Result<Tensor> {
         let noise = flipped(latent)?;
         let state = self.block.draw(step, &flipped(before)?, &noise);

@@ -67,12 +67,12 @@ pub(crate) struct Linear {
     #[serde(flatten)]
     pub lags: Lags,
     /// Aₙ, on the states that the lags reach, newest first.
-    slopes: Vec<Matrix>,
+    pub slopes: Vec<Matrix>,
     /// Lₙ.
-    factors: Vec<Matrix>,
+    pub factors: Vec<Matrix>,
     /// bₙ, or none if all are zero.
     #[serde(default)]
-    offsets: Vec<Vec<f64>>,
+    pub offsets: Vec<Vec<f64>>,
     #[serde(default)]
     pub sharing: Sharing,
 }
@@ -103,26 +103,6 @@ impl Linear {
         self.factors.iter().position(is_random).unwrap_or(0)
     }
 
-    /// Aₙ.
-    pub fn slopes(&self, step: usize) -> &Matrix {
-        &self.slopes[step]
-    }
-
-    /// Lₙ.
-    pub fn factor(&self, step: usize) -> &Matrix {
-        &self.factors[step]
-    }
-
-    /// One coordinate of bₙ.
-    pub fn offset(&self, step: usize, coordinate: usize) -> f64 {
-        self.offsets.get(step).map_or(0.0, |own| own[coordinate])
-    }
-
-    /// Adds to bₙ.
-    pub fn shift(&mut self, step: usize, coordinate: usize, by: f64) {
-        self.offsets[step][coordinate] += by;
-    }
-
     /// The standard deviation that is left in a coordinate, given the past and earlier coordinates.
     pub fn spread(&self, step: usize, coordinate: usize) -> f64 {
         self.factors[step][(coordinate, coordinate)]
@@ -144,24 +124,11 @@ impl Linear {
         weights.times_tensor(&stack(&regressors)?)
     }
 
-    /// Lₙ z.
-    pub fn colour(&self, step: usize, innovation: &Tensor) -> Result<Tensor> {
-        self.factors[step].times_tensor(innovation)
-    }
-
-    /// Lₙ⁻¹, with a zero row for each coordinate that is determined.
-    pub fn whitening(&self, step: usize) -> Matrix {
-        self.factors[step].inverse_lower()
-    }
-
-    /// The z with Lₙ z = `residual`.
-    pub fn whiten(&self, step: usize, residual: &Tensor) -> Result<Tensor> {
-        self.whitening(step).times_tensor(residual)
-    }
-
-    /// The z that gives `state` after `past`.
+    /// The z that gives `state` after `past`. It is zero for a coordinate that is determined.
     pub fn innovations(&self, past: &[Tensor], state: &Tensor) -> Result<Tensor> {
-        self.whiten(past.len(), &(state - self.predict(past, state)?)?)
+        let residual = (state - self.predict(past, state)?)?;
+        let whitening = self.factors[past.len()].inverse_lower();
+        whitening.times_tensor(&residual)
     }
 
     /// The F with x = F z for a whole path x and its innovations z, where b = 0.

@@ -32,6 +32,10 @@ pub(crate) struct Tangent {
 }
 
 impl Tangent {
+    #[inline]
+    pub fn new(value: f64, slope: f64) -> Self {
+        Self { value, slope }
+    }
     /// Of the identity, at `value`.
     #[inline]
     pub fn identity(value: f64) -> Self {

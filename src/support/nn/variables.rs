@@ -98,21 +98,22 @@ fn first_value(start: Init, shape: &Shape, rng: &mut Rng) -> f64 {
 }
 
 /// Makes a block from its variables.
-type Recipe<Block> = dyn Fn(VarBuilder<'_>) -> candle_core::Result<Arc<Block>> + Send + Sync;
+type Recipe<Block> = dyn Fn(VarBuilder<'_>) -> candle_core::Result<Block> + Send + Sync;
 
 /// A user's block at some weights. Candle's variables change in place, and a coupling must not. So
 /// the weights are kept here, and the block is built anew whenever they are replaced.
-pub(crate) struct Own<Block: ?Sized> {
+#[derive(Clone)]
+pub(crate) struct Own<Block> {
     /// What errors call it: source, target or copula.
     pub role: &'static str,
     recipe: Arc<Recipe<Block>>,
     /// Each variable's name and shape, in the order of the names.
     layout: Arc<[(String, Shape)]>,
     pub weights: Vec<Weights>,
-    pub block: Arc<Block>,
+    pub block: Block,
 }
 
-impl<Block: ?Sized> Own<Block> {
+impl<Block> Own<Block> {
     pub fn new(
         role: &'static str,
         recipe: Arc<Recipe<Block>>,
@@ -195,18 +196,6 @@ impl<Block: ?Sized> Own<Block> {
     }
 }
 
-impl<Block: ?Sized> Clone for Own<Block> {
-    fn clone(&self) -> Self {
-        Self {
-            recipe: self.recipe.clone(),
-            layout: self.layout.clone(),
-            weights: self.weights.clone(),
-            block: self.block.clone(),
-            ..*self
-        }
-    }
-}
-
 fn shaped(layout: &[(String, Shape)], weights: &[Weights]) -> Result<HashMap<String, Tensor>> {
     let variable = |((name, shape), row): (&(String, Shape), &Weights)| {
         Ok((name.clone(), row.0.reshape(shape)?))
@@ -214,12 +203,12 @@ fn shaped(layout: &[(String, Shape)], weights: &[Weights]) -> Result<HashMap<Str
     layout.iter().zip(weights).map(variable).collect()
 }
 
-fn build<Block: ?Sized>(
+fn build<Block>(
     role: &'static str,
     recipe: &Recipe<Block>,
     variables: HashMap<String, Tensor>,
     dtype: DType,
-) -> Result<Arc<Block>> {
+) -> Result<Block> {
     recipe(VarBuilder::from_tensors(variables, dtype, &Device::Cpu).pp(role)).map_err(unbuilt(role))
 }
 

@@ -32,25 +32,17 @@ struct Rotations {
     undo: bool,
 }
 
-/// One rotation, as rows: of the angles, and of the two coordinates that it mixes.
-struct Turn {
-    angles: usize,
-    plane: [usize; 2],
-}
-
 impl Rotations {
-    /// The rotations, in the order in which they are made.
-    fn turns(&self) -> Vec<Turn> {
-        let mut turns = Vec::with_capacity(self.planes.len());
-        for (angles, &(i, j)) in self.planes.iter().enumerate() {
-            // Swapping a plane's axes inverts its rotation.
-            let plane = if self.undo { [j, i] } else { [i, j] };
-            turns.push(Turn { angles, plane });
-        }
+    /// The rotations, in the order in which they are made: each one's row of the angles, and the
+    /// rows of the two coordinates that it mixes.
+    fn turns(&self) -> Vec<(usize, [usize; 2])> {
+        let planes = self.planes.iter().enumerate();
         if self.undo {
-            turns.reverse();
+            // Swapping a plane's axes inverts its rotation.
+            planes.rev().map(|(k, &(i, j))| (k, [j, i])).collect()
+        } else {
+            planes.map(|(k, &(i, j))| (k, [i, j])).collect()
         }
-        turns
     }
 
     /// Where a row lies in a matrix.
@@ -67,9 +59,8 @@ impl Rotations {
 impl Fused for Rotations {
     fn forward<T: Real>(&self, [x, angles, _]: [&[T]; 3], _: bool) -> (Vec<T>, Vec<T>) {
         let mut output = x.to_vec();
-        for turn in self.turns() {
-            let rows = self.two_rows(&mut output, turn.plane);
-            turn_forward(&angles[self.row(turn.angles)], rows);
+        for (k, plane) in self.turns() {
+            turn_forward(&angles[self.row(k)], self.two_rows(&mut output, plane));
         }
         (output, Vec::new())
     }
@@ -80,12 +71,12 @@ impl Fused for Rotations {
         let mut values = pass.output.to_vec();
         let mut gradient = pass.gradient.to_vec();
         let mut angle_gradient = zeros(angles.len());
-        for turn in self.turns().iter().rev() {
+        for (k, plane) in self.turns().into_iter().rev() {
             turn_back(
-                &angles[self.row(turn.angles)],
-                self.two_rows(&mut values, turn.plane),
-                self.two_rows(&mut gradient, turn.plane),
-                &mut angle_gradient[self.row(turn.angles)],
+                &angles[self.row(k)],
+                self.two_rows(&mut values, plane),
+                self.two_rows(&mut gradient, plane),
+                &mut angle_gradient[self.row(k)],
             );
         }
         [gradient, angle_gradient, Vec::new()]

@@ -1,8 +1,11 @@
 //! Appendix E's spline and flow, by themselves.
 
+use std::collections::BTreeMap;
+
 use bicausal::candle_core::{DType, Device, Tensor};
 use bicausal::candle_nn::{AdamW, Optimizer, VarMap};
 use bicausal::flow::{ConditionalFlow, Spline, seeded};
+use bicausal::settings::Algorithm1Settings;
 use bicausal::train::TrainableSide;
 
 use crate::common::*;
@@ -75,4 +78,42 @@ fn slow_the_flow_learns_a_conditional_law_with_candle_nns_optimiser() {
     let at = |by: f64| flow.forward(1, &before, &(&noise + by).unwrap()).unwrap();
     let slope = (entries(&at(1e-7).0)[0] - entries(&state)[0]) / 1e-7;
     assert_near(slope.ln(), entries(&at(0.0).1)[0], 1e-4);
+}
+
+#[test]
+fn the_flow_inverts_with_the_right_log_determinant_also_far_outside_its_splines() {
+    const PATHS: usize = 10;
+    const NUDGE: f64 = 1e-6;
+    let mut sizes = Algorithm1Settings::default();
+    sizes.layers = 3;
+    sizes.width = 8;
+    let variables = VarMap::new();
+    let flow = ConditionalFlow::new(2, 2, &sizes, seeded(&variables, DType::F64, 0)).unwrap();
+    let named = variables.data().lock().unwrap().clone();
+    for (seed, variable) in (10..).zip(BTreeMap::from_iter(named).values()) {
+        let values = (random(1, variable.elem_count(), seed) * 0.25).unwrap();
+        variable
+            .set(&values.reshape(variable.shape()).unwrap())
+            .unwrap();
+    }
+
+    let before = random(PATHS, 2, 0);
+    for size in [1.0, 4.0, 300.0] {
+        let noise = (random(PATHS, 2, 1) * size).unwrap();
+        let (state, log_determinants) = flow.forward(1, &before, &noise).unwrap();
+        let (back, _) = flow.inverse(1, &before, &state).unwrap();
+        assert!(squared_distance_between(&entries(&back), &entries(&noise)) < 1e-12);
+
+        let state_at = |shift: [f64; 2]| {
+            let shifted = noise.broadcast_add(&Tensor::new(&shift, &Device::Cpu).unwrap());
+            entries(&flow.draw(1, &before, &shifted.unwrap()).unwrap())
+        };
+        let rises = |shift: [f64; 2]| moved(&state_at(shift), -1.0, &state_at(shift.map(|by| -by)));
+        let [first, second] = [[NUDGE, 0.0], [0.0, NUDGE]].map(rises);
+        for (path, found) in entries(&log_determinants).into_iter().enumerate() {
+            let area =
+                first[2 * path] * second[2 * path + 1] - first[2 * path + 1] * second[2 * path];
+            assert_near(found, (area / (2.0 * NUDGE).powi(2)).ln(), 1e-3);
+        }
+    }
 }

@@ -54,16 +54,21 @@ pub struct Nodes {
 }
 
 impl Nodes {
-    /// The chosen paths share a node if they have the same `past` and the same state at `step`.
-    fn by_past(
+    /// The chosen paths' nodes at `step`, given each path's node at the step before. Paths share a
+    /// node if they have the same state and, where the whole past counts, the same parent.
+    pub fn after(
+        parents: &[usize],
         paths: &Paths,
         chosen: &[usize],
         step: usize,
-        past: impl Fn(usize) -> usize,
+        memory: Memory,
     ) -> Self {
         let compare = |&a: &usize, &b: &usize| {
             let by_state = || compare_states(paths.state(a, step), paths.state(b, step));
-            past(a).cmp(&past(b)).then_with(by_state)
+            match memory {
+                Memory::LastState => by_state(),
+                Memory::WholePast => parents[a].cmp(&parents[b]).then_with(by_state),
+            }
         };
         let mut sorted = chosen.to_vec();
         sorted.sort_unstable_by(compare);
@@ -81,21 +86,7 @@ impl Nodes {
 
     /// One node for each state that the chosen paths take at `step`.
     pub fn by_state(paths: &Paths, chosen: &[usize], step: usize) -> Self {
-        Self::by_past(paths, chosen, step, |_| 0)
-    }
-
-    /// The chosen paths' nodes at `step`, given each path's node at the step before.
-    pub fn after(
-        parents: &[usize],
-        paths: &Paths,
-        chosen: &[usize],
-        step: usize,
-        memory: Memory,
-    ) -> Self {
-        match memory {
-            Memory::LastState => Self::by_state(paths, chosen, step),
-            Memory::WholePast => Self::by_past(paths, chosen, step, |path| parents[path]),
-        }
+        Self::after(&[], paths, chosen, step, Memory::LastState)
     }
 }
 

@@ -54,12 +54,6 @@ struct Bottleneck {
     branch: Branch,
 }
 
-/// The cycle that a new arc closes.
-struct Cycle {
-    apex: usize,
-    bottleneck: Bottleneck,
-}
-
 /// The rows are the first nodes, and the columns follow.
 #[derive(Default)]
 pub struct Tree {
@@ -138,7 +132,7 @@ impl Tree {
     /// arc that this empties.
     pub fn pivot(&mut self, row: usize, column: usize, cost: f64) {
         let column = self.rows + column;
-        let Cycle { apex, bottleneck } = self.cycle(row, column);
+        let (apex, bottleneck) = self.cycle(row, column);
         let mass = bottleneck.mass;
         self.send(mass, row, apex, Branch::FromRow);
         self.send(mass, column, apex, Branch::FromColumn);
@@ -147,13 +141,14 @@ impl Tree {
             Branch::FromColumn => (column, row),
         };
         self.rehang(cut_off, Link { parent, mass, cost }, bottleneck.node);
-        self.refresh_subtree(cut_off);
+        self.refresh(cut_off);
+        self.refresh_descendants(cut_off);
     }
 
     /// Climbs from both ends to the apex. Of the arcs that empty first, the bottleneck is the last
     /// one met on the way round from the apex (Cunningham's rule).
     #[inline]
-    fn cycle(&self, mut from_row: usize, mut from_column: usize) -> Cycle {
+    fn cycle(&self, mut from_row: usize, mut from_column: usize) -> (usize, Bottleneck) {
         let mut bottleneck = Bottleneck {
             node: ROOT,
             mass: Mass::MAX,
@@ -173,10 +168,7 @@ impl Tree {
             }
             *climber = self.parent(node);
         }
-        Cycle {
-            apex: from_row,
-            bottleneck,
-        }
+        (from_row, bottleneck)
     }
 
     /// Whether the arc above `node` gives up what the new arc takes. Every second arc does.
@@ -257,12 +249,6 @@ impl Tree {
         let parent = self.parent(node);
         self.nodes[node].depth = self.nodes[parent].depth + 1;
         self.potentials[node] = self.nodes[node].cost - self.potentials[parent];
-    }
-
-    #[inline]
-    fn refresh_subtree(&mut self, top: usize) {
-        self.refresh(top);
-        self.refresh_descendants(top);
     }
 
     #[inline]
