@@ -14,7 +14,7 @@ use crate::support::stats::{add_scaled, difference, dot, mean, range, standard_e
 /// longer than the weather remembers.
 const STRETCHES: usize = 24;
 /// Within a stretch, values are averaged in this many bins. The sixth harmonic then loses under 1%.
-const BINS: usize = 96;
+pub(super) const BINS: usize = 96;
 /// A lower order is kept unless the best one beats it by this many standard errors. With none, one
 /// fit in seven would take a harmonic that is only noise.
 const MARGIN: f64 = 0.5;
@@ -160,15 +160,9 @@ impl Curve {
 
     /// The sum of the terms: the mean, its logarithm or its logit.
     pub fn sum_at(&self, position: f64) -> f64 {
-        self.free_sum_at(position)
-            .clamp(self.limits.0, self.limits.1)
-    }
-
-    fn free_sum_at(&self, position: f64) -> f64 {
-        let terms = self.coefficients.iter().enumerate();
-        terms
-            .map(|(index, coefficient)| coefficient * self.basis.term(index, position))
-            .sum()
+        let term = |(index, factor): (usize, &f64)| factor * self.basis.term(index, position);
+        let sum: f64 = self.coefficients.iter().enumerate().map(term).sum();
+        sum.clamp(self.limits.0, self.limits.1)
     }
 }
 

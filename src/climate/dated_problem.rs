@@ -42,8 +42,7 @@ pub(crate) struct DatedProblem<'a> {
 impl<'a> DatedProblem<'a> {
     /// There is none for an undated problem.
     pub fn of(problem: &'a Problem, settings: &'a Settings) -> Result<Option<Self>> {
-        let sides = dated_sides(problem, settings)?;
-        Ok(sides.map(|sides| Self {
+        Ok(dated_sides(problem, settings)?.map(|sides| Self {
             problem,
             settings,
             sides,
@@ -73,22 +72,18 @@ impl<'a> DatedProblem<'a> {
         own
     }
 
-    /// Suggests a season, if none was given and a side has a strong cycle.
-    pub fn suggestion(&self) -> Option<Warning> {
-        if self.settings.season.is_some() {
-            return None;
-        }
-        let warning = |(side, name): (&DatedSide, &str)| {
-            let cycle = strongest_cycle(&side.paths)?;
-            let column = &side.paths.names()[cycle.coordinate];
-            Some(Warning::strong_cycle(
-                name,
-                column,
-                cycle.season,
-                cycle.strength,
-            ))
+    /// Names the months that only one side has, and suggests a season if one is wanting.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let unseen = |side: usize| {
+            let unseen = self.sides[side].climate.unseen.as_ref()?;
+            unseen.warning(self.paths(1 - side))
         };
-        self.sides.iter().zip(self.problem.names).find_map(warning)
+        let mut warnings = Vec::from_iter((0..2).filter_map(unseen));
+        if self.settings.season.is_none() {
+            let cycle = |side: usize| strongest_cycle(self.paths(side), self.problem.names[side]);
+            warnings.extend((0..2).find_map(cycle));
+        }
+        warnings
     }
 
     /// One side's paths, with their cycle.
@@ -110,9 +105,21 @@ impl<'a> DatedProblem<'a> {
         };
         let uncorrected = coupling.clone().with_dating(dating.clone(), settings);
         let uncorrected = uncorrected.without_keeping_trend();
-        let output = uncorrected.carry_series(&source.some_windows()?, settings.seed, 0)?;
-        dating.climates[1].correct(&output, &target.paths, &coupling.sides[1].scaling);
+        let input = some_windows(&self.in_shared_season(0))?;
+        let output = uncorrected.carry_series(&input, settings.seed, 0)?;
+        let scaling = &coupling.sides[1].scaling;
+        dating.climates[1].correct(&output, &self.in_shared_season(1), scaling);
         Ok(coupling.with_dating(dating, settings))
+    }
+
+    /// One side's windows, without those of a season that the other side never saw.
+    fn in_shared_season(&self, side: usize) -> Paths {
+        let unseen = self
+            .settings
+            .season
+            .and(self.sides[1 - side].climate.unseen.as_ref());
+        let shared = unseen.and_then(|unseen| unseen.left_out_of(self.paths(side)));
+        shared.unwrap_or_else(|| self.paths(side).clone())
     }
 }
 
@@ -146,22 +153,19 @@ fn dated_sides(problem: &Problem, settings: &Settings) -> Result<Option<[DatedSi
             climate,
         })
     };
-    let [source_name, target_name] = problem.names;
-    Ok(Some([
-        side(source, source_name)?,
-        side(target, target_name)?,
-    ]))
+    let source = side(source, problem.names[0])?;
+    let target = side(target, problem.names[1])?;
+    Ok(Some([source, target]))
+}
+
+/// All the windows or, of a long series, evenly spaced runs of them.
+fn some_windows(paths: &Paths) -> Result<Paths> {
+    let stride = (paths.count() * paths.steps()).div_ceil(CARRIED_STATES);
+    let run = paths.count().div_ceil(stride * CARRIED_RUNS);
+    paths.select((0..paths.count()).filter(|window| (window / run).is_multiple_of(stride)))
 }
 
 impl DatedSide {
-    /// All its windows or, of a long series, evenly spaced runs of them.
-    fn some_windows(&self) -> Result<Paths> {
-        let paths = &self.paths;
-        let stride = (paths.count() * paths.steps()).div_ceil(CARRIED_STATES);
-        let run = paths.count().div_ceil(stride * CARRIED_RUNS);
-        paths.select((0..paths.count()).filter(|window| (window / run).is_multiple_of(stride)))
-    }
-
     fn timetable(&self, settings: &Settings) -> Option<Timetable> {
         let times = self.paths.axis()?;
         let mut chosen = Rng::new(settings.seed, "timetable", 0).permutation(self.paths.count());

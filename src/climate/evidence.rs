@@ -9,6 +9,7 @@ use super::timing::Timing;
 use crate::support::paths::Paths;
 use crate::support::stats::{mean, variance};
 use crate::support::time::Season;
+use crate::support::warning::Warning;
 
 /// Each half of a series must show the cycle about once.
 const FEWEST_CYCLES: f64 = 1.9;
@@ -20,35 +21,26 @@ const STRONG: f64 = 0.1;
 /// The two halves' cycles must be this alike, as a correlation. A wandering series seldom is.
 const ALIKE: f64 = 0.9;
 
-/// A strong cycle in one coordinate.
-pub(crate) struct Evidence {
-    pub season: Season,
-    pub coordinate: usize,
-    pub strength: f64,
-}
-
-/// The strongest cycle that both halves of the paths' time show, apart from each step's own mean.
-pub(crate) fn strongest_cycle(paths: &Paths) -> Option<Evidence> {
+/// Warns of the strongest cycle that both halves of the paths' time show, apart from each step's
+/// own mean. The message calls the paths `name`.
+pub(super) fn strongest_cycle(paths: &Paths, name: &str) -> Option<Warning> {
     let times = paths.axis()?;
-    let mut found = Vec::new();
+    let mut strongest = STRONG;
+    let mut warning = None;
     for season in [Season::Year, Season::Day] {
         let timing = Timing::of_axis(times, Some(season));
-        if timing.harmonics() == 0 || timing.cycles(season) < FEWEST_CYCLES {
+        if timing.harmonics == 0 || timing.cycles(season) < FEWEST_CYCLES {
             continue;
         }
-        for coordinate in 0..paths.dim() {
-            let strength = strength(paths, coordinate, &timing, season);
-            found.extend(strength.map(|strength| Evidence {
-                season,
-                coordinate,
-                strength,
-            }));
+        for (coordinate, column) in paths.names().iter().enumerate() {
+            let strength = strength(paths, coordinate, &timing, season).unwrap_or(0.0);
+            if strength > strongest {
+                strongest = strength;
+                warning = Some(Warning::strong_cycle(name, column, season, strength));
+            }
         }
     }
-    found.retain(|evidence| evidence.strength > STRONG);
-    found
-        .into_iter()
-        .max_by(|a, b| a.strength.total_cmp(&b.strength))
+    warning
 }
 
 fn strength(paths: &Paths, coordinate: usize, timing: &Timing, season: Season) -> Option<f64> {
@@ -85,7 +77,7 @@ fn harmonics(values: &[f64], timing: &Timing, part: Range<f64>) -> Vec<Complex64
         };
         places.iter().map(turned).sum::<Complex64>() * (2.0 / places.len() as f64)
     };
-    (1..=HARMONICS.min(timing.harmonics()))
+    (1..=HARMONICS.min(timing.harmonics))
         .map(amplitude)
         .collect()
 }

@@ -16,6 +16,7 @@ mod side;
 mod stitching;
 mod timing;
 mod trend;
+mod unseen;
 
 pub(crate) use curve::Response;
 pub(crate) use cycle::Swing;

@@ -69,6 +69,16 @@ impl Coupling {
         self.climates()?[side].restore(&anomalies.clone().with_times(times))
     }
 
+    /// Names the months or hours of `paths` that either side's training data lacked.
+    #[cfg(feature = "io")]
+    pub(crate) fn unseen_in(
+        &self,
+        paths: &Paths,
+    ) -> impl Iterator<Item = crate::support::warning::Warning> {
+        let climates = self.dating.iter().flat_map(|dating| &dating.climates);
+        climates.filter_map(|climate| climate.unseen.as_ref()?.warning(paths))
+    }
+
     /// Whether windows that follow one another get partners that do.
     pub(crate) fn joins_windows(&self) -> bool {
         self.stitches().is_some()
@@ -179,11 +189,9 @@ impl Coupling {
             lines.push(("trend", text.to_owned()));
         }
         if let Some(dating) = self.dating.as_ref().filter(|_| !lines.is_empty()) {
-            let each = self
-                .target_names()
-                .iter()
-                .zip(dating.climates[1].quantities());
-            let kinds = each.map(|(name, quantity)| format!("{name:?} is {quantity}"));
+            let [_, target] = &dating.climates;
+            let each = self.target_names().iter().zip(&target.coordinates);
+            let kinds = each.map(|(name, own)| format!("{name:?} is {}", own.quantity));
             lines.push(("target kinds", Vec::from_iter(kinds).join("; ")));
         }
         lines
@@ -194,11 +202,8 @@ impl Coupling {
 fn within_runs(series: &Series, by_window: &[f64]) -> Vec<f64> {
     let dim = series.states.dim();
     let mut values = Vec::with_capacity(series.states.values().len());
-    for (window, path) in series
-        .windows
-        .iter()
-        .zip(by_window.chunks(series.steps * dim))
-    {
+    let paths = by_window.chunks(series.steps * dim);
+    for (window, path) in series.windows.iter().zip(paths) {
         for (step, state) in (0..).zip(path.chunks(dim)) {
             if window.place(step).is_some() {
                 values.extend_from_slice(state);

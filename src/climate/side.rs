@@ -3,15 +3,17 @@
 use serde::{Deserialize, Serialize};
 
 use super::column::Column;
-use super::curve::{Curve, Response};
+use super::curve::{BINS, Curve, Response};
 use super::cycle::Cycle;
 use super::night::Night;
 use super::quantity::{Kind, Quantity};
 use super::timing::Timing;
+use super::unseen::Unseen;
 use crate::paper::problem::settings::{Bounds, Settings};
 use crate::support::error::Result;
 use crate::support::paths::{Paths, Series};
 use crate::support::rng::Rng;
+use crate::support::stats::mean;
 use crate::support::time::Season;
 use crate::support::units::{Grid, Order, QuantileMap, Scaling, Support};
 
@@ -23,6 +25,8 @@ pub(crate) struct Climate {
     /// Anomalies know nothing of it, so it is imposed when their cycle is put back.
     #[serde(default)]
     order: Order,
+    #[serde(default)]
+    pub(super) unseen: Option<Unseen>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -94,6 +98,13 @@ impl Coordinate {
     pub fn usual(&self, position: f64) -> f64 {
         floor_of(&self.quantity) + self.usual.at(position)
     }
+
+    /// How far above the lower bound a value is on average, if it is not on it.
+    pub fn usual_wet_amount(&self) -> f64 {
+        let through_cycle = (0..BINS).map(|bin| self.usual(bin as f64 / BINS as f64));
+        let dry_share = self.quantity.low.map_or(0.0, |end| end.share);
+        (mean(&Vec::from_iter(through_cycle)) - self.quantity.least()) / (1.0 - dry_share)
+    }
 }
 
 fn floor_of(quantity: &Quantity) -> f64 {
@@ -125,15 +136,12 @@ impl Climate {
             season,
             coordinates: quantities.iter().enumerate().map(coordinate).collect(),
             order: Bounds::order_in(&settings.bounds, &series.states),
+            unseen: Unseen::of(&series.states, &timing, season, name),
         })
     }
 
     pub fn has_cycle(&self) -> bool {
         self.coordinates.iter().any(|own| own.cycle.is_some())
-    }
-
-    pub fn quantities(&self) -> impl Iterator<Item = &Quantity> {
-        self.coordinates.iter().map(|own| &own.quantity)
     }
 
     /// The series without its correction and its cycle, if it has them.

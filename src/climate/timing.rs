@@ -25,7 +25,7 @@ pub(crate) struct Timing {
     /// Each one's time of day, in microseconds. Without a season, there are none.
     pub hours: Vec<i64>,
     /// The most harmonics that the spacing can show.
-    harmonics: usize,
+    pub(super) harmonics: usize,
     /// From the first step's start to the last step's end, in microseconds.
     span: f64,
 }
@@ -101,10 +101,6 @@ impl Timing {
     /// How many times the cycle fits into the series.
     pub fn cycles(&self, season: Season) -> f64 {
         self.span / season.length()
-    }
-
-    pub(super) fn harmonics(&self) -> usize {
-        self.harmonics
     }
 
     /// The smooth cycle of some states' values, each given with its place.

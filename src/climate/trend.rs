@@ -9,12 +9,15 @@ use super::timing::Timing;
 use crate::support::error::Result;
 use crate::support::paths::Paths;
 use crate::support::rng::Rng;
+use crate::support::stats::mean;
 
 /// A change may have a cycle of its own, as when winters warm most, if the input shows the cycle
 /// this many times. With fewer, it could not be told from the weather.
 const CYCLES_FOR_SEASONAL_CHANGE: f64 = 3.0;
-/// An input without any rain has this ratio, so that it can be divided by.
-const LEAST_RATIO: f64 = 1e-12;
+/// A ratio goes at most this factor beyond the change in a wet step's amount. Where either climate
+/// is nearly dry, the ratio of the means says how often it rains, and not how much. What the limit
+/// leaves of a change stays in the input, and is carried as weather.
+const WIDEST_RATIO: f64 = 3.0;
 
 /// The change at each state of one input.
 pub(crate) struct Change(Vec<CoordinateChange>);
@@ -24,6 +27,9 @@ struct CoordinateChange {
     floor: Option<f64>,
     /// The ratio or the difference at each state.
     sizes: Vec<f64>,
+    /// Whether each state is dry at a time when the amount has all but vanished. The other side's
+    /// extra wet steps belong to the old climate, so there it gets none.
+    stays_dry: Vec<bool>,
     /// What the input is, and what the output is.
     input: Quantity,
     output: Quantity,
@@ -34,22 +40,24 @@ impl Change {
     pub fn of(input: &Paths, from: &Climate, to: &Climate) -> Result<Self> {
         let timing = Timing::of(input, from.season)?;
         let cycles = from.season.map_or(0.0, |season| timing.cycles(season));
-        let mut changes = Vec::new();
-        for (index, (own, other)) in from.coordinates.iter().zip(&to.coordinates).enumerate() {
-            let floor = shared_floor(&own.quantity, &other.quantity);
+        let change = |(index, (trained, other)): (usize, (&Coordinate, &Coordinate))| {
             let estimate = Estimate {
                 timing: &timing,
+                trained,
                 values: input.coordinate(index).collect(),
-                floor,
+                floor: shared_floor(&trained.quantity, &other.quantity),
             };
-            changes.push(CoordinateChange {
-                floor,
-                sizes: estimate.sizes(own, cycles >= CYCLES_FOR_SEASONAL_CHANGE),
-                input: own.quantity.clone(),
+            let sizes = estimate.sizes(cycles >= CYCLES_FOR_SEASONAL_CHANGE);
+            CoordinateChange {
+                floor: estimate.floor,
+                stays_dry: estimate.stays_dry(&sizes),
+                sizes: estimate.bounded(sizes),
+                input: trained.quantity.clone(),
                 output: other.quantity.clone(),
-            });
-        }
-        Ok(Self(changes))
+            }
+        };
+        let pairs = from.coordinates.iter().zip(&to.coordinates);
+        Ok(Self(pairs.enumerate().map(change).collect()))
     }
 
     /// The value of a coordinate at a state, as it would be without the change.
@@ -89,6 +97,9 @@ impl Change {
         changed(paths, |state, coordinate, value| {
             let quantity = &self.0[coordinate].output;
             let jitter = rng.uniform() - 0.5;
+            if self.0[coordinate].stays_dry[state] && quantity.has_dry_steps() {
+                return quantity.least();
+            }
             if quantity.is_on_common_end(value) {
                 return value;
             }
@@ -119,13 +130,14 @@ fn shared_floor(one: &Quantity, other: &Quantity) -> Option<f64> {
 /// The estimate of one coordinate's change.
 struct Estimate<'a> {
     timing: &'a Timing,
+    trained: &'a Coordinate,
     values: Vec<f64>,
     floor: Option<f64>,
 }
 
 impl Estimate<'_> {
     /// A slow drift and then, if `has_cycle`, a cycle in what that leaves.
-    fn sizes(&self, trained: &Coordinate, has_cycle: bool) -> Vec<f64> {
+    fn sizes(&self, has_cycle: bool) -> Vec<f64> {
         let Timing {
             positions,
             progress,
@@ -136,7 +148,7 @@ impl Estimate<'_> {
             None => Response::Level,
         };
         let floor = self.floor.unwrap_or(0.0);
-        let usual = Vec::from_iter(positions.iter().map(|&at| trained.usual(at) - floor));
+        let usual = Vec::from_iter(positions.iter().map(|&at| self.trained.usual(at) - floor));
         let drift = self.timing.drift(response, self.departures(&usual));
         let mut sizes = Vec::from_iter(progress.iter().map(|&at| drift.at(at)));
         if has_cycle {
@@ -148,12 +160,34 @@ impl Estimate<'_> {
                 *size = self.join(*size, cycle.at(position));
             }
         }
-        if self.floor.is_some() {
-            sizes
-                .iter_mut()
-                .for_each(|size| *size = size.max(LEAST_RATIO));
-        }
         sizes
+    }
+
+    fn stays_dry(&self, sizes: &[f64]) -> Vec<bool> {
+        let quantity = &self.trained.quantity;
+        let stays_dry = |place: usize| {
+            let before = self.trained.usual(self.timing.positions[place]) - quantity.least();
+            let has_vanished = WIDEST_RATIO * self.join(before, sizes[place]) < before;
+            let is_dry = quantity.has_dry_steps() && self.values[place] <= quantity.least();
+            is_dry && before > 0.0 && has_vanished
+        };
+        (0..sizes.len()).map(stays_dry).collect()
+    }
+
+    fn bounded(&self, sizes: Vec<f64>) -> Vec<f64> {
+        let Some(floor) = self.floor else {
+            return sizes;
+        };
+        let wet = self.values.iter().filter(|&&value| value > floor);
+        let amounts = Vec::from_iter(wet.map(|value| value - floor));
+        // An input without a wet step gives no number here, and so the limits around 1.
+        let of_wet_steps = mean(&amounts) / self.trained.usual_wet_amount();
+        let least = of_wet_steps.min(1.0) / WIDEST_RATIO;
+        let safe = of_wet_steps.max(1.0);
+        // The drier the past was, the less a ratio means, so beyond its limit it falls back.
+        let fallen = |size: f64| ((WIDEST_RATIO * safe).powi(2) / size).max(safe);
+        let within = |size: f64| size.min(fallen(size)).max(least);
+        sizes.into_iter().map(within).collect()
     }
 
     fn join(&self, first: f64, second: f64) -> f64 {

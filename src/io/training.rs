@@ -228,6 +228,7 @@ pub fn input_warnings(coupling: &Coupling, input: &Reading, reverse: bool) -> Re
     }
     warnings.extend(warn_of_range(coupling, &paths, reverse, &outline, file)?);
     warnings.extend(outline.warn_of_units(&windows, file));
+    warnings.extend(coupling.unseen_in(&paths));
     Ok(warnings)
 }
 

@@ -2,7 +2,7 @@
 
 use super::page::Page;
 use crate::applications::downscale::{Downscaler, Method, Request};
-use crate::paper::metrics::{crps, spread_to_error};
+use crate::paper::metrics::{crps, fair_crps, spread_to_error};
 use crate::plot::{Figure, Panel, Series, Table};
 use crate::support::error::Result;
 use crate::support::paths::{Paths, Series as Record};
@@ -87,28 +87,11 @@ fn add_stretch(page: &mut Page, coarse: &Paths, debiased: &Paths, output: &Paths
     page.figure(&Figure::new(2, channels(output).map(panel).collect()))
 }
 
-/// One channel of a sample, as the runs of values that have no gap in time.
-struct Runs(Vec<Vec<f64>>);
-
-impl Runs {
-    fn of(paths: &Paths, channel: usize) -> Result<Self> {
-        let record = Record::of(paths)?;
-        let values = record.states.marginal(0, channel);
-        let runs = record.runs().into_iter();
-        Ok(Self(runs.map(|run| values[run].to_vec()).collect()))
-    }
-
-    /// The root mean square of the changes from one step to the next.
-    fn typical_change(&self) -> f64 {
-        root_mean_square_change(self.0.iter().flat_map(|run| run.windows(2)))
-    }
-
-    /// The mean length of the runs of zeros.
-    fn zero_spell(&self) -> f64 {
-        let spells = self.0.iter().flat_map(|run| run.split(|&own| own != 0.0));
-        let lengths = spells.filter(|own| !own.is_empty()).map(<[f64]>::len);
-        mean(&Vec::from_iter(lengths.map(|length| length as f64)))
-    }
+/// The mean length of the spells of zeros in some runs.
+fn zero_spell<'a>(runs: impl Iterator<Item = &'a [f64]>) -> f64 {
+    let spells = runs.flat_map(|run| run.split(|&own| own != 0.0));
+    let lengths = spells.filter(|own| !own.is_empty()).map(<[f64]>::len);
+    mean(&Vec::from_iter(lengths.map(|length| length as f64)))
 }
 
 fn root_mean_square_change<'a>(pairs: impl Iterator<Item = &'a [f64]>) -> f64 {
@@ -140,18 +123,20 @@ const STATISTICS: [&str; 8] = [
 
 /// In the order of [`STATISTICS`]. One that does not apply is not a number.
 fn statistics(paths: &Paths, channel: usize, window: usize) -> Result<[f64; 8]> {
-    let runs = Runs::of(paths, channel)?;
-    let values = sorted(runs.0.concat());
+    let record = Record::of(paths)?;
+    let in_order = record.states.marginal(0, channel);
+    let runs = record.runs().into_iter().map(|run| &in_order[run]);
+    let values = sorted(in_order.clone());
     let zeros = values.iter().filter(|&&value| value == 0.0).count();
     Ok([
         mean(&values),
         variance(&values).sqrt(),
         quantile(&values, 0.01),
         quantile(&values, 0.99),
-        runs.typical_change(),
+        root_mean_square_change(runs.clone().flat_map(|run| run.windows(2))),
         seam_change(paths, channel, window)?,
         zeros as f64 / values.len() as f64,
-        runs.zero_spell(),
+        zero_spell(runs),
     ])
 }
 
@@ -246,7 +231,12 @@ fn add_ensemble(page: &mut Page, model: &Downscaler, fine: &Paths, given: &Reque
          the coarse value at every step. A ratio of spread to error below 1 is too sure of itself.",
         truth.count()
     ));
-    let mut table = Table::new(["channel", "CRPS", "CRPS of flat blocks", "spread / error"]);
+    let mut table = Table::new([
+        "channel",
+        "fair CRPS",
+        "CRPS of flat blocks",
+        "spread / error",
+    ]);
     let mut panels = Vec::new();
     for channel in channels(fine) {
         let name = &fine.names()[channel];
@@ -256,7 +246,7 @@ fn add_ensemble(page: &mut Page, model: &Downscaler, fine: &Paths, given: &Reque
         let flat = flat.flat_map(|value| std::iter::repeat_n(value, blocks.length));
         let [truth, members] = [alone(&truth)?, alone(&members)?];
         let scores = [
-            crps(&truth, &members)?,
+            fair_crps(&truth, &members)?,
             crps(&truth, &truth.with_values(flat.collect())?)?,
             spread_to_error(&truth, &members).unwrap_or(f64::NAN),
         ];

@@ -34,6 +34,7 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution> {
 
 /// As [`solve`], with progress reports, a stop signal or checkpoints.
 pub fn solve_with(problem: &Problem, settings: &Settings, control: &Control) -> Result<Solution> {
+    control.begin("preparing the paths");
     parallel::in_pool(|| match DatedProblem::of(problem, settings)? {
         Some(dated) => run_dated(&dated, control),
         None => run(problem, settings, control),
@@ -43,9 +44,11 @@ pub fn solve_with(problem: &Problem, settings: &Settings, control: &Control) -> 
 fn run_dated(dated: &DatedProblem<'_>, control: &Control) -> Result<Solution> {
     let undated = dated.undated()?;
     let mut solution = run(&undated, &dated.undated_settings(), control)?;
-    solution.add_warnings(dated.suggestion());
+    control.begin("joining the windows");
+    solution.add_warnings(dated.warnings());
     solution.coupling = dated.date(solution.coupling)?;
     if undated.in_anomalies {
+        control.begin("testing the fit");
         let data = [0, 1].map(|side| dated.paths(side));
         evaluate::check_with_cycles(&mut solution, undated.names, data)?;
     }
@@ -68,6 +71,7 @@ pub(crate) fn solve_both_ways(
     settings: &Settings,
     control: &Control,
 ) -> Result<[Solution; 2]> {
+    control.begin("preparing the paths");
     let start = Instant::now();
     let mut settings = settings.clone();
     settings.dual = true;
@@ -117,6 +121,7 @@ fn couple(task: &Task<'_>, sides: Option<&[Fitted; 2]>, start: Instant) -> Resul
         Some(sides) => search::train(task, sides)?,
         None => algorithm1::train(task)?,
     };
+    task.control.begin("testing the fit");
     let fits = match sides {
         Some(sides) => sides.each_ref().map(|side| side.fit.clone()),
         None => parallel::try_both(|k| SideFit::of_side(task, k, &trained.coupling.sides[k]))?,

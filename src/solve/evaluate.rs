@@ -8,7 +8,7 @@ use crate::default_solver::fit::{SideFit, sample_for_checks};
 use crate::paper::coupling::Coupling;
 use crate::paper::training::{StopReason, Task, Trained, simulate};
 use crate::support::budget::Budget;
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 use crate::support::parallel;
 use crate::support::paths::Paths;
 use crate::support::rng::derive;
@@ -35,6 +35,7 @@ const KEPT_TOTALS: usize = 1 << 22;
 
 /// `fits` say how well the coupling's sides match their data.
 pub(super) fn assess(task: &Task<'_>, trained: Trained, fits: [SideFit; 2]) -> Result<Solution> {
+    task.control.begin("measuring the sampling error");
     let cost = &task.problem.cost;
     let seed = task.evaluation_seed();
     let [source, target] = &task.pools;
@@ -79,9 +80,15 @@ pub(super) fn assess(task: &Task<'_>, trained: Trained, fits: [SideFit; 2]) -> R
         seed: task.settings.seed,
         coupling: trained.coupling,
     };
+    task.control.begin("bounding the cost");
     outer::add_bound(task, &mut solution, trained.is_closed_form)?;
+    task.control.begin("testing the fit");
     solution.add_warnings(about_sides);
-    solution.add_warnings(misfit::warnings(task, &solution)?);
+    if task.control.is_stopped() {
+        solution.stop_reason = StopReason::Interrupted;
+    } else {
+        solution.add_warnings(misfit::warnings(task, &solution)?);
+    }
     solution.add_warnings(diagnose::about_cost(task, &solution, &totals.first)?);
     solution.add_warnings(trained.warnings);
     Ok(solution)
@@ -139,21 +146,34 @@ impl Measured {
             Some(error) => error,
             None => sampling_error(task, coupling)?,
         };
+        task.control.begin("evaluating");
+        let fewest = least_pairs(task);
         let count = match task.settings.evaluation_paths {
-            _ if trained.stop_reason == StopReason::Interrupted => least_pairs(task),
+            _ if task.control.is_stopped() => fewest,
             Some(count) => count,
             None => enough_pairs(task, coupling, first_order_error, seed)?,
         };
-        let mut totals = Totals::default();
-        let cost_by_step = simulate(&task.problem.cost, coupling, count, seed, |more| {
-            totals.add(more);
-            task.control.report("evaluating", totals.count, count);
-        })?;
-        Ok(Self {
-            totals,
-            cost_by_step,
-            first_order_error,
-        })
+        let measure = |count: usize| {
+            let mut totals = Totals::default();
+            let cost_by_step = simulate(&task.problem.cost, coupling, count, seed, |more| {
+                totals.add(more);
+                task.control.report("evaluating", totals.count, count);
+                if count > fewest {
+                    task.control.check()
+                } else {
+                    Ok(())
+                }
+            })?;
+            Ok(Self {
+                totals,
+                cost_by_step,
+                first_order_error,
+            })
+        };
+        match measure(count) {
+            Err(Error::Interrupted) => measure(fewest),
+            measured => measured,
+        }
     }
 }
 
@@ -167,7 +187,10 @@ fn enough_pairs(
     let cost = &task.problem.cost;
     let seed = derive(seed, "pilot", 0);
     let mut pilot = Vec::new();
-    let keep = |more: &[f64]| pilot.extend(more);
+    let keep = |more: &[f64]| {
+        pilot.extend(more);
+        Ok(())
+    };
     simulate(cost, coupling, fewest / PILOT_PART, seed, keep)?;
     let [least_error, most_error] = SHARES_OF_COST.map(|share| share * mean(&pilot).abs());
     // A cost of about zero is not worth more pairs than the sampling error asks for.

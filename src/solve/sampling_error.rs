@@ -26,6 +26,8 @@ const MOST_RUNS: usize = 24;
 const FEWEST_RUNS: usize = 10;
 /// How many times as long.
 const RUN_OVER_OVERLAP: f64 = 5.0;
+/// Once the work is stopped, only this many runs are left out, which gives the error's rough size.
+const HURRIED_RUNS: usize = 4;
 /// A side is fitted again to about this many different values, and the variance scaled to all of
 /// them. Fewer would overstate the error, since a small sample's second-order noise is scaled too.
 const REFITTED_VALUES: f64 = 24_000.0;
@@ -114,13 +116,15 @@ impl<'a> Jackknife<'a> {
         let is_used = |run: &usize| participants.iter().any(|own| own.runs.contains(run));
         let used: Vec<usize> = (0..self.runs).filter(is_used).collect();
         let count_run = (self.task.control).counter("measuring the sampling error", used.len());
-        let cost_without = |&run: &usize| {
-            let cost = self.cost_without(run, &participants);
+        let cost_without = |(number, &run): (usize, &usize)| {
+            let is_wanted = number < HURRIED_RUNS || !self.task.control.is_stopped();
+            let cost = is_wanted.then(|| self.cost_without(run, &participants));
             count_run();
-            cost
+            cost.transpose()
         };
-        let costs = parallel::try_map(&used, cost_without)?;
-        Ok(share * (costs.len() - 1) as f64 * variance(&costs))
+        let costs = parallel::try_map(used.iter().enumerate(), cost_without)?;
+        let costs = Vec::from_iter(costs.into_iter().flatten());
+        Ok(share * (used.len() - 1) as f64 * variance(&costs))
     }
 
     fn participant(&self, side: usize, share: f64) -> Result<Participant<'a>> {

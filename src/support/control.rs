@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use crate::support::error::{Error, Result};
 use crate::support::store::CheckpointFile;
+use crate::support::warning::Warning;
 
 /// How far one stage of the work has come.
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +46,13 @@ impl Control {
         self
     }
 
+    /// Looks at the checkpoints that are there, before any work. One that is damaged is an error.
+    /// A file of such a name that is no checkpoint at all gets a warning, and will be left alone.
+    pub fn inspect_checkpoints(&self) -> Result<Vec<Warning>> {
+        let path = self.checkpoint.as_deref();
+        path.map_or(Ok(Vec::new()), CheckpointFile::inspect)
+    }
+
     /// Asks the work to end early. A solver then returns the best model so far.
     pub fn stop(&self) {
         self.stop.store(true, Ordering::Relaxed);
@@ -60,6 +68,11 @@ impl Control {
         if let Some(observer) = &self.observer {
             observer(Progress { stage, done, total });
         }
+    }
+
+    /// Starts a stage that has no parts to count.
+    pub(crate) fn begin(&self, stage: &'static str) {
+        self.report(stage, 0, 1);
     }
 
     /// Starts a stage whose `total` parts end in any order. Call the result as each one does.

@@ -79,7 +79,7 @@ impl Detail {
         };
         let lessons = detail.lessons(&series, timing.positions, blocks, seed)?;
         let diffusion = train(&lessons.latents)?;
-        control.report("calibrating", 0, 1);
+        control.begin("calibrating");
         let seed = derive(seed, "calibration", 0);
         lessons.calibrate(&mut detail.forms, &diffusion, seed)?;
         Ok((detail, diffusion))

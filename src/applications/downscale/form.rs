@@ -131,11 +131,8 @@ impl Form {
 
     /// The value of one latent, where no mean has to be met.
     pub fn value(&self, latent: f64, position: f64) -> f64 {
-        let correction = self.correction.as_ref();
-        self.uncorrected(
-            correction.map_or(latent, |map| map.forward(latent)),
-            position,
-        )
+        let corrected = self.correction.as_ref().map(|map| map.forward(latent));
+        self.uncorrected(corrected.unwrap_or(latent), position)
     }
 
     fn uncorrected(&self, latent: f64, position: f64) -> f64 {
@@ -192,13 +189,10 @@ impl Form {
         };
         let is_inside =
             |(&[least, greatest], value): (&[f64; 2], &f64)| (least..=greatest).contains(value);
-        let mean_of_all = |value: f64| {
-            mean(&Vec::from_iter(
-                rooms.iter().map(|room| within((room, value))),
-            ))
-        };
+        let all_at = |value: f64| Vec::from_iter(rooms.iter().map(|room| within((room, value))));
         let slack = ROUNDING * wanted.abs();
-        let reachable = mean_of_all(f64::NEG_INFINITY) - slack..=mean_of_all(f64::INFINITY) + slack;
+        let reachable =
+            mean(&all_at(f64::NEG_INFINITY)) - slack..=mean(&all_at(f64::INFINITY)) + slack;
         if rooms.iter().zip(&values).all(is_inside) || !reachable.contains(&wanted) {
             return values;
         }
@@ -209,11 +203,8 @@ impl Form {
                 0.0 => value + shift,
                 outward => value + shift + outward * (greatest - least),
             };
-            rooms
-                .iter()
-                .zip(values.iter().map(moved))
-                .map(within)
-                .collect()
+            let each = rooms.iter().zip(values.iter().map(moved));
+            each.map(within).collect()
         })
     }
 

@@ -20,13 +20,16 @@ use crate::support::control::Control;
 use crate::support::error::{Result, require, within};
 use crate::support::paths::{Paths, same_shape};
 use crate::support::rng::{Digest, derive};
-use crate::support::stats::range;
+use crate::support::stats::{largest_size, range};
 use crate::support::store;
-use crate::support::time::TimeAxis;
+use crate::support::time::{DAY, Spacing, Time, TimeAxis};
 use crate::support::warning::Warning;
 
 /// More members than this are taken for a mistake.
 const MOST_MEMBERS: usize = 1 << 20;
+/// Windows may drift apart by this share of a coarse step. Months start up to a tenth of one away
+/// from where equal ones would.
+const NOTABLE_DRIFT: f64 = 0.25;
 
 /// A debiasing coupling and a diffusion model. It applies to any number of new coarse paths.
 #[derive(Clone, Serialize, Deserialize)]
@@ -83,12 +86,6 @@ fn check_channels(fine: &Paths, coarse: &Paths) -> Result<()> {
     Ok(())
 }
 
-fn channel_ranges(paths: &Paths) -> Vec<(f64, f64)> {
-    (0..paths.dim())
-        .map(|channel| range(paths.coordinate(channel)))
-        .collect()
-}
-
 /// A daily cycle does not show in daily means, so the coupling then has no season. And the bounds
 /// are those of the fine values: if biased coarse ones pass them, the coupling finds its own.
 fn coupling_settings(settings: &Settings, coarse: &Paths) -> Settings {
@@ -120,6 +117,29 @@ fn coarsened_with_times(fine: &Paths, coarsening: &Coarsening) -> Result<Paths> 
     }
 }
 
+/// Months have no fixed number of days, so the two sides' windows may be only about equally long.
+/// Unless they are aligned, the fine ones then start ever further from where a coarse one would.
+fn drift(fine: &Paths, coarse: &Paths) -> Option<Warning> {
+    let times = fine.axis()?;
+    let coarse_step = coarse.axis()?.spacing()?;
+    let own = times.spacing()?.times(fine.steps());
+    let other = coarse_step.times(coarse.steps());
+    let period = match other {
+        Spacing::Months(count) => {
+            f64::from(count) * times.calendar().days_in_mean_month() * DAY as f64
+        }
+        _ => other.length(),
+    };
+    let offset = |start: Time| {
+        let since_first = (start.instant() - times.time(0, 0).instant()) as f64;
+        since_first - (since_first / period).round() * period
+    };
+    let drift = largest_size(&Vec::from_iter(times.starts().map(offset)));
+    let is_unequal = own.length() != period && own.matches(other);
+    let matters = drift > NOTABLE_DRIFT * coarse_step.length();
+    (is_unequal && matters).then(|| Warning::drifting_windows([own, other], drift))
+}
+
 fn check_trend(coarsening: &Coarsening, settings: &Settings) -> Result<()> {
     require!(
         !settings.keep_trend || coarsening.blocks().is_some(),
@@ -148,6 +168,7 @@ impl Downscaler {
         settings: &DownscaleSettings,
         control: &Control,
     ) -> Result<Self> {
+        control.begin("preparing the paths");
         check_channels(fine, coarse)?;
         let fingerprint = fingerprint(fine, coarse, &coarsening, settings);
         let fine = &fine.without_rounding_below_zero()?;
@@ -180,10 +201,11 @@ impl Downscaler {
         let is_expected = |warning: &Warning| detail.has_dry_steps() && warning.is_about_shape();
         let about_fit = solution.warning_details.iter();
         let about_fit = about_fit.filter(|own| !own.is_about_cost() && !is_expected(own));
+        let drift = drift(fine, coarse).filter(|_| settings.coupling.season.is_none());
         Ok(Self {
             warnings: Vec::new(),
-            warning_details: about_fit.cloned().collect(),
-            ranges: channel_ranges(coarse),
+            warning_details: drift.into_iter().chain(about_fit.cloned()).collect(),
+            ranges: Vec::from_iter((0..coarse.dim()).map(|own| range(coarse.coordinate(own)))),
             fingerprint: (!control.is_stopped()).then_some(fingerprint),
             coupling: solution.coupling().clone(),
             settings: settings.clone(),
@@ -257,11 +279,11 @@ impl Downscaler {
         let values = self.detail.describe(self.diffusion.names());
         lines.extend(values.map(|text| ("values", text)));
         if let Some(season) = self.settings.coupling.season {
-            let cycle = season.adjective();
-            lines.push((
-                "season",
-                format!("the output has the fine data's {cycle} cycle"),
-            ));
+            let text = format!(
+                "the output has the fine data's {} cycle",
+                season.adjective()
+            );
+            lines.push(("season", text));
         }
         if self.settings.coupling.keep_trend {
             let text = "the output keeps the input's change since training";
@@ -288,41 +310,27 @@ impl Downscaler {
     }
 
     /// Adds to [`Downscaler::notes`].
-    pub fn with_note(self, key: &str, text: &str) -> Self {
-        Self {
-            coupling: self.coupling.with_note(key, text),
-            ..self
-        }
+    pub fn with_note(mut self, key: &str, text: &str) -> Self {
+        self.coupling = self.coupling.with_note(key, text);
+        self
     }
 
     /// Reasons to trust the output for these coarse paths less, in plain words.
     pub fn warnings(&self, coarse: &Paths) -> Vec<String> {
-        self.warning_details(coarse)
-            .iter()
-            .map(Warning::to_string)
-            .collect()
+        let details = self.warning_details(coarse);
+        details.iter().map(Warning::to_string).collect()
     }
 
     /// The same warnings, each with its kind and its figures.
     pub fn warning_details(&self, coarse: &Paths) -> Vec<Warning> {
         let saved = self.warnings.iter().map(|message| Warning::saved(message));
         let mut warnings: Vec<Warning> = saved.chain(self.warning_details.clone()).collect();
-        let seen = self
-            .without_trend(coarse)
-            .unwrap_or_else(|_| coarse.clone());
+        let settings = &self.settings.coupling;
+        let seen = self.without_trend(coarse).unwrap_or(coarse.clone());
         let beyond = seen.iter().filter(|path| !self.is_in_range(path)).count();
-        if beyond > 0 {
-            let keeps_trend = self.settings.coupling.keep_trend;
-            warnings.push(Warning::beyond_training_range(
-                beyond,
-                coarse.count(),
-                keeps_trend,
-            ));
-        }
-        warnings.extend(
-            self.detail
-                .impossible_values(coarse, &self.settings.coupling),
-        );
+        let of_range = Warning::beyond_training_range(beyond, coarse.count(), settings.keep_trend);
+        warnings.extend((beyond > 0).then_some(of_range));
+        warnings.extend(self.detail.impossible_values(coarse, settings));
         warnings
     }
 
@@ -342,19 +350,16 @@ impl Downscaler {
     /// The coarse paths as the coupling takes them, if they have its shape or are a series.
     fn checked(&self, coarse: &Paths) -> Result<Paths> {
         let coarse = at_block_starts(coarse, &self.coarsening);
-        let steps = self.coupling.steps();
+        let wanted = (self.coupling.steps(), self.coupling.dim());
+        let mut shape = (coarse.steps(), coarse.dim());
+        if coarse.is_series() {
+            shape.0 = wanted.0;
+        }
         same_shape(
             "the coarse sample",
-            (
-                if coarse.is_series() {
-                    steps
-                } else {
-                    coarse.steps()
-                },
-                coarse.dim(),
-            ),
+            shape,
             "the model's coarse grid",
-            (steps, self.coupling.dim()),
+            wanted,
         )?;
         Ok(coarse)
     }

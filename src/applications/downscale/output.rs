@@ -95,12 +95,8 @@ impl Output<'_> {
         conditions: Option<&Paths>,
         mut take: impl FnMut(Paths) -> Result<()>,
     ) -> Result<()> {
-        let Request {
-            members,
-            sampler,
-            seed,
-            ..
-        } = *self.request;
+        let members = self.request.members;
+        let Request { sampler, seed, .. } = *self.request;
         let coarsening = self.blocks.coarsening(self.diffusion.steps());
         let given = conditions.map(|conditions| (&coarsening, conditions));
         let count = self.conditions.count() * members;

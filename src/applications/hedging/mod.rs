@@ -93,6 +93,7 @@ pub fn price_interval_with(
     if least.cost + most.cost > CROSSING * noise {
         least.add_warnings([Warning::ends_cross(least.cost, -most.cost)]);
     }
+    control.begin("finding the hedges");
     let (lower, upper) = parallel::join(
         || Price::new(least, &problem.cost, 1.0),
         || Price::new(most, &problem.cost, -1.0),

@@ -2,7 +2,7 @@
 
 use bicausal::io::{self, ReadOptions};
 use bicausal::settings::Season;
-use bicausal::{Error, Rebase, Result, Settings};
+use bicausal::{Coupling, Error, Rebase, Result, Settings};
 use clap::Args;
 
 use crate::choices::one_of;
@@ -85,23 +85,30 @@ impl Extent {
         &self,
         file: &std::path::Path,
         options: &ReadOptions,
-        was_rebased: bool,
+        model: &Coupling,
         terminal: &Terminal,
     ) -> Result<Input> {
-        let read = |options: &ReadOptions| Ok(terminal.read(&[(file, options)])?.remove(0));
-        if self.whole_series {
-            return Input::whole(read(&step_by_step(options))?, was_rebased);
-        }
-        let error = match read(options) {
-            Ok(reading) => return Ok(Input::in_windows(reading, terminal)),
-            Err(error) => error,
+        terminal.begin("reading the files");
+        let was_rebased = model.notes().get("rebase").is_some_and(|how| how != "none");
+        let whole = || {
+            let input = Input::whole(io::read(file, &step_by_step(options))?, was_rebased)?;
+            terminal.note_reading(file, &input.reading);
+            Ok(input)
         };
-        // A series cannot be read without a window. Standard input cannot be read twice.
-        if options.window.is_some() || was_rebased || !file.is_file() {
-            return Err(error);
+        if self.whole_series {
+            return whole();
         }
-        let whole = read(&step_by_step(options)).and_then(|own| Input::whole(own, was_rebased));
-        whole.map_err(|_| error)
+        // Without a window a series is refused, and several are taken for long paths. Standard
+        // input cannot be read twice.
+        let reading = io::read(file, options);
+        let suits = (reading.as_ref()).is_ok_and(|own| own.paths.steps() == model.steps());
+        let may_be_series = !suits && options.window.is_none() && !was_rebased && file.is_file();
+        if may_be_series && let Ok(input) = whole() {
+            return Ok(input);
+        }
+        let reading = reading?;
+        terminal.note_reading(file, &reading);
+        Ok(Input::in_windows(reading, terminal))
     }
 }
 

@@ -76,11 +76,6 @@ pub fn warnings_of(readings: &[io::Reading]) -> Vec<Warning> {
     warnings
 }
 
-/// Whether a saved model was fitted to rebased paths.
-pub fn was_rebased(notes: &BTreeMap<String, String>) -> bool {
-    notes.get("rebase").is_some_and(|rebase| rebase != "none")
-}
-
 /// Options for paths that go into a saved model. Windows of a series are rebased as in training,
 /// unless the user says otherwise; ready-made paths may have been rebased already.
 pub fn for_model(

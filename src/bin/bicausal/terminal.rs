@@ -1,8 +1,8 @@
 //! What the command says, and the guards on its files.
 
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use bicausal::io::{self, ReadOptions, Reading};
 use bicausal::report::Page;
@@ -12,10 +12,13 @@ use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
 use crate::flags::with_flags;
-use crate::progress::{self, say};
+use crate::progress::{Display, say};
 
 /// More is surely a slip of the finger.
 const MAX_THREADS: i64 = 1024;
+/// After Ctrl-C the work has this long to hand over its best result so far. With the exit itself,
+/// that is under two seconds.
+const GRACE: Duration = Duration::from_millis(1700);
 
 #[derive(Args)]
 #[command(next_help_heading = "Everywhere")]
@@ -41,48 +44,63 @@ pub struct Terminal {
     bar: ProgressBar,
     start: Instant,
     /// What was read of each file, for the JSON result.
-    inputs: Mutex<Vec<Value>>,
+    inputs: RefCell<Vec<Value>>,
+    /// Warnings that were said before the work, and belong in the result too.
+    said: RefCell<Vec<Warning>>,
 }
 
 impl Terminal {
     pub fn new(common: Common) -> Self {
-        let bar = progress::start(common.quiet);
-        let shown = bar.clone();
+        let display = Display::start(common.quiet);
         Self {
             common,
-            bar,
-            control: Control::default()
-                .on_progress(move |progress| progress::show(&shown, progress)),
+            bar: display.bar.clone(),
+            control: Control::default().on_progress(move |progress| display.record(progress)),
             start: Instant::now(),
-            inputs: Mutex::default(),
+            inputs: RefCell::default(),
+            said: RefCell::default(),
         }
     }
 
-    /// From here on the first Ctrl-C asks the work to stop, and a second ends the program.
+    /// From here on Ctrl-C asks the work to stop, and soon afterwards ends the program.
     pub fn catch_interrupts(&self) {
         let control = self.control.clone();
+        let bar = self.bar.clone();
         let stop = move || {
-            if control.is_stopped() {
-                std::process::exit(1);
-            }
             control.stop();
+            std::thread::sleep(GRACE);
+            bar.finish_and_clear();
+            say(
+                "error: interrupted before the result was ready; if training kept a checkpoint, \
+                 the same command resumes from it",
+            );
+            std::process::exit(1);
         };
         // Without a handler Ctrl-C only ends the program, which leaves every output as it was.
         ctrlc::set_handler(stop).ok();
     }
 
     /// The hooks for training that ends in this model file, with a checkpoint beside it.
-    pub fn control_for(&self, model: Option<&Path>) -> Control {
-        let control = self.control.clone();
-        match model {
-            Some(model) => control.with_checkpoint(model.with_added_extension("checkpoint")),
-            None => control,
+    pub fn control_for(&self, model: Option<&Path>) -> Result<Control> {
+        let mut control = self.control.clone();
+        if let Some(model) = model {
+            control = control.with_checkpoint(model.with_added_extension("checkpoint"));
         }
+        for warning in control.inspect_checkpoints()? {
+            self.warn(&warning.to_string());
+            self.said.borrow_mut().push(warning);
+        }
+        Ok(control)
     }
 
-    /// Shows how many paths are written, and fails if the user has asked to stop.
+    /// Shows a stage that has no parts to count.
+    pub fn begin(&self, stage: &'static str) {
+        self.control.report(stage, 0, 1);
+    }
+
+    /// Shows how many paths are drawn and written, and fails if the user has asked to stop.
     pub fn wrote(&self, done: usize, total: usize) -> Result<()> {
-        self.control.report("writing paths", done, total);
+        self.control.report("drawing paths", done, total);
         if self.control.is_stopped() {
             Err(Error::Interrupted)
         } else {
@@ -103,23 +121,29 @@ impl Terminal {
 
     /// Reads a command's files, and says what was found in each.
     pub fn read(&self, files: &[(&Path, &ReadOptions)]) -> Result<Vec<Reading>> {
-        self.control.report("reading the files", 0, files.len());
+        self.begin("reading the files");
         let readings = io::read_together(files)?;
         for ((path, _), reading) in files.iter().zip(&readings) {
-            self.note(&format!("read {}: {}", path.display(), reading.summary));
-            let columns = reading.columns.iter();
-            let columns = columns.map(|(name, role)| json!({"name": name, "role": role}));
-            self.inputs().push(json!({
-                "file": path.display().to_string(),
-                "summary": reading.summary,
-                "columns": Vec::from_iter(columns),
-            }));
+            self.note_reading(path, reading);
         }
         Ok(readings)
     }
 
-    fn inputs(&self) -> MutexGuard<'_, Vec<Value>> {
-        self.inputs.lock().unwrap_or_else(PoisonError::into_inner)
+    pub fn note_reading(&self, file: &Path, reading: &Reading) {
+        self.note(&format!("read {}: {}", file.display(), reading.summary));
+        let columns = reading.columns.iter();
+        let columns = columns.map(|(name, role)| json!({"name": name, "role": role}));
+        self.inputs.borrow_mut().push(json!({
+            "file": file.display().to_string(),
+            "summary": reading.summary,
+            "columns": Vec::from_iter(columns),
+        }));
+        self.begin("checking the paths");
+    }
+
+    pub fn save_page(&self, path: &Path, draw: impl FnOnce() -> Result<Page>) -> Result<()> {
+        self.begin("drawing the report");
+        bicausal::write_whole(path, with_flags(&draw()?.render()).as_bytes())
     }
 
     /// Says the warnings, and returns what goes to standard output. In JSON, `warnings` has their
@@ -130,9 +154,11 @@ impl Terminal {
         text: String,
         warnings: &[Warning],
     ) -> String {
-        let messages: Vec<String> = warnings.iter().map(Warning::to_string).collect();
-        messages.iter().for_each(|message| self.warn(message));
-        json["warnings"] = json!(messages);
+        for warning in warnings {
+            self.warn(&warning.to_string());
+        }
+        let warnings = [&self.said.take(), warnings].concat();
+        json["warnings"] = warnings.iter().map(Warning::to_string).collect();
         json["warning_details"] = json!(warnings);
         self.result(json, text)
     }
@@ -140,7 +166,7 @@ impl Terminal {
     /// What goes to standard output.
     pub fn result(&self, mut json: Value, text: String) -> String {
         json["seconds"] = self.start.elapsed().as_secs_f64().into();
-        json["inputs"] = json!(*self.inputs());
+        json["inputs"] = self.inputs.take().into();
         json["seed"] = self.common.seed.into();
         if self.common.json {
             json.to_string()
@@ -160,10 +186,6 @@ impl Drop for Terminal {
 pub fn aligned(summary: &[(&str, String)], width: usize) -> String {
     let line = |(label, text): &(&str, String)| format!("{label:<width$}{text}");
     Vec::from_iter(summary.iter().map(line)).join("\n")
-}
-
-pub fn save_page(page: &Page, path: &Path) -> Result<()> {
-    bicausal::write_whole(path, with_flags(&page.render()).as_bytes())
 }
 
 /// Where a path leads, whether or not its file exists yet.

@@ -73,8 +73,9 @@ pub(crate) enum Means {
 /// identical models.
 pub(crate) fn fit_sides(task: &Task<'_>, means: Means) -> Result<[Fitted; 2]> {
     let memory = given_memory(task)?;
-    let laws = 2 * SIDES.len() * task.problem.dim();
-    let count_law = task.control.counter("fitting the two sides", laws);
+    // Each side has two laws for each coordinate, and then its test of fit.
+    let parts = SIDES.len() * (2 * task.problem.dim() + 1);
+    let count_part = task.control.counter("fitting the two sides", parts);
     let fit = |side: usize| {
         let paths = &task.pools[side];
         let fitting = Fitting {
@@ -84,9 +85,9 @@ pub(crate) fn fit_sides(task: &Task<'_>, means: Means) -> Result<[Fitted; 2]> {
             memory,
             means,
             repeats: repeats_of(paths),
-            count_law: &count_law,
+            count_law: &count_part,
         };
-        fitting.run()
+        fitting.run().inspect(|_| count_part())
     };
     parallel::try_both(fit)
 }

@@ -62,7 +62,7 @@ pub(super) fn headroom(task: &Task<'_>, coupling: &Coupling) -> Result<Option<He
     let is_wanted = task.settings.iterations.is_none() && !open_steps.is_empty();
     let chooses_signs =
         matches!(coupling.copula, Dependence::Rotation(_)) && !coupling.copula.is_random();
-    if !is_suited || !is_wanted || !chooses_signs {
+    if !is_suited || !is_wanted || !chooses_signs || task.control.is_stopped() {
         return Ok(None);
     }
     let test = ImprovementTest {

@@ -45,6 +45,7 @@ enum Move {
 }
 
 pub(crate) fn train(task: &Task<'_>, fitted: &[Fitted; 2]) -> Result<Trained> {
+    task.control.begin("starting the copula");
     let estimator = choose_estimator(task)?;
     let centred = Centred::new(&task.pools.each_ref().map(Scaling::fit));
     let linear = linear_starts(fitted, &centred.weights, task.problem.cost.first_step())?;
@@ -68,7 +69,7 @@ pub(crate) fn train(task: &Task<'_>, fitted: &[Fitted; 2]) -> Result<Trained> {
     let mut trained = Trained::converged(validation.couple(Dependence::Rotation(plain)));
     if sign.is_some() && validation.sides.iter().all(Side::is_gaussian) {
         trained.is_closed_form = !is_weighted && problem.steps() <= LOOK_AHEAD;
-    } else {
+    } else if !task.control.is_stopped() {
         let at_first = headroom(task, &trained.coupling)?;
         if at_first.is_none_or(|own| own.anywhere >= validation.options.negligible) {
             let starts = Starts::new(&validation, &linear)?;

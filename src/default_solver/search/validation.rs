@@ -36,11 +36,15 @@ impl Validation<'_> {
 
     /// Every coupling gets the same noise.
     pub fn score(&self, coupling: Coupling) -> Result<Candidate> {
+        self.task.control.begin("comparing copulas");
         let width = coupling.steps() * coupling.dim();
         let count = SCORED.paths(width);
         let seed = derive(self.task.settings.seed, "validate", 0);
         let mut costs = Vec::new();
-        let keep = |more: &[f64]| costs.extend(more);
+        let keep = |more: &[f64]| {
+            costs.extend(more);
+            Ok(())
+        };
         simulate(&self.task.problem.cost, &coupling, count, seed, keep)?;
         Ok(Candidate {
             coupling,

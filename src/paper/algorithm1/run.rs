@@ -12,6 +12,7 @@ use crate::support::stats::{show, sorted};
 const PARTS_OF_CURVE: usize = 10;
 
 pub(crate) fn train(task: &Task<'_>) -> Result<Trained> {
+    task.control.begin("starting Algorithm 1");
     let mut learner = Algorithm1::start(task.problem, task.settings, &task.pools)?;
     let cold = learner.estimate(0)?;
     if let Some(saved) = task.control.checkpoint(task.fingerprint)?.resume()? {

@@ -65,6 +65,7 @@ impl Diffusion {
     ) -> Result<Self> {
         settings.check()?;
         check_size(paths)?;
+        control.begin("fitting the Gaussian denoiser");
         let scaling = Scaling::fit(paths);
         let order = Rng::new(seed, "diffusion", 0).permutation(paths.count());
         let data = scaling.columns(paths, &order);

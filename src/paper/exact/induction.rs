@@ -21,7 +21,7 @@ use crate::support::warning::Warning;
 pub struct ExactSolution {
     pub(crate) source: FiniteProcess,
     pub(crate) target: FiniteProcess,
-    stage_cost: Cost,
+    pub(super) stage_cost: Cost,
     /// Vₙ with a row for each of the source's nodes, or nothing where it is not stored.
     tables: Vec<Vec<f64>>,
     /// The power, if the last step is a scalar convex problem, whose monotone plan is optimal.

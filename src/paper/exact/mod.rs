@@ -1,5 +1,6 @@
 //! Section 2.2: closed forms, and backward induction with its dual, the hedge.
 
+mod bias;
 mod closed_form;
 mod doubt;
 mod finite;

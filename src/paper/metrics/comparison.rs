@@ -56,7 +56,7 @@ pub fn compare_with(
     control: &Control,
 ) -> Result<Comparison> {
     keep_freed_memory();
-    control.report("comparing the marginals", 0, 1);
+    control.begin("comparing the marginals");
     let separate = all_distances(reference, generated, Pooling::Separate)?;
     let [w2, ks, ..] = separate;
     let [w2_pooled, ks_pooled, w1, kld] = match reference.dim() {

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::checks::{check_comparable, check_draws};
 use super::subset::Subset;
+use super::thinning::thinned;
 use crate::support::control::Control;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
@@ -41,6 +42,8 @@ pub struct CorrelationTest {
     pub t2: f64,
     /// The p-value of `t2`.
     pub p2: f64,
+    /// How many of each sample's paths the p-values rest on: all, unless they overlap.
+    pub tested_paths: [usize; 2],
 }
 
 /// The correlation of each step with the one before, for n = 1, …, N, with inner products taken
@@ -56,6 +59,9 @@ pub fn adjacent_correlations(paths: &Paths) -> Vec<f64> {
 
 /// Tests whether two samples have the same adjacent-step correlations, by swapping whole paths
 /// between them. Each p-value is (1 + the permutations that do as badly) / (1 + `permutations`).
+///
+/// That needs independent paths. Of overlapping windows, in their order, the p-values use only some
+/// that lie well apart; the two statistics still use all.
 pub fn correlation_test(
     reference: &Paths,
     generated: &Paths,
@@ -75,12 +81,11 @@ pub(super) fn watched_correlation_test(
 ) -> Result<CorrelationTest> {
     check_comparable(reference, generated)?;
     check_draws("the number of permutations", permutations)?;
-    let observed = Gaps::between(
-        &adjacent_correlations(reference),
-        &adjacent_correlations(generated),
-    );
+    let of_all = Gaps::of(reference, generated);
+    let tested = [thinned(reference)?, thinned(generated)?];
+    let observed = Gaps::of(&tested[0], &tested[1]);
 
-    let pool = Pool::new(reference, generated);
+    let pool = Pool::new(&tested[0], &tested[1]);
     let blocks = permutations.div_ceil(PERMUTATIONS_PER_BLOCK);
     let count_block = control.counter("permuting the paths", blocks);
     let block = |index: usize| {
@@ -97,10 +102,11 @@ pub(super) fn watched_correlation_test(
         (1 + as_bad.count()) as f64 / (1 + permutations) as f64
     };
     Ok(CorrelationTest {
-        t_max: observed.largest,
+        t_max: of_all.largest,
         p_max: p_value(|gaps| gaps.largest),
-        t2: observed.sum_of_squares,
+        t2: of_all.sum_of_squares,
         p2: p_value(|gaps| gaps.sum_of_squares),
+        tested_paths: tested.each_ref().map(Paths::count),
     })
 }
 
@@ -174,6 +180,13 @@ struct Gaps {
 }
 
 impl Gaps {
+    fn of(first: &Paths, second: &Paths) -> Self {
+        Self::between(
+            &adjacent_correlations(first),
+            &adjacent_correlations(second),
+        )
+    }
+
     fn between(first: &[f64], second: &[f64]) -> Self {
         let mut gaps = Self::default();
         for (first, second) in first.iter().zip(second) {

@@ -9,14 +9,28 @@ use crate::support::stats::{mean, sorted, variance};
 ///
 /// X and X′ are drawn from the members, and y is the truth. It is in the data's units, and lower is
 /// better. For one member it is the mean absolute error.
+///
+/// It scores these very members, so it favours large ensembles; see [`fair_crps`].
 pub fn crps(truth: &Paths, members: &Paths) -> Result<f64> {
+    let count = members_of_each(truth, members)?;
+    crps_over_pairs(truth, members, count * count)
+}
+
+/// The fair CRPS (Ferro 2014), in which X and X′ are two different members. It is unbiased for the
+/// score of the law that they are drawn from, so it compares ensembles of any sizes from two on.
+pub fn fair_crps(truth: &Paths, members: &Paths) -> Result<f64> {
+    let count = several_members_of_each(truth, members)?;
+    crps_over_pairs(truth, members, count * (count - 1))
+}
+
+fn crps_over_pairs(truth: &Paths, members: &Paths, pairs: usize) -> Result<f64> {
     let score = |truth: f64, members: Vec<f64>| {
         let count = members.len() as f64;
         let error: f64 = members.iter().map(|member| (member - truth).abs()).sum();
         // In order, a member is above as many others as its rank says, and below the rest.
         let ranked = (0..).map(f64::from).zip(sorted(members));
         let gaps = ranked.map(|(rank, member)| (2.0 * rank + 1.0 - count) * (member - truth));
-        error / count - gaps.sum::<f64>() / (count * count)
+        error / count - gaps.sum::<f64>() / pairs as f64
     };
     averaged(truth, members, score)
 }
@@ -26,8 +40,7 @@ pub fn crps(truth: &Paths, members: &Paths) -> Result<f64> {
 /// The spread is scaled by √((K + 1) / K) for K members, so that the ratio is 1 if the truth is
 /// like one more member. Below 1 the ensemble is too sure of itself. It takes two members.
 pub fn spread_to_error(truth: &Paths, members: &Paths) -> Result<f64> {
-    let count = members_of_each(truth, members)? as f64;
-    require!(count > 1.0, "one member has no spread; give at least two");
+    let count = several_members_of_each(truth, members)? as f64;
     let spread = averaged(truth, members, |_, members| variance(&members))?;
     let error = |truth: f64, members: Vec<f64>| (mean(&members) - truth).powi(2);
     let error = averaged(truth, members, error)?;
@@ -36,6 +49,12 @@ pub fn spread_to_error(truth: &Paths, members: &Paths) -> Result<f64> {
         "the members' mean is the truth itself, so there is no error to compare their spread with"
     );
     Ok((spread * (count + 1.0) / (count - 1.0) / error).sqrt())
+}
+
+fn several_members_of_each(truth: &Paths, members: &Paths) -> Result<usize> {
+    let count = members_of_each(truth, members)?;
+    require!(count > 1, "one member has no spread; give at least two");
+    Ok(count)
 }
 
 fn members_of_each(truth: &Paths, members: &Paths) -> Result<usize> {

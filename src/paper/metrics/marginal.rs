@@ -20,38 +20,27 @@ pub enum Pooling {
 
 /// The squared Wasserstein-2 distance.
 pub fn w2(reference: &Paths, generated: &Paths, pooling: Pooling) -> Result<f64> {
-    averaged(reference, generated, pooling, squared_w2)
+    Ok(averaged(reference, generated, pooling, [squared_w2])?[0])
 }
 
 /// The Wasserstein-1 distance ∫ |F − F̂|.
 pub fn w1(reference: &Paths, generated: &Paths, pooling: Pooling) -> Result<f64> {
-    averaged(reference, generated, pooling, plain_w1)
+    Ok(averaged(reference, generated, pooling, [plain_w1])?[0])
 }
 
 /// The Kolmogorov–Smirnov distance sup |F − F̂|.
 pub fn ks(reference: &Paths, generated: &Paths, pooling: Pooling) -> Result<f64> {
-    averaged(reference, generated, pooling, ks_distance)
+    Ok(averaged(reference, generated, pooling, [ks_distance])?[0])
 }
 
 /// KL(p ‖ p̂) between Gaussian kernel density estimates with Scott's bandwidth, on 512 cells.
 /// A cell of p̂ holds at least 10⁻¹², so that the result is finite.
 pub fn kld(reference: &Paths, generated: &Paths, pooling: Pooling) -> Result<f64> {
-    averaged(reference, generated, pooling, kl_divergence)
+    Ok(averaged(reference, generated, pooling, [kl_divergence])?[0])
 }
 
 /// A distance between two sorted samples.
 type Distance = fn(&[f64], &[f64]) -> f64;
-
-/// The mean of one distance over all marginals.
-fn averaged(
-    reference: &Paths,
-    generated: &Paths,
-    pooling: Pooling,
-    distance: Distance,
-) -> Result<f64> {
-    let [mean] = averaged_together(reference, generated, pooling, [distance])?;
-    Ok(mean)
-}
 
 /// [`w2`], [`ks`], [`w1`] and [`kld`], which share their sorting.
 pub(super) fn all_distances(
@@ -60,10 +49,11 @@ pub(super) fn all_distances(
     pooling: Pooling,
 ) -> Result<[f64; 4]> {
     let distances = [squared_w2, ks_distance, plain_w1, kl_divergence];
-    averaged_together(reference, generated, pooling, distances)
+    averaged(reference, generated, pooling, distances)
 }
 
-fn averaged_together<const COUNT: usize>(
+/// The mean of each distance over all marginals.
+fn averaged<const COUNT: usize>(
     reference: &Paths,
     generated: &Paths,
     pooling: Pooling,

@@ -13,10 +13,11 @@ mod joint;
 mod marginal;
 mod paired;
 mod subset;
+mod thinning;
 
 pub use comparison::{Comparison, compare, compare_with};
 pub use correlation::{CorrelationTest, adjacent_correlations, correlation_test};
-pub use ensemble::{crps, spread_to_error};
+pub use ensemble::{crps, fair_crps, spread_to_error};
 pub use histogram::histogram;
 pub use joint::{mmd2, sliced_w2};
 pub use marginal::{Pooling, kld, ks, w1, w2};

@@ -3,20 +3,6 @@
 use crate::support::rng::Rng;
 
 const WORD: usize = u64::BITS as usize;
-const BYTE: usize = u8::BITS as usize;
-
-/// Each byte's bits as the numbers 0 and 1, lowest first.
-static INDICATORS: [[f64; BYTE]; 256] = {
-    let mut table = [[0.0; BYTE]; 256];
-    let mut entry = 0;
-    while entry < 256 * BYTE {
-        let byte = entry / BYTE;
-        let bit = entry % BYTE;
-        table[byte][bit] = ((byte >> bit) & 1) as f64;
-        entry += 1;
-    }
-    table
-};
 
 /// One bit for each of the numbers from 0 on.
 pub(super) struct Subset(Vec<u64>);
@@ -51,12 +37,8 @@ impl Subset {
     pub fn indicate(&self, start: usize, row: &mut [f64]) {
         let (of_words, _) = row.as_chunks_mut::<WORD>();
         for (word, entries) in self.0[start / WORD..].iter().zip(of_words) {
-            for (byte, entries) in word
-                .to_le_bytes()
-                .into_iter()
-                .zip(entries.as_chunks_mut().0)
-            {
-                *entries = INDICATORS[usize::from(byte)];
+            for (bit, entry) in entries.iter_mut().enumerate() {
+                *entry = f64::from(word & (1 << bit) != 0);
             }
         }
     }

@@ -168,7 +168,7 @@ pub(crate) fn simulate(
     coupling: &Coupling,
     count: usize,
     seed: u64,
-    mut take: impl FnMut(&[f64]),
+    mut take: impl FnMut(&[f64]) -> Result<()>,
 ) -> Result<Vec<f64>> {
     let chunk = |index: usize| {
         let pairs = simulated_chunk(coupling, count, seed, index)?;
@@ -183,8 +183,7 @@ pub(crate) fn simulate(
     let mut by_step = vec![0.0; coupling.steps()];
     let add = |(totals, step_sums): (Vec<f64>, Vec<f64>)| {
         add_scaled(&mut by_step, 1.0 / count as f64, &step_sums);
-        take(&totals);
-        Ok(())
+        take(&totals)
     };
     parallel::in_order(count.div_ceil(coupling.chunk()), chunk, add)?;
     Ok(by_step)

@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::archive::{from_tree, load_if_of_kind, save};
 use crate::support::error::{Result, input};
+use crate::support::warning::Warning;
 
 const KIND: &str = "checkpoint";
 
@@ -36,7 +37,7 @@ impl CheckpointFile {
         let numbered = wanted.with_added_extension(format!("{fingerprint:016x}"));
         let places = [wanted, numbered.as_path()];
         for place in places {
-            if let Some(saved) = saved_by(fingerprint, place)? {
+            if let Some((_, saved)) = held_in(place)?.filter(|held| held.0 == fingerprint) {
                 return Ok(at(Some(place), Some(saved)));
             }
         }
@@ -49,6 +50,22 @@ impl CheckpointFile {
                 numbered.display()
             )),
         }
+    }
+
+    /// Reads every file whose name starts as `wanted` does, which those of a run's parts do.
+    pub fn inspect(wanted: &Path) -> Result<Vec<Warning>> {
+        let start = wanted.file_name().unwrap_or_default().as_encoded_bytes();
+        let neighbours = wanted.with_file_name(".").read_dir().into_iter().flatten();
+        let mut names = Vec::from_iter(neighbours.flatten().map(|entry| entry.file_name()));
+        names.retain(|name| name.as_encoded_bytes().starts_with(start));
+        names.sort();
+        let mut warnings = Vec::new();
+        for path in names.iter().map(|name| wanted.with_file_name(name)) {
+            if held_in(&path)?.is_none() {
+                warnings.push(Warning::unusable_checkpoint(&path));
+            }
+        }
+        Ok(warnings)
     }
 
     /// The state that the run had saved, if any.
@@ -73,12 +90,17 @@ impl CheckpointFile {
     }
 }
 
-/// The state in the file at `path`, if it is a checkpoint of the run with this fingerprint.
-fn saved_by(fingerprint: u64, path: &Path) -> Result<Option<Value>> {
+/// The fingerprint and the state in a file, if it is a checkpoint. Another run's state may be of
+/// another type, so it stays a tree.
+fn held_in(path: &Path) -> Result<Option<(u64, Value)>> {
     if !path.is_file() {
         return Ok(None);
     }
-    // Another run's state may be of another type, so it stays a tree.
-    let held: Option<(u64, Value)> = load_if_of_kind(path, KIND)?;
-    Ok(held.and_then(|(owner, state)| (owner == fingerprint).then_some(state)))
+    load_if_of_kind(path, KIND).map_err(|_| {
+        input!(
+            "the checkpoint {} is damaged or cannot be read; remove it, and the same command \
+             trains afresh",
+            path.display()
+        )
+    })
 }

@@ -1,7 +1,10 @@
 //! Warnings about the cycles and the trend of a dated series.
 
 use super::Warning;
-use crate::support::time::Season;
+use crate::support::time::{DAY, Season, Spacing};
+
+const MONTHS: &str =
+    "January February March April May June July August September October November December";
 
 impl Warning {
     /// The last sentence of a warning about range.
@@ -20,6 +23,31 @@ impl Warning {
             season.adjective()
         );
         Self::new("strong_cycle", message).with_figure("strength", strength)
+    }
+
+    /// `parts` are months or hours, from 0.
+    pub(crate) fn unseen_season(side: &str, season: Season, parts: &[usize]) -> Self {
+        let name = |&part: &usize| match season {
+            Season::Day => format!("{part:02}:00"),
+            Season::Year => MONTHS.split(' ').skip(part).take(1).collect(),
+        };
+        let message = format!(
+            "the {side} has next to no data for {}, so any output for those times is a guess, and \
+             can be far off; fit to data that cover them, or leave them out of the input.",
+            Vec::from_iter(parts.iter().map(name)).join(", ")
+        );
+        Self::new("unseen_season", message).with_figure("count", parts.len() as f64)
+    }
+
+    /// The drift is in microseconds.
+    pub(crate) fn drifting_windows([fine, coarse]: [Spacing; 2], drift: f64) -> Self {
+        let days = drift / DAY as f64;
+        let message = format!(
+            "a fine window lasts {fine} and a coarse one {coarse}, so they drift apart, by up to \
+             {days:.1} days. A step of a window then mixes different seasons; add \
+             `Settings::season`, or start each window with its period by `ReadOptions::align`."
+        );
+        Self::new("drifting_windows", message).with_figure("days", days)
     }
 
     #[cfg(feature = "io")]

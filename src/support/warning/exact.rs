@@ -16,6 +16,31 @@ impl Warning {
             .with_figure("paths", paths as f64)
     }
 
+    /// Two states that differ by less than `slack`, which is rounding.
+    pub(crate) fn split_node(name: &str, step: usize, [low, high]: [f64; 2], slack: f64) -> Self {
+        let message = format!(
+            "at step {step} of {name}, {low:?} and {high:?} count as different states, so a last \
+             digit tells their futures apart. If they are one state, use a grid in \
+             `Paths::rounded`, such as 1e{}.",
+            slack.log10().ceil() + 1.0
+        );
+        Self::new("split_node", message).with_figure("step", step as f64)
+    }
+
+    /// A cost between samples, beside that between two halves of one of them.
+    pub(crate) fn grid_bias(cost: f64, between_halves: f64) -> Self {
+        let message = format!(
+            "the cost, {}, is mostly the bias of a sample on this grid: two halves of one side, \
+             which have the same law, differ by {}. Use more paths, a coarser grid in \
+             `Paths::rounded`, or `bicausal::solve`.",
+            show(cost),
+            show(between_halves)
+        );
+        Self::new("grid_bias", message)
+            .with_figure("cost", cost)
+            .with_figure("between_halves", between_halves)
+    }
+
     /// Weights that are not round numbers, where a trace of mass could move a very long way.
     pub(crate) fn rounded_weights(cost: f64, error: f64) -> Self {
         let message = format!(

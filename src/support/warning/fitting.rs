@@ -212,6 +212,15 @@ impl Warning {
             .with_figure("share", share)
     }
 
+    pub(crate) fn unusable_checkpoint(path: &std::path::Path) -> Self {
+        let message = format!(
+            "{} is a damaged checkpoint, or another kind of file, so nothing resumes from it; \
+             remove it unless you need it.",
+            path.display()
+        );
+        Self::new("unusable_checkpoint", message)
+    }
+
     pub(crate) fn interrupted() -> Self {
         let message =
             "training was interrupted, so this is the best model so far and not the optimum.";

@@ -1,8 +1,9 @@
 //! Dated series: seams, seasons, trends and rain, as a user of the command meets them.
 
+mod dry_seasons;
 mod possible;
 mod rain;
 mod seams;
 mod seasons;
 mod trends;
-mod weather;
+pub mod weather;

@@ -12,9 +12,9 @@ use serde_json::json;
 use crate::choices::one_of;
 use crate::climate::{Climate, Extent, Input};
 use crate::fitting::Support;
-use crate::inputs::{for_model, warnings_of, was_rebased};
+use crate::inputs::{for_model, warnings_of};
 use crate::reading::{Reading, SOURCE, TARGET};
-use crate::terminal::{Terminal, aligned, guard, save_page};
+use crate::terminal::{Terminal, aligned, guard};
 
 /// Fine paths are a command's first input, and coarse ones its second.
 const FINE: usize = SOURCE;
@@ -118,12 +118,10 @@ pub fn run(command: Downscale, terminal: &Terminal) -> Result<String> {
         "uses_network": task.model.uses_network(),
     });
     let members = command.members as usize;
+    let length = paths * steps / members;
     let written = match (task.input.is_whole, members) {
-        (true, 1) => format!("wrote a series of {} steps", paths * steps),
-        (true, _) => format!(
-            "wrote {members} members of {} steps",
-            paths * steps / members
-        ),
+        (true, 1) => format!("wrote a series of {length} steps"),
+        (true, _) => format!("wrote {members} members of {length} steps"),
         (false, _) => format!("wrote {paths} fine paths of {steps} steps"),
     };
     let text = format!("{written}\n{}", aligned(&task.model.summary(), 10));
@@ -159,8 +157,7 @@ impl Downscale {
         let file = file.ok_or_else(nothing_to_do)?;
         let options = for_model(&self.reading, COARSE, model.notes(), terminal);
         self.climate.check_rebase(options.rebase)?;
-        let was_rebased = was_rebased(model.notes());
-        let input = self.extent.read(file, &options, was_rebased, terminal)?;
+        let input = (self.extent).read(file, &options, model.coupling(), terminal)?;
         terminal.catch_interrupts();
         Ok(Task {
             model,
@@ -241,7 +238,7 @@ impl Downscale {
                 .note("the saved model is of these data and settings, so it is not trained again");
             return Ok(saved);
         }
-        let control = terminal.control_for(file);
+        let control = terminal.control_for(file)?;
         let mut model =
             Downscaler::fit_with(&fine_paths, &coarse_paths, coarsening, &settings, &control)?;
         // The model's coupling goes from the coarse paths to the fine ones.
@@ -282,8 +279,9 @@ impl Downscale {
         let coarse = task.input.reading.dated_paths();
         let fine = task.fine.as_ref();
         let request = self.request(terminal);
-        let page = report::downscale_page(&title, &task.model, &coarse, fine, &request, warnings)?;
-        save_page(&page, file)
+        let page =
+            || report::downscale_page(&title, &task.model, &coarse, fine, &request, warnings);
+        terminal.save_page(file, page)
     }
 
     /// Writes the fine paths, and returns their shape.
@@ -300,6 +298,7 @@ impl Downscale {
             writer = task.input.shape(writer)?;
         }
         let mut done = 0;
+        terminal.wrote(done, count)?;
         task.model.apply_in_batches(&coarse, &request, |batch| {
             writer.write(&batch)?;
             done += batch.count();
@@ -340,12 +339,11 @@ impl Task {
         let mut of_input = io::input_warnings(self.model.coupling(), input, false)?;
         let of_model = self.model.warning_details(&input.dated_paths());
         // A downscaler has a stricter warning of its own about the range, which knows no season.
-        if of_model
+        let has_own = of_model
             .iter()
-            .any(|own| own.kind() == "beyond_training_range")
-        {
-            of_input.retain(|warning| warning.kind() != "outside_training_range");
-        }
+            .any(|own| own.kind() == "beyond_training_range");
+        of_input.retain(|warning| !has_own || warning.kind() != "outside_training_range");
+        of_input.retain(|warning| !of_model.contains(warning));
         Ok([self.warnings.clone(), of_input, of_model].concat())
     }
 }

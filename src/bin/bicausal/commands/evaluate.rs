@@ -10,6 +10,15 @@ use crate::inputs::{Inputs, Sides};
 use crate::reading::Reading;
 use crate::terminal::Terminal;
 
+type Score = fn(&Paths, &Paths) -> Result<f64>;
+
+/// Each with its key in JSON and its label in text.
+const ENSEMBLE_SCORES: [(&str, &str, Score); 3] = [
+    ("crps", "CRPS", metrics::crps),
+    ("fair_crps", "fair CRPS", metrics::fair_crps),
+    ("spread_to_error", "spread/error", metrics::spread_to_error),
+];
+
 #[derive(Args)]
 pub struct Evaluate {
     /// The true paths; the --source-… flags apply to them
@@ -17,7 +26,7 @@ pub struct Evaluate {
     /// The paths to score; the --target-… flags apply to them
     pub generated: PathBuf,
     /// GENERATED holds this many members for each true path, one path's together, as from
-    /// downscale. Adds CRPS and the ratio of spread to error
+    /// downscale. Adds CRPS, its fair form, and the ratio of spread to error
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..))]
     pub members: Option<u32>,
     #[command(flatten)]
@@ -30,22 +39,27 @@ pub fn run(command: Evaluate, terminal: &Terminal) -> Result<String> {
         target: command.generated,
     };
     let inputs = Inputs::read(&sides, &command.reading, None, terminal)?;
-    let reference = &inputs.source.paths;
-    let generated = &inputs.target.paths;
+    let reference = &inputs.source.dated_paths();
+    let generated = &inputs.target.dated_paths();
     io::check_column_order(generated.names(), reference.names())?;
     let seed = terminal.common.seed;
     let comparison = metrics::compare_with(reference, generated, seed, &terminal.control)?;
     let mut json = json!(comparison);
     let mut text = comparison.to_string();
+    let [first, second] = comparison.correlations.tested_paths;
+    if [first, second] != [reference.count(), generated.count()] {
+        terminal.note(&format!(
+            "windows overlap, so the p-values use only {first} and {second} paths that lie apart"
+        ));
+    }
     if let Some(members) = command.members {
         check_members(reference, generated, members as usize)?;
-        let crps = metrics::crps(reference, generated)?;
-        json["crps"] = json!(crps);
-        text += &format!("\n{:<14}{crps:.5}", "CRPS");
         // One member has no spread, and a perfect ensemble has no error.
-        let ratio = metrics::spread_to_error(reference, generated).ok();
-        json["spread_to_error"] = json!(ratio);
-        text.extend(ratio.map(|ratio| format!("\n{:<14}{ratio:.3}", "spread/error")));
+        for (key, label, score) in ENSEMBLE_SCORES {
+            let value = score(reference, generated).ok();
+            json[key] = json!(value);
+            text.extend(value.map(|value| format!("\n{label:<14}{value:.5}")));
+        }
     }
     Ok(terminal.result_with_warnings(json, text, &inputs.warnings))
 }

@@ -66,8 +66,12 @@ pub fn run(command: Exact, terminal: &Terminal) -> Result<String> {
     warnings.extend(source.warnings(&sides.source.to_string_lossy()));
     warnings.extend(target.warnings(&sides.target.to_string_lossy()));
     warnings.extend(solution.warnings());
+    if command.grid.is_some() {
+        warnings.extend(solution.bias_warning(terminal.common.seed, &terminal.control)?);
+    }
     let cost = solution.cost();
-    let nodes = [&source, &target].map(nodes_by_step);
+    let nodes_of = |side: &FiniteProcess| Vec::from_iter((0..side.steps()).map(|n| side.nodes(n)));
+    let nodes = [&source, &target].map(nodes_of);
     let mut json = json!({ "cost": cost, "source_nodes": nodes[0], "target_nodes": nodes[1] });
     let totals = nodes.map(|by_step| by_step.iter().sum::<usize>());
     let mut text = format!(
@@ -140,10 +144,4 @@ fn check_is_table(content: &str, path: &Path) -> Result<()> {
         "{content} is a table, and {} is not; end its name in .csv, .tsv or .parquet",
         path.display()
     )))
-}
-
-fn nodes_by_step(process: &FiniteProcess) -> Vec<usize> {
-    (0..process.steps())
-        .map(|step| process.nodes(step))
-        .collect()
 }

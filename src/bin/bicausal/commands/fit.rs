@@ -12,7 +12,7 @@ use crate::climate::Climate;
 use crate::fitting::{Fitting, problem_of};
 use crate::inputs::{Inputs, Sides};
 use crate::reading::Reading;
-use crate::terminal::{Terminal, aligned, guard, save_page};
+use crate::terminal::{Terminal, aligned, guard};
 
 const ESTIMATORS: [(&str, Estimator); 2] = [
     ("score", Estimator::Score),
@@ -122,7 +122,7 @@ pub fn run(command: Fit, terminal: &Terminal) -> Result<String> {
     let settings = command.settings(terminal.common.seed);
 
     terminal.catch_interrupts();
-    let control = terminal.control_for(command.out.as_deref());
+    let control = terminal.control_for(command.out.as_deref())?;
     let mut solution = bicausal::solve_with(&problem, &settings, &control)?;
     solution.add_warnings(inputs.warnings.iter().cloned());
 
@@ -133,8 +133,9 @@ pub fn run(command: Fit, terminal: &Terminal) -> Result<String> {
             .save(path)?;
     }
     if let Some(path) = &command.report {
-        let page = report::solution_page(&command.title(), &problem, &solution)?;
-        save_page(&page, path)?;
+        terminal.save_page(path, || {
+            report::solution_page(&command.title(), &problem, &solution)
+        })?;
     }
     let text = aligned(&solution.summary(), 18);
     Ok(terminal.result_with_warnings(json!(solution), text, &solution.warning_details))

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use crate::fitting::{Fitting, problem_of};
 use crate::inputs::{Inputs, Sides};
 use crate::reading::Reading;
-use crate::terminal::{Terminal, aligned, guard, save_page};
+use crate::terminal::{Terminal, aligned, guard};
 
 #[derive(Args)]
 pub struct Price {
@@ -52,7 +52,7 @@ pub fn run(command: Price, terminal: &Terminal) -> Result<String> {
     settings.evaluation_paths = command.evaluation_paths;
 
     terminal.catch_interrupts();
-    let control = terminal.control_for(models().next().map(PathBuf::as_path));
+    let control = terminal.control_for(models().next().map(PathBuf::as_path))?;
     let mut interval = hedging::price_interval_with(&problem, &settings, &control)?;
     let input_warnings = inputs.warnings.iter().cloned();
     interval.lower.solution.add_warnings(input_warnings);
@@ -60,8 +60,7 @@ pub fn run(command: Price, terminal: &Terminal) -> Result<String> {
     command.save_models(&inputs, &interval)?;
     if let Some(path) = &command.report {
         let title = format!("Prices of {}", command.payoff);
-        let page = report::price_page(&title, &problem, &interval)?;
-        save_page(&page, path)?;
+        terminal.save_page(path, || report::price_page(&title, &problem, &interval))?;
     }
     let text = aligned(&interval.summary(), 18);
     Ok(terminal.result_with_warnings(command.json(&interval), text, &interval.warnings()))

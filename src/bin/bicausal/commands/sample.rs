@@ -35,6 +35,7 @@ pub fn run(command: Sample, terminal: &Terminal) -> Result<String> {
     let mut source = PathWriter::create(&command.source_out, (paths, steps, dim))?;
     let mut target = PathWriter::create(&command.target_out, (paths, steps, dim))?;
     let mut done = 0;
+    terminal.wrote(done, paths)?;
     coupling.sample_in_batches(paths, terminal.common.seed, |pairs| {
         source.write(pairs.source())?;
         target.write(pairs.target())?;

@@ -8,7 +8,7 @@ use clap::Args;
 use serde_json::json;
 
 use crate::climate::{Climate, Extent};
-use crate::inputs::{for_model, was_rebased};
+use crate::inputs::for_model;
 use crate::reading::{Reading, SOURCE, TARGET};
 use crate::terminal::{Terminal, guard};
 
@@ -39,15 +39,14 @@ pub fn run(command: Transport, terminal: &Terminal) -> Result<String> {
     let coupling = command.coupling()?;
     let options = for_model(&command.reading, side, coupling.notes(), terminal);
     command.climate.check_rebase(options.rebase)?;
-    let was_rebased = was_rebased(coupling.notes());
-    let input = command
-        .extent
-        .read(&command.input, &options, was_rebased, terminal)?;
+    let input = (command.extent).read(&command.input, &options, &coupling, terminal)?;
     let reading = &input.reading;
     let mut warnings = reading.warnings.clone();
     warnings.extend(io::input_warnings(&coupling, reading, command.reverse)?);
 
+    terminal.begin("transporting");
     let partners = command.partners(&coupling, &reading.dated_paths(), terminal.common.seed)?;
+    terminal.begin("writing the paths");
     let mut writer = input.shape(PathWriter::create(&command.out, partners.shape())?)?;
     let has_own_paths = options.window.is_none() && !input.is_whole;
     if let Some(labels) = reading.labels.clone().filter(|_| has_own_paths) {

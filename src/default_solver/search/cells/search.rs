@@ -98,6 +98,7 @@ impl<'a> CellSearch<'a> {
         if task.control.is_stopped() {
             return Ok(None);
         }
+        task.control.begin("pairing cells");
         let seed = derive(task.settings.seed, "cells", usize::from(guide.is_some()));
         let effort = Effort::new(&self.setting, layout, budget.times(task.settings.effort()));
         let mut rng = Rng::new(seed, "crowd", 0);

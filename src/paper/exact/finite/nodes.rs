@@ -6,7 +6,7 @@ use super::layer::Layer;
 use crate::support::paths::Paths;
 
 /// What a node knows.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Memory {
     /// As in a Markov chain.
     LastState,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::layer::{Edge, Layer};
 use super::nodes::{Memory, Nodes};
+use super::origin::Origin;
 use super::weights::Weights;
 use crate::paper::problem::process::{Process, simulate};
 use crate::support::error::{Result, within};
@@ -12,8 +13,6 @@ use crate::support::warning::Warning;
 
 /// Fewer paths than this are likely a tree that was written out, and not a sample.
 const LEAST_SAMPLE: usize = 50;
-/// With more nodes than this for each path, too few paths share a node to show how it branches.
-const MOST_NODES_PER_PATH: f64 = 0.9;
 
 /// A process that moves through finitely many nodes. In a chain a node is a state; in a tree it is
 /// a whole past. Only nodes of positive probability are kept, numbered in rising order at each
@@ -22,8 +21,8 @@ const MOST_NODES_PER_PATH: f64 = 0.9;
 pub struct FiniteProcess {
     pub(crate) layers: Arc<Vec<Layer>>,
     pub(crate) names: Vec<String>,
-    /// The number of paths that it was made from, if they had no weights.
-    sample_size: Option<usize>,
+    /// The paths that it was made from, if any.
+    pub(crate) origin: Option<Origin>,
 }
 
 impl FiniteProcess {
@@ -43,13 +42,21 @@ impl FiniteProcess {
         Self {
             layers: Arc::new(layers),
             names: names.to_vec(),
-            sample_size: None,
+            origin: None,
         }
     }
 
-    fn from_paths(paths: &Paths, weights: Option<&[f64]>, memory: Memory) -> Result<Self> {
+    pub(crate) fn from_paths(
+        paths: &Paths,
+        weights: Option<&[f64]>,
+        memory: Memory,
+    ) -> Result<Self> {
         let count = paths.count();
-        let sample_size = weights.is_none().then_some(count);
+        let origin = Origin {
+            paths: paths.clone(),
+            memory,
+            is_sample: weights.is_none() && count >= LEAST_SAMPLE,
+        };
         let weights = Weights::new(weights.unwrap_or(&vec![1.0; count]), count)?;
         let possible = Vec::from_iter((0..count).filter(|&path| weights.values[path] > 0.0));
 
@@ -67,7 +74,7 @@ impl FiniteProcess {
             parents = nodes.of_path;
         }
         Ok(Self {
-            sample_size,
+            origin: Some(origin),
             ..Self::from_layers(layers, paths.names())
         })
     }
@@ -116,11 +123,11 @@ impl FiniteProcess {
     pub fn warnings(&self, name: &str) -> Vec<Warning> {
         let before_last = 0..self.steps() - 1;
         let nodes = before_last.map(|step| self.nodes(step)).max().unwrap_or(0);
-        let is_thin = |&paths: &usize| {
-            paths >= LEAST_SAMPLE && nodes as f64 / paths as f64 > MOST_NODES_PER_PATH
-        };
-        let warning = |paths: usize| Warning::known_futures(name, nodes, paths);
-        Vec::from_iter(self.sample_size.filter(is_thin).map(warning))
+        let warning = self
+            .origin
+            .as_ref()
+            .and_then(|own| own.warning(name, nodes));
+        Vec::from_iter(warning)
     }
 
     /// Checks that a step has this node. Messages call the process by its `side`.
