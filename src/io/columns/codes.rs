@@ -124,24 +124,3 @@ pub fn suspects(values: impl Iterator<Item = f64> + Clone) -> Vec<Suspect> {
         .map(with_count)
         .collect()
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn codes(values: &[f64]) -> Vec<f64> {
-        let found = suspects(values.iter().copied());
-        found.iter().map(|suspect| suspect.code).collect()
-    }
-
-    #[test]
-    fn a_code_is_made_of_nines_and_stands_apart() {
-        assert_eq!(codes(&[3.0, -9999.0, 12.5, -999.0]), [-9999.0, -999.0]);
-        assert_eq!(codes(&[51.0, 9999.9, 48.0, f64::NAN]), [9999.9]);
-        assert_eq!(codes(&[280.0, 1e20, 281.0]), [1e20]);
-        assert_eq!(codes(&[-999.0, -999.0]), [-999.0]);
-        assert_eq!(codes(&[0.0, 5000.0, -999.0]), [-999.0]);
-        assert!(codes(&[40.0, 99.0, 85.0, 97.0]).is_empty());
-        assert!(codes(&[1.0, 2.0, -5000.0]).is_empty());
-    }
-}

@@ -127,16 +127,3 @@ impl Regularity {
         CLEARLY_MORE * self.breaks < other.breaks || (wins_tie && self.breaks <= other.breaks)
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn two_digit_years_make_one_unbroken_series() {
-        assert_eq!(last_year(62..=73), 1973);
-        assert_eq!(last_year((62..=99).chain(0..=24)), 2024);
-        assert_eq!(last_year((26..=99).chain(0..=20)), 2020);
-        assert_eq!(last_year(1..=5), 2005);
-    }
-}

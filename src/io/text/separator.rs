@@ -151,24 +151,3 @@ fn first_lines(text: &str) -> &str {
     }
     &text[..end]
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_rows_decide_and_not_the_prose() {
-        let cases = [
-            ("a;b\n1,5;2,5\n", b';'),
-            ("Notes; with; marks 1\na,b\n1,2\n3,4\n5,6\n", b','),
-            ("2020-01-01 10:00,1.5\n", b','),
-            ("2020-01-01  1,5  2,5\n", b' '),
-            ("x;1 234 567,5\n", b';'),
-            ("Prices of 2024\nx\n1\n2\n3\n", b'\t'),
-        ];
-        for (text, separator) in cases {
-            assert_eq!(find(text, None).unwrap(), separator, "{text}");
-        }
-        assert!(find("price\n1,5\n2,25\n", None).is_err());
-    }
-}

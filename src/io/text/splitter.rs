@@ -182,31 +182,3 @@ impl Records for Splitter<'_> {
         Ok(true)
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn split(text: &str, separator: u8) -> Result<Vec<String>> {
-        let text = prepare(text.to_owned(), separator)?;
-        let mut splitter = Splitter::new(&text, separator);
-        let mut record = Record::default();
-        let mut all = Vec::new();
-        while splitter.next_into(&mut record)? {
-            let fields: Vec<&str> = record.fields().collect();
-            all.push(format!("{}: {}", record.line, fields.join("|")));
-        }
-        Ok(all)
-    }
-
-    #[test]
-    fn records_know_their_lines() {
-        let text = "# a \"quote\r\n\r\na, \"b,\nc\"\r\n,,\r\n1,2\r\n";
-        assert_eq!(
-            split(text, b',').unwrap(),
-            ["1: a quote", "3: a|b,\nc", "6: 1|2"]
-        );
-        assert_eq!(split("  1 \t 2  \n", b' ').unwrap(), ["1: 1|2"]);
-        assert!(split("1,\"2\n3,4\n", b',').is_err());
-    }
-}

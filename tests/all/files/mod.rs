@@ -1,6 +1,7 @@
 //! Reading and writing files.
 
 mod basics;
+mod cells;
 mod classic;
 mod containers;
 mod conventions;
