@@ -42,6 +42,9 @@ pub(crate) struct Stitch {
     /// So this side's partners are pulled toward those that each window would get alone. The
     /// pull grows from nothing at the seam, where a jump would show, to this at the last step.
     pub(super) pull: f64,
+    /// Whether the other side's ties are only those of rounding, which the pull need not spare.
+    #[serde(default)]
+    pub(super) ignores_ties: bool,
 }
 
 impl Dating {

@@ -34,6 +34,9 @@ const SLOW: f64 = 0.25;
 /// The pull on a window's last step, as a share of that correlation. Less lets a season that was
 /// left in drift, and more loses some of the variance.
 const PULL: f64 = 0.6;
+/// A value amid the data with less than this share of them is a round reading, and no state of its
+/// own as a dry step is.
+const ROUND_READING: f64 = 0.1;
 
 /// The regression of one [`Stitch`], as it is taken through one window.
 struct Passage<'a> {
@@ -118,7 +121,17 @@ impl Coupling {
         let variables = Matrix::new(rows.len() / windows.len(), windows.len(), rows);
         let products = variables.times_transposed(&variables);
         let slowness = slowness(series)?;
+        let is_rounding = |atom: &Atom| {
+            let is_amid_data = !atom.catches(f64::MIN) && !atom.catches(f64::MAX);
+            atom.share
+                < if is_amid_data {
+                    ROUND_READING
+                } else {
+                    Atom::COMMON
+                }
+        };
         Ok(Some(Stitch {
+            ignores_ties: self.sides[1 - side].scaling.atoms().all(is_rounding),
             reach,
             factor: products.scaled(1.0 / windows.len() as f64).cholesky(),
             pull: if slowness > SLOW {
@@ -241,11 +254,9 @@ impl Joiner<'_> {
     /// A bound that values often lie on is spread at random, and a pull would average that away.
     fn pull(&self) -> f64 {
         let mut atoms = self.coupling.sides[self.to()].scaling.atoms();
-        if atoms.any(|atom| atom.share >= Atom::COMMON) {
-            0.0
-        } else {
-            self.stitches[self.from].pull
-        }
+        let stitch = &self.stitches[self.from];
+        let is_spared = !stitch.ignores_ties && atoms.any(|atom| atom.share >= Atom::COMMON);
+        if is_spared { 0.0 } else { stitch.pull }
     }
 
     fn carry_run(&self, number: usize, windows: &[Window]) -> Result<Vec<f64>> {

@@ -18,7 +18,7 @@ use crate::progress::{Display, say};
 const MAX_THREADS: i64 = 1024;
 /// After Ctrl-C the work has this long to hand over its best result so far. With the exit itself,
 /// that is under two seconds.
-const GRACE: Duration = Duration::from_millis(1700);
+const GRACE: Duration = Duration::from_millis(1500);
 
 #[derive(Args)]
 #[command(next_help_heading = "Everywhere")]

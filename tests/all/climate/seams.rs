@@ -43,6 +43,29 @@ fn a_season_that_is_left_in_does_not_make_the_output_drift() {
     assert_near(spread(&output) / spread(&target), 1.0, 0.1);
 }
 
+/// Many readings are whole degrees. No month at JFK is 4 °F warmer or colder than at Newark.
+#[test]
+fn round_readings_do_not_make_the_output_drift() {
+    let folder = Folder::new();
+    let reading = "--columns temp,dewp --every 6 --window 4 --source-select origin=EWR";
+    let data = "data/nyc-weather.csv";
+    folder.json(&format!(
+        "fit {data} {data} {reading} --target-select origin=JFK --out model"
+    ));
+    folder.json(&format!("transport model {data} {reading} --out out.npy"));
+    let mut options = bicausal::io::ReadOptions::default().with_selection("origin", "EWR");
+    options.every = Some(6);
+    let newark = bicausal::io::read(in_project(data), &options.with_window(4)).unwrap();
+    let gaps = moved(
+        folder.paths("out.npy").values(),
+        -1.0,
+        newark.paths.values(),
+    );
+    for month in block_means(&gaps, 30 * 4 * 2) {
+        assert_near(month, 0.0, 4.0);
+    }
+}
+
 #[test]
 fn a_series_with_gaps_and_an_odd_length_comes_out_whole() {
     let folder = Folder::new();
