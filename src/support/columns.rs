@@ -15,10 +15,8 @@ pub(crate) fn key(name: &str) -> String {
 pub(crate) fn is_reordered(given: &[String], expected: &[String]) -> bool {
     let place = |name: &String| expected.iter().position(|other| key(other) == key(name));
     let places: Option<Vec<usize>> = given.iter().map(place).collect();
-    let same_order = given
-        .iter()
-        .map(|name| key(name))
-        .eq(expected.iter().map(|name| key(name)));
+    let keys = |names: &[String]| Vec::from_iter(names.iter().map(|name| key(name)));
+    let same_order = keys(given) == keys(expected);
     !same_order && places.is_some_and(|places| !places.is_sorted())
 }
 

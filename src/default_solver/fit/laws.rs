@@ -2,7 +2,7 @@
 
 use super::calibration::{LEAST_SAMPLES, Standardised};
 use super::networks::{Contender, Search};
-use super::volatility;
+use super::volatility::Clustering;
 use crate::default_solver::kernel::InnovationLaw;
 use crate::support::error::Result;
 use crate::support::parallel;
@@ -27,8 +27,7 @@ impl Search<'_> {
 
     /// The candidates without the plain law.
     fn richer_laws(&self, steady: &Standardised<'_>) -> Result<[Option<InnovationLaw>; 2]> {
-        let clustering = volatility::Clustering::new(self.group, self.repeats);
-        let Some(clustering) = clustering.filter(volatility::Clustering::is_in_innovations) else {
+        let Some(clustering) = Clustering::find(self.group, self.repeats) else {
             return Ok([self.trained(self.best(steady)?)?, None]);
         };
 

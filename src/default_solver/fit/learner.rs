@@ -54,7 +54,7 @@ fn scales(network: &Mlp) -> Vec<f64> {
 }
 
 /// A network shaped as `like`, whose weights are these multiples of their scales.
-fn with_scaled_weights(like: &Mlp, multiples: &[f64]) -> Result<Mlp> {
+pub(super) fn with_scaled_weights(like: &Mlp, multiples: &[f64]) -> Result<Mlp> {
     let each = multiples.iter().zip(scales(like));
     let weights = each.map(|(multiple, scale)| multiple * scale);
     Ok(Mlp {
@@ -104,11 +104,6 @@ impl Learner {
             network,
             rng,
         })
-    }
-
-    /// The network for such weights as the descent has.
-    pub fn network_with(&self, multiples: &[f64]) -> Result<Mlp> {
-        with_scaled_weights(&self.network, multiples)
     }
 
     fn next_part(&mut self) -> usize {

@@ -4,7 +4,7 @@
 
 use candle_core::Tensor;
 
-use super::learner::{Learner, PART, ROBUST, first_network};
+use super::learner::{Learner, PART, ROBUST, first_network, with_scaled_weights};
 use crate::default_solver::kernel::SPLINE;
 use crate::paper::problem::settings::Schedule;
 use crate::support::control::Control;
@@ -83,7 +83,7 @@ pub(super) fn try_out(
         if update % CHECK_EVERY != 0 {
             continue;
         }
-        let network = learner.network_with(&average)?;
+        let network = with_scaled_weights(&learner.network, &average)?;
         let losses = losses(&network, held_out)?;
         let gain = mean(&best.losses) - mean(&losses);
         if gain > 0.0 {
@@ -120,7 +120,7 @@ pub(super) fn fit(
     for update in (1..=total).take_while(|_| !control.is_stopped()) {
         learner.step(STEP_SIZE * Schedule::Cosine.factor(update, total))?;
     }
-    learner.network_with(&learner.descent.weights)
+    with_scaled_weights(&learner.network, &learner.descent.weights)
 }
 
 /// Each sample's image under the spline, and the logarithm of the slope there.

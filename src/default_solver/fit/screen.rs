@@ -75,13 +75,15 @@ impl Screen {
     pub fn pattern(&self, inputs: &Tensor) -> Result<Pattern> {
         let products = self.products(inputs)?;
         let regressors = 1 + FEATURES;
-        let regression = Ridge::new(&products.block(0, 0, regressors, regressors));
-        let freedom = regression.freedom() - 1.0;
+        let factor = ridge_factor(&products.block(0, 0, regressors, regressors));
+        let freedom = freedom(&factor, &products) - 1.0;
         let limit = chi_squared_limit(freedom.ceil() as usize);
         let independent_samples = inputs.dim(1)? as f64 / self.repeats;
         let gain_in = |score: usize| {
-            let with_regressors = &products.row(regressors + score)[..regressors];
-            let statistic = regression.explained(with_regressors) / self.repeats;
+            // The sum of the score's squares that the regressors explain.
+            let mut whitened = products.row(regressors + score)[..regressors].to_vec();
+            factor.solve_lower(&mut whitened);
+            let statistic = dot(&whitened, &whitened) / self.repeats;
             if statistic > limit {
                 0.5 * (statistic - freedom) / independent_samples
             } else {
@@ -141,7 +143,7 @@ fn random_features(inputs: &Tensor, rng: &mut Rng) -> Result<Tensor> {
     let constant = inputs.narrow(0, 0, 1)?.ones_like()?;
     let products = row_products(&stack(&[constant, inputs.clone()])?)?;
     let moments = Matrix::new(1 + rows, 1 + rows, products).scaled(1.0 / samples as f64);
-    let whitening = Ridge::new(&moments).factor;
+    let whitening = ridge_factor(&moments);
 
     let is_only_time = rows <= TIME_ROWS;
     let weight_of_time = if is_only_time { 1.0 } else { WEIGHT_OF_TIME };
@@ -167,43 +169,22 @@ fn random_direction(size: usize, length: f64, rng: &mut Rng) -> Vec<f64> {
     normals.iter().map(|normal| factor * normal).collect()
 }
 
-/// Least squares on regressors that may be collinear.
-struct Ridge {
-    /// Cholesky's, of the penalised products.
-    factor: Matrix,
-    penalties: Vec<f64>,
+/// Cholesky's factor of the penalised products of regressors that may be collinear.
+fn ridge_factor(products: &Matrix) -> Matrix {
+    let mut penalised = products.clone();
+    (0..products.rows).for_each(|k| penalised[(k, k)] += RIDGE * products[(k, k)]);
+    penalised.cholesky()
 }
 
-impl Ridge {
-    fn new(products: &Matrix) -> Self {
-        let penalties = Vec::from_iter((0..products.rows).map(|k| RIDGE * products[(k, k)]));
-        let mut penalised = products.clone();
-        for (k, penalty) in penalties.iter().enumerate() {
-            penalised[(k, k)] += penalty;
-        }
-        Self {
-            factor: penalised.cholesky(),
-            penalties,
-        }
-    }
-
-    /// The sum of squares that is explained of a response with these products with the regressors.
-    fn explained(&self, products: &[f64]) -> f64 {
-        let mut whitened = products.to_vec();
-        self.factor.solve_lower(&mut whitened);
-        dot(&whitened, &whitened)
-    }
-
-    /// How much of that is to be expected for noise of variance 1. Each regressor adds a share
-    /// between 0 and 1, which rounding can throw far off where the inputs take only a few values.
-    fn freedom(&self) -> f64 {
-        let inverse = self.factor.inverse_lower().transposed();
-        let share = |(row, &penalty): (&[f64], &f64)| match penalty {
-            0.0 => 0.0,
-            _ => (1.0 - penalty * dot(row, row)).max(0.0),
-        };
-        inverse.rows().zip(&self.penalties).map(share).sum()
-    }
+/// The sum of squares that such regressors explain of noise of variance 1. Each adds a share between
+/// 0 and 1, which rounding can throw far off where the inputs take only a few values.
+fn freedom(factor: &Matrix, products: &Matrix) -> f64 {
+    let inverse = factor.inverse_lower().transposed();
+    let share = |(k, row): (usize, &[f64])| match RIDGE * products[(k, k)] {
+        0.0 => 0.0,
+        penalty => (1.0 - penalty * dot(row, row)).max(0.0),
+    };
+    inverse.rows().enumerate().map(share).sum()
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ use candle_core::{DType, Tensor, Var};
 use super::learner::Algorithm1;
 use super::model::BLOCKS;
 use crate::paper::coupling::{Coupling, Dependence, Pairing, both_vary};
+use crate::paper::problem::settings::Backend;
 use crate::paper::training::assign;
 use crate::support::error::{Result, require};
 use crate::support::linalg::Matrix;
@@ -58,7 +59,8 @@ impl Algorithm1 {
         let mut weights = self.descent.weights.clone();
         let noise = Rng::new(self.settings.seed, "check", 0).normals(weights.len());
         add_scaled(&mut weights, shake, &noise);
-        let mut model = self.current.in_double_precision();
+        let mut model = self.current.clone();
+        model.settings.algorithm1.backend = Backend::FusedDouble;
         assign(&mut model, &weights)?;
 
         for step in (0..model.steps()).step_by(model.steps().div_ceil(STEPS)) {

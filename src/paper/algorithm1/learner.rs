@@ -54,7 +54,7 @@ pub struct Algorithm1 {
     pub(super) descent: Descent,
     pub(super) features: Arc<Features>,
     /// The steps at which some state is random. The others have no density.
-    random_steps: Vec<usize>,
+    pub(super) random_steps: Vec<usize>,
 }
 
 impl Algorithm1 {
@@ -77,7 +77,7 @@ impl Algorithm1 {
             "Algorithm 1 learns both kernels; leave beta on inf to use a known one"
         );
         require!(
-            !is_pathwise(settings) || has_gradient(&problem.cost, pools),
+            settings.estimator != Some(Estimator::Pathwise) || has_gradient(&problem.cost, pools),
             "the {} cost has no gradient; choose the score estimator",
             problem.cost
         );
@@ -299,19 +299,8 @@ impl Algorithm1 {
         assign(&mut self.current, parameters)
     }
 
-    /// Goes on from a checkpoint.
-    pub(super) fn resume(&mut self, saved: Descent) -> Result<()> {
-        self.descent = saved;
-        assign(&mut self.current, &self.descent.weights)
-    }
-
-    /// The number of values in one side's path, at the steps that have a density.
-    pub(super) fn random_values(&self) -> usize {
-        self.random_steps.len() * self.problem.dim()
-    }
-
     pub(super) fn is_pathwise(&self) -> bool {
-        is_pathwise(&self.settings)
+        self.settings.estimator == Some(Estimator::Pathwise)
     }
 
     fn check_length(&self, vector: &[f64]) -> Result<()> {
@@ -337,10 +326,6 @@ fn check_same_sample(batch: &Batch, costs: &RemainingCosts, scores: &Scores) -> 
         );
     }
     Ok(())
-}
-
-fn is_pathwise(settings: &Settings) -> bool {
-    settings.estimator == Some(Estimator::Pathwise)
 }
 
 /// Gives the values mean 0 and, unless they are all equal, variance 1.

@@ -2,7 +2,7 @@
 
 use super::gradient::Gradient;
 use super::learner::Algorithm1;
-use crate::paper::training::{StopReason, Task, Trained};
+use crate::paper::training::{StopReason, Task, Trained, assign};
 use crate::support::error::{Error, Result};
 use crate::support::nn::training_loop::TrainingLoop;
 use crate::support::stats::{show, sorted};
@@ -16,7 +16,8 @@ pub(crate) fn train(task: &Task<'_>) -> Result<Trained> {
     let mut learner = Algorithm1::start(task.problem, task.settings, &task.pools)?;
     let cold = learner.estimate(0)?;
     if let Some(saved) = task.control.checkpoint(task.fingerprint)?.resume()? {
-        learner.resume(saved)?;
+        learner.descent = saved;
+        assign(&mut learner.current, &learner.descent.weights)?;
     }
 
     let outcome = descend(task, &mut learner, &cold);
@@ -55,7 +56,8 @@ fn check_progress(learner: &Algorithm1, cold: &Gradient) -> Result<()> {
         return Ok(());
     };
     let first = cold.cost + learner.beta * cold.negative_log_likelihood;
-    let highest_sound = first + cold.cost.abs() + learner.beta * learner.random_values() as f64;
+    let random_values = learner.random_steps.len() * learner.problem.dim();
+    let highest_sound = first + cold.cost.abs() + learner.beta * random_values as f64;
     if last > highest_sound {
         return Err(Error::Diverged(format!(
             "the objective rose from {} to {}; lower the step size, or clip",

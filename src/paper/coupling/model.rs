@@ -141,13 +141,6 @@ impl Coupling {
         [source, target, copula]
     }
 
-    /// The same model, computed in double precision once its weights are assigned.
-    pub(crate) fn in_double_precision(&self) -> Self {
-        let mut double = self.clone();
-        double.settings.algorithm1.backend = Backend::FusedDouble;
-        double
-    }
-
     /// Paths are made this many at a time, each chunk from its own random stream.
     pub(crate) fn chunk(&self) -> usize {
         CHUNK.paths(self.steps() * self.dim())

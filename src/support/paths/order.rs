@@ -28,11 +28,7 @@ fn overlap_at(paths: &Paths, stride: usize) -> bool {
     for k in inspected {
         let earlier = &paths.path(k - 1)[stride * paths.dim()..];
         // A stretch that stands still matches any other that does.
-        if earlier
-            .iter()
-            .zip(&earlier[paths.dim()..])
-            .any(|(a, b)| a != b)
-        {
+        if !earlier.starts_with(&earlier[paths.dim()..]) {
             telling += 1;
             overlapping += u32::from(same_moves(earlier, paths.path(k), paths.dim()));
         }

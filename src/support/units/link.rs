@@ -52,11 +52,8 @@ impl Link {
         };
         if link.is_curved() {
             link.values = link.knots(first, last);
-            link.free = link
-                .values
-                .iter()
-                .map(|&value| link.box_cox(value, centre))
-                .collect();
+            let free = link.values.iter().map(|&value| link.box_cox(value, centre));
+            link.free = free.collect();
         }
         link
     }
@@ -121,6 +118,12 @@ impl Link {
         })
     }
 
+    /// The tail that y lies in, if it is inside the bounds.
+    fn tail_of_value(&self, value: f64) -> Option<Tail> {
+        let tail = self.tail(&self.values, value)?;
+        (tail.share(value) > 0.0).then_some(tail)
+    }
+
     /// y from w.
     pub fn value(&self, free: f64) -> f64 {
         if let Some(tail) = self.tail(&self.free, free) {
@@ -133,10 +136,7 @@ impl Link {
 
     /// w from y. A value that is not inside the bounds has none; it gets that of a straight line.
     pub fn free(&self, value: f64) -> f64 {
-        if let Some(tail) = self
-            .tail(&self.values, value)
-            .filter(|tail| tail.holds(value))
-        {
+        if let Some(tail) = self.tail_of_value(value) {
             return tail.free + tail.share(value).ln() * tail.gap / tail.slope;
         }
         let cell = cell_of(&self.values, value);
@@ -145,9 +145,9 @@ impl Link {
 
     /// dy/dw at y.
     pub fn slope(&self, value: f64) -> f64 {
-        match self.tail(&self.values, value) {
-            Some(tail) if tail.holds(value) => tail.slope * tail.share(value),
-            _ => self.slope_in(cell_of(&self.values, value)),
+        match self.tail_of_value(value) {
+            Some(tail) => tail.slope * tail.share(value),
+            None => self.slope_in(cell_of(&self.values, value)),
         }
     }
 }
@@ -164,10 +164,6 @@ impl Tail {
     /// How much of the gap is left at y.
     fn share(&self, value: f64) -> f64 {
         (value - self.bound) / self.gap
-    }
-
-    fn holds(&self, value: f64) -> bool {
-        self.share(value) > 0.0
     }
 }
 

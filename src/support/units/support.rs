@@ -1,7 +1,9 @@
 //! The values that one coordinate can take.
 
 use std::fmt;
+use std::iter::chain;
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::grid::Grid;
@@ -13,6 +15,13 @@ pub(crate) struct Limit {
     pub value: f64,
     /// Whether the bound itself is possible.
     pub attained: bool,
+}
+
+impl Limit {
+    fn describe(self, [strict, attained]: [&str; 2]) -> String {
+        let relation = if self.attained { attained } else { strict };
+        format!("{relation} {}", self.value)
+    }
 }
 
 /// One coordinate's bounds and grid. By default every number is possible.
@@ -81,18 +90,9 @@ impl Support {
     }
 
     fn describe_bounds(&self) -> Option<String> {
-        let low = self.low.map(|low| {
-            let relation = if low.attained { "at least" } else { "above" };
-            format!("{relation} {}", low.value)
-        });
-        let high = self.high.map(|high| {
-            let relation = if high.attained { "at most" } else { "below" };
-            format!("{relation} {}", high.value)
-        });
-        match (low, high) {
-            (Some(low), Some(high)) => Some(format!("{low} and {high}")),
-            (low, high) => low.or(high),
-        }
+        let low = self.low.map(|own| own.describe(["above", "at least"]));
+        let high = self.high.map(|own| own.describe(["below", "at most"]));
+        chain(low, high).reduce(|low, high| format!("{low} and {high}"))
     }
 
     fn describe_grid(&self) -> Option<String> {
@@ -110,12 +110,8 @@ impl Support {
 /// What was assumed, such as "at least 0, whole". It is empty if nothing was.
 impl fmt::Display for Support {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let parts: Vec<String> = self
-            .describe_bounds()
-            .into_iter()
-            .chain(self.describe_grid())
-            .chain(self.can_stay.then(|| "often unchanged".to_owned()))
-            .collect();
-        f.write_str(&parts.join(", "))
+        let stays = self.can_stay.then(|| "often unchanged".to_owned());
+        let parts = [self.describe_bounds(), self.describe_grid(), stays];
+        f.write_str(&parts.into_iter().flatten().join(", "))
     }
 }

@@ -31,7 +31,7 @@ fn the_splines_slope_is_its_derivative_and_its_inverse_undoes_it() {
         let rises = moved(&entries(&at(step).0), -1.0, &entries(&at(-step).0));
         for (rise, log_slope) in rises.iter().zip(entries(&log_slopes)) {
             let tolerance = 1e-5 * (1.0 + log_slope.abs());
-assert_near((0.5 * rise / step).ln(), log_slope, tolerance);
+            assert_near((0.5 * rise / step).ln(), log_slope, tolerance);
         }
         let back = spline.inverse(&y, &parameters).unwrap();
         assert!(squared_distance_between(&entries(&back), &entries(&x)) < 1e-16);

@@ -49,27 +49,25 @@ pub(in crate::default_solver::fit) struct Clustering<'a> {
 }
 
 impl<'a> Clustering<'a> {
-    /// There is none for a group that cannot show volatility.
-    pub fn new(group: &'a Group<'a>, repeats: f64) -> Option<Self> {
-        let news = News {
-            shared: group.dim() > 1,
-            ..PLAIN
-        };
-        (!group.is_opening && group.samples() >= LEAST_SAMPLES).then(|| Self {
+    /// There is none unless large innovations follow large ones, which costs far less to see than a
+    /// fit does.
+    pub fn find(group: &'a Group<'a>, repeats: f64) -> Option<Self> {
+        if group.is_opening || group.samples() < LEAST_SAMPLES {
+            return None;
+        }
+        let shared = group.dim() > 1;
+        let features = Features::new(group, News { shared, ..PLAIN });
+        let found = Self {
             group,
             repeats,
-            features: Features::new(group, news),
-        })
+            features,
+        };
+        found.is_in(&group.pooled(found.paths())).then_some(found)
     }
 
     /// How many of the first paths are looked at.
     pub fn paths(&self) -> usize {
         self.features.squares.len() / self.group.steps.len()
-    }
-
-    /// Whether large innovations follow large ones. It costs far less than a fit.
-    pub fn is_in_innovations(&self) -> bool {
-        self.is_in(&self.group.pooled(self.paths()))
     }
 
     /// Whether large `residuals` of those paths, one step after another, follow large innovations.

@@ -5,7 +5,7 @@
 //! that is best for the mean of a few of its members' full tables.
 
 use super::effort::Effort;
-use super::matching::{ClaimVariances, Matching, best_matching};
+use super::matching::{ClaimVariances, best_matching};
 use super::stage::Stage;
 use crate::default_solver::copula::cells::{Block, CellStep, Mesh, Position, mirrored};
 use crate::default_solver::copula::{Grown, Growth, Partition};
@@ -52,17 +52,17 @@ impl BlockFit<'_> {
             let table = self.mean_table(size.mesh, &pasts, &mut rng)?;
             best_matching(size.mesh, &table, self.is_early())
         };
-        let matchings: Vec<Matching> = parallel::try_map(members.iter().enumerate(), matching)?;
+        let matchings = parallel::try_map(members.iter().enumerate(), matching)?;
         let mut variances = ClaimVariances::default();
-        for (matching, members) in matchings.iter().zip(&members) {
+        for ((_, own), members) in matchings.iter().zip(&members) {
             let share = members.len() as f64 / features.rows as f64;
-            add_scaled(&mut variances, share, &matching.claim_variances);
+            add_scaled(&mut variances, share, own);
         }
         let block = Block {
             first_axis: self.first_axis,
             mesh: size.mesh,
             partition,
-            shuffles: matchings.into_iter().map(|own| own.shuffle).collect(),
+            shuffles: matchings.into_iter().map(|(shuffle, _)| shuffle).collect(),
         };
         Ok((block, variances))
     }

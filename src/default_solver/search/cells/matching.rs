@@ -23,14 +23,13 @@ const ROUNDING: f64 = 1e-9;
 /// side's claims, over the number of paths.
 pub(super) type ClaimVariances = [f64; 2];
 
-pub(super) struct Matching {
-    pub shuffle: Shuffle,
-    pub claim_variances: ClaimVariances,
-}
-
 /// `table` has a row for each of the source's cells, and a column for each of the target's, first
 /// as they are and then mirrored. With `signs_only` the cells keep their order, or reverse it.
-pub(super) fn best_matching(mesh: Mesh, table: &Matrix, signs_only: bool) -> Result<Matching> {
+pub(super) fn best_matching(
+    mesh: Mesh,
+    table: &Matrix,
+    signs_only: bool,
+) -> Result<(Shuffle, ClaimVariances)> {
     let cells = mesh.cells();
     let mirror_gain = |i: usize, j: usize| table[(i, j)] - table[(i, cells + j)];
     let better = |i: usize, j: usize| table[(i, j)].min(table[(i, cells + j)]);
@@ -54,11 +53,8 @@ pub(super) fn best_matching(mesh: Mesh, table: &Matrix, signs_only: bool) -> Res
         let column = |i: usize| if reverses { cells - 1 - i } else { i };
         destinations = Vec::from_iter((0..cells).map(|i| Destination::new(column(i), reverses)));
     }
-    let not_one_to_one = |message: &str| Error::Numerical(message.to_owned());
-    Ok(Matching {
-        shuffle: Shuffle::try_from(destinations).map_err(not_one_to_one)?,
-        claim_variances: claim_variances(&costs, &assignment, unit),
-    })
+    let shuffle = Shuffle::try_from(destinations).map_err(|why| Error::Numerical(why.into()))?;
+    Ok((shuffle, claim_variances(&costs, &assignment, unit)))
 }
 
 /// The assignment is that of the costs' [`interaction`], in this unit.
