@@ -41,6 +41,11 @@ class Kernel:
         self.client.stop_channels()
         self.manager.shutdown_kernel(now=True)
 
+    def clear(self) -> None:
+        """Forgets all cells. Unlike a fresh kernel, it need not analyse the library again."""
+        self.run(v4.new_code_cell(":clear"))
+        self.cells.clear()
+
     def run(self, cell: NotebookNode) -> None:
         """Replaces the cell's outputs. They are complete only after `drain`."""
         request = self.client.execute(cell.source, allow_stdin=False)
