@@ -71,8 +71,18 @@ impl Paths {
             "the grid {grid:e} is finer than these values' precision; choose {finest:e} or more, \
              or no grid"
         );
-        let nearest = |value: &f64| (value / grid + 0.5).floor() * grid;
-        self.with_values_and_times(self.values().iter().map(nearest).collect())
+        self.mapped(|_, _, value| (value / grid + 0.5).floor() * grid)
+    }
+
+    /// These paths and times, with what `change` makes of each value. It gets the number of the
+    /// state among all paths' states, the coordinate, and the value.
+    pub(crate) fn mapped(&self, mut change: impl FnMut(usize, usize, f64) -> f64) -> Result<Self> {
+        let mut values = Vec::with_capacity(self.values().len());
+        for (place, state) in self.values().chunks(self.dim()).enumerate() {
+            let each = state.iter().enumerate();
+            values.extend(each.map(|(coordinate, &value)| change(place, coordinate, value)));
+        }
+        self.with_values_and_times(values)
     }
 
     /// Puts zero for the values of a coordinate that lie below it only by rounding, as a climate
