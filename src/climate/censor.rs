@@ -33,13 +33,6 @@ pub(super) struct Censor {
     persistence: f64,
 }
 
-/// The probabilities between which a value is off the bounds.
-#[derive(Clone, Copy)]
-struct Room {
-    from: f64,
-    to: f64,
-}
-
 impl Censor {
     /// `scores` are the column's values without their cycle.
     pub fn fit(column: Column<'_>, scores: &[f64], rng: &mut Rng) -> Self {
@@ -62,14 +55,12 @@ impl Censor {
         censor
     }
 
-    fn room(&self, position: f64) -> Room {
+    /// The probabilities between which a value is off the bounds.
+    fn room(&self, position: f64) -> (f64, f64) {
         let chance = |curve: &Option<Curve>| curve.as_ref().map_or(0.0, |own| own.at(position));
         let [low, high] = self.chances.each_ref().map(chance);
         let from = low.min(1.0 - LEAST_ROOM);
-        Room {
-            from,
-            to: (1.0 - high).max(from + LEAST_ROOM),
-        }
+        (from, (1.0 - high).max(from + LEAST_ROOM))
     }
 
     /// A latent for each of the column's values.
@@ -89,7 +80,7 @@ impl Censor {
         position: f64,
         value_of: impl Fn(f64) -> f64,
     ) -> f64 {
-        let Room { from, to } = self.room(position);
+        let (from, to) = self.room(position);
         let rank = (cdf(latent) - from) / (to - from);
         match &self.chances {
             [Some(_), _] if rank <= 0.0 => quantity.least(),
@@ -103,7 +94,7 @@ impl Censor {
         let mut latents = Vec::new();
         let mut hidden = Vec::new();
         for (place, &value) in column.values.iter().enumerate() {
-            let Room { from, to } = self.room(column.timing.positions[place]);
+            let (from, to) = self.room(column.timing.positions[place]);
             let (rank, interval) = if !column.quantity.is_on_common_end(value) {
                 let inner_rank = cdf(self.inner.forward(scores[place]));
                 (from + (to - from) * inner_rank, None)

@@ -5,6 +5,7 @@
 
 use std::f64::consts::TAU;
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use crate::support::linalg::Matrix;
@@ -149,8 +150,7 @@ impl Curve {
             centre: flat.coefficients[0],
             bins,
         };
-        let richest = fit.curve(highest);
-        fit.curve(fit.best_order(&richest, highest))
+        fit.curve(fit.best_order(highest))
     }
 
     /// The mean at a position.
@@ -262,11 +262,10 @@ impl Fit {
         }
     }
 
-    fn best_order(&self, richest: &Curve, highest: usize) -> usize {
-        let errors = self.held_out_errors(richest, highest);
-        let means = Vec::from_iter(errors.iter().map(|errors| mean(errors)));
-        let best = (0..=highest).min_by(|&a, &b| means[a].total_cmp(&means[b]));
-        let best = best.unwrap_or(0);
+    fn best_order(&self, highest: usize) -> usize {
+        let errors = self.held_out_errors(highest);
+        let means = errors.iter().map(|errors| mean(errors));
+        let best = means.position_min_by(f64::total_cmp).unwrap_or(0);
         let is_as_good = |&order: &usize| {
             let losses = difference(&errors[order], &errors[best]);
             mean(&losses) <= MARGIN * standard_error(&losses)
@@ -275,9 +274,9 @@ impl Fit {
     }
 
     /// For each order, each stretch's squared error under a fit to the others.
-    fn held_out_errors(&self, richest: &Curve, highest: usize) -> Vec<Vec<f64>> {
+    fn held_out_errors(&self, highest: usize) -> Vec<Vec<f64>> {
         let size = self.basis.size(highest);
-        let rows = self.rows(richest, size);
+        let rows = self.rows(&self.curve(highest), size);
         let all = Sums::of(rows.iter(), size);
         let mut errors = vec![Vec::new(); highest + 1];
         for stretch in rows.chunk_by(|a, b| a.stretch == b.stretch) {

@@ -34,14 +34,6 @@ impl Swing {
         }
     }
 
-    /// For the logarithms of amounts, which are only divided by this cycle of their own mean.
-    fn of_amounts(mean: Curve) -> Self {
-        Self {
-            mean,
-            variance: Curve::constant(Response::Amount, 1.0),
-        }
-    }
-
     /// For the square roots of amounts, whose cycle of the mean this is.
     pub fn of_spread(variance: Curve) -> Self {
         Self {
@@ -58,12 +50,13 @@ impl Swing {
         self.variance.at(position).sqrt()
     }
 
-    fn standardise(&self, value: f64, position: f64) -> f64 {
-        (value - self.mean(position)) / self.spread(position)
-    }
-
-    fn restore(&self, score: f64, position: f64) -> f64 {
-        self.mean(position) + self.spread(position) * score
+    /// The column's free values, standardised.
+    fn scores(&self, column: Column<'_>) -> Vec<f64> {
+        let score = |(&value, &position): (&f64, &f64)| {
+            (free(column.quantity, value) - self.mean(position)) / self.spread(position)
+        };
+        let each = column.values.iter().zip(&column.timing.positions);
+        each.map(score).collect()
     }
 }
 
@@ -82,44 +75,34 @@ pub(super) struct Cycle {
 
 impl Cycle {
     pub fn fit(column: Column<'_>, rng: &mut Rng) -> Self {
-        let Column {
-            quantity, timing, ..
-        } = column;
+        let quantity = column.quantity;
+        let timing = column.timing;
         let is_censored = quantity.ends().any(End::is_common);
         let free_values = column
             .inner()
             .map(|(place, value)| (place, free(quantity, value)));
-        // The logarithms of light rain are noisy, and say little about the month's total.
+        // The logarithms of light rain are noisy, and say little about the month's total. So
+        // such amounts are only divided by the cycle of their own mean.
         let swing = if is_censored && quantity.kind == Kind::Amount {
             let amount = |(place, value): (usize, f64)| (place, value - quantity.least());
-            Swing::of_amounts(timing.cycle(Response::Amount, column.inner().map(amount)))
+            Swing {
+                mean: timing.cycle(Response::Amount, column.inner().map(amount)),
+                variance: Curve::constant(Response::Amount, 1.0),
+            }
         } else {
             Swing::fit(timing, free_values.clone())
         };
-        let mut cycle = Self {
+        Self {
             top: free_values.map(|(_, own)| own).fold(f64::MIN, f64::max),
             centre: mean(column.values),
             unit: typical_spread(column, &swing),
-            censor: None,
+            censor: is_censored.then(|| Censor::fit(column, &swing.scores(column), rng)),
             swing,
-        };
-        if is_censored {
-            cycle.censor = Some(Censor::fit(column, &cycle.scores(column), rng));
         }
-        cycle
-    }
-
-    fn scores(&self, column: Column<'_>) -> Vec<f64> {
-        let score = |(&value, &position): (&f64, &f64)| {
-            let free = free(column.quantity, value);
-            self.swing.standardise(free, position)
-        };
-        let each = column.values.iter().zip(&column.timing.positions);
-        each.map(score).collect()
     }
 
     pub fn anomalies(&self, column: Column<'_>, rng: &mut Rng) -> Vec<f64> {
-        let mut scores = self.scores(column);
+        let mut scores = self.swing.scores(column);
         if let Some(censor) = &self.censor {
             scores = censor.latents(column, &scores, rng);
         }
@@ -133,7 +116,8 @@ impl Cycle {
             return self.centre;
         }
         let score = (anomaly - self.centre) / self.unit;
-        let value_of = |score: f64| self.bounded(quantity, self.swing.restore(score, position));
+        let free_of = |score: f64| self.swing.mean(position) + self.swing.spread(position) * score;
+        let value_of = |score: f64| self.bounded(quantity, free_of(score));
         quantity.possible(match &self.censor {
             Some(censor) => censor.value(quantity, score, position, value_of),
             None => value_of(score),

@@ -40,24 +40,42 @@ pub(crate) struct DatedProblem<'a> {
 }
 
 impl<'a> DatedProblem<'a> {
-    /// There is none for an undated problem.
+    /// There is none unless both sides are paths whose kernels are to be fitted, and are dated or
+    /// to be coupled as anomalies.
     pub fn of(problem: &'a Problem, settings: &'a Settings) -> Result<Option<Self>> {
-        Ok(dated_sides(problem, settings)?.map(|sides| Self {
+        let has_cycle = settings.season.is_some() || problem.in_anomalies;
+        let dated = |side: usize| {
+            let paths = problem.sides[side].data()?;
+            let is_usable = paths.axis().is_some() || problem.in_anomalies;
+            (is_usable && problem.kernels[side].is_none()).then_some(paths)
+        };
+        let (Some(source), Some(target)) = (dated(0), dated(1)) else {
+            require!(
+                settings.season.is_none(),
+                "`Settings::season` needs the date of every step, and the {} has none; give a \
+                 dated series, without `ReadOptions::rebase`",
+                problem.names[usize::from(dated(0).is_some())]
+            );
+            return Ok(None);
+        };
+        settings.check()?;
+        Bounds::check_all(&settings.bounds, &[source.names(), target.names()].concat())?;
+        let source = DatedSide::fit(source, settings, has_cycle, problem.names[0])?;
+        let target = DatedSide::fit(target, settings, has_cycle, problem.names[1])?;
+        Ok(Some(Self {
             problem,
             settings,
-            sides,
+            sides: [source, target],
         }))
     }
 
     /// The paths without their dates, and without their cycles if there is a season.
     pub fn undated(&self) -> Result<Problem> {
-        let [source, target] = &self.sides;
         let mut undated = self.problem.clone();
-        undated.sides = [
-            Arc::new(source.anomalies.paths()?),
-            Arc::new(target.anomalies.paths()?),
-        ];
-        undated.in_anomalies = source.climate.has_cycle();
+        for (process, side) in undated.sides.iter_mut().zip(&self.sides) {
+            *process = Arc::new(side.anomalies.paths()?);
+        }
+        undated.in_anomalies = self.sides[0].climate.has_cycle();
         Ok(undated)
     }
 
@@ -92,7 +110,7 @@ impl<'a> DatedProblem<'a> {
     }
 
     /// Makes a coupling of the undated problem one of the dated series.
-    pub fn date(&self, coupling: Coupling) -> Result<Coupling> {
+    pub fn date(&self, mut coupling: Coupling) -> Result<Coupling> {
         let settings = self.settings;
         let [source, target] = &self.sides;
         let source_stitch = coupling.fit_stitch(0, &source.anomalies)?;
@@ -103,59 +121,24 @@ impl<'a> DatedProblem<'a> {
             timetable: settings.season.and_then(|_| target.timetable(settings)),
             climates: [source, target].map(|side| side.climate.clone()),
         };
-        let uncorrected = coupling.clone().with_dating(dating.clone(), settings);
-        let uncorrected = uncorrected.without_keeping_trend();
+        coupling.settings = settings.clone();
+        coupling.dating = Some(Arc::new(dating.clone()));
+        let uncorrected = coupling.without_keeping_trend();
         let input = some_windows(&self.in_shared_season(0))?;
         let output = uncorrected.carry_series(&input, settings.seed, 0)?;
         let scaling = &coupling.sides[1].scaling;
         dating.climates[1].correct(&output, &self.in_shared_season(1), scaling);
-        Ok(coupling.with_dating(dating, settings))
+        coupling.dating = Some(Arc::new(dating));
+        Ok(coupling)
     }
 
     /// One side's windows, without those of a season that the other side never saw.
     fn in_shared_season(&self, side: usize) -> Paths {
-        let unseen = self
-            .settings
-            .season
-            .and(self.sides[1 - side].climate.unseen.as_ref());
+        let unseen = self.sides[1 - side].climate.unseen.as_ref();
+        let unseen = unseen.filter(|_| self.settings.season.is_some());
         let shared = unseen.and_then(|unseen| unseen.left_out_of(self.paths(side)));
         shared.unwrap_or_else(|| self.paths(side).clone())
     }
-}
-
-/// There are none unless both sides are paths whose kernels are to be fitted, and are dated or to
-/// be coupled as anomalies.
-fn dated_sides(problem: &Problem, settings: &Settings) -> Result<Option<[DatedSide; 2]>> {
-    let has_cycle = settings.season.is_some() || problem.in_anomalies;
-    let dated = |side: usize| {
-        let paths = problem.sides[side].data()?;
-        let is_usable = paths.axis().is_some() || problem.in_anomalies;
-        (is_usable && problem.kernels[side].is_none()).then_some(paths)
-    };
-    let (Some(source), Some(target)) = (dated(0), dated(1)) else {
-        require!(
-            settings.season.is_none(),
-            "`Settings::season` needs the date of every step, and the {} has none; give a dated \
-             series, without `ReadOptions::rebase`",
-            problem.names[usize::from(dated(0).is_some())]
-        );
-        return Ok(None);
-    };
-    settings.check()?;
-    Bounds::check_all(&settings.bounds, &[source.names(), target.names()].concat())?;
-    let side = |paths: &Paths, name: &str| -> Result<DatedSide> {
-        let paths = paths.without_rounding_below_zero()?;
-        let series = Series::of(&paths)?;
-        let climate = Climate::fit(&series, settings, has_cycle, name)?;
-        Ok(DatedSide {
-            paths,
-            anomalies: climate.anomalies(&series, settings.seed)?,
-            climate,
-        })
-    };
-    let source = side(source, problem.names[0])?;
-    let target = side(target, problem.names[1])?;
-    Ok(Some([source, target]))
 }
 
 /// All the windows or, of a long series, evenly spaced runs of them.
@@ -166,6 +149,17 @@ fn some_windows(paths: &Paths) -> Result<Paths> {
 }
 
 impl DatedSide {
+    fn fit(paths: &Paths, settings: &Settings, has_cycle: bool, name: &str) -> Result<Self> {
+        let paths = paths.without_rounding_below_zero()?;
+        let series = Series::of(&paths)?;
+        let climate = Climate::fit(&series, settings, has_cycle, name)?;
+        Ok(Self {
+            paths,
+            anomalies: climate.anomalies(&series, settings.seed)?,
+            climate,
+        })
+    }
+
     fn timetable(&self, settings: &Settings) -> Option<Timetable> {
         let times = self.paths.axis()?;
         let mut chosen = Rng::new(settings.seed, "timetable", 0).permutation(self.paths.count());

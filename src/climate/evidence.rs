@@ -7,7 +7,7 @@ use num_complex::Complex64;
 
 use super::timing::Timing;
 use crate::support::paths::Paths;
-use crate::support::stats::{mean, variance};
+use crate::support::stats::{difference, mean, variance};
 use crate::support::time::Season;
 use crate::support::warning::Warning;
 
@@ -46,9 +46,7 @@ pub(super) fn strongest_cycle(paths: &Paths, name: &str) -> Option<Warning> {
 fn strength(paths: &Paths, coordinate: usize, timing: &Timing, season: Season) -> Option<f64> {
     let values = Vec::from_iter(paths.coordinate(coordinate));
     let step_means = (0..paths.steps()).map(|step| mean(&paths.marginal(step, coordinate)));
-    let step_means = Vec::from_iter(step_means);
-    let each = values.iter().zip(step_means.iter().cycle());
-    let rest = Vec::from_iter(each.map(|(value, mean)| value - mean));
+    let rest = difference(&values, &Vec::from_iter(step_means).repeat(paths.count()));
 
     // Whole cycles at either end, so that a trend gives both halves alike as little as it can.
     let cycles = timing.cycles(season);

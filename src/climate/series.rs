@@ -4,14 +4,12 @@
 //! the windows are joined, and get the other side's cycle and the input's trend.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
-use super::dating::{Dating, Stitch};
+use super::dating::Stitch;
 use super::side::Climate;
 use super::trend::Change;
 use crate::paper::coupling::Coupling;
 use crate::paper::problem::SIDES;
-use crate::paper::problem::settings::Settings;
 use crate::support::error::Result;
 use crate::support::paths::{Paths, Series};
 use crate::support::rng::derive;
@@ -21,15 +19,9 @@ use crate::support::rng::derive;
 const STAND_IN_VALUES: usize = 1 << 19;
 const FEWEST_STAND_IN_PATHS: usize = 64;
 
-/// An input, ready for the kernels.
-struct Prepared {
-    series: Series,
-    change: Option<Change>,
-}
-
 impl Coupling {
     /// The same coupling, which keeps the change between its training data and an input that it
-    /// transports; see [`Settings::keep_trend`].
+    /// transports; see [`Settings::keep_trend`](crate::Settings::keep_trend).
     pub fn keeping_trend(mut self) -> Self {
         self.settings.keep_trend = true;
         self
@@ -40,13 +32,6 @@ impl Coupling {
         let mut plain = self.clone();
         plain.settings.keep_trend = false;
         plain
-    }
-
-    /// This coupling of anomalies, as one of the series that `settings` were given for.
-    pub(crate) fn with_dating(mut self, dating: Dating, settings: &Settings) -> Self {
-        self.dating = Some(Arc::new(dating));
-        self.settings = settings.clone();
-        self
     }
 
     /// The kernels and the copula alone, which with a season couple anomalies.
@@ -103,16 +88,17 @@ impl Coupling {
             self.check(paths, side)?;
             return Ok(paths.clone());
         }
-        self.prepare(paths, side, 0)?.series.paths()
+        let (series, _) = self.prepare(paths, side, 0)?;
+        series.paths()
     }
 
-    /// How far the source `paths` are from the training data, if that is to be kept.
-    pub(crate) fn change_in(&self, paths: &Paths) -> Result<Option<Change>> {
+    /// How far `paths` of the side `from` are from the training data, if that is to be kept.
+    pub(crate) fn change_in(&self, paths: &Paths, from: usize) -> Result<Option<Change>> {
         if !self.settings.keep_trend {
             return Ok(None);
         }
-        let [source, target] = &*self.climates()?;
-        Change::of(paths, source, target).map(Some)
+        let climates = self.climates()?;
+        Change::of(paths, &climates[from], &climates[1 - from]).map(Some)
     }
 
     /// Whether there is more to do for these paths than to give them to the kernels.
@@ -127,7 +113,7 @@ impl Coupling {
 
     /// The partners of paths of the side `from`, with the same times.
     pub(crate) fn carry_series(&self, paths: &Paths, seed: u64, from: usize) -> Result<Paths> {
-        let Prepared { series, change } = self.prepare(paths, from, seed)?;
+        let (series, change) = self.prepare(paths, from, seed)?;
         let by_window = match self.stitches().filter(|_| paths.axis().is_some()) {
             Some(stitches) => self.carry_joined(&series, stitches, from, seed)?,
             None => self.carry(&series.paths()?, seed, from)?.values().to_vec(),
@@ -145,22 +131,17 @@ impl Coupling {
         climate.map_or(Ok(partners.clone()), |own| own.ordered(&partners))
     }
 
-    fn prepare(&self, paths: &Paths, from: usize, seed: u64) -> Result<Prepared> {
+    /// An input that is ready for the kernels, and the change that was taken out of it.
+    fn prepare(&self, paths: &Paths, from: usize, seed: u64) -> Result<(Series, Option<Change>)> {
         let mut series = self.windows_of(paths, from)?;
-        let mut kept = None;
-        if self.settings.keep_trend {
-            let climates = self.climates()?;
-            let change = Change::of(paths, &climates[from], &climates[1 - from])?;
+        let change = self.change_in(paths, from)?;
+        if let Some(change) = &change {
             series.states = change.take_from(&series.states)?;
-            kept = Some(change);
         }
         if let Some(dating) = &self.dating {
             series = dating.climates[from].anomalies(&series, seed)?;
         }
-        Ok(Prepared {
-            series,
-            change: kept,
-        })
+        Ok((series, change))
     }
 
     fn climates(&self) -> Result<Cow<'_, [Climate; 2]>> {

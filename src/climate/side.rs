@@ -149,7 +149,7 @@ impl Climate {
         let states = &series.states;
         let timing = Timing::of(states, self.season)?;
         let runs = series.runs();
-        let mut values = states.values().to_vec();
+        let mut columns = Vec::new();
         for (index, coordinate) in self.coordinates.iter().enumerate() {
             let mut anomalies = coordinate.uncorrected(states.marginal(0, index));
             if let Some(cycle) = &coordinate.cycle {
@@ -161,12 +161,9 @@ impl Climate {
                 };
                 anomalies = cycle.anomalies(column, &mut Rng::new(seed, "anomalies", index));
             }
-            let places = values.iter_mut().skip(index).step_by(states.dim());
-            for (place, anomaly) in places.zip(anomalies) {
-                *place = anomaly;
-            }
+            columns.push(anomalies);
         }
-        Ok(series.with_states(states.with_values_and_times(values)?))
+        Ok(series.with_states(states.mapped(|place, index, _| columns[index][place])?))
     }
 
     /// From now on, [`Self::restore`] gives `output` like this the quantiles of the `data`. The
@@ -191,13 +188,10 @@ impl Climate {
     /// Anomalies with the cycle put back, as values that the series could have had.
     pub fn restore(&self, anomalies: &Paths) -> Result<Paths> {
         let timing = Timing::of(anomalies, self.season)?;
-        let mut values = anomalies.values().to_vec();
-        for (place, state) in values.chunks_mut(anomalies.dim()).enumerate() {
-            for (value, coordinate) in state.iter_mut().zip(&self.coordinates) {
-                *value = coordinate.restore(*value, &timing, place);
-            }
-        }
-        self.ordered(&anomalies.with_values_and_times(values)?)
+        let restore = |place: usize, i: usize, anomaly: f64| {
+            self.coordinates[i].restore(anomaly, &timing, place)
+        };
+        self.ordered(&anomalies.mapped(restore)?)
     }
 
     /// The paths, with their coordinates in the order that the series kept.

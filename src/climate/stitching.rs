@@ -45,16 +45,7 @@ struct Passage<'a> {
     innovations: Vec<f64>,
 }
 
-impl<'a> Passage<'a> {
-    fn new(stitch: &'a Stitch, regressors: &[f64]) -> Self {
-        let mut passage = Self {
-            factor: &stitch.factor,
-            innovations: Vec::new(),
-        };
-        passage.whiten(regressors.to_vec());
-        passage
-    }
-
+impl Passage<'_> {
     /// The next variable's mean and spread, given the earlier ones. Past the last, it is standard.
     fn next_law(&self) -> (f64, f64) {
         let next = self.innovations.len();
@@ -121,24 +112,12 @@ impl Coupling {
         let variables = Matrix::new(rows.len() / windows.len(), windows.len(), rows);
         let products = variables.times_transposed(&variables);
         let slowness = slowness(series)?;
-        let is_rounding = |atom: &Atom| {
-            let is_amid_data = !atom.catches(f64::MIN) && !atom.catches(f64::MAX);
-            atom.share
-                < if is_amid_data {
-                    ROUND_READING
-                } else {
-                    Atom::COMMON
-                }
-        };
+        let is_slow = slowness > SLOW;
         Ok(Some(Stitch {
             ignores_ties: self.sides[1 - side].scaling.atoms().all(is_rounding),
             reach,
             factor: products.scaled(1.0 / windows.len() as f64).cholesky(),
-            pull: if slowness > SLOW {
-                PULL * slowness
-            } else {
-                0.0
-            },
+            pull: if is_slow { PULL * slowness } else { 0.0 },
         }))
     }
 
@@ -174,17 +153,34 @@ impl Coupling {
         from: usize,
         seed: u64,
     ) -> Result<Vec<f64>> {
+        let stitch = &stitches[from];
+        // A bound that values often lie on is spread at random, and a pull would average that away.
+        let mut atoms = self.sides[1 - from].scaling.atoms();
+        let is_spared = !stitch.ignores_ties && atoms.any(|atom| atom.share >= Atom::COMMON);
         let joiner = Joiner {
             coupling: self,
             series,
             stitches,
             from,
+            to: 1 - from,
+            pull: if is_spared { 0.0 } else { stitch.pull },
             seed,
         };
         let runs = series.windows.chunk_by(|a, b| a.run == b.run);
         let carry = |(number, windows)| joiner.carry_run(number, windows);
         Ok(parallel::try_map(runs.enumerate(), carry)?.concat())
     }
+}
+
+/// Whether the ties on this value are few enough to come from rounding.
+fn is_rounding(atom: &Atom) -> bool {
+    let is_on_bound = atom.catches(f64::MIN) || atom.catches(f64::MAX);
+    let threshold = if is_on_bound {
+        Atom::COMMON
+    } else {
+        ROUND_READING
+    };
+    atom.share < threshold
 }
 
 /// The largest correlation of a coordinate with itself some whole windows later.
@@ -229,6 +225,9 @@ struct Joiner<'a> {
     /// The source's and the target's.
     stitches: &'a [Stitch; 2],
     from: usize,
+    to: usize,
+    /// See [`Stitch::pull`].
+    pull: f64,
     seed: u64,
 }
 
@@ -239,27 +238,20 @@ struct Stretch {
     track: Vec<Tensor>,
 }
 
-/// What the steps of one window share.
+/// What the steps of a window that follows another share.
 struct Crossing<'a> {
+    given: &'a Stretch,
+    /// The partner that it would get alone, if it is pulled toward that.
+    alone: Option<&'a Stretch>,
     /// The given side's, then the other's.
+    before: &'a [Stretch; 2],
     passages: [Passage<'a>; 2],
     noise: Noise,
 }
 
 impl Joiner<'_> {
-    fn to(&self) -> usize {
-        1 - self.from
-    }
-
-    /// A bound that values often lie on is spread at random, and a pull would average that away.
-    fn pull(&self) -> f64 {
-        let mut atoms = self.coupling.sides[self.to()].scaling.atoms();
-        let stitch = &self.stitches[self.from];
-        let is_spared = !stitch.ignores_ties && atoms.any(|atom| atom.share >= Atom::COMMON);
-        if is_spared { 0.0 } else { stitch.pull }
-    }
-
     fn carry_run(&self, number: usize, windows: &[Window]) -> Result<Vec<f64>> {
+        let coupling = self.coupling;
         let seed = derive(self.seed, "run", number);
         let mut rng = Rng::new(seed, "spread", 0);
         let mut before: Option<[Stretch; 2]> = None;
@@ -269,17 +261,23 @@ impl Joiner<'_> {
             let given = self.read(self.from, own.values().to_vec(), &mut rng)?;
             let noise = || Rng::new(seed, "transport", index);
             let mut alone = || {
-                let partner = self
-                    .coupling
-                    .carry_track(&given.track, self.from, &mut noise())?;
-                self.read(self.to(), partner, &mut rng)
+                let partner = coupling.carry_track(&given.track, self.from, &mut noise())?;
+                self.read(self.to, partner, &mut rng)
             };
             let made = match &before {
                 None => alone()?,
-                Some(before) => {
-                    let alone = (self.pull() > 0.0).then(alone).transpose()?;
-                    let crossing = self.crossing(before, &mut noise())?;
-                    self.carry_on(crossing, before, &given, alone.as_ref(), &mut rng)?
+                Some(before @ [given_before, made_before]) => {
+                    let alone = (self.pull > 0.0).then(alone).transpose()?;
+                    let own = self.passage(self.from, given_before)?;
+                    let other = self.passage(self.to, made_before)?;
+                    let crossing = Crossing {
+                        given: &given,
+                        alone: alone.as_ref(),
+                        before,
+                        passages: [own, other],
+                        noise: Noise::new(coupling, 1, &mut noise())?,
+                    };
+                    self.carry_on(crossing, &mut rng)?
                 }
             };
             values.extend_from_slice(&made.values);
@@ -296,50 +294,36 @@ impl Joiner<'_> {
         Ok(Stretch { values, track })
     }
 
-    fn crossing(&self, [given, made]: &[Stretch; 2], rng: &mut Rng) -> Result<Crossing<'_>> {
-        let passage = |side: usize, before: &Stretch| -> Result<Passage<'_>> {
-            let stitch = &self.stitches[side];
-            let regressors = self
-                .coupling
-                .stitch_regressors(&before.track, stitch.reach)?;
-            Ok(Passage::new(stitch, &regressors))
+    /// One side's regression, once it has read the window `before`.
+    fn passage(&self, side: usize, before: &Stretch) -> Result<Passage<'_>> {
+        let Stitch { factor, reach, .. } = &self.stitches[side];
+        let mut passage = Passage {
+            factor,
+            innovations: Vec::new(),
         };
-        Ok(Crossing {
-            passages: [passage(self.from, given)?, passage(self.to(), made)?],
-            noise: Noise::new(self.coupling, 1, rng)?,
-        })
+        passage.whiten(self.coupling.stitch_regressors(&before.track, *reach)?);
+        Ok(passage)
     }
 
-    /// The partner of a window that follows another. It is pulled toward `alone`, if there is one.
-    fn carry_on(
-        &self,
-        mut crossing: Crossing<'_>,
-        before: &[Stretch; 2],
-        given: &Stretch,
-        alone: Option<&Stretch>,
-        rng: &mut Rng,
-    ) -> Result<Stretch> {
-        let first = self.first_state(&mut crossing, before, given, alone, rng)?;
-        let mut track = self.read(self.to(), first, rng)?.track;
+    /// The partner of a window that follows another.
+    fn carry_on(&self, mut crossing: Crossing<'_>, rng: &mut Rng) -> Result<Stretch> {
+        let Crossing { given, alone, .. } = crossing;
+        let first = self.first_state(&mut crossing, rng)?;
+        let mut track = self.read(self.to, first, rng)?.track;
         let mut pairing = self.pairing();
         for step in 1..self.series.steps {
             let tracks = [&given.track[..=step], &track[..]];
             let toward = alone.map(|alone| &alone.track[step]);
             track.push(self.next_state(&mut crossing, &mut pairing, step, tracks, toward)?);
         }
-        let values = self.coupling.sides[self.to()].scaling.restore(&track)?;
+        let values = self.coupling.sides[self.to].scaling.restore(&track)?;
         Ok(Stretch { values, track })
     }
 
     /// A window's first state in the user's units, drawn as the step after the last one before.
-    fn first_state(
-        &self,
-        crossing: &mut Crossing<'_>,
-        [given_before, made_before]: &[Stretch; 2],
-        given: &Stretch,
-        alone: Option<&Stretch>,
-        rng: &mut Rng,
-    ) -> Result<Vec<f64>> {
+    fn first_state(&self, crossing: &mut Crossing<'_>, rng: &mut Rng) -> Result<Vec<f64>> {
+        let Crossing { given, alone, .. } = *crossing;
+        let [given_before, made_before] = crossing.before;
         let dim = self.coupling.dim();
         let lead = self.coupling.lead();
         let mut across = |side: usize, before: &Stretch, after: &Stretch| {
@@ -348,12 +332,12 @@ impl Joiner<'_> {
             self.read(side, both, rng).map(|stretch| stretch.track)
         };
         let given = across(self.from, given_before, given)?;
-        let mut made = across(self.to(), made_before, alone.unwrap_or(made_before))?;
+        let mut made = across(self.to, made_before, alone.unwrap_or(made_before))?;
         let toward = made.pop().filter(|_| alone.is_some());
         let tracks = [&given[..], &made[..]];
         let state = self.next_state(crossing, &mut self.pairing(), 0, tracks, toward.as_ref())?;
         made.push(state);
-        let mut values = self.coupling.sides[self.to()].scaling.restore(&made)?;
+        let mut values = self.coupling.sides[self.to].scaling.restore(&made)?;
         Ok(values.split_off(lead * dim))
     }
 
@@ -382,10 +366,10 @@ impl Joiner<'_> {
         let partner = pairing.partner(pasts, &innovation, extra)?;
         let mut latent = other.colour(entries(&partner)?);
 
-        let side = &coupling.sides[self.to()];
+        let side = &coupling.sides[self.to];
         if let Some(toward) = toward {
             let (wanted, _) = side.invert(made, toward, fresh)?;
-            let pull = self.pull() * (step as f64 + 0.5) / self.series.steps as f64;
+            let pull = self.pull * (step as f64 + 0.5) / self.series.steps as f64;
             for (latent, wanted) in latent.iter_mut().zip(entries(&wanted)?) {
                 *latent += pull * (wanted - *latent);
             }

@@ -1,7 +1,7 @@
 //! When each state of a series happened, as a curve needs to know it.
 
 use super::curve::{Basis, Curve, Point, Response};
-use crate::support::error::{Error, Result, input, require};
+use crate::support::error::{Result, input, require};
 use crate::support::paths::Paths;
 use crate::support::stats::range;
 use crate::support::time::{Season, TimeAxis};
@@ -31,12 +31,25 @@ pub(crate) struct Timing {
 }
 
 impl Timing {
-    /// A season needs dates.
     pub fn of(paths: &Paths, season: Option<Season>) -> Result<Self> {
-        match (paths.axis(), season) {
+        Self::new(paths.axis(), paths.count() * paths.steps(), season)
+    }
+
+    /// For this many states. A season needs their `times`.
+    pub fn new(times: Option<&TimeAxis>, states: usize, season: Option<Season>) -> Result<Self> {
+        match (times, season) {
             (Some(times), _) => Ok(Self::of_axis(times, season)),
-            (None, Some(season)) => Err(Self::no_dates(season)),
-            (None, None) => Ok(Self::without_dates(paths.count() * paths.steps())),
+            (None, Some(season)) => Err(input!(
+                "`Season::{season:?}` needs the date of every step, and these paths have none; \
+                 give a dated series, without `ReadOptions::rebase`"
+            )),
+            (None, None) => Ok(Self {
+                positions: vec![0.0; states],
+                progress: vec![0.0; states],
+                hours: Vec::new(),
+                harmonics: 0,
+                span: 0.0,
+            }),
         }
     }
 
@@ -62,24 +75,7 @@ impl Timing {
         Ok(timing)
     }
 
-    pub fn no_dates(season: Season) -> Error {
-        input!(
-            "`Season::{season:?}` needs the date of every step, and these paths have none; give a \
-             dated series, without `ReadOptions::rebase`"
-        )
-    }
-
-    pub fn without_dates(states: usize) -> Self {
-        Self {
-            positions: vec![0.0; states],
-            progress: vec![0.0; states],
-            hours: Vec::new(),
-            harmonics: 0,
-            span: 0.0,
-        }
-    }
-
-    pub fn of_axis(times: &TimeAxis, season: Option<Season>) -> Self {
+    pub(super) fn of_axis(times: &TimeAxis, season: Option<Season>) -> Self {
         let instants = Vec::from_iter(times.iter().map(|time| time.instant() as f64));
         let (first, last) = range(instants.iter().copied());
         let span = last - first + times.spacing().map_or(1.0, |spacing| spacing.length());
@@ -105,44 +101,30 @@ impl Timing {
 
     /// The smooth cycle of some states' values, each given with its place.
     pub fn cycle(&self, response: Response, values: impl Iterator<Item = (usize, f64)>) -> Curve {
-        self.weighted_cycle(response, values.map(|(place, value)| (place, value, 1.0)))
+        let weighted = values.map(|(place, value)| (place, value, 1.0));
+        self.curve(Basis::Harmonics, response, weighted)
     }
 
-    /// The same, for values with weights.
-    pub(super) fn weighted_cycle(
+    /// For values with places and weights. Harmonics give their cycle, and powers their slow drift
+    /// as a curve of [`Timing::progress`].
+    pub(super) fn curve(
         &self,
+        basis: Basis,
         response: Response,
         values: impl Iterator<Item = (usize, f64, f64)>,
     ) -> Curve {
-        let points = self.points(&self.positions, values);
-        Curve::fit(Basis::Harmonics, self.harmonics, response, points)
-    }
-
-    /// The slow drift of values with weights, as a curve of [`Timing::progress`].
-    pub(super) fn drift(
-        &self,
-        response: Response,
-        values: impl Iterator<Item = (usize, f64, f64)>,
-    ) -> Curve {
-        let degree = match self.cycles(Season::Year) {
-            YEARS_FOR_CUBIC.. => CUBIC,
-            YEARS_FOR_LINE.. => 1,
-            _ => 0,
+        let (positions, highest) = match (basis, self.cycles(Season::Year)) {
+            (Basis::Harmonics, _) => (&self.positions, self.harmonics),
+            (Basis::Powers, YEARS_FOR_CUBIC..) => (&self.progress, CUBIC),
+            (Basis::Powers, YEARS_FOR_LINE..) => (&self.progress, 1),
+            (Basis::Powers, _) => (&self.progress, 0),
         };
-        let points = self.points(&self.progress, values);
-        Curve::fit(Basis::Powers, degree, response, points)
-    }
-
-    fn points(
-        &self,
-        positions: &[f64],
-        values: impl Iterator<Item = (usize, f64, f64)>,
-    ) -> impl Iterator<Item = Point> {
-        values.map(|(place, value, weight)| Point {
+        let points = values.map(|(place, value, weight)| Point {
             position: positions[place],
             progress: self.progress[place],
             value,
             weight,
-        })
+        });
+        Curve::fit(basis, highest, response, points)
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! That change is taken out before the model sees the input, and is put on the model's output.
 
-use super::curve::Response;
+use super::curve::{Basis, Response};
 use super::quantity::{Kind, Quantity};
 use super::side::{Climate, Coordinate};
 use super::timing::Timing;
@@ -80,9 +80,8 @@ impl Change {
 
     /// Paths of the input's times, without the change. Values on a common bound stay there.
     pub fn take_from(&self, paths: &Paths) -> Result<Paths> {
-        changed(paths, |state, coordinate, value| {
-            let quantity = &self.0[coordinate].input;
-            if quantity.is_on_common_end(value) {
+        paths.mapped(|state, coordinate, value| {
+            if self.0[coordinate].input.is_on_common_end(value) {
                 return value;
             }
             self.without(state, coordinate, value)
@@ -94,7 +93,7 @@ impl Change {
     /// Whole numbers are rounded up or down at random, since the nearest would lose a small change.
     pub fn put_on(&self, paths: &Paths, seed: u64) -> Result<Paths> {
         let mut rng = Rng::new(seed, "rounding", 0);
-        changed(paths, |state, coordinate, value| {
+        paths.mapped(|state, coordinate, value| {
             let quantity = &self.0[coordinate].output;
             let jitter = rng.uniform() - 0.5;
             if self.0[coordinate].stays_dry[state] && quantity.has_dry_steps() {
@@ -103,21 +102,13 @@ impl Change {
             if quantity.is_on_common_end(value) {
                 return value;
             }
-            let moved = self.with(state, coordinate, value);
-            quantity.possible(if quantity.is_whole {
-                moved + jitter
-            } else {
-                moved
-            })
+            let mut moved = self.with(state, coordinate, value);
+            if quantity.is_whole {
+                moved += jitter;
+            }
+            quantity.possible(moved)
         })
     }
-}
-
-fn changed(paths: &Paths, mut change: impl FnMut(usize, usize, f64) -> f64) -> Result<Paths> {
-    let dim = paths.dim();
-    let values = paths.values().iter().enumerate();
-    let values = values.map(|(k, &value)| change(k / dim, k % dim, value));
-    paths.with_values_and_times(values.collect())
 }
 
 /// A change is a ratio if either side is an amount, and the other has the same lower bound.
@@ -138,24 +129,20 @@ struct Estimate<'a> {
 impl Estimate<'_> {
     /// A slow drift and then, if `has_cycle`, a cycle in what that leaves.
     fn sizes(&self, has_cycle: bool) -> Vec<f64> {
-        let Timing {
-            positions,
-            progress,
-            ..
-        } = self.timing;
+        let timing = self.timing;
+        let positions = &timing.positions;
         let response = match self.floor {
             Some(_) => Response::Amount,
             None => Response::Level,
         };
         let floor = self.floor.unwrap_or(0.0);
         let usual = Vec::from_iter(positions.iter().map(|&at| self.trained.usual(at) - floor));
-        let drift = self.timing.drift(response, self.departures(&usual));
-        let mut sizes = Vec::from_iter(progress.iter().map(|&at| drift.at(at)));
+        let drift = timing.curve(Basis::Powers, response, self.departures(&usual));
+        let mut sizes = Vec::from_iter(timing.progress.iter().map(|&at| drift.at(at)));
         if has_cycle {
             let drifted = usual.iter().zip(&sizes);
             let drifted = Vec::from_iter(drifted.map(|(&usual, &size)| self.join(usual, size)));
-            let departures = self.departures(&drifted);
-            let cycle = self.timing.weighted_cycle(response, departures);
+            let cycle = timing.curve(Basis::Harmonics, response, self.departures(&drifted));
             for (size, &position) in sizes.iter_mut().zip(positions) {
                 *size = self.join(*size, cycle.at(position));
             }

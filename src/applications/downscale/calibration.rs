@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::disaggregation::{Disaggregation, Trial, WetBlock};
+use super::disaggregation::{Disaggregation, Trial};
 use super::form::Form;
 use crate::climate::Kind;
 use crate::paper::diffusion::{Blocks, Diffusion, Sampler};
@@ -56,18 +56,13 @@ impl Lessons {
         Ok(())
     }
 
-    /// The steps of each block of a window, margins included.
-    fn each_block(&self) -> impl Iterator<Item = Range<usize>> {
-        let starts = (0..self.values.steps()).step_by(self.blocks.length);
-        starts.map(|start| start..start + self.blocks.length)
-    }
-
     /// The blocks of a window's own that are not wholly on a bound, each with its score.
     fn scored_blocks(&self, form: &Form, channel: usize, path: usize) -> Vec<(Range<usize>, f64)> {
         let values = channel_of(&self.values, path, channel);
         let own = self.margin..self.values.steps() - self.margin;
         let mut scored = Vec::new();
-        for steps in self.each_block().filter(|steps| own.contains(&steps.start)) {
+        for start in own.step_by(self.blocks.length) {
+            let steps = start..start + self.blocks.length;
             let coarse = mean(&values[steps.clone()]);
             if !form.quantity.is_on_common_end(coarse) {
                 let positions = &self.positions.path(path)[steps.clone()];
@@ -106,44 +101,28 @@ impl Lessons {
         seed: u64,
     ) -> Result<Paths> {
         let coarsening = self.blocks.coarsening(self.values.steps());
-        let coarse = self
-            .blocks
-            .coarsen(&self.values.select(chosen.iter().copied())?)?;
-        let mut conditions = Vec::new();
-        for (&path, coarse) in chosen.iter().zip(coarse.iter()) {
-            for (steps, state) in self.each_block().zip(coarse.chunks(forms.len())) {
-                let positions = &self.positions.path(path)[steps];
-                let each = forms.iter().zip(state);
-                conditions.extend(each.map(|(form, &y)| form.condition(y, positions, self.blocks)));
-            }
-        }
-        let conditions = coarse.with_values(conditions)?;
+        let values = self.values.select(chosen.iter().copied())?;
+        let positions = self.positions.select(chosen.iter().copied())?;
+        let by_block = Vec::from_iter(positions.values().chunks(self.blocks.length));
+        let condition = |place: usize, channel: usize, coarse: f64| {
+            forms[channel].condition(coarse, by_block[place], self.blocks)
+        };
+        let conditions = self.blocks.coarsen(&values)?.mapped(condition)?;
         diffusion.sample_given(&coarsening, &conditions, Sampler::default(), seed)
     }
 
     fn compare(&self, form: &mut Form, channel: usize, chosen: &[usize], drawn: &Paths) {
-        let truth = chosen.iter();
-        let truth = Vec::from_iter(truth.map(|&path| channel_of(&self.latents, path, channel)));
-        let drawn = Vec::from_iter((0..chosen.len()).map(|path| channel_of(drawn, path, channel)));
-        form.correction = Some(QuantileMap::between(drawn.concat(), truth.concat()));
-        if form.quantity.kind != Kind::Amount || !self.blocks.is_mean {
-            return;
+        let trial = |(number, &path): (usize, &usize)| Trial {
+            truth: channel_of(&self.latents, path, channel),
+            drawn: channel_of(drawn, number, channel),
+            blocks: self.scored_blocks(form, channel, path),
+        };
+        let trials = Vec::from_iter(chosen.iter().enumerate().map(trial));
+        let truth = Vec::from_iter(trials.iter().flat_map(|trial| trial.truth.clone()));
+        let drawn = Vec::from_iter(drawn.coordinate(channel));
+        form.correction = Some(QuantileMap::between(drawn, truth));
+        if form.quantity.kind == Kind::Amount && self.blocks.is_mean {
+            form.disaggregation = Some(Disaggregation::fit(&trials, form.quantity.has_dry_steps()));
         }
-        let mut trials = Vec::new();
-        let mut blocks = Vec::new();
-        for (trial, &path) in chosen.iter().enumerate() {
-            trials.push(Trial {
-                truth: &truth[trial],
-                drawn: &drawn[trial],
-            });
-            let scored = self.scored_blocks(form, channel, path).into_iter();
-            blocks.extend(scored.map(|(steps, score)| WetBlock {
-                trial,
-                steps,
-                score,
-            }));
-        }
-        let has_dry_steps = form.quantity.has_dry_steps();
-        form.disaggregation = Some(Disaggregation::fit(&trials, &blocks, has_dry_steps));
     }
 }

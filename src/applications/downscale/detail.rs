@@ -10,7 +10,7 @@ use crate::paper::diffusion::{Blocks, Coarsening, Diffusion, FEWEST_PATHS, MAX_W
 use crate::paper::problem::settings::{Assumption, Bounds, Settings};
 use crate::support::control::Control;
 use crate::support::error::{Result, input, require};
-use crate::support::paths::{Paths, Series, Window};
+use crate::support::paths::{Paths, Series};
 use crate::support::rng::{Rng, derive};
 use crate::support::stats::largest_size;
 use crate::support::time::Season;
@@ -20,8 +20,6 @@ use crate::support::warning::Warning;
 /// A coarse value may pass a bound by this share of the largest value, as a model's output does by
 /// rounding. It then counts as on the bound.
 const ROUNDING: f64 = 1e-6;
-
-static PLAIN: Form = Form::PLAIN;
 
 /// By default the diffusion model draws the fine paths themselves.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -93,11 +91,9 @@ impl Detail {
         seed: u64,
     ) -> Result<Lessons> {
         let mut rng = Rng::new(seed, "depth", 0);
-        let mut latents = Vec::new();
-        for (state, &position) in series.states.iter().zip(&positions) {
-            let each = self.forms.iter().zip(state);
-            latents.extend(each.map(|(form, &value)| form.latent(value, position, &mut rng)));
-        }
+        let latents = series.states.mapped(|place, channel, value| {
+            self.forms[channel].latent(value, positions[place], &mut rng)
+        })?;
         let margin = self.margin * blocks.length;
         let steps = -(margin as isize)..(series.steps + margin) as isize;
         let windows = series.windows_with(&steps);
@@ -107,7 +103,7 @@ impl Detail {
         };
         Ok(Lessons {
             values: cut(series.states.clone())?,
-            latents: cut(series.states.with_values(latents)?)?,
+            latents: cut(latents)?,
             positions: cut(Paths::new(positions, 1, 1)?)?,
             blocks,
             margin,
@@ -115,7 +111,7 @@ impl Detail {
     }
 
     pub fn form(&self, channel: usize) -> &Form {
-        self.forms.get(channel).unwrap_or(&PLAIN)
+        self.forms.get(channel).unwrap_or(&Form::PLAIN)
     }
 
     pub fn has_dry_steps(&self) -> bool {
@@ -135,28 +131,20 @@ impl Detail {
 
     /// When each fine step of these coarse paths is.
     pub fn timing(&self, coarse: &Paths, blocks: Blocks) -> Result<Timing> {
-        let Some(season) = self.season else {
-            let steps = coarse.count() * coarse.steps() * blocks.length;
-            return Ok(Timing::without_dates(steps));
-        };
-        let times = coarse.axis().and_then(|times| times.refined(blocks.length));
-        let times = times.ok_or_else(|| Timing::no_dates(season))?;
-        Ok(Timing::of_axis(&times, self.season))
+        let times = self.season.and(coarse.axis());
+        let times = times.and_then(|times| times.refined(blocks.length));
+        let steps = coarse.count() * coarse.steps() * blocks.length;
+        Timing::new(times.as_ref(), steps, self.season)
     }
 
     /// Coarse values to be met without debiasing. One that passes a bound is put on it, or is
-    /// refused if the user gave that bound.
+    /// refused if the user gave that bound. A guessed one gives way if the data kept away from it.
     pub fn admitted(&self, coarse: &Paths, settings: &Settings) -> Result<Paths> {
-        let mut values = coarse.values().to_vec();
         for (channel, name) in coarse.names().iter().enumerate() {
-            let quantity = &self.form(channel).quantity;
-            let firmness = Firmness::of(name, quantity, settings);
-            if firmness == Firmness::GivesWay {
-                continue;
-            }
-            if firmness == Firmness::Refuses
+            if !has_guessed_bounds(name, settings)
                 && let Some((place, value)) = self.passing(coarse, channel).next()
             {
+                let quantity = &self.form(channel).quantity;
                 return Err(input!(
                     "{name:?} is {value} in coarse path {} (counted from 0), but in the fine \
                      data it is {quantity}; debias it with `Method::Transport`, or train with \
@@ -164,11 +152,14 @@ impl Detail {
                     place / coarse.steps()
                 ));
             }
-            for value in values.iter_mut().skip(channel).step_by(coarse.dim()) {
-                *value = value.clamp(quantity.least(), quantity.greatest());
-            }
         }
-        coarse.with_values(values)
+        coarse.mapped(|_, channel, value| {
+            let is_level = self.form(channel).quantity.kind == Kind::Level;
+            if is_level && has_guessed_bounds(&coarse.names()[channel], settings) {
+                return value;
+            }
+            self.within_bounds(channel, value)
+        })
     }
 
     /// A warning for each channel that has values which [`Self::admitted`] would move.
@@ -177,7 +168,7 @@ impl Detail {
         for (channel, name) in coarse.names().iter().enumerate() {
             let quantity = &self.form(channel).quantity;
             let count = self.passing(coarse, channel).count();
-            if count > 0 && Firmness::of(name, quantity, settings) == Firmness::Moves {
+            if count > 0 && quantity.kind != Kind::Level && has_guessed_bounds(name, settings) {
                 warnings.push(Warning::impossible_values(name, count, quantity));
             }
         }
@@ -194,13 +185,10 @@ impl Detail {
         each.filter(move |(_, value)| !allowed.contains(value))
     }
 
-    /// Debiased values, with any that pass a bound put on it. Algorithm 1 knows of no bounds.
-    pub fn within_bounds(&self, coarse: &Paths) -> Result<Paths> {
-        let within = |(k, &value): (usize, &f64)| {
-            let quantity = &self.form(k % coarse.dim()).quantity;
-            value.clamp(quantity.least(), quantity.greatest())
-        };
-        coarse.with_values(coarse.values().iter().enumerate().map(within).collect())
+    /// The value, or the bound of its channel that it passes.
+    pub fn within_bounds(&self, channel: usize, value: f64) -> f64 {
+        let quantity = &self.form(channel).quantity;
+        value.clamp(quantity.least(), quantity.greatest())
     }
 
     /// What kind of quantity each channel was taken for, if that was looked at.
@@ -212,33 +200,16 @@ impl Detail {
     }
 }
 
-/// What a channel's bounds do to a coarse value that passes them.
-#[derive(Clone, Copy, PartialEq)]
-enum Firmness {
-    /// They were only guessed, and the data kept away from them.
-    GivesWay,
-    /// They were guessed, from data that they shape. The value is put on the bound.
-    Moves,
-    /// The user gave them.
-    Refuses,
-}
-
-impl Firmness {
-    fn of(name: &str, quantity: &Quantity, settings: &Settings) -> Self {
-        match Bounds::of_column(&settings.bounds, name) {
-            Assumption::FromData if quantity.kind == Kind::Level => Self::GivesWay,
-            Assumption::FromData => Self::Moves,
-            _ => Self::Refuses,
-        }
-    }
+/// Whether a channel's bounds come from the data, and not from the user.
+fn has_guessed_bounds(name: &str, settings: &Settings) -> bool {
+    Bounds::of_column(&settings.bounds, name) == Assumption::FromData
 }
 
 /// Windows can be joined if most have a block of the series on either side to learn that from.
 fn can_join(series: &Series, blocks: Blocks) -> bool {
     let length = blocks.length as isize;
     let steps = -length..series.steps as isize + length;
-    let has_room = |window: &&Window| window.covers(&steps);
-    let flanked = series.windows.iter().filter(has_room).count();
+    let flanked = series.windows_with(&steps).len();
     let is_enough = flanked >= FEWEST_PATHS && 2 * flanked >= series.windows.len();
     is_enough && steps.len() * series.states.dim() <= MAX_WIDTH
 }

@@ -9,6 +9,7 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use crate::support::stats::{dot, mean, sorted};
@@ -46,17 +47,18 @@ struct Class {
 }
 
 /// One channel of a training window, and what the model drew for its block means.
-pub(super) struct Trial<'a> {
-    pub truth: &'a [f64],
-    pub drawn: &'a [f64],
+pub(super) struct Trial {
+    pub truth: Vec<f64>,
+    pub drawn: Vec<f64>,
+    /// The steps and the score of each block that had some rain.
+    pub blocks: Vec<(Range<usize>, f64)>,
 }
 
-/// A training block that had some rain.
-pub(super) struct WetBlock {
-    /// Its place among the trials.
-    pub trial: usize,
-    pub steps: Range<usize>,
-    pub score: f64,
+/// One such block's true latents, and those that were drawn, before and after smoothing.
+struct WetBlock<'a> {
+    truth: &'a [f64],
+    drawn: &'a [f64],
+    smoothed: Vec<f64>,
 }
 
 impl Class {
@@ -76,29 +78,55 @@ impl Class {
         let weight = |excess: f64| (excess / greatest).powf(self.power);
         weights.into_iter().map(weight).collect()
     }
-}
 
-fn highest(values: &[f64]) -> usize {
-    let steps = 0..values.len();
-    let highest = steps.max_by(|&a, &b| values[a].total_cmp(&values[b]));
-    highest.unwrap_or(0)
+    /// A higher power puts more of the rain on fewer steps, so the mean square rises with it.
+    fn fit_power(&mut self, blocks: &[WetBlock<'_>]) {
+        let mut powers = POWERS;
+        for _ in 0..POWER_SEARCH_STEPS {
+            self.power = (powers.start * powers.end).sqrt();
+            let excesses = blocks.iter().map(|block| self.excess_of_squares(block));
+            if excesses.sum::<f64>() > 0.0 {
+                powers.end = self.power;
+            } else {
+                powers.start = self.power;
+            }
+        }
+    }
+
+    /// The sum of the squared amounts that a block is given, less that of its true ones. It is
+    /// divided by the block's mean, so that a few storms do not decide.
+    fn excess_of_squares(&self, block: &WetBlock<'_>) -> f64 {
+        let truth = Vec::from_iter(block.truth.iter().map(|latent| latent.max(0.0).powi(2)));
+        let weights = self.weights(block.drawn, &block.smoothed);
+        let gain = mean(&truth) / mean(&weights);
+        let excess = gain * gain * dot(&weights, &weights) - dot(&truth, &truth);
+        excess / mean(&truth).max(f64::MIN_POSITIVE)
+    }
 }
 
 impl Disaggregation {
-    /// `blocks` are in the order of the trials.
-    pub fn fit(trials: &[Trial<'_>], blocks: &[WetBlock], has_dry_steps: bool) -> Self {
-        let smoothings = &SMOOTHINGS[..if has_dry_steps { SMOOTHINGS.len() } else { 1 }];
-        let attempt = |&smoothing: &f64| Attempt::new(trials, blocks, smoothing, has_dry_steps);
-        let mut best = attempt(&smoothings[0]);
-        let mut least_error = best.error_of_spells();
-        for other in smoothings[1..].iter().map(attempt) {
-            let error = other.error_of_spells();
-            if error < least_error {
-                best = other;
-                least_error = error;
-            }
+    pub fn fit(trials: &[Trial], has_dry_steps: bool) -> Self {
+        let blocks = trials.iter().flat_map(|trial| &trial.blocks);
+        let scores = sorted(blocks.map(|&(_, score)| score).collect());
+        let count = (scores.len() / FEWEST_BLOCKS).clamp(1, MOST_CLASSES);
+        let class = |number: usize| Class {
+            from: *scores.get(number * scores.len() / count).unwrap_or(&0.0),
+            threshold: None,
+            power: 2.0,
+        };
+        let mut best = Self {
+            smoothing: 0.0,
+            classes: (0..count).map(class).collect(),
+        };
+        if has_dry_steps {
+            let attempts = SMOOTHINGS.map(|smoothing| best.with_thresholds(smoothing, trials));
+            let error = |attempt: &Self| attempt.error_of_spells(trials);
+            best = attempts.into_iter().min_by_key(error).unwrap_or(best);
         }
-        best.with_powers()
+        for (number, blocks) in best.by_class(trials).iter().enumerate() {
+            best.classes[number].fit_power(blocks);
+        }
+        best
     }
 
     /// Each latent as a weighted mean of its neighbours.
@@ -126,133 +154,72 @@ impl Disaggregation {
     fn class_of(&self, score: f64) -> usize {
         self.classes[1..].partition_point(|class| class.from <= score)
     }
-}
 
-/// The calibration for one smoothing.
-struct Attempt<'a> {
-    trials: &'a [Trial<'a>],
-    blocks: &'a [WetBlock],
-    /// Each trial's drawn latents.
-    smoothed: Vec<Vec<f64>>,
-    disaggregation: Disaggregation,
-}
+    /// The wet blocks of each class.
+    fn by_class<'a>(&self, trials: &'a [Trial]) -> Vec<Vec<WetBlock<'a>>> {
+        let mut by_class = Vec::from_iter(self.classes.iter().map(|_| Vec::new()));
+        for trial in trials {
+            let smoothed = self.smooth(&trial.drawn);
+            for (steps, score) in &trial.blocks {
+                by_class[self.class_of(*score)].push(WetBlock {
+                    truth: &trial.truth[steps.clone()],
+                    drawn: &trial.drawn[steps.clone()],
+                    smoothed: smoothed[steps.clone()].to_vec(),
+                });
+            }
+        }
+        by_class
+    }
 
-impl<'a> Attempt<'a> {
-    /// With the thresholds set, and not yet the powers.
-    fn new(
-        trials: &'a [Trial<'a>],
-        blocks: &'a [WetBlock],
-        smoothing: f64,
-        has_dry_steps: bool,
-    ) -> Self {
-        let scores = sorted(blocks.iter().map(|block| block.score).collect());
-        let count = (blocks.len() / FEWEST_BLOCKS).clamp(1, MOST_CLASSES);
-        let class = |number: usize| Class {
-            from: *scores.get(number * scores.len() / count).unwrap_or(&0.0),
-            threshold: has_dry_steps.then_some(0.0),
-            power: 2.0,
-        };
-        let disaggregation = Disaggregation {
-            smoothing,
-            classes: (0..count).map(class).collect(),
-        };
-        let mut attempt = Self {
-            trials,
-            blocks,
-            smoothed: trials
-                .iter()
-                .map(|own| disaggregation.smooth(own.drawn))
-                .collect(),
-            disaggregation,
-        };
-        for class in (0..count).filter(|_| has_dry_steps) {
-            attempt.disaggregation.classes[class].threshold = Some(attempt.threshold(class));
+    /// The same classes, with this smoothing and the thresholds that go with it.
+    fn with_thresholds(&self, smoothing: f64, trials: &[Trial]) -> Self {
+        let mut attempt = self.clone();
+        attempt.smoothing = smoothing;
+        for (number, blocks) in attempt.by_class(trials).into_iter().enumerate() {
+            attempt.classes[number].threshold = Some(threshold(blocks));
         }
         attempt
     }
 
-    fn members(&self, class: usize) -> impl Iterator<Item = &WetBlock> {
-        let blocks = self.blocks.iter();
-        blocks.filter(move |block| self.disaggregation.class_of(block.score) == class)
-    }
-
-    fn truth(&self, block: &WetBlock) -> &[f64] {
-        &self.trials[block.trial].truth[block.steps.clone()]
-    }
-
-    fn weights(&self, class: &Class, block: &WetBlock) -> Vec<f64> {
-        let latents = &self.trials[block.trial].drawn[block.steps.clone()];
-        class.weights(latents, &self.smoothed[block.trial][block.steps.clone()])
-    }
-
-    /// Each block's highest step is wet anyway. Of the others, as many pass as the data had wet.
-    fn threshold(&self, class: usize) -> f64 {
-        let mut others = Vec::new();
-        let mut dry = 0;
-        for block in self.members(class) {
-            let mut latents = self.smoothed[block.trial][block.steps.clone()].to_vec();
-            latents.swap_remove(highest(&latents));
-            others.extend(latents);
-            dry += self.truth(block).iter().filter(|&&own| own <= 0.0).count();
-        }
-        let others = sorted(others);
-        match dry.min(others.len()).checked_sub(1) {
-            Some(last_dry) => others[last_dry],
-            None => others.first().map_or(0.0, |least| least - LEAST_LATENT),
-        }
-    }
-
     /// How far the count of changes between wet and dry is from the data's.
-    fn error_of_spells(&self) -> usize {
+    fn error_of_spells(&self, trials: &[Trial]) -> usize {
         let mut drawn = 0;
         let mut truth = 0;
-        for blocks in self.blocks.chunk_by(|a, b| a.trial == b.trial) {
-            let steps = self.smoothed[blocks[0].trial].len();
-            let mut patterns = [vec![0.0; steps], vec![0.0; steps]];
-            for block in blocks {
-                let class = &self.disaggregation.classes[self.disaggregation.class_of(block.score)];
-                patterns[0][block.steps.clone()].copy_from_slice(&self.weights(class, block));
-                patterns[1][block.steps.clone()].copy_from_slice(self.truth(block));
+        for trial in trials {
+            let smoothed = self.smooth(&trial.drawn);
+            let mut patterns = [vec![0.0; smoothed.len()], vec![0.0; smoothed.len()]];
+            for (steps, score) in &trial.blocks {
+                let latents = &trial.drawn[steps.clone()];
+                let weights = self.weights(*score, latents, &smoothed[steps.clone()]);
+                patterns[0][steps.clone()].copy_from_slice(&weights);
+                patterns[1][steps.clone()].copy_from_slice(&trial.truth[steps.clone()]);
             }
             drawn += changes(&patterns[0]);
             truth += changes(&patterns[1]);
         }
         drawn.abs_diff(truth)
     }
+}
 
-    fn with_powers(mut self) -> Disaggregation {
-        for class in 0..self.disaggregation.classes.len() {
-            self.disaggregation.classes[class].power = self.power(class);
-        }
-        self.disaggregation
+/// Each block's highest step is wet anyway. Of the others, as many pass as the data had wet.
+fn threshold(blocks: Vec<WetBlock<'_>>) -> f64 {
+    let mut others = Vec::new();
+    let mut dry = 0;
+    for mut block in blocks {
+        block.smoothed.swap_remove(highest(&block.smoothed));
+        others.extend(block.smoothed);
+        dry += block.truth.iter().filter(|&&own| own <= 0.0).count();
     }
+    let others = sorted(others);
+    match dry.min(others.len()).checked_sub(1) {
+        Some(last_dry) => others[last_dry],
+        None => others.first().map_or(0.0, |least| least - LEAST_LATENT),
+    }
+}
 
-    /// A higher power puts more of the rain on fewer steps, so the mean square rises with it.
-    fn power(&self, number: usize) -> f64 {
-        let mut class = self.disaggregation.classes[number].clone();
-        let mut powers = POWERS;
-        for _ in 0..POWER_SEARCH_STEPS {
-            class.power = (powers.start * powers.end).sqrt();
-            let excess = |block: &WetBlock| self.excess_of_squares(&class, block);
-            if self.members(number).map(excess).sum::<f64>() > 0.0 {
-                powers.end = class.power;
-            } else {
-                powers.start = class.power;
-            }
-        }
-        class.power
-    }
-
-    /// The sum of the squared amounts that a block is given, less that of its true ones. It is
-    /// divided by the block's mean, so that a few storms do not decide.
-    fn excess_of_squares(&self, class: &Class, block: &WetBlock) -> f64 {
-        let amount = |latent: &f64| latent.max(0.0).powi(2);
-        let truth = Vec::from_iter(self.truth(block).iter().map(amount));
-        let weights = self.weights(class, block);
-        let gain = mean(&truth) / mean(&weights);
-        let excess = gain * gain * dot(&weights, &weights) - dot(&truth, &truth);
-        excess / mean(&truth).max(f64::MIN_POSITIVE)
-    }
+fn highest(values: &[f64]) -> usize {
+    let highest = values.iter().copied().position_max_by(f64::total_cmp);
+    highest.unwrap_or(0)
 }
 
 /// Between wet and dry.

@@ -50,6 +50,8 @@ pub(super) struct Block<'a> {
     pub wanted: f64,
     /// The same without any trend, which the latents were drawn for.
     pub drawn_for: f64,
+    /// The least and the greatest value that the night and the other channels leave each step.
+    pub rooms: Vec<[f64; 2]>,
 }
 
 impl Form {
@@ -142,11 +144,11 @@ impl Form {
 
     /// A block's values, which have the wanted mean. `with_trend` puts any trend on a value.
     pub fn meet_mean(&self, block: &Block<'_>, with_trend: impl Fn(f64) -> f64) -> Vec<f64> {
-        let Block { wanted, .. } = *block;
-        let steps = || block.latents.iter().zip(block.positions);
+        let wanted = block.wanted;
         let shifted = |shift: f64| -> Vec<f64> {
             let value = |(latent, &position): (&f64, _)| self.uncorrected(latent + shift, position);
-            steps().map(value).collect()
+            let steps = block.latents.iter().zip(block.positions);
+            steps.map(value).collect()
         };
         if self.quantity.ends().any(|end| end.bound == wanted) {
             return vec![wanted; block.latents.len()];

@@ -366,7 +366,7 @@ impl Downscaler {
 
     fn change_in(&self, coarse: &Paths) -> Result<Option<Change>> {
         check_trend(&self.coarsening, &self.settings.coupling)?;
-        self.coupling.change_in(coarse)
+        self.coupling.change_in(coarse, 0)
     }
 
     /// The coarse paths that the output of `request` meets exactly; for the unconditional method,
@@ -379,7 +379,8 @@ impl Downscaler {
             Method::Transport => {
                 let seed = derive(request.seed, "debias", 0);
                 let debiased = self.coupling.transport(&input, seed)?;
-                self.detail.within_bounds(&debiased)?
+                // Algorithm 1 knows of no bounds.
+                debiased.mapped(|_, channel, value| self.detail.within_bounds(channel, value))?
             }
         };
         Ok(conditions.with_times(coarse.axis().cloned()))

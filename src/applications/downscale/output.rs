@@ -46,18 +46,13 @@ impl Output<'_> {
         self.conditions.dim()
     }
 
-    fn wanted(&self, place: usize, channel: usize) -> f64 {
-        self.conditions.values()[place * self.dim() + channel]
-    }
-
     /// The diffusion model knows only the climate that it was trained in.
-    fn without_trend(&self, place: usize, channel: usize) -> f64 {
-        let wanted = self.wanted(place, channel);
+    fn without_trend(&self, place: usize, channel: usize, value: f64) -> f64 {
         match &self.change {
-            Some(change) if !self.is_on_end(channel, wanted) => {
-                change.without(place, channel, wanted)
+            Some(change) if !self.is_on_end(channel, value) => {
+                change.without(place, channel, value)
             }
-            _ => wanted,
+            _ => value,
         }
     }
 
@@ -78,15 +73,11 @@ impl Output<'_> {
 
     /// What the latents meet, in the shape of the input.
     fn latent_conditions(&self) -> Result<Paths> {
-        let condition = |k: usize| {
-            let place = k / self.dim();
-            let channel = k % self.dim();
-            let coarse = self.without_trend(place, channel);
+        self.conditions.mapped(|place, channel, wanted| {
+            let coarse = self.without_trend(place, channel, wanted);
             let form = self.detail.form(channel);
             form.condition(coarse, self.positions_at(place), self.blocks)
-        };
-        let all = 0..self.conditions.values().len();
-        self.conditions.with_values(all.map(condition).collect())
+        })
     }
 
     /// Each input path is a window, and is drawn on its own.
@@ -169,13 +160,6 @@ impl Output<'_> {
             };
             let start = (self.detail.margin + block) * self.blocks.length;
             let steps = start..start + self.blocks.length;
-            let block = Block {
-                positions: self.positions_at(place),
-                latents: &latents[steps.clone()],
-                smoothed: &smoothed[steps],
-                wanted: self.wanted(place, channel),
-                drawn_for: self.without_trend(place, channel),
-            };
             let room = |step: usize| {
                 let fine_place = place * self.blocks.length + step;
                 let night = self.detail.nights.get(channel);
@@ -185,20 +169,23 @@ impl Output<'_> {
                 let value_of = |other: usize| earlier[other][values.len() + step];
                 self.detail.order.room(channel, value_of)
             };
-            let rooms = Vec::from_iter((0..self.blocks.length).map(room));
-            values.extend(self.block_values(place, channel, &block, &rooms));
+            let wanted = self.conditions.values()[place * self.dim() + channel];
+            let block = Block {
+                positions: self.positions_at(place),
+                latents: &latents[steps.clone()],
+                smoothed: &smoothed[steps],
+                wanted,
+                drawn_for: self.without_trend(place, channel, wanted),
+                rooms: (0..self.blocks.length).map(room).collect(),
+            };
+            values.extend(self.block_values(place, channel, &block));
         }
         values
     }
 
     /// Each step keeps within its room, unless the coarse value rules that out.
-    fn block_values(
-        &self,
-        place: usize,
-        channel: usize,
-        block: &Block<'_>,
-        rooms: &[[f64; 2]],
-    ) -> Vec<f64> {
+    fn block_values(&self, place: usize, channel: usize, block: &Block<'_>) -> Vec<f64> {
+        let rooms = &block.rooms;
         let form = self.detail.form(channel);
         let with_trend = |value: f64| self.with_trend(place, channel, value);
         if self.is_conditional() && self.blocks.is_mean {
