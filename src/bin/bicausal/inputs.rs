@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use bicausal::io::{self, ReadOptions};
-use bicausal::{Coupling, Result, Warning};
+use bicausal::{Cost, Coupling, Paths, Problem, Result, Warning};
 use clap::Args;
 
 use crate::reading::{REBASES, Reading, SOURCE, TARGET};
@@ -20,17 +20,24 @@ pub struct Sides {
     pub target: PathBuf,
 }
 
+impl Sides {
+    pub fn files(&self) -> [&PathBuf; 2] {
+        [&self.source, &self.target]
+    }
+}
+
 /// Both sides, as they were read.
 pub struct Inputs {
     pub source: io::Reading,
     pub target: io::Reading,
     /// About either side, or about the two together.
     pub warnings: Vec<Warning>,
+    are_windows: bool,
 }
 
 impl Inputs {
     pub fn read(
-        sides: &Sides,
+        files: [&PathBuf; 2],
         reading: &Reading,
         weight_column: Option<&str>,
         terminal: &Terminal,
@@ -40,20 +47,30 @@ impl Inputs {
             options.weight_column = weight_column.map(str::to_owned);
             options
         });
-        let files = [
-            (sides.source.as_path(), &options[SOURCE]),
-            (sides.target.as_path(), &options[TARGET]),
-        ];
+        let files = [SOURCE, TARGET].map(|side| (files[side].as_path(), &options[side]));
         let mut readings = terminal.read(&files)?;
-        let mut warnings = warnings_of(&readings);
+        let warnings = warnings_of(&readings);
         let target = readings.remove(TARGET);
         let source = readings.remove(SOURCE);
-        warnings.extend(io::pair_warnings(&source, &target));
         Ok(Self {
             source,
             target,
             warnings,
+            are_windows: options.iter().all(|own| own.window.is_some()),
         })
+    }
+
+    /// The problem of coupling these paths of the two sides. Windows bring their first dates, for
+    /// the sampling error.
+    pub fn problem(&self, [source, target]: [Paths; 2], cost: &Cost) -> Result<Problem> {
+        let problem = Problem::new(source, target, cost.clone())?;
+        match (&self.source.labels, &self.target.labels) {
+            (Some(source), Some(target)) if self.are_windows => {
+                let [source, target] = times_of(source, target);
+                problem.with_start_times(source, target)
+            }
+            _ => Ok(problem),
+        }
     }
 
     /// The coupling, with notes on its data and on how they were read.
@@ -65,7 +82,22 @@ impl Inputs {
     }
 }
 
-/// The files' own warnings. A file that is read twice may give one twice, and it is said once.
+/// A window's label is a step's number, or a date that is written largest unit first.
+fn times_of(source: &[String], target: &[String]) -> [Vec<f64>; 2] {
+    let mut all: Vec<&String> = source.iter().chain(target).collect();
+    all.sort();
+    let are_numbers = all
+        .iter()
+        .all(|label| label.parse::<f64>().is_ok_and(f64::is_finite));
+    let time = |label: &String| match label.parse() {
+        Ok(number) if are_numbers => number,
+        _ => all.partition_point(|&other| other < label) as f64,
+    };
+    [source, target].map(|labels| labels.iter().map(time).collect())
+}
+
+/// The files' own warnings, and those about the first two together. A file that is read twice may
+/// give one twice, and it is said once.
 pub fn warnings_of(readings: &[io::Reading]) -> Vec<Warning> {
     let mut warnings = Vec::new();
     for warning in readings.iter().flat_map(|reading| &reading.warnings) {
@@ -73,6 +105,7 @@ pub fn warnings_of(readings: &[io::Reading]) -> Vec<Warning> {
             warnings.push(warning.clone());
         }
     }
+    warnings.extend(io::pair_warnings(&readings[SOURCE], &readings[TARGET]));
     warnings
 }
 

@@ -2,7 +2,7 @@
 
 use bicausal::io::{Align, Layout, ReadOptions};
 use bicausal::{Error, Rebase, Result};
-use clap::Args;
+use clap::{Args, ValueEnum};
 
 use crate::choices::one_of;
 
@@ -34,18 +34,13 @@ const SEPARATORS: &[(&str, u8)] = &[
     ("bar", b'|'),
     ("space", b' '),
 ];
-const DATE_ORDERS: &[(&str, First)] = &[
-    ("dmy", First::Day),
-    ("mdy", First::Month),
-    ("ymd", First::Year),
-];
 
-/// What comes first in a date.
-#[derive(Clone, Copy, PartialEq)]
-enum First {
-    Day,
-    Month,
-    Year,
+/// The order of the day, the month and the year in a date.
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum DateOrder {
+    Dmy,
+    Mdy,
+    Ymd,
 }
 
 /// A column, and the value that it must have.
@@ -149,8 +144,8 @@ pub struct Reading {
     #[arg(long, value_parser = one_of(&[("point", false), ("comma", true)]))]
     decimal: Option<bool>,
     /// Whether 01/02/03 has the day, the month or the year first
-    #[arg(long, value_parser = one_of(DATE_ORDERS))]
-    date_order: Option<First>,
+    #[arg(long)]
+    date_order: Option<DateOrder>,
 }
 
 impl Reading {
@@ -181,9 +176,9 @@ impl Reading {
         options.header = self.header;
         options.separator = self.separator;
         options.decimal_comma = self.decimal;
-        options.year_first = self.date_order == Some(First::Year);
-        let day_or_month = self.date_order.filter(|first| *first != First::Year);
-        options.day_first = day_or_month.map(|first| first == First::Day);
+        options.year_first = self.date_order == Some(DateOrder::Ymd);
+        let day_or_month = self.date_order.filter(|order| *order != DateOrder::Ymd);
+        options.day_first = day_or_month.map(|order| order == DateOrder::Dmy);
         options
     }
 

@@ -41,6 +41,10 @@ const SAMPLERS: &[(&str, Sampler)] = &[
 ];
 
 #[derive(Args)]
+#[command(after_help = r"Example:
+  bicausal downscale --fine data/nyc-weather.csv --fine-select origin=JFK --fine-window 24 \
+    --coarse data/nyc-weather.csv --coarse-select origin=EWR --coarse-every 6 --coarse-window 4 \
+    --model weather.safetensors --out hourly.csv")]
 pub struct Downscale {
     /// Fine paths to learn from
     #[arg(
@@ -207,14 +211,11 @@ impl Downscale {
         check_alike(&input, coarse)?;
 
         terminal.catch_interrupts();
-        let model = self.fit(fine, coarse, terminal)?;
-        let mut warnings = warnings_of(&readings);
-        warnings.extend(io::pair_warnings(fine, coarse));
         Ok(Task {
-            model,
+            model: self.fit(fine, coarse, terminal)?,
             input,
             fine: Some(fine.dated_paths()),
-            warnings,
+            warnings: warnings_of(&readings),
         })
     }
 
@@ -246,7 +247,13 @@ impl Downscale {
             model = model.with_note(&key, &text);
         }
         if let Some(file) = file {
-            save(&model, file, terminal)?;
+            model.save(file)?;
+            if terminal.control.is_stopped() {
+                terminal.warn(&format!(
+                    "interrupted; {} holds the best model so far, and the same command resumes.",
+                    file.display()
+                ));
+            }
         }
         Ok(model)
     }
@@ -320,17 +327,6 @@ fn check_alike(given: &Input, coarse: &io::Reading) -> Result<()> {
         )));
     }
     io::check_column_order(input.names(), coarse.names())
-}
-
-fn save(model: &Downscaler, file: &Path, terminal: &Terminal) -> Result<()> {
-    model.save(file)?;
-    if terminal.control.is_stopped() {
-        terminal.warn(&format!(
-            "interrupted; {} holds the best model so far, and the same command resumes.",
-            file.display()
-        ));
-    }
-    Ok(())
 }
 
 impl Task {

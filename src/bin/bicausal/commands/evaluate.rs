@@ -6,7 +6,7 @@ use bicausal::{Error, Paths, Result, io, metrics};
 use clap::Args;
 use serde_json::json;
 
-use crate::inputs::{Inputs, Sides};
+use crate::inputs::Inputs;
 use crate::reading::Reading;
 use crate::terminal::Terminal;
 
@@ -20,6 +20,8 @@ const ENSEMBLE_SCORES: [(&str, &str, Score); 3] = [
 ];
 
 #[derive(Args)]
+#[command(after_help = r"Example:
+  bicausal evaluate gbp.csv partners.csv")]
 pub struct Evaluate {
     /// The true paths; the --source-… flags apply to them
     pub reference: PathBuf,
@@ -34,11 +36,8 @@ pub struct Evaluate {
 }
 
 pub fn run(command: Evaluate, terminal: &Terminal) -> Result<String> {
-    let sides = Sides {
-        source: command.reference,
-        target: command.generated,
-    };
-    let inputs = Inputs::read(&sides, &command.reading, None, terminal)?;
+    let files = [&command.reference, &command.generated];
+    let inputs = Inputs::read(files, &command.reading, None, terminal)?;
     let reference = &inputs.source.dated_paths();
     let generated = &inputs.target.dated_paths();
     io::check_column_order(generated.names(), reference.names())?;

@@ -19,6 +19,9 @@ const TABLE_EXTENSIONS: [&str; 3] = ["csv", "tsv", "parquet"];
 const MEMORIES: &[(&str, bool)] = &[("1", true), ("all", false)];
 
 #[derive(Args)]
+#[command(after_help = r"Example:
+  bicausal exact data/ecb-rates.csv data/ecb-rates.csv --source-columns USD --target-columns GBP \
+    --window 4 --rebase log --grid 0.004 --out plan.csv")]
 pub struct Exact {
     #[command(flatten)]
     pub sides: Sides,
@@ -48,10 +51,12 @@ pub struct Exact {
 }
 
 pub fn run(command: Exact, terminal: &Terminal) -> Result<String> {
-    command.check_outputs()?;
     let sides = &command.sides;
+    guard(sides.files(), command.out.iter().chain(&command.hedge))?;
+    check_is_table("a plan", command.out.as_deref())?;
+    check_is_table("a hedge", command.hedge.as_deref())?;
     let weight_column = command.weight_column.as_deref();
-    let inputs = Inputs::read(sides, &command.reading, weight_column, terminal)?;
+    let inputs = Inputs::read(sides.files(), &command.reading, weight_column, terminal)?;
     let source = command.process(&inputs.source)?;
     let target = command.process(&inputs.target)?;
     if command.hedge.is_some() {
@@ -90,18 +95,6 @@ pub fn run(command: Exact, terminal: &Terminal) -> Result<String> {
 }
 
 impl Exact {
-    fn check_outputs(&self) -> Result<()> {
-        let outputs = self.out.iter().chain(&self.hedge);
-        guard([&self.sides.source, &self.sides.target], outputs)?;
-        if let Some(path) = &self.out {
-            check_is_table("a plan", path)?;
-        }
-        if let Some(path) = &self.hedge {
-            check_is_table("a hedge", path)?;
-        }
-        Ok(())
-    }
-
     /// Writes the plan and the hedge, if they were asked for. Returns the hedge.
     fn write_outputs(
         &self,
@@ -134,7 +127,8 @@ impl Exact {
     }
 }
 
-fn check_is_table(content: &str, path: &Path) -> Result<()> {
+fn check_is_table(content: &str, path: Option<&Path>) -> Result<()> {
+    let Some(path) = path else { return Ok(()) };
     let extension = path.extension().unwrap_or_default();
     let matches = |known: &&str| extension.eq_ignore_ascii_case(known);
     if TABLE_EXTENSIONS.iter().any(matches) {

@@ -9,7 +9,7 @@ use serde_json::json;
 
 use crate::choices::one_of;
 use crate::climate::Climate;
-use crate::fitting::{Fitting, problem_of};
+use crate::fitting::Fitting;
 use crate::inputs::{Inputs, Sides};
 use crate::reading::Reading;
 use crate::terminal::{Terminal, aligned, guard};
@@ -26,6 +26,9 @@ const CONTROL_VARIATES: [(&str, ControlVariates); 3] = [
 ];
 
 #[derive(Args)]
+#[command(after_help = r"Example:
+  bicausal fit data/ecb-rates.csv data/ecb-rates.csv --source-columns USD --target-columns GBP \
+    --window 11 --rebase log --out model.safetensors --report report.html")]
 pub struct Fit {
     #[command(flatten)]
     pub sides: Sides,
@@ -103,7 +106,7 @@ impl Fit {
     }
 
     fn title(&self) -> String {
-        let files = [&self.sides.source, &self.sides.target];
+        let files = self.sides.files();
         let [source, target] = files.map(|path| path.file_name().unwrap_or_default().display());
         format!("Coupling {source} with {target}")
     }
@@ -111,14 +114,11 @@ impl Fit {
 
 pub fn run(command: Fit, terminal: &Terminal) -> Result<String> {
     command.check()?;
-    let sides = &command.sides;
-    guard(
-        [&sides.source, &sides.target],
-        command.out.iter().chain(&command.report),
-    )?;
-    let inputs = Inputs::read(sides, &command.reading, None, terminal)?;
+    let files = command.sides.files();
+    guard(files, command.out.iter().chain(&command.report))?;
+    let inputs = Inputs::read(files, &command.reading, None, terminal)?;
     let paths = [inputs.source.dated_paths(), inputs.target.dated_paths()];
-    let problem = problem_of(&inputs, paths, &command.reading, command.cost.clone())?;
+    let problem = inputs.problem(paths, &command.cost)?;
     let settings = command.settings(terminal.common.seed);
 
     terminal.catch_interrupts();

@@ -7,12 +7,15 @@ use bicausal::{Cost, Result, report};
 use clap::Args;
 use serde_json::{Value, json};
 
-use crate::fitting::{Fitting, problem_of};
+use crate::fitting::Fitting;
 use crate::inputs::{Inputs, Sides};
 use crate::reading::Reading;
 use crate::terminal::{Terminal, aligned, guard};
 
 #[derive(Args)]
+#[command(after_help = r"Example:
+  bicausal price data/ecb-rates.csv data/ecb-rates.csv --source-columns USD --target-columns GBP \
+    --window 6 --rebase log --payoff 'x > y' --report price.html")]
 pub struct Price {
     #[command(flatten)]
     sides: Sides,
@@ -39,15 +42,12 @@ pub struct Price {
 }
 
 pub fn run(command: Price, terminal: &Terminal) -> Result<String> {
-    let sides = &command.sides;
+    let files = command.sides.files();
     let models = || command.lower_out.iter().chain(&command.upper_out);
-    guard(
-        [&sides.source, &sides.target],
-        models().chain(&command.report),
-    )?;
-    let inputs = Inputs::read(sides, &command.reading, None, terminal)?;
+    guard(files, models().chain(&command.report))?;
+    let inputs = Inputs::read(files, &command.reading, None, terminal)?;
     let paths = [&inputs.source, &inputs.target].map(|side| side.paths.clone());
-    let problem = problem_of(&inputs, paths, &command.reading, command.payoff.clone())?;
+    let problem = inputs.problem(paths, &command.payoff)?;
     let mut settings = command.fitting.settings(terminal.common.seed);
     settings.evaluation_paths = command.evaluation_paths;
 

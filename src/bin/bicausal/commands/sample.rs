@@ -10,6 +10,8 @@ use serde_json::json;
 use crate::terminal::{Terminal, guard};
 
 #[derive(Args)]
+#[command(after_help = r"Example:
+  bicausal sample model.safetensors --paths 10000 --source-out usd.csv --target-out gbp.csv")]
 pub struct Sample {
     /// A model from `fit --out`
     pub model: PathBuf,

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use bicausal::io::{self, PathWriter};
-use bicausal::{Coupling, Paths, Result};
+use bicausal::{Coupling, Result};
 use clap::Args;
 use serde_json::json;
 
@@ -13,6 +13,9 @@ use crate::reading::{Reading, SOURCE, TARGET};
 use crate::terminal::{Terminal, guard};
 
 #[derive(Args)]
+#[command(after_help = r"Example:
+  bicausal transport model.safetensors data/ecb-rates.csv --columns USD --window 11 --rebase log \
+    --out partners.csv")]
 pub struct Transport {
     /// A model from `fit --out`
     pub model: PathBuf,
@@ -36,7 +39,11 @@ pub fn run(command: Transport, terminal: &Terminal) -> Result<String> {
     guard([&command.model, &command.input], [&command.out])?;
     let side = if command.reverse { TARGET } else { SOURCE };
     command.reading.check_only_side(side)?;
-    let coupling = command.coupling()?;
+    let mut coupling = Coupling::load(&command.model)?;
+    command.climate.check_saved(coupling.settings())?;
+    if command.climate.keep_trend {
+        coupling = coupling.keeping_trend();
+    }
     let options = for_model(&command.reading, side, coupling.notes(), terminal);
     command.climate.check_rebase(options.rebase)?;
     let input = (command.extent).read(&command.input, &options, &coupling, terminal)?;
@@ -45,7 +52,11 @@ pub fn run(command: Transport, terminal: &Terminal) -> Result<String> {
     warnings.extend(io::input_warnings(&coupling, reading, command.reverse)?);
 
     terminal.begin("transporting");
-    let partners = command.partners(&coupling, &reading.dated_paths(), terminal.common.seed)?;
+    let partners = if command.reverse {
+        coupling.transport_back(&reading.dated_paths(), terminal.common.seed)?
+    } else {
+        coupling.transport(&reading.dated_paths(), terminal.common.seed)?
+    };
     terminal.begin("writing the paths");
     let mut writer = input.shape(PathWriter::create(&command.out, partners.shape())?)?;
     let has_own_paths = options.window.is_none() && !input.is_whole;
@@ -63,23 +74,4 @@ pub fn run(command: Transport, terminal: &Terminal) -> Result<String> {
         format!("wrote {paths} paths of {steps} steps")
     };
     Ok(terminal.result_with_warnings(json, text, &warnings))
-}
-
-impl Transport {
-    fn coupling(&self) -> Result<Coupling> {
-        let coupling = Coupling::load(&self.model)?;
-        self.climate.check_saved(coupling.settings())?;
-        if self.climate.keep_trend {
-            return Ok(coupling.keeping_trend());
-        }
-        Ok(coupling)
-    }
-
-    fn partners(&self, coupling: &Coupling, paths: &Paths, seed: u64) -> Result<Paths> {
-        if self.reverse {
-            coupling.transport_back(paths, seed)
-        } else {
-            coupling.transport(paths, seed)
-        }
-    }
 }
