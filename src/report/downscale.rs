@@ -1,5 +1,7 @@
 //! The page of `bicausal downscale --report`.
 
+use itertools::Itertools;
+
 use super::page::Page;
 use crate::applications::downscale::{Downscaler, Method, Request};
 use crate::paper::metrics::{crps, fair_crps, spread_to_error};
@@ -46,12 +48,8 @@ pub fn downscale_page(
     page.heading("model", "The model");
     let header = ["about", "what was assumed or learned"];
     page.table(&Table::of_summary(header, &model.summary()));
-    add_stretch(
-        &mut page,
-        coarse,
-        &model.conditions(coarse, &single)?,
-        &output,
-    )?;
+    let debiased = model.conditions(coarse, &single)?;
+    add_stretch(&mut page, coarse, &debiased, &output)?;
     add_statistics(&mut page, &samples, model.coarsening().horizons())?;
     add_laws(&mut page, &samples)?;
     if let Some(fine) = fine {
@@ -259,9 +257,8 @@ fn add_ensemble(page: &mut Page, model: &Downscaler, fine: &Paths, given: &Reque
 
 /// The window that varies most, with some of its members.
 fn liveliest_window(name: &str, truth: &Paths, members: &Paths) -> Panel {
-    let by_variance =
-        |&a: &usize, &b: &usize| variance(truth.path(a)).total_cmp(&variance(truth.path(b)));
-    let window = (0..truth.count()).max_by(by_variance).unwrap_or(0);
+    let variances = truth.iter().map(variance);
+    let window = variances.position_max_by(f64::total_cmp).unwrap_or(0);
     let member = |path: usize| {
         Series::steps("members", members.path(path))
             .colour(0)

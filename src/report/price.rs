@@ -56,22 +56,13 @@ pub fn price_page(title: &str, problem: &Problem, interval: &PriceInterval) -> R
     for warning in interval.warnings() {
         page.warning(&format!("Warning: {warning}"));
     }
-    add_prices(&mut page, problem, interval, &ends)?;
+    page.heading("prices", "Prices");
+    page.table(&Table::of_summary(["figure", "value"], &interval.summary()));
+    let panels = vec![prices(interval, &ends), payoff_quantiles(problem, &ends)?];
+    page.figure(&Figure::new(2, panels))?;
     add_couplings(&mut page, &ends)?;
     add_marginals(&mut page, problem, &ends[0].pairs, seed)?;
     Ok(page)
-}
-
-fn add_prices(
-    page: &mut Page,
-    problem: &Problem,
-    interval: &PriceInterval,
-    ends: &[End<'_>; 2],
-) -> Result<()> {
-    page.heading("prices", "Prices");
-    page.table(&Table::of_summary(["figure", "value"], &interval.summary()));
-    let panels = vec![prices(interval, ends), payoff_quantiles(problem, ends)?];
-    page.figure(&Figure::new(2, panels))
 }
 
 fn prices(interval: &PriceInterval, [lower, upper]: &[End<'_>; 2]) -> Panel {
