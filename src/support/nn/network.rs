@@ -1,13 +1,11 @@
 //! Small networks, and the inputs that they share.
 
-use candle_core::{DType, Device, Tensor, Var};
+use candle_core::{DType, Tensor, Var};
 use itertools::iproduct;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::support::error::{Result, input};
-use crate::support::ops::{
-    self, Dense, Real, Recording, Run, ScoreNorms, SplineMap, entries, tensor,
-};
+use crate::support::ops::{self, Dense, Recording, Run, ScoreNorms, SplineMap, entries, tensor};
 use crate::support::rng::Rng;
 
 /// The fastest sinusoid's angle for each unit of position. Near a quarter turn, it tells
@@ -213,18 +211,10 @@ pub(crate) fn mask(
 }
 
 /// A matrix of this shape, in which each of `values` stands equally often in a row.
-fn in_runs(values: &[f64], shape: (usize, usize), dtype: DType) -> Result<Tensor> {
-    let count = shape.0 * shape.1 / values.len();
-    Ok(match dtype {
-        DType::F64 => Tensor::from_vec(repeat_each::<f64>(values, count), shape, &Device::Cpu)?,
-        _ => Tensor::from_vec(repeat_each::<f32>(values, count), shape, &Device::Cpu)?,
-    })
-}
-
-fn repeat_each<T: Real>(values: &[f64], count: usize) -> Vec<T> {
-    let mut repeated = Vec::with_capacity(values.len() * count);
+fn in_runs(values: &[f64], (rows, columns): (usize, usize), dtype: DType) -> Result<Tensor> {
+    let mut repeated = Vec::with_capacity(rows * columns);
     for &value in values {
-        repeated.extend(std::iter::repeat_n(T::from_f64(value), count));
+        repeated.extend(std::iter::repeat_n(value, rows * columns / values.len()));
     }
-    repeated
+    tensor(repeated, rows, columns, dtype)
 }

@@ -121,7 +121,7 @@ impl<Block> Own<Block> {
         seed: u64,
     ) -> Result<Self> {
         let variables = VarMap::new();
-        recipe(seeded(&variables, dtype, seed).pp(role)).map_err(unbuilt(role))?;
+        let block = recipe(seeded(&variables, dtype, seed).pp(role)).map_err(unbuilt(role))?;
         let locked = variables.data().lock();
         let all = locked.map_err(|_| input!("the {role} panicked"))?;
         let mut layout = Vec::new();
@@ -130,25 +130,31 @@ impl<Block> Own<Block> {
             layout.push((name.clone(), variable.shape().clone()));
             weights.push(Weights::new(entries(variable)?, dtype)?);
         }
-        let block = build(role, &*recipe, shaped(&layout, &weights)?, dtype)?;
-        Ok(Self {
+        let mut own = Self {
             role,
             recipe,
             layout: layout.into(),
             weights,
             block,
-        })
+        };
+        own.rebuild(dtype)?;
+        Ok(own)
     }
 
     /// Makes the block follow [`Self::weights`].
     pub fn rebuild(&mut self, dtype: DType) -> Result<()> {
-        self.block = build(self.role, &*self.recipe, self.variables()?, dtype)?;
+        let builder = VarBuilder::from_tensors(self.variables()?, dtype, &Device::Cpu);
+        self.block = (self.recipe)(builder.pp(self.role)).map_err(unbuilt(self.role))?;
         Ok(())
     }
 
     /// Each variable, under its name.
     pub fn variables(&self) -> Result<HashMap<String, Tensor>> {
-        shaped(&self.layout, &self.weights)
+        let mut variables = HashMap::new();
+        for ((name, shape), row) in self.layout.iter().zip(&self.weights) {
+            variables.insert(name.clone(), row.0.reshape(shape)?);
+        }
+        Ok(variables)
     }
 
     /// What the block's `method` gave, or an error that says where it failed.
@@ -160,10 +166,8 @@ impl<Block> Own<Block> {
     ) -> Result<T> {
         let role = self.role;
         given.map_err(|error| {
-            input!(
-                "the {role}'s `{method}` failed at step {step}: {}",
-                cause(&error)
-            )
+            let cause = cause(&error);
+            input!("the {role}'s `{method}` failed at step {step}: {cause}")
         })
     }
 
@@ -194,22 +198,6 @@ impl<Block> Own<Block> {
             None => Ok(()),
         }
     }
-}
-
-fn shaped(layout: &[(String, Shape)], weights: &[Weights]) -> Result<HashMap<String, Tensor>> {
-    let variable = |((name, shape), row): (&(String, Shape), &Weights)| {
-        Ok((name.clone(), row.0.reshape(shape)?))
-    };
-    layout.iter().zip(weights).map(variable).collect()
-}
-
-fn build<Block>(
-    role: &'static str,
-    recipe: &Recipe<Block>,
-    variables: HashMap<String, Tensor>,
-    dtype: DType,
-) -> Result<Block> {
-    recipe(VarBuilder::from_tensors(variables, dtype, &Device::Cpu).pp(role)).map_err(unbuilt(role))
 }
 
 fn unbuilt(role: &str) -> impl Fn(candle_core::Error) -> Error {
