@@ -1,17 +1,45 @@
 //! Repeats the matrix products of some work, so that the benchmark can time them alone.
 
-use candle_core::DType;
-use faer::MatRef;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::support::ops::recorder::{Factor, Product, record};
-use crate::support::ops::{Real, set_product, view, view_mut};
+use candle_core::{DType, WithDType};
+use faer::linalg::matmul::matmul;
+use faer::traits::ComplexField;
+use faer::{Accum, MatMut, MatRef, Par};
 
 /// Every entry of the factors. Any ordinary number takes as long.
 const FILLING: f32 = 0.5;
 
+/// All that decides how long a product takes.
+struct Product {
+    dtype: DType,
+    /// The left factor's rows, its columns, and the right factor's columns.
+    sizes: [usize; 3],
+    /// Whether each factor is stored column by column.
+    transposed: [bool; 2],
+}
+
+/// The products so far, or `None` while nothing is being recorded.
+fn recording() -> MutexGuard<'static, Option<Vec<Product>>> {
+    static RECORDING: Mutex<Option<Vec<Product>>> = Mutex::new(None);
+    RECORDING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(super) fn note<T: WithDType>(left: MatRef<'_, T>, right: MatRef<'_, T>) {
+    if let Some(products) = recording().as_mut() {
+        products.push(Product {
+            dtype: T::DTYPE,
+            sizes: [left.nrows(), left.ncols(), right.ncols()],
+            transposed: [left, right].map(|factor| factor.col_stride() != 1),
+        });
+    }
+}
+
 /// Runs `work`, and returns a function that repeats only its matrix products, on warm buffers.
 pub fn matrix_products(work: &mut dyn FnMut()) -> impl FnMut() + use<> {
-    let products = record(work);
+    *recording() = Some(Vec::new());
+    work();
+    let products = recording().take().unwrap_or_default();
     let room = products.iter().map(largest_matrix).max().unwrap_or(0);
     let mut single = [(); 3].map(|()| vec![FILLING; room]);
     let mut double = [(); 3].map(|()| vec![f64::from(FILLING); room]);
@@ -26,23 +54,23 @@ pub fn matrix_products(work: &mut dyn FnMut()) -> impl FnMut() + use<> {
 }
 
 /// The most entries in a product's factors and result.
-fn largest_matrix(Product { left, right, .. }: &Product) -> usize {
-    let in_left = left.rows * left.columns;
-    let in_right = right.rows * right.columns;
-    let in_result = left.rows * right.columns;
-    in_left.max(in_right).max(in_result)
+fn largest_matrix(product: &Product) -> usize {
+    let [rows, inner, columns] = product.sizes;
+    (rows * inner).max(inner * columns).max(rows * columns)
 }
 
-fn repeat<T: Real>(product: &Product, [left, right, result]: &mut [Vec<T>; 3]) {
-    let left = laid_out_as(product.left, left);
-    let right = laid_out_as(product.right, right);
-    set_product(view_mut(result, left.nrows(), right.ncols()), left, right);
+fn repeat<T: ComplexField>(product: &Product, [left, right, result]: &mut [Vec<T>; 3]) {
+    let [rows, inner, columns] = product.sizes;
+    let left = laid_out(left, rows, inner, product.transposed[0]);
+    let right = laid_out(right, inner, columns, product.transposed[1]);
+    let result = MatMut::from_row_major_slice_mut(&mut result[..rows * columns], rows, columns);
+    matmul(result, Accum::Replace, left, right, T::one_impl(), Par::Seq);
 }
 
-fn laid_out_as<T>(factor: Factor, buffer: &[T]) -> MatRef<'_, T> {
-    if factor.transposed {
-        view(buffer, factor.columns, factor.rows).transpose()
+fn laid_out<T>(buffer: &[T], rows: usize, columns: usize, transposed: bool) -> MatRef<'_, T> {
+    if transposed {
+        MatRef::from_column_major_slice(&buffer[..rows * columns], rows, columns)
     } else {
-        view(buffer, factor.rows, factor.columns)
+        MatRef::from_row_major_slice(&buffer[..rows * columns], rows, columns)
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use candle_core::Tensor;
 
-use super::dense::{Dense, get_columns, set_columns};
+use super::dense::Dense;
 use super::fused::{Fused, Pass, apply, zeros};
 use super::simd::Real;
 use super::spline::{Job, SplineMap};
@@ -65,21 +65,19 @@ struct Conditioned {
 
 impl Conditioned {
     fn columns<T: Real>(&self, matrix: &[T], tile: &Range<usize>) -> Vec<T> {
-        let samples = self.network.samples;
-        let mut part = zeros(matrix.len() / samples * tile.len());
-        get_columns(matrix, samples, tile, &mut part);
+        let mut part = zeros(matrix.len() / self.network.samples * tile.len());
+        self.network.get_columns(matrix, tile, &mut part);
         part
     }
 }
 
 impl Fused for Conditioned {
     fn forward<T: Real>(&self, [x, input, weights]: [&[T]; 3], keep: bool) -> (Vec<T>, Vec<T>) {
-        let samples = self.network.samples;
-        let mut output = zeros(self.job.output_rows() * samples);
+        let mut output = zeros(self.job.output_rows() * self.network.samples);
         let map_tile = |tile: &Range<usize>, parameters: &[T]| {
             let job = self.job.for_samples(tile.len());
             let (mapped, _) = job.forward([&self.columns(x, tile), parameters, &[]], false);
-            set_columns(&mut output, samples, tile, &mapped);
+            self.network.set_columns(&mut output, tile, &mapped);
         };
         self.network.forward_tiles([input, weights], keep, map_tile);
         (output, Vec::new())
@@ -98,7 +96,7 @@ impl Fused for Conditioned {
             };
             let job = self.job.for_samples(tile.len());
             let g_part = job.pull_back(of_tile, g_parameters);
-            set_columns(&mut g_x, self.network.samples, tile, &g_part);
+            self.network.set_columns(&mut g_x, tile, &g_part);
         };
         let [g_input, g_weights] = self.network.backward_tiles(weights, wanted, pull_tile_back);
         [g_x, g_input, g_weights]

@@ -4,17 +4,18 @@
 //! each hidden layer's values and GELU's slopes at them, and then the output. A *delta* is the
 //! gradient at a layer's output, before GELU.
 
+use std::any::Any;
 use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
 use candle_core::Tensor;
 
 use super::fused::{Fused, Pass, apply, zeros, zeros_if};
-use super::layer::Affine;
+use super::layer::{Affine, activated, activated_with_slopes, plain, scaled};
 use super::norms::ScoreNorms;
 use super::product::{add_product, add_row_sums, view, view_mut};
-use super::recording::Recording;
 use super::simd::{Real, kernel};
-use super::spare::{self, aligned, aligned_mut};
+use super::spare::Buffer;
 use crate::support::error::Result;
 
 /// Inputs are standardised, and clamped to this size so that an outlier cannot drive a network
@@ -53,6 +54,16 @@ pub(crate) struct Run {
     /// It is filled if there will be a backward pass, or if `is_kept`.
     pub recording: Recording,
     pub is_kept: bool,
+}
+
+/// A run's records, as a [`Buffer`] of either precision. The first pass that is given it fills it,
+/// and a later one computes nothing. So it must only ever meet one input and one set of weights.
+pub(crate) type Recording = Arc<OnceLock<Box<dyn Any + Send + Sync>>>;
+
+impl Run {
+    fn records<T: Real>(&self) -> Option<&Buffer<T>> {
+        self.recording.get()?.downcast_ref()
+    }
 }
 
 /// Where one layer's numbers lie.
@@ -125,7 +136,7 @@ impl Dense {
         mut take: impl FnMut(&Range<usize>, &[T]),
     ) {
         for (place, run) in self.runs.iter().enumerate() {
-            let Some(records) = run.recording.get() else {
+            let Some(records) = run.records::<T>() else {
                 self.compute_run(place, inputs, keep || run.is_kept, &mut take);
                 continue;
             };
@@ -157,11 +168,10 @@ impl Dense {
         maps[0].bias = &first_bias;
 
         let recorded_samples = self.run_length().min(if keep { usize::MAX } else { TILE });
-        let mut records = spare::take(self.record_rows * recorded_samples);
+        let mut records: Buffer<T> = Buffer::new(self.record_rows * recorded_samples);
         for (number, tile) in self.tiles(place).enumerate() {
             let start = if keep { number * TILE } else { 0 };
-            let from_here = &mut aligned_mut(&mut records)[start * self.record_rows..];
-            let record = &mut from_here[..tile.len() * self.record_rows];
+            let record = &mut records[start * self.record_rows..][..tile.len() * self.record_rows];
             let rows = input.chunks(self.samples);
             for (row, recorded) in rows.zip(record.chunks_mut(tile.len())) {
                 clamp(&row[tile.clone()], recorded);
@@ -169,9 +179,7 @@ impl Dense {
             take(&tile, self.fill_record(&maps, record, keep));
         }
         if keep {
-            run.recording.fill(records);
-        } else {
-            spare::give(records);
+            run.recording.get_or_init(|| Box::new(records));
         }
     }
 
@@ -183,15 +191,16 @@ impl Dense {
         keep: bool,
     ) -> &'a [T] {
         let count = record.len() / self.record_rows;
-        for (k, (layer, map)) in self.layers.iter().zip(maps).enumerate() {
+        for (k, (layer, &map)) in self.layers.iter().zip(maps).enumerate() {
             let (earlier, later) = record.split_at_mut(layer.output_row * count);
             let input = layer.input(earlier, count);
             let (values, rest) = later.split_at_mut(layer.outputs * count);
             if k + 1 == self.layers.len() {
-                map.apply(input, values);
+                plain(map, input, values);
+            } else if keep {
+                activated_with_slopes(map, input, values, &mut rest[..layer.outputs * count]);
             } else {
-                let slopes = if keep { values.len() } else { 0 };
-                map.activate(input, values, &mut rest[..slopes]);
+                activated(map, input, values);
             }
         }
         self.output_in(record)
@@ -215,15 +224,14 @@ impl Dense {
         let mut weight_gradient = zeros_if(wants_weights, weights.len());
         let mut deltas = Deltas::new(self, weights, wants_input);
         for (place, run) in self.runs.iter().enumerate() {
-            let records = run.recording.get().expect("the forward pass has filled it");
+            let records = run.records::<T>().expect("the forward pass has filled it");
             for (tile, record) in self.recorded_tiles(place, records) {
                 let output = self.output_in(record);
-                let last_delta = &mut aligned_mut(&mut deltas.current)[..output.len()];
-                start(&tile, output, last_delta);
+                start(&tile, output, &mut deltas.current[..output.len()]);
                 for (k, layer) in self.layers.iter().enumerate().rev() {
                     let input = layer.input(record, tile.len());
                     let shared = &run.shared[..layer.stride - layer.inputs];
-                    let delta = &aligned(&deltas.current)[..layer.outputs * tile.len()];
+                    let delta = &deltas.current[..layer.outputs * tile.len()];
                     if let Some(norms) = &self.norms {
                         norms.add(&tile, input, shared, delta);
                     } else if wants_weights {
@@ -231,37 +239,24 @@ impl Dense {
                     }
                     deltas.pass_back(k, layer, record, tile.len());
                 }
-                let first_delta = aligned(&deltas.current);
-                set_columns(&mut input_gradient, self.samples, &tile, first_delta);
+                self.set_columns(&mut input_gradient, &tile, &deltas.current);
             }
         }
-        spare::give(deltas.current);
-        spare::give(deltas.earlier);
         [input_gradient, weight_gradient]
     }
-}
 
-/// Copies a tile's columns of `matrix`, which has `samples` of them, into `part`.
-pub(super) fn get_columns<T: Copy>(
-    matrix: &[T],
-    samples: usize,
-    tile: &Range<usize>,
-    part: &mut [T],
-) {
-    for (row, own) in matrix.chunks(samples).zip(part.chunks_mut(tile.len())) {
-        own.copy_from_slice(&row[tile.clone()]);
+    /// Copies a tile's columns of `matrix`, which has one for each sample, into `part`.
+    pub(super) fn get_columns<T: Copy>(&self, matrix: &[T], tile: &Range<usize>, part: &mut [T]) {
+        for (row, own) in matrix.chunks(self.samples).zip(part.chunks_mut(tile.len())) {
+            own.copy_from_slice(&row[tile.clone()]);
+        }
     }
-}
 
-/// The reverse of [`get_columns`].
-pub(super) fn set_columns<T: Copy>(
-    matrix: &mut [T],
-    samples: usize,
-    tile: &Range<usize>,
-    part: &[T],
-) {
-    for (row, own) in matrix.chunks_mut(samples).zip(part.chunks(tile.len())) {
-        row[tile.clone()].copy_from_slice(own);
+    /// The reverse of [`Self::get_columns`].
+    pub(super) fn set_columns<T: Copy>(&self, matrix: &mut [T], tile: &Range<usize>, part: &[T]) {
+        for (row, own) in matrix.chunks_mut(self.samples).zip(part.chunks(tile.len())) {
+            row[tile.clone()].copy_from_slice(own);
+        }
     }
 }
 
@@ -269,7 +264,7 @@ impl Fused for Dense {
     fn forward<T: Real>(&self, [input, weights, _]: [&[T]; 3], keep: bool) -> (Vec<T>, Vec<T>) {
         let mut output = zeros(self.outputs() * self.samples);
         self.forward_tiles([input, weights], keep, |tile, part| {
-            set_columns(&mut output, self.samples, tile, part);
+            self.set_columns(&mut output, tile, part);
         });
         (output, Vec::new())
     }
@@ -277,7 +272,7 @@ impl Fused for Dense {
     fn backward<T: Real>(&self, pass: Pass<'_, T>) -> [Vec<T>; 3] {
         let [wanted @ .., _] = pass.wanted;
         let [g_input, g_weights] = self.backward_tiles(pass.inputs[1], wanted, |tile, _, delta| {
-            get_columns(pass.gradient, self.samples, tile, delta);
+            self.get_columns(pass.gradient, tile, delta);
         });
         [g_input, g_weights, Vec::new()]
     }
@@ -339,9 +334,9 @@ impl Layer {
 }
 
 /// A tile's delta at one layer, and room for that at the layer before.
-struct Deltas<T> {
-    current: Vec<T>,
-    earlier: Vec<T>,
+struct Deltas<T: Real> {
+    current: Buffer<T>,
+    earlier: Buffer<T>,
     /// Each layer's transposed matrix, if a delta is to go back through it.
     transposes: Vec<Option<Vec<T>>>,
     /// The way back has no bias.
@@ -358,8 +353,8 @@ impl<T: Real> Deltas<T> {
             (k > 0 || wants_input).then(|| layer.map(weights).transposed())
         };
         Self {
-            current: spare::take(room),
-            earlier: spare::take(room),
+            current: Buffer::new(room),
+            earlier: Buffer::new(room),
             transposes: layers.enumerate().map(transpose).collect(),
             zeros: zeros(widest),
         }
@@ -376,12 +371,12 @@ impl<T: Real> Deltas<T> {
             columns: layer.outputs,
             bias: &self.zeros[..layer.inputs],
         };
-        let delta = &aligned(&self.current)[..layer.outputs * count];
-        let earlier = &mut aligned_mut(&mut self.earlier)[..layer.inputs * count];
+        let delta = &self.current[..layer.outputs * count];
+        let earlier = &mut self.earlier[..layer.inputs * count];
         if k > 0 {
-            transpose.apply_scaled(delta, layer.slopes(record, count), earlier);
+            scaled(transpose, delta, layer.slopes(record, count), earlier);
         } else {
-            transpose.apply(delta, earlier);
+            plain(transpose, delta, earlier);
             stop_at_clamp(layer.input(record, count), earlier);
         }
         std::mem::swap(&mut self.current, &mut self.earlier);

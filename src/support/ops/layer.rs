@@ -24,28 +24,6 @@ pub(super) struct Affine<'a, T> {
 }
 
 impl<'a, T: Real> Affine<'a, T> {
-    /// Writes matrix · `input` + bias.
-    pub fn apply(self, input: &[T], output: &mut [T]) {
-        self.note(input);
-        plain(self, input, output);
-    }
-
-    /// Writes GELU of that, and GELU's slopes unless `slopes` is empty.
-    pub fn activate(self, input: &[T], output: &mut [T], slopes: &mut [T]) {
-        self.note(input);
-        if slopes.is_empty() {
-            activated(self, input, output);
-        } else {
-            activated_with_slopes(self, input, output, slopes);
-        }
-    }
-
-    /// Writes matrix · `input` + bias, with each entry times its factor.
-    pub fn apply_scaled(self, input: &[T], factors: &[T], output: &mut [T]) {
-        self.note(input);
-        scaled(self, input, factors, output);
-    }
-
     /// The transpose of the matrix, row by row. It is copied in bands, which stay in the cache.
     pub fn transposed(self) -> Vec<T> {
         let rows = self.bias.len();
@@ -119,14 +97,11 @@ impl<'a, T: Real> Affine<'a, T> {
     #[cfg(feature = "_trace")]
     fn note(self, input: &[T]) {
         use super::product::view;
-        super::recorder::note(
+        crate::support::trace::note(
             view(self.matrix, self.bias.len(), self.columns),
             view(input, self.columns, input.len() / self.columns),
         );
     }
-
-    #[cfg(not(feature = "_trace"))]
-    fn note(self, _: &[T]) {}
 }
 
 #[inline(always)]
@@ -170,6 +145,8 @@ fn strips<V: Vector>(zero: V, input: &[V::Scalar], count: usize) -> Vec<V> {
 /// output. It is a macro because a kernel may call no closure.
 macro_rules! for_each_sum {
     ($zero:ident, $layer:ident, $input:ident, |$sum:ident, $place:ident| $finish:block) => {
+        #[cfg(feature = "_trace")]
+        $layer.note($input);
         let count = $input.len() / $layer.columns;
         let strips = strips($zero, $input, count);
         // Rows are written from start to end, so that the processor can fetch them ahead.
@@ -189,7 +166,8 @@ macro_rules! for_each_sum {
 }
 
 kernel! {
-    fn plain(zero * 2; layer: Affine<'a, T>, input: &'a [T], output: &'a mut [T]) {
+    /// Writes matrix · `input` + bias.
+    pub(super) fn plain(zero * 2; layer: Affine<'a, T>, input: &'a [T], output: &'a mut [T]) {
         for_each_sum!(zero, layer, input, |sum, place| {
             sum.store(&mut output[place]);
         });
@@ -197,7 +175,8 @@ kernel! {
 }
 
 kernel! {
-    fn activated(zero * 2; layer: Affine<'a, T>, input: &'a [T], output: &'a mut [T]) {
+    /// Writes GELU of that.
+    pub(super) fn activated(zero * 2; layer: Affine<'a, T>, input: &'a [T], output: &'a mut [T]) {
         for_each_sum!(zero, layer, input, |sum, place| {
             let (value, _) = sum.gelu();
             value.store(&mut output[place]);
@@ -206,7 +185,8 @@ kernel! {
 }
 
 kernel! {
-    fn activated_with_slopes(
+    /// Writes GELU's slopes too.
+    pub(super) fn activated_with_slopes(
         zero * 2;
         layer: Affine<'a, T>,
         input: &'a [T],
@@ -222,7 +202,8 @@ kernel! {
 }
 
 kernel! {
-    fn scaled(
+    /// Writes matrix · `input` + bias, with each entry times its factor.
+    pub(super) fn scaled(
         zero * 2;
         layer: Affine<'a, T>,
         input: &'a [T],

@@ -13,11 +13,8 @@ use crate::support::error::Result;
 pub(crate) fn linear(matrix: &Tensor, input: &Tensor) -> Result<Tensor> {
     let (outputs, inputs) = matrix.dims2()?;
     let shape = (outputs, input.dim(1)?);
-    apply(
-        Linear { inputs, outputs },
-        &[input, &matrix.detach()],
-        shape,
-    )
+    let operation = Linear { inputs, outputs };
+    apply(operation, &[input, &matrix.detach()], shape)
 }
 
 /// The sum of a matrix's rows. Candle's own reduction across rows divides once for each entry.

@@ -15,9 +15,6 @@ mod modulate;
 mod norms;
 pub(crate) mod plain;
 mod product;
-#[cfg(feature = "_trace")]
-pub(super) mod recorder;
-mod recording;
 mod rotate;
 pub(crate) mod simd;
 mod spare;
@@ -30,14 +27,13 @@ mod tests;
 pub(crate) use attention::attention;
 pub(crate) use conditioned::{conditioned, likelihood_gradient};
 pub(crate) use convolution::{Convolution, convolve};
-pub(crate) use dense::{Dense, Run, dense};
+pub(crate) use dense::{Dense, Recording, Run, dense};
 pub(crate) use linear::{linear, row_products, sum_rows};
 pub(crate) use modulate::modulate;
 pub(crate) use norms::ScoreNorms;
 pub(crate) use product::{add_product, set_product, view, view_mut};
-pub(crate) use recording::Recording;
 pub(crate) use rotate::rotate;
-pub(crate) use simd::{Real, vectorised};
+pub(crate) use simd::vectorised;
 pub(crate) use spline::{Spline, SplineMap};
 pub(crate) use table::Table;
 pub(crate) use tensors::{

@@ -16,32 +16,33 @@ const KNOTS: usize = 2;
 /// As the fused [`dense`](super::dense()).
 pub(crate) fn dense(input: &Tensor, weights: &Tensor, sizes: &[usize]) -> Result<Tensor> {
     let mut values = input.clamp(-INPUT_BOUND, INPUT_BOUND)?.t()?.contiguous()?;
-    for (k, layer) in layers(weights, sizes)?.iter().enumerate() {
+    let weights = weights.flatten_all()?;
+    let mut start = 0;
+    for (k, &[inputs, outputs]) in sizes.array_windows().enumerate() {
         if k > 0 {
             values = values.gelu()?;
         }
-        values = layer.forward(&values)?;
+        let matrix = weights.narrow(0, start, outputs * inputs)?;
+        let bias = weights.narrow(0, start + outputs * inputs, outputs)?;
+        values = Linear::new(matrix.reshape((outputs, inputs))?, Some(bias)).forward(&values)?;
+        start += outputs * (inputs + 1);
     }
     Ok(values.t()?.contiguous()?)
 }
 
-fn layers(weights: &Tensor, sizes: &[usize]) -> Result<Vec<Linear>> {
-    let weights = weights.flatten_all()?;
-    let mut layers = Vec::new();
-    let mut start = 0;
-    for (&inputs, &outputs) in sizes.iter().zip(&sizes[1..]) {
-        let matrix = weights.narrow(0, start, outputs * inputs)?;
-        let bias = weights.narrow(0, start + outputs * inputs, outputs)?;
-        layers.push(Linear::new(matrix.reshape((outputs, inputs))?, Some(bias)));
-        start += outputs * (inputs + 1);
-    }
-    Ok(layers)
+/// As [`SplineMap::apply`], with the usual bounds on the shift and the log-scale.
+pub(crate) fn spline(map: SplineMap, input: &Tensor, parameters: &Tensor) -> Result<Tensor> {
+    let input = input.unsqueeze(KNOTS)?;
+    let curve = Curve::new(map.spline, &input, parameters)?;
+    let output = match map.direction {
+        Direction::Forward => forward(curve, input)?,
+        Direction::Inverse => inverse(curve, input)?,
+    };
+    Ok(output.squeeze(KNOTS)?)
 }
 
-/// As [`Spline::forward`]. The symbols are those of its module.
-pub(crate) fn spline_forward(spline: Spline, x: &Tensor, parameters: &Tensor) -> Result<Tensor> {
-    let x = x.unsqueeze(KNOTS)?;
-    let curve = Curve::new(spline, &x, parameters)?;
+/// The symbols are those of the fused spline's module.
+fn forward(curve: Curve, x: Tensor) -> Result<Tensor> {
     let x = ((x - &curve.shift)? * curve.log_scale.neg()?.exp()?)?;
     // Clamping first keeps NaN out of the unused branch, from where it would reach the gradient.
     let position = x.clamp(-BOUND, BOUND)?;
@@ -60,13 +61,10 @@ pub(crate) fn spline_forward(spline: Spline, x: &Tensor, parameters: &Tensor) ->
     let inside = x.abs()?.lt(BOUND)?;
     let y = inside.where_cond(&y, &x)?;
     let log_slope = (inside.where_cond(&log_slope, &x.zeros_like()?)? - curve.log_scale)?;
-    Ok(Tensor::cat(&[y, log_slope], 0)?.squeeze(KNOTS)?)
+    Ok(Tensor::cat(&[y, log_slope], 0)?)
 }
 
-/// As [`Spline::inverse`].
-pub(crate) fn spline_inverse(spline: Spline, y: &Tensor, parameters: &Tensor) -> Result<Tensor> {
-    let y = y.unsqueeze(KNOTS)?;
-    let curve = Curve::new(spline, &y, parameters)?;
+fn inverse(curve: Curve, y: Tensor) -> Result<Tensor> {
     let position = y.clamp(-BOUND, BOUND)?;
     let bin = curve.bin(&curve.ys, &position)?;
 
@@ -80,7 +78,7 @@ pub(crate) fn spline_inverse(spline: Spline, y: &Tensor, parameters: &Tensor) ->
     let x = ((xi * &bin.width)? + &bin.x0)?;
 
     let x = y.abs()?.lt(BOUND)?.where_cond(&x, &y)?;
-    Ok(((x * curve.log_scale.exp()?)? + curve.shift)?.squeeze(KNOTS)?)
+    Ok(((x * curve.log_scale.exp()?)? + curve.shift)?)
 }
 
 /// Each sample's spline: its knots, and the affine map before it.
@@ -175,12 +173,4 @@ fn knot_slopes(raw_slopes: &Tensor, zero: &Tensor) -> Result<Tensor> {
     let raw = Tensor::cat(&[zero, raw_slopes, zero], KNOTS)?;
     let softplus = ((raw + UNIT_SLOPE)?.exp()? + 1.0)?.log()?;
     Ok((softplus + LEAST_SLOPE)?)
-}
-
-/// Either of the two, with the usual bounds on the shift and the log-scale.
-pub(crate) fn spline(map: SplineMap, input: &Tensor, parameters: &Tensor) -> Result<Tensor> {
-    match map.direction {
-        Direction::Forward => spline_forward(map.spline, input, parameters),
-        Direction::Inverse => spline_inverse(map.spline, input, parameters),
-    }
 }

@@ -1,6 +1,7 @@
 //! Matrix products on slices, on one thread.
 
-use faer::{Accum, MatMut, MatRef};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatMut, MatRef, Par};
 
 use super::simd::{Real, kernel};
 
@@ -35,8 +36,8 @@ pub(crate) fn add_product<T: Real>(out: MatMut<'_, T>, left: MatRef<'_, T>, righ
 
 fn multiply<T: Real>(out: MatMut<'_, T>, how: Accum, left: MatRef<'_, T>, right: MatRef<'_, T>) {
     #[cfg(feature = "_trace")]
-    super::recorder::note(left, right);
-    T::multiply(out, how, left, right);
+    crate::support::trace::note(left, right);
+    matmul(out, how, left, right, T::one(), Par::Seq);
 }
 
 kernel! {

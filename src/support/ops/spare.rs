@@ -3,6 +3,7 @@
 
 use std::any::Any;
 use std::cell::RefCell;
+use std::ops::{Deref, DerefMut};
 
 use super::simd::Real;
 
@@ -24,34 +25,47 @@ thread_local! {
     static SPARES: RefCell<Spares> = RefCell::default();
 }
 
-/// A buffer with any values, of which at least `count` are [`aligned`].
-pub(super) fn take<T: Real>(count: usize) -> Vec<T> {
-    let count = count + CACHE_LINE / size_of::<T>();
-    let mut buffer = Vec::new();
-    if let Some(singles) = (&mut buffer as &mut dyn Any).downcast_mut::<Vec<f32>>() {
-        *singles = SPARES.with_borrow_mut(|spares| spares.take(count));
+/// A buffer that goes back to the thread's spares when it is dropped, if it is in single precision.
+///
+/// It starts at a whole line of the cache. A register that straddles two lines takes twice as long
+/// to write.
+pub(super) struct Buffer<T: Real>(Vec<T>);
+
+impl<T: Real> Buffer<T> {
+    /// It has at least `count` entries, with any values.
+    pub fn new(count: usize) -> Self {
+        let count = count + CACHE_LINE / size_of::<T>();
+        let mut buffer = Vec::new();
+        if let Some(singles) = (&mut buffer as &mut dyn Any).downcast_mut::<Vec<f32>>() {
+            *singles = SPARES.with_borrow_mut(|spares| spares.take(count));
+        }
+        buffer.resize(buffer.len().max(count), T::default());
+        Self(buffer)
     }
-    buffer.resize(buffer.len().max(count), T::default());
-    buffer
 }
 
-/// A buffer from its first whole line of the cache on. A register that straddles two lines takes
-/// twice as long to write.
-pub(super) fn aligned<T>(buffer: &[T]) -> &[T] {
-    &buffer[buffer.as_ptr().align_offset(CACHE_LINE)..]
+impl<T: Real> Deref for Buffer<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.0[self.0.as_ptr().align_offset(CACHE_LINE)..]
+    }
 }
 
-pub(super) fn aligned_mut<T>(buffer: &mut [T]) -> &mut [T] {
-    let skipped = buffer.as_ptr().align_offset(CACHE_LINE);
-    &mut buffer[skipped..]
+impl<T: Real> DerefMut for Buffer<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        let skipped = self.0.as_ptr().align_offset(CACHE_LINE);
+        &mut self.0[skipped..]
+    }
 }
 
-/// Keeps a buffer in single precision for later.
-pub(super) fn give<T: Real>(mut buffer: Vec<T>) {
-    if let Some(singles) = (&mut buffer as &mut dyn Any).downcast_mut::<Vec<f32>>() {
-        // A thread that is ending has no spares any more.
-        let kept = SPARES.try_with(|spares| spares.borrow_mut().keep(std::mem::take(singles)));
-        kept.ok();
+impl<T: Real> Drop for Buffer<T> {
+    fn drop(&mut self) {
+        if let Some(singles) = (&mut self.0 as &mut dyn Any).downcast_mut::<Vec<f32>>() {
+            // A thread that is ending has no spares any more.
+            let kept = SPARES.try_with(|spares| spares.borrow_mut().keep(std::mem::take(singles)));
+            kept.ok();
+        }
     }
 }
 

@@ -179,14 +179,10 @@ fn splines_in_both_directions() -> Result<()> {
         let spline = Spline { bins: 5, affine };
         let parameters = random(2 * spline.parameters(), 19, 0.7, 1);
         let inputs = [random(2, 19, 3.5, 0), parameters];
-
-        let forward: Operation = &|x| spline.forward().apply(&x[0], &x[1]);
-        let plain_forward: Operation = &|x| plain::spline_forward(spline, &x[0], &x[1]);
-        check(forward, Some(plain_forward), &inputs)?;
-
-        let inverse: Operation = &|x| spline.inverse().apply(&x[0], &x[1]);
-        let plain_inverse: Operation = &|x| plain::spline_inverse(spline, &x[0], &x[1]);
-        check(inverse, Some(plain_inverse), &inputs)?;
+        for map in [spline.forward(), spline.inverse()] {
+            let reference: Operation = &|x| plain::spline(map, &x[0], &x[1]);
+            check(&|x| map.apply(&x[0], &x[1]), Some(reference), &inputs)?;
+        }
     }
     Ok(())
 }
@@ -248,13 +244,13 @@ fn the_likelihoods_gradient_is_that_of_the_graph() -> Result<()> {
     let weights = Var::from_tensor(&random(1, 44 + 5 * sizes[3], 0.4, 1))?;
     let design = random(4, PAST_ONE_TILE, 1.0, 0);
     let parameters = plain::dense(&design.narrow(0, 0, 3)?, &weights, &sizes)?;
-    let images = plain::spline_forward(AFFINE_SPLINE, &design.narrow(0, 3, 1)?, &parameters)?;
+    let map = AFFINE_SPLINE.forward();
+    let images = plain::spline(map, &design.narrow(0, 3, 1)?, &parameters)?;
     let losses = ((images.narrow(0, 0, 1)?.sqr()? * 0.5)? - images.narrow(0, 1, 1)?)?;
     let expected = entries(losses.sum_all()?.backward()?.get(&weights).unwrap())?;
 
     let design = singles(&design.to_dtype(DType::F32)?)?;
     let weights = singles(&weights.to_dtype(DType::F32)?)?;
-    let map = AFFINE_SPLINE.forward();
     for found in at_each_width(|| likelihood_gradient(map, [&design, &weights], &sizes, |u| u)) {
         let found: Vec<f64> = found.into_iter().map(f64::from).collect();
         assert_close(&found, &expected, IN_SINGLE_PRECISION);

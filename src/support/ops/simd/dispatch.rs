@@ -1,8 +1,7 @@
 //! Runs a kernel in the precision of its data, on the widest registers that the processor has.
 
 use candle_core::WithDType;
-use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::traits::ComplexField;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::vector::Vector;
@@ -53,21 +52,14 @@ pub(crate) trait Kernel<T> {
 }
 
 /// `f32` or `f64`.
-pub(crate) trait Real: WithDType + Default {
+pub(crate) trait Real: WithDType + ComplexField + Default {
     /// Runs a kernel on `N` registers side by side, where the precision has registers.
     fn run<K: Kernel<Self>, const N: usize>(kernel: K);
-
-    /// A matrix product, on one thread.
-    fn multiply(out: MatMut<'_, Self>, how: Accum, left: MatRef<'_, Self>, right: MatRef<'_, Self>);
 }
 
 impl Real for f32 {
     fn run<K: Kernel<f32>, const N: usize>(kernel: K) {
         widest().dispatch(OnRegisters::<K, N>(kernel));
-    }
-
-    fn multiply(out: MatMut<'_, f32>, how: Accum, left: MatRef<'_, f32>, right: MatRef<'_, f32>) {
-        matmul(out, how, left, right, 1.0, Par::Seq);
     }
 }
 
@@ -75,16 +67,12 @@ impl Real for f64 {
     fn run<K: Kernel<f64>, const N: usize>(kernel: K) {
         kernel.run(0.0);
     }
-
-    fn multiply(out: MatMut<'_, f64>, how: Accum, left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
-        matmul(out, how, left, right, 1.0, Par::Seq);
-    }
 }
 
 /// The widest registers that the processor has, unless a test has chosen others.
 fn widest() -> Arch {
     #[cfg(test)]
-    if let Some(chosen) = super::widths::chosen() {
+    if let Some(chosen) = super::widths::CHOSEN.get() {
         return chosen;
     }
     Arch::new()

@@ -5,11 +5,7 @@ use std::cell::Cell;
 use pulp::Arch;
 
 thread_local! {
-    static CHOSEN: Cell<Option<Arch>> = const { Cell::new(None) };
-}
-
-pub(super) fn chosen() -> Option<Arch> {
-    CHOSEN.get()
+    pub(super) static CHOSEN: Cell<Option<Arch>> = const { Cell::new(None) };
 }
 
 /// What `work` gives on this thread with single numbers, and with each kind of register.
@@ -20,19 +16,12 @@ pub(in crate::support::ops) fn at_each_width<T>(work: impl Fn() -> T) -> Vec<T> 
         CHOSEN.set(None);
         result
     };
-    let widths = [Some(Arch::Scalar), narrower(), Some(Arch::new())];
-    widths.into_iter().flatten().map(at).collect()
-}
-
-/// AVX2, which pulp passes over where there is AVX-512.
-#[cfg(target_arch = "x86_64")]
-fn narrower() -> Option<Arch> {
-    pulp::x86::V3::try_new().map(Arch::V3)
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-fn narrower() -> Option<Arch> {
-    None
+    let mut results = vec![at(Arch::Scalar)];
+    // AVX2, which pulp passes over where there is AVX-512.
+    #[cfg(target_arch = "x86_64")]
+    results.extend(pulp::x86::V3::try_new().map(Arch::V3).map(at));
+    results.push(at(Arch::new()));
+    results
 }
 
 #[cfg(target_arch = "x86_64")]

@@ -1,7 +1,7 @@
 //! From a spline's raw parameters to the bin of a point, and from that bin's gradient back to them.
 
 use super::bin::{Bin, Span};
-use super::form::{BOUND, LEAST_BIN, Spline, SplineMap};
+use super::form::{BOUND, LEAST_BIN, SplineMap};
 use crate::support::ops::simd::Vector;
 
 /// One register's worth of a matrix's columns, from some row on.
@@ -50,9 +50,7 @@ pub(super) struct Found<V> {
 
 /// The splines of one coordinate for one register of samples, each lane with its own.
 pub(super) struct Curves<'a, V: Vector> {
-    spline: Spline,
-    shifts: (f64, f64),
-    log_scales: (f64, f64),
+    map: SplineMap,
     zero: V,
     parameters: &'a [V::Scalar],
     /// Where in `parameters` they are.
@@ -78,9 +76,7 @@ impl<'a, V: Vector> Curves<'a, V> {
             softmax(one_axis);
         }
         Self {
-            spline: map.spline,
-            shifts: map.shifts,
-            log_scales: map.log_scales,
+            map,
             zero,
             parameters,
             columns,
@@ -90,23 +86,23 @@ impl<'a, V: Vector> Curves<'a, V> {
 
     #[inline(always)]
     pub fn shift(&self) -> V {
-        let raw = self.read_if(self.spline.affine, self.spline.shift_row());
-        held(raw, self.shifts)
+        let raw = self.read_if(self.map.spline.affine, self.map.spline.shift_row());
+        held(raw, self.map.shifts)
     }
 
     #[inline(always)]
     pub fn log_scale(&self) -> V {
-        let raw = self.read_if(self.spline.affine, self.spline.log_scale_row());
-        held(raw, self.log_scales)
+        let raw = self.read_if(self.map.spline.affine, self.map.spline.log_scale_row());
+        held(raw, self.map.log_scales)
     }
 
     /// Writes the gradients at the raw shift and log-scale. One that was held gets none.
     #[inline(always)]
     pub fn pull_back_affine(&self, g_shift: V, g_log_scale: V, gradient: &mut [V::Scalar]) {
-        let g_shift = unless_held(g_shift, self.shift(), self.shifts);
-        let g_log_scale = unless_held(g_log_scale, self.log_scale(), self.log_scales);
-        (self.columns).write(g_shift, gradient, self.spline.shift_row());
-        (self.columns).write(g_log_scale, gradient, self.spline.log_scale_row());
+        let g_shift = unless_held(g_shift, self.shift(), self.map.shifts);
+        let g_log_scale = unless_held(g_log_scale, self.log_scale(), self.map.log_scales);
+        (self.columns).write(g_shift, gradient, self.map.spline.shift_row());
+        (self.columns).write(g_log_scale, gradient, self.map.spline.log_scale_row());
     }
 
     /// A row of parameters, or zero for one that does not exist.
@@ -125,7 +121,7 @@ impl<'a, V: Vector> Curves<'a, V> {
         let zero = self.zero;
         let mut bin = self.bin(0, zero - BOUND, zero - BOUND, zero);
         let mut found = Found { index: zero, bin };
-        for k in 1..self.spline.bins {
+        for k in 1..self.map.spline.bins {
             let x_start = bin.x.start + bin.x.size;
             let y_start = bin.y.start + bin.y.size;
             bin = self.bin(k, x_start, y_start, bin.raw_right);
@@ -142,8 +138,8 @@ impl<'a, V: Vector> Curves<'a, V> {
     /// Bin `k`, given its left knot.
     #[inline(always)]
     fn bin(&self, k: usize, x_start: V, y_start: V, raw_left: V) -> Bin<V> {
-        let bins = self.spline.bins;
-        let free_length = self.zero.splat(self.spline.free_length());
+        let bins = self.map.spline.bins;
+        let free_length = self.zero.splat(self.map.spline.free_length());
         let least = self.zero.splat(LEAST_BIN);
         Bin {
             x: Span {
@@ -155,14 +151,14 @@ impl<'a, V: Vector> Curves<'a, V> {
                 size: self.shares[bins + k].fma(free_length, least),
             },
             raw_left,
-            raw_right: self.read_if(k + 1 < bins, self.spline.first_slope_row() + k),
+            raw_right: self.read_if(k + 1 < bins, self.map.spline.first_slope_row() + k),
         }
     }
 
     /// Writes the gradient at the raw widths, heights and slopes, from that at the bin `index`.
     #[inline(always)]
     pub fn pull_back(&self, index: V, g_bin: &Bin<V>, gradient: &mut [V::Scalar]) {
-        let bins = self.spline.bins;
+        let bins = self.map.spline.bins;
         self.pull_back_sizes(0, index, g_bin.x, gradient);
         self.pull_back_sizes(bins, index, g_bin.y, gradient);
         // Inner knot k is the right end of bin k, and the left end of bin k + 1.
@@ -170,7 +166,7 @@ impl<'a, V: Vector> Curves<'a, V> {
             let is_at_most_next = index.less(self.zero.splat(k as f64 + 1.5));
             let as_left_end = V::select(is_at_most_next, g_bin.raw_left, self.zero);
             let g_raw = by_place(k, index, as_left_end, g_bin.raw_right);
-            let row = self.spline.first_slope_row() + k;
+            let row = self.map.spline.first_slope_row() + k;
             self.columns.write(g_raw, gradient, row);
         }
     }
@@ -185,7 +181,7 @@ impl<'a, V: Vector> Curves<'a, V> {
         g_span: Span<V>,
         gradient: &mut [V::Scalar],
     ) {
-        let shares = &self.shares[first_row..][..self.spline.bins];
+        let shares = &self.shares[first_row..][..self.map.spline.bins];
         let mut g_mean = self.zero;
         for (k, &share) in shares.iter().enumerate() {
             let g_size = by_place(k, index, g_span.start, g_span.size);
@@ -193,7 +189,7 @@ impl<'a, V: Vector> Curves<'a, V> {
         }
         for (k, &share) in shares.iter().enumerate() {
             let g_size = by_place(k, index, g_span.start, g_span.size);
-            let g_raw = share * (g_size - g_mean) * self.spline.free_length();
+            let g_raw = share * (g_size - g_mean) * self.map.spline.free_length();
             self.columns.write(g_raw, gradient, first_row + k);
         }
     }

@@ -49,26 +49,7 @@ impl Spline {
     pub(in crate::support::ops) fn free_length(self) -> f64 {
         2.0 * BOUND * (1.0 - LEAST_SHARE * self.bins as f64)
     }
-}
 
-#[derive(Clone, Copy)]
-pub(crate) enum Direction {
-    Forward,
-    Inverse,
-}
-
-/// A spline as it is to be used.
-#[derive(Clone, Copy)]
-pub(crate) struct SplineMap {
-    pub(in crate::support::ops) spline: Spline,
-    pub(in crate::support::ops) direction: Direction,
-    /// What the shift is held between.
-    pub(super) shifts: (f64, f64),
-    /// What the log-scale is held between.
-    pub(super) log_scales: (f64, f64),
-}
-
-impl Spline {
     /// It maps x (k × samples) to 2k rows: the k values, then the logarithms of their slopes.
     pub fn forward(self) -> SplineMap {
         SplineMap {
@@ -86,6 +67,23 @@ impl Spline {
             ..self.forward()
         }
     }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Direction {
+    Forward,
+    Inverse,
+}
+
+/// A spline as it is to be used.
+#[derive(Clone, Copy)]
+pub(crate) struct SplineMap {
+    pub(in crate::support::ops) spline: Spline,
+    pub(in crate::support::ops) direction: Direction,
+    /// What the shift is held between.
+    pub(super) shifts: (f64, f64),
+    /// What the log-scale is held between.
+    pub(super) log_scales: (f64, f64),
 }
 
 impl SplineMap {
