@@ -6,20 +6,20 @@ use crate::support::stats::show;
 /// A cost must be smaller than this, so that its square is finite.
 pub(crate) const LARGEST_COST: f64 = 1e150;
 
-/// Where an expression is evaluated.
+/// Where an expression is evaluated: at numbers for its value, or at intervals for its range.
 #[derive(Clone, Copy)]
-pub(super) struct Point<'a> {
+pub(super) struct Point<'a, T = f64> {
     pub step: usize,
     /// The source's state and the target's.
-    pub states: [&'a [f64]; 2],
+    pub states: [&'a [T]; 2],
     /// The value of each `sum`, `mean`, `highest` and `lowest`.
-    pub tallies: &'a [f64],
+    pub tallies: &'a [T],
 }
 
-impl<'a> Point<'a> {
+impl<'a, T> Point<'a, T> {
     /// A point for an expression of one step.
     #[inline]
-    pub fn at(step: usize, states: [&'a [f64]; 2]) -> Self {
+    pub fn at(step: usize, states: [&'a [T]; 2]) -> Self {
         Self {
             step,
             states,

@@ -1,6 +1,6 @@
 //! Interval arithmetic: the values that a formula can take while its states stay within a box.
 
-use super::expression::Expression;
+use super::expression::{Expression, Point};
 use super::operators::{Binary, Unary};
 
 /// The numbers from `low` to `high`. An operation's result holds every value that it can take, and
@@ -114,16 +114,9 @@ impl Interval {
     }
 }
 
-/// Where an expression's range is taken.
-pub(super) struct Region<'a> {
-    pub step: usize,
-    pub states: [&'a [Interval]; 2],
-    pub tallies: &'a [Interval],
-}
-
 impl Expression {
     #[inline(always)]
-    pub fn range(&self, region: &Region<'_>) -> Interval {
+    pub fn range(&self, region: &Point<'_, Interval>) -> Interval {
         match self {
             Self::Number(number) => Interval::point(*number),
             Self::State { side, coordinate } => region.states[*side][*coordinate],
@@ -131,7 +124,7 @@ impl Expression {
         }
     }
 
-    fn range_of_branch(&self, region: &Region<'_>) -> Interval {
+    fn range_of_branch(&self, region: &Point<'_, Interval>) -> Interval {
         match self {
             Self::Unary(operator, a) => a.range(region).mapped(*operator),
             Self::Binary(operator, a, b) => a.range(region).combined(*operator, b.range(region)),

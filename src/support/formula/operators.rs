@@ -13,15 +13,6 @@ pub(super) enum Unary {
 }
 
 impl Unary {
-    pub const FUNCTIONS: [Self; 6] = [
-        Self::Abs,
-        Self::Exp,
-        Self::Log,
-        Self::Sqrt,
-        Self::Sin,
-        Self::Cos,
-    ];
-
     pub fn name(self) -> &'static str {
         match self {
             Self::Negate => "-",
@@ -83,7 +74,6 @@ pub(super) enum Binary {
 impl Binary {
     pub const SUMS: [Self; 2] = [Self::Add, Self::Subtract];
     pub const PRODUCTS: [Self; 2] = [Self::Multiply, Self::Divide];
-    pub const FUNCTIONS: [Self; 2] = [Self::Min, Self::Max];
     pub const COMPARISONS: [Self; 6] = [
         Self::Less,
         Self::AtMost,
@@ -158,17 +148,6 @@ pub(super) enum Gather {
 }
 
 impl Gather {
-    pub const ALL: [Self; 4] = [Self::Sum, Self::Mean, Self::Highest, Self::Lowest];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Sum => "sum",
-            Self::Mean => "mean",
-            Self::Highest => "highest",
-            Self::Lowest => "lowest",
-        }
-    }
-
     /// What has been gathered from no step.
     pub fn nothing(self) -> f64 {
         match self {

@@ -1,7 +1,7 @@
 //! A formula with its text, and the errors that it can meet on real paths.
 
 use super::expression::{Expression, Point};
-use super::interval::{Interval, Region};
+use super::interval::Interval;
 use super::operators::Gather;
 use super::parser::{Scope, Syntax, parse};
 use crate::support::error::{Error, Result, input, require};
@@ -92,11 +92,7 @@ impl Formula {
     /// The range of a formula of one step, over boxes of states that suit it.
     #[inline]
     pub fn range(&self, step: usize, states: [&[Interval]; 2]) -> Interval {
-        self.syntax.expression.range(&Region {
-            step,
-            states,
-            tallies: &[],
-        })
+        self.syntax.expression.range(&Point::at(step, states))
     }
 
     /// Writes the derivatives of a formula of one step, the source's first, if it has them.

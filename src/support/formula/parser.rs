@@ -12,7 +12,7 @@ use itertools::Itertools;
 
 use super::expression::Expression;
 use super::operators::{Binary, Gather, Unary};
-use super::tokens::{Kind, Mistake, Token, tokens};
+use super::tokens::{Kind, Token, mistake, tokens};
 use crate::support::error::{Error, Result};
 
 /// The longest formula, in characters. It bounds the work of one evaluation, and the stack.
@@ -65,20 +65,29 @@ pub(super) fn parse(text: &str, scope: Scope) -> Result<Syntax> {
             "the formula has {length} characters; shorten it to at most {MAX_LENGTH}"
         )));
     }
-    let shown = |mistake: Mistake| mistake.shown_in(text);
-    let tokens = tokens(text).map_err(shown)?;
-    let parser = Parser {
-        tokens,
+    let mut parser = Parser {
+        text,
+        tokens: tokens(text)?,
         scope,
         ..Parser::default()
     };
-    parser.whole().map_err(shown)
+    let expression = parser.comparison()?;
+    if parser.next().kind != Kind::End {
+        return Err(parser.unexpected());
+    }
+    Ok(Syntax {
+        expression,
+        tallies: parser.tallies,
+        coordinates: parser.coordinates,
+    })
 }
 
-type Parsed<T = Expression> = Result<T, Mistake>;
+/// Reads one line of the grammar.
+type Rule<'a> = fn(&mut Parser<'a>) -> Result<Expression>;
 
 #[derive(Default)]
 struct Parser<'a> {
+    text: &'a str,
     tokens: Vec<Token<'a>>,
     position: usize,
     nesting: usize,
@@ -90,6 +99,10 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn next(&self) -> Token<'a> {
         self.tokens[self.position]
+    }
+
+    fn mistake(&self, at: Token<'_>, message: &str) -> Error {
+        mistake(self.text, at.start, message)
     }
 
     /// Moves past the next token if it is this sign.
@@ -104,53 +117,40 @@ impl<'a> Parser<'a> {
         operators.find(|operator| self.take(operator.name()))
     }
 
-    fn whole(mut self) -> Parsed<Syntax> {
-        let expression = self.comparison()?;
-        if self.next().kind != Kind::End {
-            return Err(self.unexpected());
-        }
-        Ok(Syntax {
-            expression,
-            tallies: self.tallies,
-            coordinates: self.coordinates,
-        })
-    }
-
     /// The mistake in a token that follows a complete expression.
-    fn unexpected(&self) -> Mistake {
+    fn unexpected(&self) -> Error {
         let message = match self.next().text {
-            ")" => "this `)` closes nothing; remove it, or add a `(`".to_owned(),
-            "," => "a comma only parts the arguments of min and max; write decimals with a point"
-                .to_owned(),
-            text => format!("an operator is missing before `{text}`; write `*` to multiply"),
+            ")" => "this `)` closes nothing; remove it, or add a `(`",
+            "," => "a comma only parts the arguments of min and max; write decimals with a point",
+            text => &format!("an operator is missing before `{text}`; write `*` to multiply"),
         };
-        Mistake::new(self.next().start, message)
+        self.mistake(self.next(), message)
     }
 
-    fn comparison(&mut self) -> Parsed {
+    fn comparison(&mut self) -> Result<Expression> {
         let left = self.sum()?;
         let Some(operator) = self.take_one_of(&Binary::COMPARISONS) else {
             return Ok(left);
         };
         let right = self.sum()?;
-        let place = self.next().start;
+        let after = self.next();
         if self.take_one_of(&Binary::COMPARISONS).is_some() {
             let message = "comparisons do not chain; for a < b < c, write (a < b) * (b < c)";
-            return Err(Mistake::new(place, message));
+            return Err(self.mistake(after, message));
         }
         Ok(Expression::binary(operator, left, right))
     }
 
-    fn sum(&mut self) -> Parsed {
+    fn sum(&mut self) -> Result<Expression> {
         self.chain(&Binary::SUMS, Self::product)
     }
 
-    fn product(&mut self) -> Parsed {
+    fn product(&mut self) -> Result<Expression> {
         self.chain(&Binary::PRODUCTS, Self::signed)
     }
 
     /// Operands with any of these operators between them, taken from the left.
-    fn chain(&mut self, operators: &[Binary], operand: fn(&mut Self) -> Parsed) -> Parsed {
+    fn chain(&mut self, operators: &[Binary], operand: Rule<'a>) -> Result<Expression> {
         let mut left = operand(self)?;
         while let Some(operator) = self.take_one_of(operators) {
             left = Expression::binary(operator, left, operand(self)?);
@@ -159,10 +159,10 @@ impl<'a> Parser<'a> {
     }
 
     /// Every circle in the grammar passes here, so this is where nesting is counted.
-    fn signed(&mut self) -> Parsed {
+    fn signed(&mut self) -> Result<Expression> {
         if self.nesting > MAX_NESTING {
             let message = format!("it is nested more than {MAX_NESTING} deep; simplify it");
-            return Err(Mistake::new(self.next().start, message));
+            return Err(self.mistake(self.next(), &message));
         }
         self.nesting += 1;
         let expression = match self.take_one_of(&Binary::SUMS) {
@@ -174,7 +174,7 @@ impl<'a> Parser<'a> {
         Ok(expression)
     }
 
-    fn power(&mut self) -> Parsed {
+    fn power(&mut self) -> Result<Expression> {
         let base = self.atom()?;
         if self.take("^") {
             return Ok(Expression::binary(Binary::Power, base, self.signed()?));
@@ -182,7 +182,7 @@ impl<'a> Parser<'a> {
         Ok(base)
     }
 
-    fn atom(&mut self) -> Parsed {
+    fn atom(&mut self) -> Result<Expression> {
         let token = self.next();
         self.position += 1;
         match token.kind {
@@ -195,43 +195,45 @@ impl<'a> Parser<'a> {
             }
             Kind::Sign | Kind::End => {
                 let message = "a value is missing; put a number, x, y or a bracket here";
-                Err(Mistake::new(token.start, message))
+                Err(self.mistake(token, message))
             }
         }
     }
 
-    fn close(&mut self, opening: Token<'_>) -> Parsed<()> {
+    fn close(&mut self, opening: Token<'_>) -> Result<()> {
         if self.take(")") {
             return Ok(());
         }
         Err(match self.next().kind {
-            Kind::End => Mistake::new(opening.start, "this `(` is never closed; add a `)`"),
+            Kind::End => self.mistake(opening, "this `(` is never closed; add a `)`"),
             _ => self.unexpected(),
         })
     }
 
-    fn named(&mut self, name: Token<'_>) -> Parsed {
-        let text = name.text;
-        if let Some(function) = Unary::FUNCTIONS.iter().find(|it| it.name() == text) {
-            return Ok(Expression::unary(*function, self.one_argument(name)?));
+    fn named(&mut self, name: Token<'_>) -> Result<Expression> {
+        match name.text {
+            "abs" => self.function(Unary::Abs, name),
+            "exp" => self.function(Unary::Exp, name),
+            "log" => self.function(Unary::Log, name),
+            "sqrt" => self.function(Unary::Sqrt, name),
+            "sin" => self.function(Unary::Sin, name),
+            "cos" => self.function(Unary::Cos, name),
+            "min" => self.extreme(Binary::Min, name),
+            "max" => self.extreme(Binary::Max, name),
+            "sum" => self.tally(Gather::Sum, name),
+            "mean" => self.tally(Gather::Mean, name),
+            "highest" => self.tally(Gather::Highest, name),
+            "lowest" => self.tally(Gather::Lowest, name),
+            "n" => Ok(Expression::Step),
+            _ => self.state(name),
         }
-        if let Some(function) = Binary::FUNCTIONS.iter().find(|it| it.name() == text) {
-            return self.extreme(*function, name);
-        }
-        if let Some(gather) = Gather::ALL.iter().find(|it| it.name() == text) {
-            return self.tally(*gather, name);
-        }
-        if text == "n" {
-            return Ok(Expression::Step);
-        }
-        self.state(name)
     }
 
-    fn arguments(&mut self, name: Token<'_>) -> Parsed<Vec<Expression>> {
+    fn arguments(&mut self, name: Token<'_>) -> Result<Vec<Expression>> {
         let opening = self.next();
         if !self.take("(") {
             let message = format!("`{0}` needs brackets; write {0}(…)", name.text);
-            return Err(Mistake::new(opening.start, message));
+            return Err(self.mistake(opening, &message));
         }
         let mut arguments = vec![self.comparison()?];
         while self.take(",") {
@@ -241,16 +243,20 @@ impl<'a> Parser<'a> {
         Ok(arguments)
     }
 
-    fn one_argument(&mut self, name: Token<'_>) -> Parsed {
+    fn one_argument(&mut self, name: Token<'_>) -> Result<Expression> {
         let only = self.arguments(name)?.into_iter().exactly_one();
         only.map_err(|all| {
             let message = format!("`{}` has {} arguments; give it one", name.text, all.len());
-            Mistake::new(name.start, message)
+            self.mistake(name, &message)
         })
     }
 
+    fn function(&mut self, function: Unary, name: Token<'_>) -> Result<Expression> {
+        Ok(Expression::unary(function, self.one_argument(name)?))
+    }
+
     /// `min` or `max`, of two or more arguments.
-    fn extreme(&mut self, function: Binary, name: Token<'_>) -> Parsed {
+    fn extreme(&mut self, function: Binary, name: Token<'_>) -> Result<Expression> {
         let arguments = self.arguments(name)?;
         let enough = arguments.len() > 1;
         let join = |a, b| Expression::binary(function, a, b);
@@ -261,12 +267,13 @@ impl<'a> Parser<'a> {
                  over a path, a payoff has `highest` and `lowest`",
                 name.text
             );
-            Mistake::new(name.start, message)
+            self.mistake(name, &message)
         })
     }
 
-    fn tally(&mut self, gather: Gather, name: Token<'_>) -> Parsed {
-        let refuse = |why: &str| Err(Mistake::new(name.start, format!("`{}` {why}", name.text)));
+    fn tally(&mut self, gather: Gather, name: Token<'_>) -> Result<Expression> {
+        let text = self.text;
+        let refuse = |why: &str| Err(mistake(text, name.start, &format!("`{}` {why}", name.text)));
         match self.scope {
             Scope::Path => self.scope = Scope::Term,
             Scope::Term => {
@@ -295,8 +302,8 @@ impl<'a> Parser<'a> {
     }
 
     /// `x`, `y`, or either with the number of a coordinate.
-    fn state(&mut self, name: Token<'_>) -> Parsed {
-        let unknown = || Mistake::new(name.start, unknown_name(name.text, self.scope));
+    fn state(&mut self, name: Token<'_>) -> Result<Expression> {
+        let unknown = || self.mistake(name, &unknown_name(name.text, self.scope));
         let starts_with = |&letter: &char| name.text.starts_with(letter);
         let side = SIDE_LETTERS.iter().position(starts_with);
         let side = side.ok_or_else(unknown)?;
@@ -304,10 +311,10 @@ impl<'a> Parser<'a> {
             "" => 1,
             digits => digits.parse().map_err(|_| unknown())?,
         };
-        let coordinate = number.checked_sub(1).ok_or_else(|| {
+        let Some(coordinate) = number.checked_sub(1) else {
             let message = "coordinates count from 1; write x1 or y1 for the first";
-            Mistake::new(name.start, message)
-        })?;
+            return Err(self.mistake(name, message));
+        };
         self.coordinates.unnumbered |= name.text.len() == 1;
         self.coordinates.highest = self.coordinates.highest.max(number);
         Ok(Expression::State { side, coordinate })

@@ -7,7 +7,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::expression::{Expression, LARGEST_COST, Point};
-use super::interval::{Interval, Region};
+use super::interval::Interval;
 use super::operators::Gather;
 use super::parsed::Formula;
 use super::parser::MAX_TALLIES;
@@ -156,11 +156,7 @@ impl Payoff {
         running: &mut RunningRanges,
     ) -> Interval {
         let syntax = &self.formula.syntax;
-        let region = Region {
-            step,
-            states,
-            tallies: &[],
-        };
+        let region = Point::at(step, states);
         let mut paid = Interval::default();
         let tallies = syntax.tallies.iter().filter(|_| step >= self.first_step);
         for (index, tally) in tallies.enumerate() {
@@ -179,7 +175,7 @@ impl Payoff {
             return paid;
         }
         let tallies = running.map(Option::unwrap_or_default);
-        paid.plus(syntax.expression.range(&Region {
+        paid.plus(syntax.expression.range(&Point {
             tallies: &tallies,
             ..region
         }))

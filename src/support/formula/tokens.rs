@@ -1,6 +1,6 @@
 //! Cuts a formula into numbers, names and signs, and shows a mistake at its place.
 
-use crate::support::error::{Error, input};
+use crate::support::error::{Error, Result, input};
 
 /// Longer signs come first, so that `<=` is not read as `<`.
 const SIGNS: [&str; 14] = [
@@ -26,34 +26,15 @@ pub(super) struct Token<'a> {
     pub start: usize,
 }
 
-/// What is wrong at one byte of a formula, with the remedy.
-pub(super) struct Mistake {
-    pub place: usize,
-    pub message: String,
-}
-
-impl Mistake {
-    pub fn new(place: usize, message: impl Into<String>) -> Self {
-        Self {
-            place,
-            message: message.into(),
-        }
-    }
-
-    /// The message, then the formula with a mark under the place.
-    pub fn shown_in(&self, formula: &str) -> Error {
-        let place = formula[..self.place].chars().count();
-        let skipped = place.saturating_sub(CONTEXT);
-        let excerpt: String = (formula.chars().skip(skipped).take(2 * CONTEXT))
-            .map(printable)
-            .collect();
-        let indent = " ".repeat(place - skipped);
-        input!(
-            "the formula has a mistake at character {}: {}\n  {excerpt}\n  {indent}^",
-            place + 1,
-            self.message
-        )
-    }
+/// What is wrong at one `byte` of a formula, and then the formula with a mark under the place.
+pub(super) fn mistake(formula: &str, byte: usize, message: &str) -> Error {
+    let place = formula[..byte].chars().count();
+    let skipped = place.saturating_sub(CONTEXT);
+    let shown = formula.chars().skip(skipped).take(2 * CONTEXT);
+    let excerpt: String = shown.map(printable).collect();
+    let indent = " ".repeat(place - skipped);
+    let number = place + 1;
+    input!("the formula has a mistake at character {number}: {message}\n  {excerpt}\n  {indent}^")
 }
 
 /// Keeps an excerpt on one line, and control codes off the terminal.
@@ -66,13 +47,14 @@ fn printable(character: char) -> char {
 }
 
 /// The formula's tokens. The last one is [`Kind::End`].
-pub(super) fn tokens(formula: &str) -> Result<Vec<Token<'_>>, Mistake> {
+pub(super) fn tokens(formula: &str) -> Result<Vec<Token<'_>>> {
     let mut tokens = Vec::new();
     let mut rest = formula;
     loop {
         rest = rest.trim_start();
         let start = formula.len() - rest.len();
-        let (kind, text) = first_token(rest).map_err(|message| Mistake::new(start, message))?;
+        let (kind, text) =
+            first_token(rest).map_err(|message| mistake(formula, start, &message))?;
         tokens.push(Token { kind, text, start });
         if kind == Kind::End {
             return Ok(tokens);
