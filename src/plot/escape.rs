@@ -4,22 +4,20 @@ use crate::support::store::spreadsheet_text;
 
 /// Text that is safe inside an HTML element or a quoted attribute.
 pub fn escape_html(text: &str) -> String {
-    let entity = |character: char| match character {
-        '&' => Some("&amp;"),
-        '<' => Some("&lt;"),
-        '>' => Some("&gt;"),
-        '"' => Some("&quot;"),
-        '\'' => Some("&#39;"),
-        _ => None,
-    };
-    escape(text, |character| entity(character).map(str::to_owned))
+    // The ampersand comes first, since each entity starts with one.
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
 }
 
 pub(super) fn escape_markdown(text: &str) -> String {
+    // The backslash comes first, so that those which are added stay single.
     const MARKUP: &str = "\\|<>*_`[]&";
-    escape(text, |character| {
-        MARKUP.contains(character).then(|| format!("\\{character}"))
-    })
+    let escape = |text: String, sign: char| text.replace(sign, &format!("\\{sign}"));
+    MARKUP.chars().fold(printable(text), escape)
 }
 
 /// One cell of a CSV file, quoted if it has to be.
@@ -32,19 +30,7 @@ pub(super) fn escape_csv(text: &str) -> String {
     }
 }
 
-/// Replaces each character for which `replacement` has something, and makes the rest printable.
-pub(super) fn escape(text: &str, replacement: impl Fn(char) -> Option<String>) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    for character in text.chars() {
-        match replacement(character) {
-            Some(replaced) => escaped.push_str(&replaced),
-            None => escaped.push(printable(character)),
-        }
-    }
-    escaped
-}
-
 /// A space in place of a control character, which would break a table's row and which XML forbids.
-pub(super) fn printable(letter: char) -> char {
-    if letter.is_control() { ' ' } else { letter }
+pub(super) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
 }

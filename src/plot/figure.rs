@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::layout::Size;
+use super::layout::Style;
 use super::page::Page;
 use super::palette::Palette;
 use super::panel::Panel;
@@ -26,10 +26,7 @@ use crate::support::store::{extension, write_whole};
 pub struct Figure {
     columns: usize,
     panels: Vec<Panel>,
-    caption: String,
-    notation: Notation,
-    size: Size,
-    palette: Palette,
+    style: Style,
 }
 
 impl Figure {
@@ -38,10 +35,7 @@ impl Figure {
         Self {
             columns: columns.clamp(1, panels.len().max(1)),
             panels,
-            caption: String::new(),
-            notation: Notation::Plain,
-            size: Size::default(),
-            palette: Palette::default(),
+            style: Style::default(),
         }
     }
 
@@ -59,33 +53,33 @@ impl Figure {
 
     /// Sets a paragraph below the legend, so that a saved figure explains itself.
     pub fn with_caption(mut self, caption: &str) -> Self {
-        self.caption = caption.to_owned();
+        self.style.caption = caption.to_owned();
         self
     }
 
     /// Sets `_{…}` as a subscript and `^{…}` as a superscript, in all the figure's text. Without
     /// this, every character stands for itself.
     pub fn with_scripts(mut self) -> Self {
-        self.notation = Notation::Scripts;
+        self.style.notation = Notation::Scripts;
         self
     }
 
     /// Makes the figure this many centimetres wide, in every form. Its text keeps its size, so a
     /// narrow figure has fewer panels in a row. A width that cannot be is an error when it is drawn.
     pub fn with_width(mut self, centimetres: f64) -> Self {
-        self.size.width_in_cm = Some(centimetres);
+        self.style.width_in_cm = Some(centimetres);
         self
     }
 
     /// Sets all text at this many points, and not at 9. Lines and markers grow with it.
     pub fn with_font_size(mut self, points: f64) -> Self {
-        self.size.font_in_points = Some(points);
+        self.style.font_in_points = Some(points);
         self
     }
 
     /// Draws the series in these colours.
     pub fn with_palette(mut self, palette: Palette) -> Self {
-        self.palette = palette;
+        self.style.palette = palette;
         self
     }
 
@@ -141,16 +135,7 @@ impl Figure {
             panel.x.check()?;
             panel.y.check()?;
         }
-        let layout = self
-            .size
-            .layout(&self.panels, self.columns, self.notation)?;
-        Ok(Page::new(
-            &self.panels,
-            &layout,
-            &self.caption,
-            self.notation,
-            self.palette,
-        ))
+        Page::new(&self.panels, self.columns, &self.style)
     }
 
     /// Writes an `.svg`, a `.png` or a `.pdf` file, whole or not at all.

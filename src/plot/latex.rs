@@ -1,6 +1,6 @@
 //! Any text as LaTeX that compiles with no package.
 
-use super::escape::escape;
+use super::escape::printable;
 
 /// Characters, and the names of their commands in mathematics in the same order.
 const SYMBOLS: [(&str, &str); 6] = [
@@ -46,11 +46,12 @@ const FURTHER_KNOWN: &str = "ȘșȚț–—‘’“”…†‡‰€™";
 /// Text that LaTeX sets as it is, with no package. A character that pdfLaTeX has no font for shows
 /// there as its code, such as `[U+96E8]`. XeLaTeX and LuaLaTeX get the character itself.
 pub fn escape_latex(text: &str) -> String {
-    escape(text, |character| {
+    let escaped = |character: char| {
         markup(character)
             .or_else(|| in_mathematics(character))
-            .or_else(|| in_another_font(character))
-    })
+            .unwrap_or_else(|| in_text(character))
+    };
+    printable(text).chars().map(escaped).collect()
 }
 
 /// What stands for a character that LaTeX would run, or set as another.
@@ -84,18 +85,16 @@ fn in_mathematics(character: char) -> Option<String> {
     Some(format!("${formula}$"))
 }
 
-fn in_another_font(character: char) -> Option<String> {
-    if IN_T1_ONLY.contains(character) {
-        return Some(format!("{{\\fontencoding{{T1}}\\selectfont {character}}}"));
-    }
+fn in_text(character: char) -> String {
     let is_latin = character <= 'ž' && !UNKNOWN_LATIN.contains(character);
-    if is_latin || FURTHER_KNOWN.contains(character) {
-        return None;
+    if IN_T1_ONLY.contains(character) {
+        format!("{{\\fontencoding{{T1}}\\selectfont {character}}}")
+    } else if is_latin || FURTHER_KNOWN.contains(character) {
+        character.to_string()
+    } else {
+        let code = u32::from(character);
+        format!("{{\\ifdefined\\Umathchar {character}\\else[U+{code:04X}]\\fi}}")
     }
-    let code = u32::from(character);
-    Some(format!(
-        "{{\\ifdefined\\Umathchar {character}\\else[U+{code:04X}]\\fi}}"
-    ))
 }
 
 #[cfg(test)]

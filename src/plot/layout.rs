@@ -5,6 +5,7 @@
 use std::ops::RangeInclusive;
 
 use super::chart::least_cell;
+use super::palette::Palette;
 use super::panel::Panel;
 use super::text::{Notation, TEXT_SIZE};
 use crate::support::error::{Result, require};
@@ -30,8 +31,11 @@ const HEIGHT_PER_WIDTH: f32 = 0.8;
 const SINGLE_ROW_HEIGHT: f32 = 185.0;
 
 /// What the user chose.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Size {
+#[derive(Clone, Debug, Default)]
+pub(super) struct Style {
+    pub caption: String,
+    pub notation: Notation,
+    pub palette: Palette,
     pub width_in_cm: Option<f64>,
     pub font_in_points: Option<f64>,
 }
@@ -44,8 +48,8 @@ pub(super) struct Layout {
     pub scale: Option<f32>,
 }
 
-impl Size {
-    pub fn layout(self, panels: &[Panel], columns: usize, notation: Notation) -> Result<Layout> {
+impl Style {
+    pub fn layout(&self, panels: &[Panel], columns: usize) -> Result<Layout> {
         let font = self.font()?;
         let scale = font / (TEXT_SIZE * POINTS_PER_PIXEL);
         let Some(width_in_cm) = self.width_in_cm else {
@@ -67,7 +71,7 @@ impl Size {
         let on_screen = width_in_cm as f32 / CM_PER_PIXEL;
         let width = (on_screen / scale).round();
 
-        let cells = Vec::from_iter(panels.iter().map(|panel| least_cell(panel, notation)));
+        let cells = Vec::from_iter(panels.iter().map(|panel| least_cell(panel, self.notation)));
         let widths = cells.iter().map(|cell| cell.0);
         let least_width = widths.fold(NARROWEST_PANEL, f32::max);
         let columns = fitting_columns(panels.len(), columns, (width / least_width) as usize);
@@ -85,7 +89,7 @@ impl Size {
         })
     }
 
-    fn font(self) -> Result<f32> {
+    fn font(&self) -> Result<f32> {
         let Some(font) = self.font_in_points else {
             return Ok(TEXT_SIZE * POINTS_PER_PIXEL);
         };

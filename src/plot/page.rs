@@ -8,13 +8,13 @@ use std::fmt::Display;
 use plotters::prelude::*;
 
 use super::chart::{Bounds, Chart, tick_room};
-use super::layout::Layout;
+use super::layout::{Layout, Style};
 use super::legend::{self, Entry};
 use super::palette::Palette;
 use super::panel::Panel;
 use super::pen::Drawn;
 use super::text::{Anchor, Label, Notation, Text};
-use crate::support::error::Error;
+use crate::support::error::{Error, Result};
 
 // A caption runs nearly from edge to edge.
 const CAPTION_LINE: i32 = 17;
@@ -26,42 +26,48 @@ const BOTTOM_MARGIN: i32 = 4;
 pub(super) struct Page<'a> {
     charts: Vec<Chart<'a>>,
     legend: Vec<Entry<'a>>,
-    caption: Vec<Text>,
-    /// The height at which the caption starts.
-    caption_top: i32,
+    /// All the text.
+    pub labels: Vec<Label>,
     width: i32,
+    height: i32,
     palette: Palette,
     /// The screen pixels to each of the layout's, if a size was chosen.
     pub scale: Option<f32>,
 }
 
 impl<'a> Page<'a> {
-    pub fn new(
-        panels: &'a [Panel],
-        layout: &Layout,
-        caption: &str,
-        notation: Notation,
-        palette: Palette,
-    ) -> Self {
+    pub fn new(panels: &'a [Panel], columns: usize, style: &Style) -> Result<Self> {
+        let layout = style.layout(panels, columns)?;
         let width = layout.width;
         let rows = panels.len().max(1).div_ceil(layout.columns);
         let grid_height = layout.panel_height * rows as i32;
-        let legend = legend::entries(panels, width, grid_height, notation);
-        Self {
-            charts: charts(panels, layout, notation),
-            caption: Text::new(caption, notation).wrapped((width - 2 * CAPTION_MARGIN) as f32),
-            caption_top: legend.last().map_or(grid_height, Entry::bottom),
-            legend,
-            width,
-            palette,
-            scale: layout.scale,
+        let charts = charts(panels, &layout, style.notation);
+        let legend = legend::entries(panels, width, grid_height, style.notation);
+
+        let mut labels: Vec<Label> = charts.iter().flat_map(Chart::labels).collect();
+        labels.extend(legend.iter().map(Entry::label));
+        let mut baseline = legend.last().map_or(grid_height, Entry::bottom);
+        let start = CAPTION_MARGIN as f32;
+        let caption = Text::new(&style.caption, style.notation);
+        for line in caption.wrapped((width - 2 * CAPTION_MARGIN) as f32) {
+            baseline += CAPTION_LINE;
+            labels.push(Label::new(line, Anchor::Start, start, baseline as f32));
         }
+        labels.retain(|label| label.text.width() > 0.0);
+        Ok(Self {
+            charts,
+            legend,
+            labels,
+            width,
+            height: baseline + BOTTOM_MARGIN,
+            palette: style.palette,
+            scale: layout.scale,
+        })
     }
 
     /// The image's width and height.
     pub fn size(&self, zoom: i32) -> (u32, u32) {
-        let height = self.caption_top + CAPTION_LINE * self.caption.len() as i32 + BOTTOM_MARGIN;
-        ((self.width * zoom) as u32, (height * zoom) as u32)
+        ((self.width * zoom) as u32, (self.height * zoom) as u32)
     }
 
     /// Draws all but the text.
@@ -75,19 +81,6 @@ impl<'a> Page<'a> {
             entry.draw_swatch(&page, self.palette, zoom)?;
         }
         page.present()
-    }
-
-    /// All the text.
-    pub fn labels(&self) -> Vec<Label> {
-        let mut labels: Vec<Label> = self.charts.iter().flat_map(Chart::labels).collect();
-        labels.extend(self.legend.iter().map(Entry::label));
-        for (line, text) in (1..).zip(self.caption.clone()) {
-            let start = CAPTION_MARGIN as f32;
-            let baseline = (self.caption_top + line * CAPTION_LINE) as f32;
-            labels.push(Label::new(text, Anchor::Start, start, baseline));
-        }
-        labels.retain(|label| label.text.width() > 0.0);
-        labels
     }
 }
 

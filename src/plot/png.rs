@@ -27,8 +27,8 @@ pub(super) fn render(page: &Page<'_>) -> Result<Vec<u8>> {
     };
     let backend = BitMapBackend::with_buffer(&mut image.samples, (width, height));
     page.draw(backend, zoom).map_err(failure)?;
-    for label in page.labels() {
-        image.write(&label);
+    for label in &page.labels {
+        image.write(label);
     }
     image.encode(page.scale.unwrap_or(1.0)).map_err(failure)
 }

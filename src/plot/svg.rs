@@ -20,7 +20,7 @@ pub(super) fn render(page: &Page<'_>) -> Result<String> {
         Some(scale) => format!("{:.2}cm", pixels as f32 * scale * CM_PER_PIXEL),
         None => pixels.to_string(),
     };
-    let labels: String = page.labels().iter().map(element).collect();
+    let labels: String = page.labels.iter().map(element).collect();
     // Without `xml:space`, some viewers drop the space after a script.
     Ok(format!(
         "<svg width=\"{}\" height=\"{}\" viewBox=\"0 0 {width} {height}\" \

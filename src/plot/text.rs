@@ -26,9 +26,10 @@ pub(super) static FONT: LazyLock<FontRef<'static>> = LazyLock::new(|| {
 });
 
 /// How a figure reads the strings that it is given.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Notation {
     /// Every character stands for itself.
+    #[default]
     Plain,
     /// `_{…}` is a subscript, and `^{…}` a superscript.
     Scripts,
@@ -74,15 +75,15 @@ pub(super) struct Text {
 impl Text {
     pub fn new(string: &str, notation: Notation) -> Self {
         let mut letters = Vec::new();
-        let mut rest = string;
+        let string = printable(string);
+        let mut rest = string.as_str();
         while let Some(first) = rest.chars().next() {
             let script = leading_script(rest).filter(|_| notation == Notation::Scripts);
             let (rise, part, after) = script.unwrap_or_else(|| {
                 let (part, after) = rest.split_at(first.len_utf8());
                 (0.0, part, after)
             });
-            let characters = part.chars().map(printable);
-            letters.extend(characters.map(|character| Letter { character, rise }));
+            letters.extend(part.chars().map(|character| Letter { character, rise }));
             rest = after;
         }
         Self { letters }

@@ -33,8 +33,8 @@ pub(in crate::plot) fn render(page: &Page<'_>) -> Result<Vec<u8>> {
     content.transform([points, 0.0, 0.0, -points, 0.0, paper.y2]);
     let opacities = draw_shapes(page, &mut content)?;
     let mut subset = Subset::default();
-    for label in page.labels() {
-        write_label(&label, &mut subset, &mut content);
+    for label in &page.labels {
+        write_label(label, &mut subset, &mut content);
     }
 
     let mut pdf = Pdf::new();
