@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::data::Paths;
 use crate::support::error::Result;
-use crate::support::time::{Time, TimeAxis};
+use crate::support::time::Time;
 
 /// Some states in a row, and the windows that lie on them.
 ///
@@ -89,10 +89,12 @@ impl Series {
         let origin = origin.filter(|_| paths.steps() != steps);
         let mut windows = Vec::new();
         for run in runs(paths) {
-            let late = match origin.zip(states.axis()) {
-                Some((origin, times)) => steps_since(origin, times, run.start),
-                None => 0,
-            };
+            let mut late = 0;
+            if let Some((origin, times)) = origin.zip(states.axis())
+                && let Some(spacing) = times.spacing()
+            {
+                late = spacing.steps_between(origin, times.time(run.start, 0));
+            }
             let first = run.start as isize - late.rem_euclid(steps as i64) as isize;
             let starts = (first..run.end as isize).step_by(steps);
             windows.extend(starts.map(|start| Window {
@@ -184,11 +186,4 @@ fn shared_steps(paths: &Paths, path: usize) -> usize {
     };
     let stride = (1..paths.steps()).find(overlaps_from);
     stride.map_or(0, |stride| paths.steps() - stride)
-}
-
-fn steps_since(origin: Time, times: &TimeAxis, place: usize) -> i64 {
-    let spacing = times.spacing();
-    spacing.map_or(0, |spacing| {
-        spacing.steps_between(origin, times.time(place, 0))
-    })
 }

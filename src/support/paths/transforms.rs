@@ -40,11 +40,8 @@ impl Paths {
         let mut values = Vec::with_capacity(self.values().len());
         for path in self.iter() {
             let firsts = path[..self.dim()].iter().cycle();
-            values.extend(
-                path.iter()
-                    .zip(firsts)
-                    .map(|(&value, &first)| relative(value, first)),
-            );
+            let pairs = path.iter().zip(firsts);
+            values.extend(pairs.map(|(&value, &first)| relative(value, first)));
         }
         self.with_values(values)
     }

@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::Path;
 
 use safetensors::SafeTensors;
@@ -137,7 +137,8 @@ struct Reader<'a> {
 impl Reader<'_> {
     /// The whole file, unless its size or its first bytes show that it is foreign.
     fn read_bytes(&self) -> Result<Option<Vec<u8>>> {
-        let unreadable = |error| self.unreadable(error);
+        let name = self.path.display();
+        let unreadable = |error| input!("cannot read {name}: {error}; check the file's name");
         let file = File::open(self.path).map_err(unreadable)?;
         let size = file.metadata().map_err(unreadable)?.len();
 
@@ -194,11 +195,6 @@ impl Reader<'_> {
     fn field<'m>(&self, metadata: &'m Metadata, key: &str) -> Result<&'m str> {
         let value = metadata.get(key).ok_or_else(|| self.foreign())?;
         Ok(value)
-    }
-
-    fn unreadable(&self, error: io::Error) -> Error {
-        let name = self.path.display();
-        input!("cannot read {name}: {error}; check the file's name")
     }
 
     fn foreign(&self) -> Error {
