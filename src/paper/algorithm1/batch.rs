@@ -1,7 +1,5 @@
 //! The batches of one iteration, and their remaining costs.
 
-use candle_core::TensorId;
-
 use crate::paper::coupling::{Coupling, Noise, Tracks};
 use crate::paper::problem::process::draw;
 use crate::paper::problem::{Problem, SIDES};
@@ -21,7 +19,7 @@ pub struct Batch {
     /// What the coupling made them from. It is empty if the coupling did not.
     pub(super) noise: Noise,
     /// The networks that made them, with their activations; or none.
-    networks: Vec<Mlp>,
+    pub(super) networks: Vec<Mlp>,
 }
 
 impl Batch {
@@ -41,17 +39,6 @@ impl Batch {
 
     pub(super) fn check_shape_for(&self, model: &Coupling) -> Result<()> {
         model.check(self.pairs.source(), 0)
-    }
-
-    /// Gives the networks of `model` this batch's activations, where their weights are those that
-    /// made it.
-    pub(super) fn lend_activations(&self, model: &mut Coupling, weights: &[TensorId]) {
-        let networks = model.networks().into_iter().flatten().zip(weights);
-        for ((network, &weights), maker) in networks.zip(&self.networks) {
-            if maker.weights.0.id() == weights {
-                network.recordings = maker.recordings.clone();
-            }
-        }
     }
 
     /// As [`Self::generated`], and keeps the activations.
@@ -149,7 +136,7 @@ impl RemainingCosts {
 
 /// The terms of log qₙ = log qₙ⁽¹⁾ + log qₙ⁽²⁾ + log ℓₙ on a batch, in the problem's units. Each
 /// has one row for each step, with one value for each path. A constant step has zeros.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct StepDensities {
     /// log qₙ⁽¹⁾(Yₙ | Yₙ₋₁).
@@ -158,21 +145,4 @@ pub struct StepDensities {
     pub target: Vec<Vec<f64>>,
     /// log ℓₙ, the copula's term.
     pub copula: Vec<Vec<f64>>,
-}
-
-impl StepDensities {
-    pub(super) fn new(model: &Coupling, batch: &Batch) -> Result<Self> {
-        let of_step = |step: usize| model.step_log_densities(&batch.tracks, step);
-        let mut all = Self::default();
-        for (step, mut terms) in (0..).zip(parallel::try_map(0..model.steps(), of_step)?) {
-            for (side, terms) in model.sides.iter().zip(&mut terms) {
-                side.to_own_units(step, terms);
-            }
-            let [source, target, copula] = terms;
-            all.source.push(source);
-            all.target.push(target);
-            all.copula.push(copula);
-        }
-        Ok(all)
-    }
 }

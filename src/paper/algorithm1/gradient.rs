@@ -1,7 +1,5 @@
 //! An estimate of the objective's gradient, which a user may edit before it is applied.
 
-use std::borrow::Cow;
-
 use crate::support::error::{Result, require};
 
 /// An estimate of ∇J_β, in the order of [`Algorithm1::parameters`](super::Algorithm1::parameters).
@@ -29,11 +27,11 @@ pub struct Gradient {
 
 impl Gradient {
     /// What the update is to follow, after any edits.
-    pub(super) fn direction(&self) -> Result<Cow<'_, [f64]>> {
+    pub(super) fn direction(&self) -> Result<Vec<f64>> {
         // A part that was moved out, as for a log, is not an edit.
         let has_parts = !self.value.is_empty() && !self.penalty.is_empty();
         if self.total != self.unedited || !has_parts {
-            return Ok(Cow::Borrowed(&self.total));
+            return Ok(self.total.clone());
         }
         require!(
             self.value.len() == self.total.len() && self.penalty.len() == self.total.len(),
@@ -42,7 +40,7 @@ impl Gradient {
             self.penalty.len(),
             self.total.len()
         );
-        Ok(Cow::Owned(combined(&self.value, self.beta, &self.penalty)))
+        Ok(combined(&self.value, self.beta, &self.penalty))
     }
 }
 

@@ -53,8 +53,6 @@ pub struct Algorithm1 {
     /// All that a checkpoint holds.
     pub(super) descent: Descent,
     pub(super) features: Arc<Features>,
-    /// The steps at which some state is random. The others have no density.
-    pub(super) random_steps: Vec<usize>,
 }
 
 impl Algorithm1 {
@@ -89,7 +87,6 @@ impl Algorithm1 {
             problem: problem.clone(),
             settings: settings.clone(),
             beta,
-            random_steps: random_steps(&current),
             current,
             descent,
             features: Arc::new(Features::new(Arc::new(both_states), pools)?),
@@ -128,7 +125,14 @@ impl Algorithm1 {
     /// The log-densities at θₖ of any batch, by step and by side.
     pub fn log_densities(&self, batch: &Batch) -> Result<StepDensities> {
         batch.check_shape_for(&self.current)?;
-        StepDensities::new(&self.current, batch)
+        let of_step = |step: usize| self.current.step_log_densities(&batch.tracks, step);
+        let by_step = parallel::try_map(0..self.current.steps(), of_step)?;
+        let term = |k: usize| by_step.iter().map(|terms| terms[k].clone()).collect();
+        Ok(StepDensities {
+            source: term(0),
+            target: term(1),
+            copula: term(2),
+        })
     }
 
     /// Step 3. Fits l̂ₙ(y, y′) = ŵᵀ(1, φₙ(y, y′)) to the auxiliary batch's remaining costs, at the
@@ -143,7 +147,8 @@ impl Algorithm1 {
             ControlVariates::ScoreWeighted => squared_norms(&self.current, auxiliary)?,
         };
         let costs = self.remaining_costs(auxiliary)?;
-        Baseline::fit(&self.features, &costs, &self.random_steps, &weights)
+        let steps = random_steps(&self.current);
+        Baseline::fit(&self.features, &costs, &steps, &weights)
     }
 
     /// Step 4. ĝ = mean of Σₙ (V̂ₙ − l̂ₙ) Ŝₙ − β K̂ₙ. The pathwise estimator replaces the first

@@ -2,6 +2,7 @@
 
 use super::gradient::Gradient;
 use super::learner::Algorithm1;
+use super::model::random_steps;
 use crate::paper::training::{StopReason, Task, Trained, assign};
 use crate::support::error::{Error, Result};
 use crate::support::nn::training_loop::TrainingLoop;
@@ -56,7 +57,7 @@ fn check_progress(learner: &Algorithm1, cold: &Gradient) -> Result<()> {
         return Ok(());
     };
     let first = cold.cost + learner.beta * cold.negative_log_likelihood;
-    let random_values = learner.random_steps.len() * learner.problem.dim();
+    let random_values = random_steps(&learner.current).len() * learner.problem.dim();
     let highest_sound = first + cold.cost.abs() + learner.beta * random_values as f64;
     if last > highest_sound {
         return Err(Error::Diverged(format!(

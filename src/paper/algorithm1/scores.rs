@@ -2,6 +2,7 @@
 
 use candle_core::backprop::GradStore;
 use candle_core::{Tensor, TensorId, Var};
+use itertools::izip;
 
 use super::batch::{Batch, Batches};
 use super::model::{BLOCKS, random_steps};
@@ -42,7 +43,11 @@ impl Scores {
     /// Σₙ Σ_b `weights[n][b]` · Ŝₙ of path b of the generated batch.
     pub fn joint_sum(&self, weights: &[Vec<f64>]) -> Result<Vec<f64>> {
         let model = self.model.on(&self.generated);
-        parallel::in_pool(|| model.joint_sum(&self.generated, weights))
+        let runs = model.runs(&self.generated, weights)?;
+        let mut sum = model.zeros();
+        let add = |run: &Run| model.add_joint(&self.generated, run, &mut sum);
+        parallel::in_pool(|| runs.iter().try_for_each(add))?;
+        Ok(sum)
     }
 
     /// Σₙ Σ_b `weights[n][b]` · ∇ log qₙ⁽¹⁾ of path b of any batch.
@@ -142,10 +147,16 @@ impl Tracked {
         })
     }
 
-    /// The same model for this batch alone. It repeats nothing that sampling has computed.
+    /// The same model for this batch alone. Its networks reuse the batch's activations, where their
+    /// weights are those that made it.
     fn on(&self, batch: &Batch) -> Self {
         let mut model = self.clone();
-        batch.lend_activations(&mut model.coupling, &self.origins);
+        let networks = model.coupling.networks().into_iter().flatten();
+        for (network, &origin, maker) in izip!(networks, &self.origins, &batch.networks) {
+            if maker.weights.0.id() == origin {
+                network.recordings = maker.recordings.clone();
+            }
+        }
         model
     }
 
@@ -170,8 +181,8 @@ impl Tracked {
         check_weights(weights, self.coupling.steps(), batch.count())?;
         let mut steps = random_steps(&self.coupling);
         steps.retain(|&step| weights[step].iter().any(|&weight| weight != 0.0));
-        // A user's block takes one step at a time anyway, and an error can then name that step.
         let most = (SAMPLES_TOGETHER / batch.count()).max(1);
+        // A user's block takes one step at a time.
         let is_own = self.coupling.has_trainable_blocks();
         let together = if is_own { 1 } else { most };
         let run = |steps: &[usize]| {
@@ -185,14 +196,6 @@ impl Tracked {
             })
         };
         steps.chunks(together).map(run).collect()
-    }
-
-    fn joint_sum(&self, batch: &Batch, weights: &[Vec<f64>]) -> Result<Vec<f64>> {
-        let mut sum = self.zeros();
-        for run in self.runs(batch, weights)? {
-            self.add_joint(batch, &run, &mut sum)?;
-        }
-        Ok(sum)
     }
 
     /// log qₙ = log qₙ⁽¹⁾ + log qₙ⁽²⁾ + log ℓₙ(u, v). The graph is cut at the latents u and v, so

@@ -1,12 +1,12 @@
 //! The densities of given pairs of paths.
 
 use candle_core::Tensor;
+use itertools::iproduct;
 
 use super::dependence::{Dependence, both_vary};
 use super::diagonal::Diagonal;
 use super::model::Coupling;
 use super::tape::Tracks;
-use crate::paper::flow::step_by_step;
 use crate::paper::problem::SIDES;
 use crate::support::error::{Result, input, require, within};
 use crate::support::nn::network::mask;
@@ -41,18 +41,26 @@ impl Coupling {
             self.copula,
             Dependence::Diagonal(_) | Dependence::Trainable(_)
         );
-        let mut source = Vec::new();
-        let mut target = Vec::new();
-        let mut copula = Vec::new();
+        // The source's terms, the target's and the copula's, each summed over the steps.
+        let mut sums: [Vec<f64>; 3] = std::array::from_fn(|_| vec![0.0; pairs.count()]);
         for index in 0..pairs.count().div_ceil(self.chunk()) {
+            let start = index * self.chunk();
             let read = |side: usize| self.read(pairs.sides()[side], side, 0, index);
             let tracks = [read(0)?, read(1)?];
-            source.extend(self.side_log_densities(0, &tracks[0])?);
-            target.extend(self.side_log_densities(1, &tracks[1])?);
+            for (side, step) in iproduct!(0..2, 0..self.steps()) {
+                let state = &tracks[side][step];
+                let unused = state.narrow(0, 0, self.dim())?.zeros_like()?;
+                let (_, terms) = self.sides[side].invert(&tracks[side][..step], state, &unused)?;
+                add_scaled(&mut sums[side][start..], 1.0, &terms);
+            }
             if has_joint {
-                copula.extend(self.copula_log_densities(&tracks)?);
+                for step in 0..self.steps() {
+                    let [_, _, terms] = self.step_log_densities(&tracks, step)?;
+                    add_scaled(&mut sums[2][start..], 1.0, &terms);
+                }
             }
         }
+        let [source, target, copula] = sums;
         let of_pair = |k: usize| source[k] + target[k] + copula[k];
         Ok(LogDensities {
             joint: has_joint.then(|| (0..pairs.count()).map(of_pair).collect()),
@@ -61,54 +69,34 @@ impl Coupling {
         })
     }
 
-    fn side_log_densities(&self, side: usize, track: &[Tensor]) -> Result<Vec<f64>> {
-        let mut sums = vec![0.0; track[0].dim(1)?];
-        for (step, state) in track.iter().enumerate() {
-            let unused = state.narrow(0, 0, self.dim())?.zeros_like()?;
-            let (_, log_densities) = self.sides[side].invert(&track[..step], state, &unused)?;
-            add_scaled(&mut sums, 1.0, &log_densities);
-        }
-        Ok(sums)
-    }
-
-    fn copula_log_densities(&self, tracks: &Tracks) -> Result<Vec<f64>> {
-        let mut sums = vec![0.0; tracks[0][0].dim(1)?];
-        for step in 0..self.steps() {
-            add_scaled(&mut sums, 1.0, &self.step_log_densities(tracks, step)?[2]);
-        }
-        Ok(sums)
-    }
-
-    /// Algorithm 1's log q⁽¹⁾, log q⁽²⁾ and log ℓ of each path at one step, in normalised units.
+    /// Algorithm 1's log q⁽¹⁾, log q⁽²⁾ and log ℓ of each path at one step, in the paths' units.
     pub(crate) fn step_log_densities(&self, tracks: &Tracks, step: usize) -> Result<[Vec<f64>; 3]> {
         let source = self.sides[0].invert_steps(&tracks[0], &[step])?;
         let target = self.sides[1].invert_steps(&tracks[1], &[step])?;
         let before = [&source.before, &target.before];
         let copula = self.log_copula(&[step], before, [&source.latent, &target.latent])?;
         Ok([
-            entries(&source.log_density)?,
-            entries(&target.log_density)?,
+            self.sides[0].in_own_units(step, &source.log_density)?,
+            self.sides[1].in_own_units(step, &target.log_density)?,
             entries(&copula)?,
         ])
     }
 
-    /// log ℓ(u, v) as one row, for columns that hold the given steps one after another.
+    /// log ℓ(u, v) as one row, for columns that hold the given steps one after another. A user's
+    /// copula takes just one step.
     pub(crate) fn log_copula(
         &self,
         steps: &[usize],
         before: [&Tensor; 2],
         [u, v]: [&Tensor; 2],
     ) -> Result<Tensor> {
-        let Dependence::Trainable(own) = &self.copula else {
-            return Diagonal::log_density(&self.masked_correlations(steps, before)?, u, v);
-        };
-        let of_step = |step: usize, given: &[Tensor]| {
-            if !both_vary(&self.sides, step) {
-                return Ok([given[0].narrow(0, 0, 1)?.zeros_like()?]);
+        match &self.copula {
+            Dependence::Trainable(own) if both_vary(&self.sides, steps[0]) => {
+                own.log_density(steps[0], before, [u, v])
             }
-            Ok([own.log_density(step, [&given[0], &given[1]], [&given[2], &given[3]])?])
-        };
-        Ok(step_by_step(steps, [before[0], before[1], u, v], of_step)?.remove(0))
+            Dependence::Trainable(_) => Ok(u.narrow(0, 0, 1)?.zeros_like()?),
+            _ => Diagonal::log_density(&self.masked_correlations(steps, before)?, u, v),
+        }
     }
 
     /// The correlation ρₙ(y, y′) that Algorithm 1's copula has learned for each coordinate at step

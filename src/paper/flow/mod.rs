@@ -9,4 +9,4 @@ pub(crate) use coupling_flow::{CouplingFlow, EMBEDDING};
 pub(crate) use side::{Flow, Inverted, Side};
 pub use standalone::{ConditionalFlow, Spline};
 pub use trainable::TrainableSide;
-pub(crate) use trainable::{flipped, step_by_step};
+pub(crate) use trainable::flipped;

@@ -6,7 +6,7 @@ use candle_core::{DType, Device, Tensor};
 use serde::{Deserialize, Serialize};
 
 use super::coupling_flow::CouplingFlow;
-use super::trainable::{TrainableSide, flipped, step_by_step};
+use super::trainable::{TrainableSide, flipped};
 use crate::default_solver::kernel::Triangular;
 use crate::paper::problem::process::Kernel;
 use crate::support::budget::Budget;
@@ -69,6 +69,7 @@ impl Side {
             _ => None,
         }
     }
+
     /// How many past steps of a track the kernel reads.
     pub fn memory(&self) -> usize {
         match &self.flow {
@@ -207,6 +208,7 @@ impl Side {
         self.invert_columns(steps, Tensor::cat(&before, 1)?, &Tensor::cat(&now, 1)?)
     }
 
+    /// The same, from those steps' states. A user's side takes just one step.
     pub fn invert_columns(
         &self,
         steps: &[usize],
@@ -215,12 +217,7 @@ impl Side {
     ) -> Result<Inverted> {
         let (latent, log_density) = match &self.flow {
             Flow::Coupling(flow) => flow.invert(&self.scaling, steps, &before, now)?,
-            Flow::Trainable(own) => {
-                let invert =
-                    |step, given: &[Tensor]| own.invert(&self.scaling, step, &given[0], &given[1]);
-                let both = step_by_step(steps, [&before, now], invert)?;
-                (both[0].clone(), both[1].clone())
-            }
+            Flow::Trainable(own) => own.invert(&self.scaling, steps[0], &before, now)?,
             _ => {
                 return Err(input!(
                     "this side was not made by Algorithm 1; give a finite beta"
@@ -234,11 +231,12 @@ impl Side {
         })
     }
 
-    /// Takes a step's log-densities from normalised units to the user's.
-    pub fn to_own_units(&self, step: usize, log_densities: &mut [f64]) {
+    /// A step's row of log-densities, taken from normalised units to the user's.
+    pub fn in_own_units(&self, step: usize, log_densities: &Tensor) -> Result<Vec<f64>> {
         let varying = (0..self.scaling.dim()).filter(|&i| self.scaling.varies(step, i));
         let log_scale: f64 = varying.map(|i| self.scaling.scale(step, i).ln()).sum();
-        log_densities.iter_mut().for_each(|own| *own -= log_scale);
+        let normalised = entries(log_densities)?;
+        Ok(normalised.iter().map(|own| own - log_scale).collect())
     }
 
     /// The weights that Algorithm 1 trains.
@@ -264,8 +262,7 @@ impl Side {
             let latents = if varies { &inverted.latent } else { fresh };
             rows.push(latents.narrow(0, i, 1)?);
         }
-        let mut log_densities = entries(&inverted.log_density)?;
-        self.to_own_units(step, &mut log_densities);
+        let log_densities = self.in_own_units(step, &inverted.log_density)?;
         Ok((stack(&rows)?, log_densities))
     }
 

@@ -8,7 +8,6 @@ use super::trainable::{TrainableSide, flipped};
 use crate::paper::problem::settings::Algorithm1Settings;
 use crate::support::error::{Result, require, within};
 use crate::support::nn::network::Weights;
-use crate::support::normal::HALF_LOG_TAU;
 use crate::support::ops::{self, SplineMap};
 use crate::support::paths::Paths;
 use crate::support::rng::Rng;
@@ -78,19 +77,20 @@ impl Spline {
 /// state before. It is the flow that Algorithm 1 trains, and starts as the identity.
 ///
 /// States and noise have the shape (paths, dim). The splines bend only within ±5, so states should
-/// be standardised. As a [`TrainableSide`] it also gives its log-density.
+/// be standardised. Its two directions are those of a [`TrainableSide`].
 ///
 /// ```
 /// use bicausal::candle_core::{DType, Device, Tensor};
 /// use bicausal::candle_nn::VarMap;
 /// use bicausal::flow::{ConditionalFlow, seeded};
+/// use bicausal::train::TrainableSide;
 /// let variables = VarMap::new();
 /// let builder = seeded(&variables, DType::F32, 0);
 /// let flow = ConditionalFlow::new(6, 2, &Default::default(), builder)?;
 /// let before = Tensor::zeros((1, 2), DType::F32, &Device::Cpu)?;
 /// let noise = Tensor::new(&[[0.3_f32, -1.0]], &Device::Cpu)?;
-/// let (state, _log_determinant) = flow.forward(1, &before, &noise)?;
-/// let (noise_again, _) = flow.inverse(1, &before, &state)?;
+/// let state = flow.draw(1, &before, &noise)?;
+/// let (noise_again, _log_density) = flow.invert(1, &before, &state)?;
 /// assert!((noise_again - noise)?.abs()?.sum_all()?.to_scalar::<f32>()? < 1e-5);
 /// # Ok::<(), bicausal::Error>(())
 /// ```
@@ -122,30 +122,6 @@ impl ConditionalFlow {
             form,
             units: Scaling::known(vec![0.0; steps * dim], vec![1.0; steps * dim], dim),
         })
-    }
-
-    /// The state that `noise` gives, and log |det ∂state/∂noise| for each path.
-    pub fn forward(
-        &self,
-        step: usize,
-        before: &Tensor,
-        noise: &Tensor,
-    ) -> candle_core::Result<(Tensor, Tensor)> {
-        let state = self.draw(step, before, noise)?;
-        let (_, log_determinant) = self.inverse(step, before, &state)?;
-        Ok((state, log_determinant.neg()?))
-    }
-
-    /// The noise that gives `state`, and log |det ∂noise/∂state| for each path.
-    pub fn inverse(
-        &self,
-        step: usize,
-        before: &Tensor,
-        state: &Tensor,
-    ) -> candle_core::Result<(Tensor, Tensor)> {
-        let (noise, log_density) = self.invert(step, before, state)?;
-        let log_normal = noise.sqr()?.affine(-0.5, -HALF_LOG_TAU)?.sum(1)?;
-        Ok((noise, (log_density - log_normal)?))
     }
 
     /// The flow at the variables' present values, once the arguments are known to suit it.

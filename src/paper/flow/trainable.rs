@@ -34,26 +34,6 @@ pub(crate) fn flipped(matrix: &Tensor) -> Result<Tensor> {
     Ok(matrix.t()?.contiguous()?)
 }
 
-/// Calls `of_step` with each of `steps` and its run of the columns of each input, and joins the
-/// columns of each output.
-pub(crate) fn step_by_step<const INPUTS: usize, const OUTPUTS: usize>(
-    steps: &[usize],
-    inputs: [&Tensor; INPUTS],
-    of_step: impl Fn(usize, &[Tensor]) -> Result<[Tensor; OUTPUTS]>,
-) -> Result<Vec<Tensor>> {
-    let count = inputs[0].dim(1)? / steps.len();
-    let mut outputs = vec![Vec::new(); OUTPUTS];
-    for (place, &step) in steps.iter().enumerate() {
-        let run = |input: &&Tensor| Ok(input.narrow(1, place * count, count)?);
-        let own: Vec<Tensor> = inputs.iter().map(run).collect::<Result<_>>()?;
-        for (runs, output) in outputs.iter_mut().zip(of_step(step, &own)?) {
-            runs.push(output);
-        }
-    }
-    let joined = |runs: &Vec<Tensor>| Ok(Tensor::cat(runs, 1)?);
-    outputs.iter().map(joined).collect()
-}
-
 /// The same methods as [`CouplingFlow`](super::CouplingFlow)'s, at one step.
 impl Own<Arc<dyn TrainableSide>> {
     pub fn generate(&self, step: usize, before: &Tensor, latent: &Tensor) -> Result<Tensor> {
@@ -70,16 +50,16 @@ impl Own<Arc<dyn TrainableSide>> {
         step: usize,
         before: &Tensor,
         state: &Tensor,
-    ) -> Result<[Tensor; 2]> {
+    ) -> Result<(Tensor, Tensor)> {
         if !scaling.is_random(step) {
             let zeros = state.zeros_like()?;
-            return Ok([zeros.clone(), zeros.narrow(0, 0, 1)?]);
+            return Ok((zeros.clone(), zeros.narrow(0, 0, 1)?));
         }
         let state = flipped(state)?;
         let inverted = self.block.invert(step, &flipped(before)?, &state);
         let (noise, log_density) = self.outcome("invert", step, inverted)?;
         self.check("invert", step, &noise, &state, 2)?;
         self.check("invert", step, &log_density, &state, 1)?;
-        Ok([flipped(&noise)?, log_density.unsqueeze(0)?])
+        Ok((flipped(&noise)?, log_density.unsqueeze(0)?))
     }
 }

@@ -18,6 +18,13 @@ fn entries(tensor: &Tensor) -> Vec<f64> {
     tensor.flatten_all().unwrap().to_vec1().unwrap()
 }
 
+/// log |det ∂state/∂noise| = log φ(noise) − log q(state), for each path.
+fn log_determinants(noise: &Tensor, log_density: &Tensor) -> Vec<f64> {
+    let constant = -0.5 * std::f64::consts::TAU.ln();
+    let log_normals = noise.sqr().unwrap().affine(-0.5, constant).unwrap();
+    entries(&(log_normals.sum(1).unwrap() - log_density).unwrap())
+}
+
 #[test]
 fn the_splines_slope_is_its_derivative_and_its_inverse_undoes_it() {
     let spline = Spline::new(5).unwrap();
@@ -75,10 +82,10 @@ fn slow_the_flow_learns_a_conditional_law_with_candle_nns_optimiser() {
     let entropy = 0.5 * (std::f64::consts::TAU * 0.36).ln() + 0.5;
     assert_near(-mean(&entries(&log_density)), entropy, 0.06);
 
-    let (noise, _) = flow.inverse(1, &before, &state).unwrap();
-    let at = |by: f64| flow.forward(1, &before, &(&noise + by).unwrap()).unwrap();
-    let slope = (entries(&at(1e-7).0)[0] - entries(&state)[0]) / 1e-7;
-    assert_near(slope.ln(), entries(&at(0.0).1)[0], 1e-4);
+    let (noise, _) = flow.invert(1, &before, &state).unwrap();
+    let nudged = flow.draw(1, &before, &(&noise + 1e-7).unwrap()).unwrap();
+    let slope = (entries(&nudged)[0] - entries(&state)[0]) / 1e-7;
+    assert_near(slope.ln(), log_determinants(&noise, &log_density)[0], 1e-4);
 }
 
 #[test]
@@ -101,8 +108,8 @@ fn the_flow_inverts_with_the_right_log_determinant_also_far_outside_its_splines(
     let before = random(PATHS, 2, 0);
     for size in [1.0, 4.0, 300.0] {
         let noise = (random(PATHS, 2, 1) * size).unwrap();
-        let (state, log_determinants) = flow.forward(1, &before, &noise).unwrap();
-        let (back, _) = flow.inverse(1, &before, &state).unwrap();
+        let state = flow.draw(1, &before, &noise).unwrap();
+        let (back, log_density) = flow.invert(1, &before, &state).unwrap();
         assert!(squared_distance_between(&entries(&back), &entries(&noise)) < 1e-12);
 
         let state_at = |shift: [f64; 2]| {
@@ -111,7 +118,10 @@ fn the_flow_inverts_with_the_right_log_determinant_also_far_outside_its_splines(
         };
         let rises = |shift: [f64; 2]| moved(&state_at(shift), -1.0, &state_at(shift.map(|by| -by)));
         let [first, second] = [[NUDGE, 0.0], [0.0, NUDGE]].map(rises);
-        for (path, found) in entries(&log_determinants).into_iter().enumerate() {
+        for (path, found) in log_determinants(&back, &log_density)
+            .into_iter()
+            .enumerate()
+        {
             let area =
                 first[2 * path] * second[2 * path + 1] - first[2 * path + 1] * second[2 * path];
             assert_near(found, (area / (2.0 * NUDGE).powi(2)).ln(), 1e-3);
