@@ -7,7 +7,6 @@ use crate::support::error::{Result, input, require, within};
 use crate::support::linalg::Matrix;
 use crate::support::ops::view;
 use crate::support::paths::Paths;
-use crate::support::stats::add_scaled;
 
 /// A weight must be smaller than this, as a path's value is, so that their products stay finite.
 const WEIGHT_BOUND: f64 = 1e60;
@@ -136,7 +135,7 @@ impl Coarsening {
     }
 
     /// Cx for one path, as (coarse steps × channels).
-    fn coarsen(&self, path: &[f64]) -> Matrix {
+    pub(super) fn coarsen(&self, path: &[f64]) -> Matrix {
         let dim = path.len() / self.fine_steps();
         Matrix::product(self.0.view(), view(path, self.fine_steps(), dim))
     }
@@ -156,14 +155,12 @@ impl Coarsening {
         Matrix::from_fn(self.coarse_steps() * dim, self.fine_steps() * dim, entry)
     }
 
-    pub(super) fn projection(&self) -> Projection<'_> {
+    /// Cᵀ (C Cᵀ)⁻¹, which gives the shortest fine path that has a given coarse one.
+    pub(super) fn pseudoinverse(&self) -> Matrix {
         let factor = self.gram_factor();
         let mut lift = self.0.transposed();
         lift.rows_mut().for_each(|row| factor.solve_factored(row));
-        Projection {
-            coarsening: self,
-            lift,
-        }
+        lift
     }
 }
 
@@ -175,20 +172,4 @@ fn block_length(fine_steps: usize, coarse_steps: usize) -> Result<usize> {
          {fine_steps}; cut the paths so that each coarse step covers a whole block"
     );
     Ok(fine_steps / coarse_steps)
-}
-
-/// The orthogonal projection onto the fine paths that have a given coarse path.
-pub(super) struct Projection<'a> {
-    coarsening: &'a Coarsening,
-    /// Cᵀ (C Cᵀ)⁻¹.
-    lift: Matrix,
-}
-
-impl Projection<'_> {
-    /// Moves a path the least distance that makes Cx = y.
-    pub fn apply(&self, path: &mut [f64], wanted: &[f64]) {
-        let mut excess = self.coarsening.coarsen(path);
-        add_scaled(&mut excess.values, -1.0, wanted);
-        add_scaled(path, -1.0, &self.lift.times(&excess).values);
-    }
 }

@@ -10,7 +10,7 @@ use super::unet::UNet;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
 use crate::support::nn::network::sinusoid;
-use crate::support::ops::{entries, pull_back, tensor};
+use crate::support::ops::{entries, flat_gradient, pull_back, tensor};
 use crate::support::stats::{largest_size, mean};
 
 /// Channels that tell the network where in the path it is: a fast and a slow pair of sinusoids.
@@ -44,29 +44,12 @@ pub(super) struct Denoiser {
     pub network: Option<UNet>,
 }
 
-/// A noisy batch as the Gaussian start splits it, or a gradient with respect to those two parts.
+/// A noisy batch as the Gaussian start splits it.
 pub(super) struct Split {
     /// The estimate of x₀.
     pub clean: Matrix,
     /// The estimate of ε.
     pub noise: Matrix,
-}
-
-/// One evaluation of the denoiser.
-pub(super) struct Denoised {
-    /// x̂₀.
-    pub clean: Matrix,
-    /// σ.
-    noise: f64,
-    /// The network's input and its output, kept for a backward pass.
-    correction: Option<(Tensor, Tensor)>,
-}
-
-/// Whether an evaluation is to be differentiated with respect to the noisy paths.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Gradients {
-    Wanted,
-    NotWanted,
 }
 
 impl Denoiser {
@@ -168,70 +151,65 @@ impl Denoiser {
         positions.map(height).collect()
     }
 
-    /// x̂₀ for paths that all have the noise level σ.
-    pub fn denoise(&self, noisy: &Matrix, noise: f64, gradients: Gradients) -> Result<Denoised> {
+    /// x̂₀ for paths x that all have the noise level σ. If a `pull` gives the gradient of log h in
+    /// x̂₀, this adds the guidance σ² ∇ₓ log h.
+    pub fn denoise(
+        &self,
+        noisy: &Matrix,
+        noise: f64,
+        pull: Option<impl Fn(&Matrix) -> Matrix>,
+    ) -> Result<Matrix> {
         let levels = vec![noise; noisy.rows];
         let mut start = self.start(noisy, &levels);
         let mut correction = None;
         if let Some(network) = &self.network {
             let mut input = self.network_input(&start)?;
-            if gradients == Gradients::Wanted {
+            if pull.is_some() {
                 input = Var::from_tensor(&input)?.into_inner();
             }
             let output = network.apply(&input, &levels)?;
             let change = self.to_batch(&entries(&output)?);
             start.clean.add_scaled(self.unit(noise), &change);
-            correction = Some((input, output));
+            correction = Some([input, output]);
         }
-        Ok(Denoised {
-            clean: start.clean,
-            noise,
-            correction,
-        })
+        if let Some(pull) = pull {
+            let guidance = self.pull_back(pull(&start.clean), noise, correction)?;
+            start.clean.add_scaled(noise * noise, &guidance);
+        }
+        Ok(start.clean)
     }
 
-    /// (∂x̂₀/∂x)ᵀ applied to each row of `direction`, at an evaluation whose gradients were wanted.
-    pub fn pull_back(&self, at: &Denoised, mut direction: Matrix) -> Result<Matrix> {
-        let through_network = self.through_network(at, &direction)?;
-        let gains = self.gains(at.noise);
-        for (value, gain) in direction.values.iter_mut().zip(gains.iter().cycle()) {
-            *value *= gain;
-        }
-        if let Some(through_network) = through_network {
-            direction.add_scaled(self.unit(at.noise), &through_network);
-        }
-        Ok(direction)
-    }
-
-    /// The same for the network's output alone, if there is a network.
-    fn through_network(&self, at: &Denoised, direction: &Matrix) -> Result<Option<Matrix>> {
-        let Some((input, output)) = &at.correction else {
-            return Ok(None);
+    /// (∂x̂₀/∂x)ᵀ applied to each row of `direction`. `correction` is the network's input and its
+    /// output.
+    fn pull_back(
+        &self,
+        direction: Matrix,
+        noise: f64,
+        correction: Option<[Tensor; 2]>,
+    ) -> Result<Matrix> {
+        let Matrix { rows, columns, .. } = direction;
+        let gains = self.gains(noise);
+        let mut pulled = Matrix::from_fn(rows, columns, |k, j| direction[(k, j)] * gains[j]);
+        let Some([input, output]) = correction else {
+            return Ok(pulled);
         };
         // Each path's direction is brought near 1 for single precision.
         let size = |row| largest_size(row).max(LEAST_DIRECTION);
         let sizes: Vec<f64> = direction.rows().map(size).collect();
-        let near_one = Matrix::from_fn(direction.rows, direction.columns, |k, j| {
-            direction[(k, j)] / sizes[k]
-        });
+        let near_one = Matrix::from_fn(rows, columns, |k, j| direction[(k, j)] / sizes[k]);
         let series = self.to_series(&near_one);
         let cotangent = tensor(series, self.dim, output.dim(1)?, DType::F32)?;
-        let gradients = pull_back(&[(output.clone(), cotangent)])?;
-        let Some(gradients) = gradients.get(input) else {
-            return Ok(None);
-        };
-        let gradients = entries(gradients)?;
+        let gradients = flat_gradient(&pull_back(&[(output, cotangent)])?, &[input])?;
         let each = direction.values.len();
         let at_clean = self.to_batch(&gradients[..each]);
         let at_noise = self.to_batch(&gradients[each..2 * each]);
 
-        let gains = self.gains(at.noise);
-        let through_start = |k: usize, j: usize| {
+        let through_network = Matrix::from_fn(rows, columns, |k, j| {
             let through_clean = gains[j] * at_clean[(k, j)];
-            let through_noise = (1.0 - gains[j]) / at.noise * at_noise[(k, j)];
+            let through_noise = (1.0 - gains[j]) / noise * at_noise[(k, j)];
             sizes[k] * (through_clean + through_noise)
-        };
-        let pulled = Matrix::from_fn(direction.rows, direction.columns, through_start);
-        Ok(Some(pulled))
+        });
+        pulled.add_scaled(self.unit(noise), &through_network);
+        Ok(pulled)
     }
 }

@@ -3,8 +3,8 @@
 
 use candle_core::{DType, Tensor};
 
-use super::denoiser::Denoiser;
 use super::schedule::noise_at;
+use super::training::Training;
 use super::unet::UNet;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
@@ -27,78 +27,60 @@ const MOST_ROUNDS: usize = 32;
 /// Held-out paths go through the network this many at a time, to keep activations in cache.
 const HELD_OUT_BATCH: usize = 16;
 
-/// The gradient, in the network's weights, of the sum of the losses of `paths`, one a row.
-pub(super) fn gradient(
-    denoiser: &Denoiser,
-    network: &UNet,
-    paths: &Matrix,
-    rng: &mut Rng,
-) -> Result<Vec<f64>> {
-    let mut network = network.clone();
-    let leaves = Weights::track_all(network.weights())?;
-    let Attempt { output, errors } = Attempt::new(denoiser, &network, paths, rng)?;
+impl Training<'_> {
+    /// The gradient, in the network's weights, of the sum of the losses of `paths`, one a row.
+    pub fn gradient(&self, network: &UNet, paths: &Matrix, rng: &mut Rng) -> Result<Vec<f64>> {
+        let mut network = network.clone();
+        let leaves = Weights::track_all(network.weights())?;
+        let (output, errors) = self.attempt(&network, paths, rng)?;
 
-    let slope = |error: &f64| 2.0 * error / paths.columns as f64;
-    let slopes = errors.iter().map(slope).collect();
-    let slopes = tensor(slopes, denoiser.dim, output.dim(1)?, DType::F32)?;
-    flat_gradient(&pull_back(&[(output, slopes)])?, &leaves)
-}
-
-/// Each path's loss, averaged over several noise levels. The noise depends only on the seed, so
-/// two networks are compared on the same.
-pub(super) fn held_out_losses(
-    denoiser: &Denoiser,
-    network: &UNet,
-    paths: &Matrix,
-    seed: u64,
-) -> Result<Vec<f64>> {
-    let rounds = (HELD_OUT_VALUES / paths.values.len().max(1)).clamp(FEWEST_ROUNDS, MOST_ROUNDS);
-    let round = |index: usize| {
-        let mut rng = Rng::new(seed, "held out", index);
-        losses_in_random_order(denoiser, network, paths, &mut rng)
-    };
-    let by_round = parallel::try_map(0..rounds, round)?;
-
-    let mut means = vec![0.0; paths.rows];
-    for losses in by_round {
-        for (mean, loss) in means.iter_mut().zip(losses) {
-            *mean += loss / rounds as f64;
-        }
+        let slope = |error: &f64| 2.0 * error / paths.columns as f64;
+        let slopes = errors.iter().map(slope).collect();
+        let slopes = tensor(slopes, self.denoiser.dim, output.dim(1)?, DType::F32)?;
+        flat_gradient(&pull_back(&[(output, slopes)])?, &leaves)
     }
-    Ok(means)
-}
 
-/// Each path's loss. A path's place in its batch decides its noise level, so they are shuffled.
-fn losses_in_random_order(
-    denoiser: &Denoiser,
-    network: &UNet,
-    paths: &Matrix,
-    rng: &mut Rng,
-) -> Result<Vec<f64>> {
-    let width = paths.columns;
-    let steps = width / denoiser.dim;
-    let mut losses = vec![0.0; paths.rows];
-    for chosen in rng.permutation(paths.rows).chunks(HELD_OUT_BATCH) {
-        let batch = Matrix::from_fn(chosen.len(), width, |k, j| paths[(chosen[k], j)]);
-        let attempt = Attempt::new(denoiser, network, &batch, rng)?;
-        // The errors hold the first channel of every path, then the second, and so on.
-        for (series, &path) in attempt.errors.chunks(steps).zip(chosen.iter().cycle()) {
-            losses[path] += dot(series, series) / width as f64;
+    /// Each held-out path's loss, averaged over several noise levels. The noise depends only on the
+    /// seed, so two networks are compared on the same.
+    pub fn held_out_losses(&self, network: &UNet) -> Result<Vec<f64>> {
+        let values = self.held_out.values.len().max(1);
+        let rounds = (HELD_OUT_VALUES / values).clamp(FEWEST_ROUNDS, MOST_ROUNDS);
+        let round = |index: usize| {
+            let mut rng = Rng::new(self.seed, "held out", index);
+            self.losses_in_random_order(network, &mut rng)
+        };
+        let by_round = parallel::try_map(0..rounds, round)?;
+
+        let mut means = vec![0.0; self.held_out.rows];
+        for losses in by_round {
+            for (mean, loss) in means.iter_mut().zip(losses) {
+                *mean += loss / rounds as f64;
+            }
         }
+        Ok(means)
     }
-    Ok(losses)
-}
 
-/// One try at recovering a batch of paths from their noised copies.
-struct Attempt {
-    /// The network's output, (channels × paths · steps).
-    output: Tensor,
-    /// (x̂₀ − x₀) / unit, laid out as the output.
-    errors: Vec<f64>,
-}
+    /// A path's place in its batch decides its noise level, so the held-out paths are shuffled.
+    fn losses_in_random_order(&self, network: &UNet, rng: &mut Rng) -> Result<Vec<f64>> {
+        let paths = &self.held_out;
+        let width = paths.columns;
+        let steps = self.denoiser.steps();
+        let mut losses = vec![0.0; paths.rows];
+        for chosen in rng.permutation(paths.rows).chunks(HELD_OUT_BATCH) {
+            let batch = Matrix::from_fn(chosen.len(), width, |k, j| paths[(chosen[k], j)]);
+            let (_, errors) = self.attempt(network, &batch, rng)?;
+            // The errors hold the first channel of every path, then the second, and so on.
+            for (series, &path) in errors.chunks(steps).zip(chosen.iter().cycle()) {
+                losses[path] += dot(series, series) / width as f64;
+            }
+        }
+        Ok(losses)
+    }
 
-impl Attempt {
-    fn new(denoiser: &Denoiser, network: &UNet, paths: &Matrix, rng: &mut Rng) -> Result<Self> {
+    /// One try at recovering a batch of paths from their noised copies. It gives the network's
+    /// output, and (x̂₀ − x₀) / unit in the same layout, (channels × paths · steps).
+    fn attempt(&self, network: &UNet, paths: &Matrix, rng: &mut Rng) -> Result<(Tensor, Vec<f64>)> {
+        let denoiser = self.denoiser;
         let levels = noise_levels(paths.rows, rng);
         let clean = paths.times(&denoiser.basis);
         let noisy = Matrix::from_fn(clean.rows, clean.columns, |k, j| {
@@ -115,7 +97,7 @@ impl Attempt {
         });
         let mut errors = denoiser.to_series(&start_errors);
         add_scaled(&mut errors, 1.0, &entries(&output)?);
-        Ok(Self { output, errors })
+        Ok((output, errors))
     }
 }
 

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::batches;
 use super::coarsening::Coarsening;
 use super::denoiser::Denoiser;
 use super::settings::{DiffusionSettings, MAX_WIDTH, Sampler};
@@ -12,7 +11,7 @@ use super::training::Training;
 use super::wrapper::{Wrapper, refuse_to_store};
 use crate::support::autoregression::Linear;
 use crate::support::control::Control;
-use crate::support::error::{Error, Result, require, within};
+use crate::support::error::{Error, Result, require};
 use crate::support::linalg::Matrix;
 use crate::support::parallel;
 use crate::support::paths::Paths;
@@ -22,8 +21,6 @@ use crate::support::units::Scaling;
 
 /// With fewer paths, too few are left to fit to once some are held out.
 pub(crate) const FEWEST_PATHS: usize = 10;
-/// The most paths in one request. It only keeps the arithmetic on their numbers from overflowing.
-const MOST_SAMPLES: usize = 1 << 40;
 /// One path in this many is held out. More judge the network better, and leave less to learn from.
 const HELD_OUT_ONE_IN: usize = 7;
 /// A standard error takes two paths.
@@ -40,8 +37,8 @@ const POOLINGS: [usize; 4] = [0, 2, 8, 64];
 /// A law on paths, learned by denoising score matching.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Diffusion {
-    scaling: Scaling,
-    denoiser: Denoiser,
+    pub(super) scaling: Scaling,
+    pub(super) denoiser: Denoiser,
     #[serde(
         skip_deserializing,
         skip_serializing_if = "Option::is_none",
@@ -179,21 +176,6 @@ impl Diffusion {
             Ok(())
         })?;
         Paths::new(values, self.steps(), self.denoiser.dim)?.with_names(self.names())
-    }
-
-    /// Hands over `count` paths in batches. Each coarse path, if any are `given`, is met by an
-    /// equal run of them.
-    pub(crate) fn stream(
-        &self,
-        count: usize,
-        given: Option<(&Coarsening, &Paths)>,
-        sampler: Sampler,
-        seed: u64,
-        take: impl FnMut(Paths) -> Result<()>,
-    ) -> Result<()> {
-        within("the number of paths", count, 1, MOST_SAMPLES)?;
-        let denoiser = &self.denoiser;
-        batches::stream(&self.scaling, denoiser, count, given, sampler, seed, take)
     }
 }
 

@@ -3,7 +3,7 @@
 //! The guidance takes h(t, x; y) as the density of N(C x̂₀, C Σₜ Cᵀ) at y, with Σₜ = Cov[x₀ | xₜ]
 //! from the Gaussian fit. That is exact for Gaussian data.
 
-use super::denoiser::{Denoiser, Gradients};
+use super::denoiser::Denoiser;
 use super::schedule::{noise_at, rate_at, shrinkage};
 use super::settings::Sampler;
 use crate::support::error::Result;
@@ -117,17 +117,9 @@ impl<'a> Reverse<'a> {
 
     /// E[x₀ | x, y] = x̂₀ + σ² ∇ log h.
     fn estimate(&self, level: usize, noisy: &Matrix, wanted: &Matrix) -> Result<Matrix> {
-        let noise = self.levels[level];
-        let Some(guide) = &self.guide else {
-            let denoised = self.denoiser.denoise(noisy, noise, Gradients::NotWanted)?;
-            return Ok(denoised.clean);
-        };
-        let denoised = self.denoiser.denoise(noisy, noise, Gradients::Wanted)?;
-        let pull = guide.pull(&guide.factors[level], &denoised.clean, wanted);
-        let guidance = self.denoiser.pull_back(&denoised, pull)?;
-        let mut clean = denoised.clean;
-        clean.add_scaled(noise * noise, &guidance);
-        Ok(clean)
+        let guide = self.guide.as_ref();
+        let pull = guide.map(|own| |clean: &Matrix| own.pull(&own.factors[level], clean, wanted));
+        self.denoiser.denoise(noisy, self.levels[level], pull)
     }
 }
 
@@ -156,20 +148,18 @@ struct Guide {
 impl Guide {
     fn new(denoiser: &Denoiser, constraint: &Matrix, levels: &[f64]) -> Self {
         let constraint = constraint.times(&denoiser.basis);
-        let factor = |noise| Self::factor(&constraint, &denoiser.variances, noise);
+        // In the denoiser's basis Σₜ is diagonal, with the entries 1 / (1 / λ + 1 / σ²).
+        let factor = |noise: f64| {
+            let weighted = Matrix::from_fn(constraint.rows, constraint.columns, |i, j| {
+                constraint[(i, j)] / (denoiser.variances[j].recip() + noise.powi(-2))
+            });
+            weighted.times_transposed(&constraint).cholesky()
+        };
         Self {
             factors: levels.iter().copied().map(factor).collect(),
             prior_factor: factor(f64::INFINITY),
             constraint,
         }
-    }
-
-    /// In the denoiser's basis Σₜ is diagonal, with the entries 1 / (1 / λ + 1 / σ²).
-    fn factor(constraint: &Matrix, variances: &[f64], noise: f64) -> Matrix {
-        let weighted = Matrix::from_fn(constraint.rows, constraint.columns, |i, j| {
-            constraint[(i, j)] / (variances[j].recip() + noise.powi(-2))
-        });
-        weighted.times_transposed(constraint).cholesky()
     }
 
     /// Cᵀ (C Σₜ Cᵀ)⁻¹ (y − Cx) for each path x and its condition y, given the `factor` for Σₜ.

@@ -4,7 +4,6 @@ use candle_core::DType;
 use serde::{Deserialize, Serialize};
 
 use super::denoiser::Denoiser;
-use super::loss;
 use super::settings::DiffusionSettings;
 use super::unet::UNet;
 use crate::paper::problem::settings::Schedule;
@@ -156,7 +155,7 @@ impl Training<'_> {
         let part_gradient = |part: usize| {
             let mut rng = Rng::new(self.seed, "diffusion batch", iteration * parts + part);
             let paths = self.draw_paths((batch + part) / parts, &mut rng);
-            loss::gradient(self.denoiser, network, &paths, &mut rng)
+            self.gradient(network, &paths, &mut rng)
         };
         let by_part = parallel::try_map(0..parts, part_gradient)?;
 
@@ -198,10 +197,6 @@ impl Training<'_> {
             };
         }
         Ok(())
-    }
-
-    fn held_out_losses(&self, network: &UNet) -> Result<Vec<f64>> {
-        loss::held_out_losses(self.denoiser, network, &self.held_out, self.seed)
     }
 }
 

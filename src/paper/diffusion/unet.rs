@@ -82,16 +82,23 @@ impl UNet {
         builder.entrance(widths[0], outputs)?;
         for level in 0..widths.len() {
             builder.residual_blocks(settings.blocks)?;
-            builder.down(*widths.get(level + 1).unwrap_or(&coarsest))?;
+            builder.layers.push(Layer::Keep);
+            let next_width = *widths.get(level + 1).unwrap_or(&coarsest);
+            builder.convolution(Layer::Down, RESAMPLING_TAPS, next_width, 1.0)?;
         }
         builder.attention_block(settings.heads)?;
         builder.residual_blocks(1)?;
         for &width in widths.iter().rev() {
-            builder.up(width)?;
+            builder.convolution(Layer::Up, RESAMPLING_TAPS, width, 1.0)?;
             builder.residual_blocks(settings.blocks)?;
         }
         builder.exit(outputs)?;
-        builder.finish()
+        let neutral = vec![0.0; builder.modulations];
+        Ok(Self {
+            layers: builder.layers,
+            kernels: builder.kernels,
+            levels: Mlp::new(EMBEDDING, LEVELS_WIDTH, neutral, rng)?,
+        })
     }
 
     pub fn weights(&mut self) -> impl Iterator<Item = &mut Weights> {
@@ -101,15 +108,43 @@ impl UNet {
     /// `input` is (channels × paths · length), and `noise` has each path's σ.
     pub fn apply(&self, input: &Tensor, noise: &[f64]) -> Result<Tensor> {
         let embedding = embed_noise(noise, input.dtype())?;
-        let mut pass = Forward {
-            paths: noise.len(),
-            kept: Vec::new(),
-            kernels: &self.kernels,
-            levels: self.levels.apply(&[embedding], None)?,
-            levels_used: 0,
+        // Every `Activate`'s scales and shifts, one column a path.
+        let levels = self.levels.apply(&[embedding], None)?;
+        let mut levels_used = 0;
+        let mut kernels = &self.kernels[..];
+        let mut convolve_next = |form: Convolution, x: &Tensor, add: Option<Tensor>| {
+            let kernel = kernels[0].0.to_dtype(x.dtype())?;
+            kernels = &kernels[1..];
+            convolve(form, x, &kernel, add.as_ref())
         };
-        let through = |activations: Tensor, &layer: &Layer| pass.apply(layer, &activations);
-        self.layers.iter().try_fold(input.clone(), through)
+
+        let mut kept: Vec<Tensor> = Vec::new();
+        let mut x = input.clone();
+        for &layer in &self.layers {
+            let length = x.dim(1)? / noise.len();
+            match layer {
+                Layer::Keep => kept.push(x.clone()),
+                Layer::Activate => {
+                    let rows = 2 * x.dim(0)?;
+                    x = modulate(&x, &levels.narrow(0, levels_used, rows)?)?;
+                    levels_used += rows;
+                }
+                Layer::Attend(heads) => x = attention(&x, heads, length)?,
+                Layer::Convolve(taps) => x = convolve_next(same_length(taps, length), &x, None)?,
+                Layer::Merge(taps) => x = convolve_next(same_length(taps, length), &x, kept.pop())?,
+                Layer::Down => x = convolve_next(halving(length), &x, None)?,
+                Layer::Up => {
+                    // The length to return to, which may be odd, is that of what was kept.
+                    let full_length = kept.last().unwrap_or(&x).dim(1)? / noise.len();
+                    let doubling = Convolution {
+                        transposed: true,
+                        ..halving(full_length)
+                    };
+                    x = convolve_next(doubling, &x, kept.pop())?;
+                }
+            }
+        }
+        Ok(x)
     }
 }
 
@@ -166,28 +201,10 @@ impl Builder<'_> {
         self.convolution(Layer::Merge(1), 1, width, RESIDUAL_GAIN)
     }
 
-    fn down(&mut self, width: usize) -> Result<()> {
-        self.layers.push(Layer::Keep);
-        self.convolution(Layer::Down, RESAMPLING_TAPS, width, 1.0)
-    }
-
-    fn up(&mut self, width: usize) -> Result<()> {
-        self.convolution(Layer::Up, RESAMPLING_TAPS, width, 1.0)
-    }
-
     /// The last layer starts at zero.
     fn exit(&mut self, outputs: usize) -> Result<()> {
         self.activate();
         self.convolution(Layer::Convolve(TAPS), TAPS, outputs, 0.0)
-    }
-
-    fn finish(self) -> Result<UNet> {
-        let neutral = vec![0.0; self.modulations];
-        Ok(UNet {
-            layers: self.layers,
-            kernels: self.kernels,
-            levels: Mlp::new(EMBEDDING, LEVELS_WIDTH, neutral, self.rng)?,
-        })
     }
 
     fn activate(&mut self) {
@@ -215,64 +232,6 @@ impl Builder<'_> {
         let kernel = Weights::new([matrix, bias].concat(), DType::F32)?;
         self.kernels.push(kernel);
         Ok(())
-    }
-}
-
-/// One pass through the layers.
-struct Forward<'a> {
-    paths: usize,
-    /// The activations that wait for a `Merge` or an `Up`.
-    kept: Vec<Tensor>,
-    /// The kernels of the layers still to come.
-    kernels: &'a [Weights],
-    /// Every `Activate`'s scales and shifts, one column a path.
-    levels: Tensor,
-    /// How many of those rows the layers so far have taken.
-    levels_used: usize,
-}
-
-impl Forward<'_> {
-    fn apply(&mut self, layer: Layer, x: &Tensor) -> Result<Tensor> {
-        let length = x.dim(1)? / self.paths;
-        match layer {
-            Layer::Keep => {
-                self.kept.push(x.clone());
-                Ok(x.clone())
-            }
-            Layer::Activate => self.activate(x),
-            Layer::Attend(heads) => attention(x, heads, length),
-            Layer::Convolve(taps) => self.convolve(same_length(taps, length), x, None),
-            Layer::Merge(taps) => {
-                let kept = self.kept.pop();
-                self.convolve(same_length(taps, length), x, kept.as_ref())
-            }
-            Layer::Down => self.convolve(halving(length), x, None),
-            Layer::Up => self.up(x),
-        }
-    }
-
-    fn activate(&mut self, x: &Tensor) -> Result<Tensor> {
-        let rows = 2 * x.dim(0)?;
-        let own_levels = self.levels.narrow(0, self.levels_used, rows)?;
-        self.levels_used += rows;
-        modulate(x, &own_levels)
-    }
-
-    /// The length to return to, which may be odd, is that of what was kept.
-    fn up(&mut self, x: &Tensor) -> Result<Tensor> {
-        let kept = self.kept.pop();
-        let full_length = kept.as_ref().unwrap_or(x).dim(1)? / self.paths;
-        let doubling = Convolution {
-            transposed: true,
-            ..halving(full_length)
-        };
-        self.convolve(doubling, x, kept.as_ref())
-    }
-
-    fn convolve(&mut self, form: Convolution, x: &Tensor, add: Option<&Tensor>) -> Result<Tensor> {
-        let kernel = self.kernels[0].0.to_dtype(x.dtype())?;
-        self.kernels = &self.kernels[1..];
-        convolve(form, x, &kernel, add)
     }
 }
 
