@@ -3,10 +3,11 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use itertools::iproduct;
 use rayon::prelude::*;
 
 use super::doubt::Doubt;
-use super::finite::{FiniteProcess, NodePair};
+use super::finite::{FiniteProcess, NodePair, ROOTS};
 use super::inner_problem::InnerProblem;
 use super::limits::{check_size, stored_steps};
 use super::transport::{Flow, Simplex, Total, monotone};
@@ -40,11 +41,8 @@ pub(crate) struct Workspace {
     doubt: Doubt,
 }
 
-/// Where the optimal plan goes from one pair of nodes.
-pub(crate) struct Move {
-    pub to: NodePair,
-    pub probability: f64,
-}
+/// A pair of nodes that the optimal plan goes to, and the probability that it does.
+pub(crate) type Move = (NodePair, f64);
 
 /// Solves the bi-causal problem exactly. On two trees this is the nested distance, without its
 /// root.
@@ -102,10 +100,7 @@ impl ExactSolution {
         if let Some(row) = self.stored_row(step, source_node) {
             return Ok(row[target_node]);
         }
-        let pair = NodePair {
-            source: source_node,
-            target: target_node,
-        };
+        let pair = (source_node, target_node);
         self.compute_value(step, pair, &mut Workspace::default())
     }
 
@@ -163,7 +158,7 @@ impl ExactSolution {
     ) -> Result<()> {
         let entries = row.par_iter_mut().enumerate();
         entries.try_for_each_init(Workspace::default, |workspace, (target, value)| {
-            *value = self.compute_value(step, NodePair { source, target }, workspace)?;
+            *value = self.compute_value(step, (source, target), workspace)?;
             if workspace.doubt != Doubt::default() {
                 let mut doubt = doubt.lock().unwrap_or_else(PoisonError::into_inner);
                 doubt.include(std::mem::take(&mut workspace.doubt));
@@ -174,7 +169,7 @@ impl ExactSolution {
 
     fn solve_root(&mut self) -> Result<()> {
         let mut workspace = Workspace::default();
-        let mean = self.least_mean(0, NodePair::ROOT, &mut workspace)?;
+        let mean = self.least_mean(0, ROOTS, &mut workspace)?;
         self.cost = workspace.doubt.value_of(mean);
         self.doubt.include(workspace.doubt);
         Ok(())
@@ -218,18 +213,23 @@ impl ExactSolution {
     }
 
     #[inline]
-    fn stage_cost_at(&self, step: usize, pair: NodePair) -> Result<f64> {
-        let source = self.source.state(step, pair.source);
-        let target = self.target.state(step, pair.target);
+    pub(crate) fn stage_cost_at(&self, step: usize, (source, target): NodePair) -> Result<f64> {
+        let source = self.source.state(step, source);
+        let target = self.target.state(step, target);
         self.stage_cost.checked(step, source, target)
     }
 
     #[inline]
-    fn only_children(&self, step: usize, parents: NodePair) -> Option<NodePair> {
-        Some(NodePair {
-            source: self.source.layers[step].only_child(parents.source)?,
-            target: self.target.layers[step].only_child(parents.target)?,
-        })
+    fn only_children(&self, step: usize, (source, target): NodePair) -> Option<NodePair> {
+        let source = self.source.layers[step].only_child(source)?;
+        let target = self.target.layers[step].only_child(target)?;
+        Some((source, target))
+    }
+
+    /// Every pair of nodes before `step`, in order of the source's node first.
+    pub(crate) fn parents(&self, step: usize) -> impl Iterator<Item = NodePair> {
+        let sources = self.source.layers[step].parent_count();
+        iproduct!(0..sources, 0..self.target.layers[step].parent_count())
     }
 
     /// The cost's power, if the monotone plan is known to be optimal at this step.
@@ -282,8 +282,7 @@ impl ExactSolution {
                 continue;
             }
             for &target in targets {
-                let pair = NodePair { source, target };
-                let value = self.compute_value(problem.step, pair, workspace)?;
+                let value = self.compute_value(problem.step, (source, target), workspace)?;
                 workspace.costs.push(value);
             }
         }
@@ -310,11 +309,8 @@ impl ExactSolution {
             })?;
             flows = workspace.simplex.flows(marginals);
         }
-        let as_move = |flow: Flow| Move {
-            to: problem.children(flow),
-            probability: marginals.probability(flow),
-        };
+        let as_move = |flow: Flow| (problem.children(flow), marginals.probability(flow));
         let moves = flows.into_iter().map(as_move);
-        Ok(moves.filter(|one| one.probability > 0.0).collect())
+        Ok(moves.filter(|&(_, chance)| chance > 0.0).collect())
     }
 }

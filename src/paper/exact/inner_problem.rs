@@ -22,12 +22,12 @@ impl<'a> InnerProblem<'a> {
         source: &'a FiniteProcess,
         target: &'a FiniteProcess,
         step: usize,
-        parents: NodePair,
+        (source_parent, target_parent): NodePair,
     ) -> Self {
         let source_layer = &source.layers[step];
         let target_layer = &target.layers[step];
-        let source_kernel = source_layer.kernel(parents.source);
-        let target_kernel = target_layer.kernel(parents.target);
+        let source_kernel = source_layer.kernel(source_parent);
+        let target_kernel = target_layer.kernel(target_parent);
         Self {
             step,
             source_children: source_kernel.children,
@@ -45,10 +45,8 @@ impl<'a> InnerProblem<'a> {
     /// The two nodes that a flow joins.
     #[inline]
     pub fn children<Amount>(&self, flow: Flow<Amount>) -> NodePair {
-        NodePair {
-            source: self.source_children[flow.row],
-            target: self.target_children[flow.column],
-        }
+        let source = self.source_children[flow.row];
+        (source, self.target_children[flow.column])
     }
 
     /// If one side does not branch there is just one plan: the other side's probabilities.
@@ -87,8 +85,8 @@ impl<'a> InnerProblem<'a> {
 
     #[inline]
     fn power_of_gap<Amount>(&self, flow: Flow<Amount>, power: f64) -> f64 {
-        let pair = self.children(flow);
-        let gap = self.source_states[pair.source] - self.target_states[pair.target];
+        let (source, target) = self.children(flow);
+        let gap = self.source_states[source] - self.target_states[target];
         power_of(gap, power)
     }
 }

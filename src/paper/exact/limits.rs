@@ -3,6 +3,7 @@
 use super::finite::{FiniteProcess, Layer};
 use crate::paper::problem::process::Process;
 use crate::support::error::{Error, Result};
+use crate::support::stats::{dot, largest_size};
 
 /// The most work, in units of one entry of a cost matrix: a quarter of an hour on two cores.
 const MAX_WORK: f64 = 2e11;
@@ -47,7 +48,6 @@ pub(super) fn stored_steps(source: &FiniteProcess, target: &FiniteProcess) -> Ve
 }
 
 /// Sums over one layer's parents, of their numbers of children.
-#[derive(Default)]
 struct Branching {
     parents: f64,
     children: f64,
@@ -57,15 +57,13 @@ struct Branching {
 
 impl Branching {
     fn of(layer: &Layer) -> Self {
-        let mut sums = Self::default();
-        for kernel in layer.kernels() {
-            let children = kernel.children.len() as f64;
-            sums.parents += 1.0;
-            sums.children += children;
-            sums.squares += children * children;
-            sums.most = sums.most.max(children);
+        let counts = Vec::from_iter(layer.kernels().map(|own| own.children.len() as f64));
+        Self {
+            parents: counts.len() as f64,
+            children: counts.iter().sum(),
+            squares: dot(&counts, &counts),
+            most: largest_size(&counts),
         }
-        sums
     }
 }
 
@@ -84,6 +82,7 @@ impl Workload {
     fn is_affordable(&self) -> bool {
         self.work <= MAX_WORK && self.cells <= MAX_CELLS
     }
+
     fn of(source: &FiniteProcess, target: &FiniteProcess, ends_monotone: bool) -> Self {
         let work_per_entry = 1.0 + source.dim() as f64 / COORDINATES_PER_UNIT;
         let mut total = Self::default();
@@ -132,13 +131,11 @@ pub(super) fn check_size(
 /// Refuses a hedge that would not finish or fit. It needs the simplex at the last step too.
 pub(super) fn check_hedge_size(source: &FiniteProcess, target: &FiniteProcess) -> Result<()> {
     let load = Workload::of(source, target, false);
-    let Workload {
-        outcomes, cells, ..
-    } = load;
     let most_outcomes = (MAX_HEDGE_VALUES / source.dim() as f64).floor();
-    let fault = if outcomes > most_outcomes {
-        format!("{outcomes} rows, past the limit of {most_outcomes}")
+    let fault = if load.outcomes > most_outcomes {
+        format!("{} rows, past the limit of {most_outcomes}", load.outcomes)
     } else if !load.is_affordable() {
+        let cells = load.cells;
         format!("inner problems of up to {cells:.1e} entries, too many to solve")
     } else {
         return Ok(());

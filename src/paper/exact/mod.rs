@@ -19,7 +19,7 @@ pub use finite::FiniteProcess;
 pub use finite_coupling::{Causality, FiniteCoupling, Violation};
 pub use gaussian_process::GaussianProcess;
 pub use hedge::{Claim, Claims, Hedge, Outcome};
+pub(super) use induction::Workspace;
 pub use induction::{ExactSolution, backward_induction, backward_induction_with};
 pub use ordinary::ordinary_transport;
 pub use plan::{Plan, Transition};
-pub(super) use {finite::NodePair, induction::Workspace};

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::finite::{Edge, FiniteProcess, Layer, NodePair};
+use super::finite::{Edge, FiniteProcess, Layer, NodePair, ROOTS};
 use super::finite_coupling::FiniteCoupling;
 use super::induction::{ExactSolution, Move, Workspace};
 use super::transport::Precision;
@@ -44,7 +44,7 @@ impl ExactSolution {
         let mut layers = Vec::new();
         let mut pairs: Vec<Vec<NodePair>> = Vec::new();
         for step in 0..self.source.steps() {
-            let parents = pairs.last().map_or(&[NodePair::ROOT][..], Vec::as_slice);
+            let parents = pairs.last().map_or(&[ROOTS][..], Vec::as_slice);
             let moves = self.moves_of_each(step, parents)?;
             let reached = destinations(&moves);
             let states = self.joint_states(step, &reached);
@@ -71,9 +71,9 @@ impl ExactSolution {
 
     fn joint_states(&self, step: usize, pairs: &[NodePair]) -> Vec<f64> {
         let mut states = Vec::new();
-        for pair in pairs {
-            states.extend(self.source.state(step, pair.source));
-            states.extend(self.target.state(step, pair.target));
+        for &(source, target) in pairs {
+            states.extend(self.source.state(step, source));
+            states.extend(self.target.state(step, target));
         }
         states
     }
@@ -81,7 +81,7 @@ impl ExactSolution {
 
 /// The pairs that the moves lead to, once each and in rising order.
 fn destinations(moves: &[Vec<Move>]) -> Vec<NodePair> {
-    let all = moves.iter().flatten().map(|one| one.to);
+    let all = moves.iter().flatten().map(|&(to, _)| to);
     all.sorted_unstable().dedup().collect()
 }
 
@@ -89,10 +89,10 @@ fn destinations(moves: &[Vec<Move>]) -> Vec<NodePair> {
 fn edges(moves: &[Vec<Move>], reached: &[NodePair]) -> Vec<Edge> {
     let mut edges = Vec::new();
     for (parent, moves) in moves.iter().enumerate() {
-        edges.extend(moves.iter().map(|one| Edge {
+        edges.extend(moves.iter().map(|&(to, weight)| Edge {
             parent,
-            child: reached.partition_point(|&pair| pair < one.to),
-            weight: one.probability,
+            child: reached.partition_point(|&pair| pair < to),
+            weight,
         }));
     }
     edges
@@ -137,11 +137,11 @@ impl Plan {
         for (step, layer) in self.joint.layers.iter().enumerate() {
             let before = step.checked_sub(1);
             for (parent, kernel) in layer.kernels().enumerate() {
-                let from = before.map(|before| self.pairs[before][parent].into());
+                let from = before.map(|before| self.pairs[before][parent]);
                 all.extend(kernel.outcomes().map(|(child, probability)| Transition {
                     step,
                     from,
-                    to: self.pairs[step][child].into(),
+                    to: self.pairs[step][child],
                     probability,
                     mass: parent_masses[step][parent] * probability,
                 }));

@@ -1,8 +1,10 @@
 //! The KL relaxation (section 3) between two finite processes, with nothing estimated.
 
-use super::choice::{Choice, Stakes, softmax};
+use itertools::iproduct;
+
+use super::choice::{Choice, softmax};
 use super::objective::Objective;
-use crate::paper::exact::{ExactSolution, FiniteProcess, NodePair, Workspace, backward_induction};
+use crate::paper::exact::{ExactSolution, FiniteProcess, Workspace, backward_induction};
 use crate::paper::problem::Cost;
 use crate::paper::problem::process::Process;
 use crate::support::error::{Error, Result, check_parameters, positive};
@@ -52,11 +54,11 @@ impl RelaxedChains {
         check_size(source, target)?;
         let optimum = backward_induction(source, target, cost)?;
         let steps = || 0..source.steps();
-        let costs = steps().map(|step| stage_costs(source, target, cost, step));
+        let costs = steps().map(|step| stage_costs(&optimum, step));
         let start = steps().map(|step| blurred_kernel(&optimum, step));
         Ok(Self {
             beta,
-            choices: choices(source, target, beta),
+            choices: choices(&optimum, beta),
             costs: costs.collect::<Result<_>>()?,
             start: start.collect::<Result<_>>()?,
         })
@@ -91,11 +93,8 @@ impl RelaxedChains {
         let mut gradient = Vec::new();
         for (step, kernel) in kernels.iter().enumerate() {
             for (pair, q) in kernel.iter().enumerate() {
-                let stakes = Stakes {
-                    mass: masses[step][pair],
-                    values: &remaining[step],
-                };
-                let slopes = self.choices[step][pair].slopes(q, stakes);
+                let mass = masses[step][pair];
+                let slopes = self.choices[step][pair].slopes(q, mass, &remaining[step]);
                 gradient.extend(slopes.iter().zip(q).map(|(slope, q)| slope * q));
             }
         }
@@ -127,8 +126,7 @@ impl RelaxedChains {
     pub fn statewise_value(&self) -> f64 {
         let (least, _) = self.recurse(|step, pair, values| {
             let mut q = self.start[step][pair].clone();
-            let stakes = Stakes { mass: 1.0, values };
-            self.choices[step][pair].improve(&mut q, stakes, STEPS_TO_CONVERGE)
+            self.choices[step][pair].improve(&mut q, 1.0, values, STEPS_TO_CONVERGE)
         });
         least
     }
@@ -139,7 +137,7 @@ impl RelaxedChains {
         self.recurse(|step, pair, values| {
             let q = &mut kernels[step][pair];
             let mass = masses[step][pair];
-            self.choices[step][pair].improve(q, Stakes { mass, values }, STEPS_PER_SWEEP);
+            self.choices[step][pair].improve(q, mass, values, STEPS_PER_SWEEP);
             dot(q, values)
         });
     }
@@ -213,17 +211,17 @@ fn check_size(source: &FiniteProcess, target: &FiniteProcess) -> Result<()> {
     Ok(())
 }
 
-fn choices(source: &FiniteProcess, target: &FiniteProcess, beta: f64) -> Vec<Vec<Choice>> {
+fn choices(optimum: &ExactSolution, beta: f64) -> Vec<Vec<Choice>> {
+    let ExactSolution { source, target, .. } = optimum;
     let source_masses = source.parent_probabilities();
     let target_masses = target.parent_probabilities();
     let mut all = Vec::new();
     for step in 0..source.steps() {
-        let all_parents = NodePair::parents(&source.layers[step], &target.layers[step]);
-        let choices = all_parents.map(|parents| Choice {
+        let choices = optimum.parents(step).map(|(own, other)| Choice {
             beta,
-            weight: source_masses[step][parents.source] * target_masses[step][parents.target],
-            source_law: dense_law(source, step, parents.source),
-            target_law: dense_law(target, step, parents.target),
+            weight: source_masses[step][own] * target_masses[step][other],
+            source_law: dense_law(source, step, own),
+            target_law: dense_law(target, step, other),
         });
         all.push(choices.collect());
     }
@@ -239,18 +237,10 @@ fn dense_law(process: &FiniteProcess, step: usize, parent: usize) -> Vec<f64> {
     law
 }
 
-fn stage_costs(
-    source: &FiniteProcess,
-    target: &FiniteProcess,
-    cost: &Cost,
-    step: usize,
-) -> Result<Vec<f64>> {
-    let stage_cost = |pair: NodePair| {
-        let source_state = source.state(step, pair.source);
-        cost.checked(step, source_state, target.state(step, pair.target))
-    };
-    let pairs = NodePair::all(source.nodes(step), target.nodes(step));
-    pairs.map(stage_cost).collect()
+fn stage_costs(optimum: &ExactSolution, step: usize) -> Result<Vec<f64>> {
+    let pairs = iproduct!(0..optimum.source.nodes(step), 0..optimum.target.nodes(step));
+    let cost = |pair| optimum.stage_cost_at(step, pair);
+    pairs.map(cost).collect()
 }
 
 /// The optimal plan's kernel into `step`, with a little mass on every pair of nodes.
@@ -258,10 +248,10 @@ fn blurred_kernel(optimum: &ExactSolution, step: usize) -> Result<Vec<Vec<f64>>>
     let width = optimum.target.nodes(step);
     let mut workspace = Workspace::default();
     let mut kernel = Vec::new();
-    for parents in NodePair::parents(&optimum.source.layers[step], &optimum.target.layers[step]) {
+    for parents in optimum.parents(step) {
         let mut weights = vec![BLUR; optimum.source.nodes(step) * width];
-        for one in optimum.moves(step, parents, &mut workspace)? {
-            weights[one.to.source * width + one.to.target] += one.probability;
+        for ((source, target), probability) in optimum.moves(step, parents, &mut workspace)? {
+            weights[source * width + target] += probability;
         }
         let logits = Vec::from_iter(weights.iter().map(|weight| weight.ln()));
         kernel.push(softmax(&logits));

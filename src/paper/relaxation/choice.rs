@@ -1,6 +1,7 @@
 //! The relaxed problem at one pair of nodes: choosing the joint law q of the next pair.
 //!
-//! Every law here is a matrix with a row for each of the source's next nodes.
+//! Every law here is a matrix with a row for each of the source's next nodes. `mass` is the pair's
+//! probability under the coupling, and `values` has the remaining cost from each next pair.
 
 use itertools::iproduct;
 
@@ -29,15 +30,6 @@ pub(super) struct Choice {
     pub target_law: Vec<f64>,
 }
 
-/// What the transport cost at one pair of nodes asks of q.
-#[derive(Clone, Copy)]
-pub(super) struct Stakes<'a> {
-    /// The pair's probability under the coupling.
-    pub mass: f64,
-    /// The remaining cost from each next pair.
-    pub values: &'a [f64],
-}
-
 impl Choice {
     fn source_marginal(&self, q: &[f64]) -> Vec<f64> {
         let rows = q.chunks(self.target_law.len());
@@ -62,31 +54,31 @@ impl Choice {
     }
 
     /// mass · ⟨q, values⟩ + β · penalty, which is convex in q.
-    fn objective(&self, q: &[f64], stakes: Stakes) -> f64 {
-        stakes.mass * dot(q, stakes.values) + self.beta * self.penalty(q)
+    fn objective(&self, q: &[f64], mass: f64, values: &[f64]) -> f64 {
+        mass * dot(q, values) + self.beta * self.penalty(q)
     }
 
     /// The objective's derivative in each logit of q, divided by that entry of q.
-    pub fn slopes(&self, q: &[f64], stakes: Stakes) -> Vec<f64> {
+    pub fn slopes(&self, q: &[f64], mass: f64, values: &[f64]) -> Vec<f64> {
         let source_ratios = ratios(&self.source_law, self.source_marginal(q));
         let target_ratios = ratios(&self.target_law, self.target_marginal(q));
-        let mean = dot(q, stakes.values);
+        let mean = dot(q, values);
         let slope = |((source_ratio, target_ratio), value): ((&f64, &f64), &f64)| {
             let shortfall = source_ratio + target_ratio - 2.0;
-            stakes.mass * (value - mean) - self.beta * self.weight * shortfall
+            mass * (value - mean) - self.beta * self.weight * shortfall
         };
         let pairs = iproduct!(&source_ratios, &target_ratios);
-        pairs.zip(stakes.values).map(slope).collect()
+        pairs.zip(values).map(slope).collect()
     }
 
     /// Lowers the objective by mirror descent with a line search, and returns its value.
-    pub fn improve(&self, q: &mut Vec<f64>, stakes: Stakes, iterations: usize) -> f64 {
-        let scale = stakes.mass + self.beta * self.weight;
+    pub fn improve(&self, q: &mut Vec<f64>, mass: f64, values: &[f64], iterations: usize) -> f64 {
+        let scale = mass + self.beta * self.weight;
         let mut step_size = 1.0 / scale;
-        let mut best = self.objective(q, stakes);
+        let mut best = self.objective(q, mass, values);
         for _ in 0..iterations {
-            let next = self.descended(q, stakes, step_size);
-            let value = self.objective(&next, stakes);
+            let next = self.descended(q, mass, values, step_size);
+            let value = self.objective(&next, mass, values);
             if value < best {
                 *q = next;
                 best = value;
@@ -101,9 +93,9 @@ impl Choice {
     }
 
     /// q after one step of mirror descent.
-    fn descended(&self, q: &[f64], stakes: Stakes, step_size: f64) -> Vec<f64> {
+    fn descended(&self, q: &[f64], mass: f64, values: &[f64], step_size: f64) -> Vec<f64> {
         let change = |slope: f64| (step_size * slope).clamp(-MAX_LOGIT_CHANGE, MAX_LOGIT_CHANGE);
-        let entries = q.iter().zip(self.slopes(q, stakes));
+        let entries = q.iter().zip(self.slopes(q, mass, values));
         let logits = Vec::from_iter(entries.map(|(q, slope)| q.ln() - change(slope)));
         softmax(&logits)
     }

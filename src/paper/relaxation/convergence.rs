@@ -43,26 +43,21 @@ impl Convergence {
     /// mean is the theorem's bound on the average regret.
     pub fn error_bounds(&self, step_sizes: &[f64], batch: usize) -> Result<Vec<f64>> {
         within("batch", batch, 1, usize::MAX)?;
+        let largest = self.smoothness.max(self.curvature).recip();
         let mut bounds = Vec::with_capacity(step_sizes.len());
         let mut error = self.initial_error;
         for &size in step_sizes {
-            self.check_step_size(size)?;
+            require!(
+                size > 0.0 && size <= largest * (1.0 + STEP_SIZE_SLACK),
+                "the theorem does not cover the step size {size}; \
+                 choose one above 0 and at most {largest}"
+            );
             bounds.push(error);
             let contracted = (1.0 - self.curvature * size) * error;
             let noise = self.smoothness * self.variance * size * size / (2.0 * batch as f64);
             error = contracted + noise;
         }
         Ok(bounds)
-    }
-
-    fn check_step_size(&self, size: f64) -> Result<()> {
-        let largest = self.smoothness.max(self.curvature).recip();
-        require!(
-            size > 0.0 && size <= largest * (1.0 + STEP_SIZE_SLACK),
-            "the theorem does not cover the step size {size}; \
-             choose one above 0 and at most {largest}"
-        );
-        Ok(())
     }
 
     /// Corollary 1's iterations K₀ and batch size B₀, with which the last iterate's J_β is within

@@ -21,18 +21,18 @@ impl FiniteProcess {
     ) -> Result<Self> {
         let states = checked_states(states, transitions.len() + 1)?;
         let count = states.count();
-        let mut last = ChainStep::new(&states, &[initial], 0)?;
-        let mut layers = Vec::new();
+        let (first, mut parents) = layer_of(&states, &[initial], 0)?;
+        let mut layers = vec![first];
         for (step, matrix) in (1..).zip(transitions) {
             require!(
                 matrix.len() == count,
                 "transition matrix {step} does not have {count} rows; give one for each state"
             );
-            let rows = Vec::from_iter(last.reached.iter().map(|&state| &matrix[state][..]));
-            layers.push(last.layer);
-            last = ChainStep::new(&states, &rows, step)?;
+            let rows = Vec::from_iter(parents.iter().map(|&state| &matrix[state][..]));
+            let (layer, reached) = layer_of(&states, &rows, step)?;
+            layers.push(layer);
+            parents = reached;
         }
-        layers.push(last.layer);
         Ok(Self::from_layers(layers, states.names()))
     }
 }
@@ -56,38 +56,30 @@ fn checked_states(states: &[Vec<f64>], steps: usize) -> Result<Paths> {
     Ok(states)
 }
 
-struct ChainStep {
-    layer: Layer,
-    /// For each of the layer's nodes, its place in the list of states.
-    reached: Vec<usize>,
-}
+/// One step's layer, and each of its nodes' place in the list of states. `rows` has each parent's
+/// probability of every state.
+fn layer_of(states: &Paths, rows: &[&[f64]], step: usize) -> Result<(Layer, Vec<usize>)> {
+    let checked = rows
+        .iter()
+        .map(|row| checked_row(row, states.count(), step));
+    let rows: Vec<Weights> = checked.collect::<Result<_>>()?;
+    let is_reached = |&state: &usize| rows.iter().any(|row| row.values[state] > 0.0);
+    let mut reached = Vec::from_iter((0..states.count()).filter(is_reached));
+    let nodes = Nodes::by_state(states, &reached, 0);
+    reached.sort_by_key(|&state| nodes.of_path[state]);
 
-impl ChainStep {
-    /// `rows` has each parent's probability of every state.
-    fn new(states: &Paths, rows: &[&[f64]], step: usize) -> Result<Self> {
-        let checked = rows
-            .iter()
-            .map(|row| checked_row(row, states.count(), step));
-        let rows: Vec<Weights> = checked.collect::<Result<_>>()?;
-        let is_reached = |&state: &usize| rows.iter().any(|row| row.values[state] > 0.0);
-        let mut reached = Vec::from_iter((0..states.count()).filter(is_reached));
-        let nodes = Nodes::by_state(states, &reached, 0);
-        reached.sort_by_key(|&state| nodes.of_path[state]);
-
-        let mut edges = Vec::new();
-        for (parent, row) in rows.iter().enumerate() {
-            let all = reached.iter().enumerate().map(|(child, &state)| Edge {
-                parent,
-                child,
-                weight: row.values[state],
-            });
-            edges.extend(all.filter(|edge| edge.weight > 0.0));
-        }
-        let precisions = rows.iter().map(|row| row.precision);
-        let worst = precisions.fold(Precision::Exact, Precision::max);
-        let layer = Layer::new(nodes.states, &edges, worst);
-        Ok(Self { layer, reached })
+    let mut edges = Vec::new();
+    for (parent, row) in rows.iter().enumerate() {
+        let all = reached.iter().enumerate().map(|(child, &state)| Edge {
+            parent,
+            child,
+            weight: row.values[state],
+        });
+        edges.extend(all.filter(|edge| edge.weight > 0.0));
     }
+    let precisions = rows.iter().map(|row| row.precision);
+    let worst = precisions.fold(Precision::Exact, Precision::max);
+    Ok((Layer::new(nodes.states, &edges, worst), reached))
 }
 
 fn checked_row(row: &[f64], states: usize, step: usize) -> Result<Weights> {

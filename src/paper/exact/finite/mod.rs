@@ -9,8 +9,7 @@ mod scenarios;
 mod weights;
 
 pub(super) use layer::{Edge, Layer};
-pub(crate) use nodes::NodePair;
-pub(super) use nodes::{Memory, nodes_by_step};
+pub(super) use nodes::{Memory, NodePair, ROOTS, nodes_by_step};
 pub(super) use origin::Origin;
 pub use process::FiniteProcess;
 pub(super) use weights::{Weights, probabilities};

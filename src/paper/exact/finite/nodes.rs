@@ -2,7 +2,6 @@
 
 use std::cmp::Ordering;
 
-use super::layer::Layer;
 use crate::support::paths::Paths;
 
 /// What a node knows.
@@ -14,36 +13,11 @@ pub enum Memory {
     WholePast,
 }
 
-/// One node of each side, at the same step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct NodePair {
-    pub source: usize,
-    pub target: usize,
-}
+/// The source's node and the target's, at the same step.
+pub type NodePair = (usize, usize);
 
-impl NodePair {
-    /// The pair before step 0.
-    pub const ROOT: Self = Self {
-        source: 0,
-        target: 0,
-    };
-
-    /// Every pair of so many nodes, in order of the source's node first.
-    pub fn all(sources: usize, targets: usize) -> impl Iterator<Item = Self> {
-        (0..sources).flat_map(move |source| (0..targets).map(move |target| Self { source, target }))
-    }
-
-    /// Every pair of the two layers' parents.
-    pub fn parents(source: &Layer, target: &Layer) -> impl Iterator<Item = Self> {
-        Self::all(source.parent_count(), target.parent_count())
-    }
-}
-
-impl From<NodePair> for (usize, usize) {
-    fn from(pair: NodePair) -> Self {
-        (pair.source, pair.target)
-    }
-}
+/// The pair before step 0.
+pub const ROOTS: NodePair = (0, 0);
 
 /// The nodes of one step, numbered in rising order.
 pub struct Nodes {

@@ -95,12 +95,15 @@ impl FiniteProcess {
 
     /// The probability of each node, step by step.
     pub fn node_probabilities(&self) -> Vec<Vec<f64>> {
-        let root = vec![1.0];
-        let mut all = Vec::new();
+        self.parent_probabilities().split_off(1)
+    }
+
+    /// The probability of each node before each step, and after the last. First comes the root.
+    pub(crate) fn parent_probabilities(&self) -> Vec<Vec<f64>> {
+        let mut all = vec![vec![1.0]];
         for (step, layer) in self.layers.iter().enumerate() {
-            let parent_masses = all.last().unwrap_or(&root);
             let mut masses = vec![0.0; self.nodes(step)];
-            for (kernel, parent_mass) in layer.kernels().zip(parent_masses) {
+            for (kernel, parent_mass) in layer.kernels().zip(&all[step]) {
                 for (child, probability) in kernel.outcomes() {
                     masses[child] += parent_mass * probability;
                 }
@@ -110,24 +113,13 @@ impl FiniteProcess {
         all
     }
 
-    /// For each step, the probability of each node before it. Before step 0 there is the root.
-    pub(crate) fn parent_probabilities(&self) -> Vec<Vec<f64>> {
-        let mut all = self.node_probabilities();
-        all.pop();
-        all.insert(0, vec![1.0]);
-        all
-    }
-
     /// Reasons to doubt that this process stands for the one that its paths were sampled from.
     /// The messages call those paths `name`, which may be a file's.
     pub fn warnings(&self, name: &str) -> Vec<Warning> {
         let before_last = 0..self.steps() - 1;
         let nodes = before_last.map(|step| self.nodes(step)).max().unwrap_or(0);
-        let warning = self
-            .origin
-            .as_ref()
-            .and_then(|own| own.warning(name, nodes));
-        Vec::from_iter(warning)
+        let warning = |origin: &Origin| origin.warning(name, nodes);
+        self.origin.iter().filter_map(warning).collect()
     }
 
     /// Checks that a step has this node. Messages call the process by its `side`.

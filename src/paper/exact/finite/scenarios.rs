@@ -1,6 +1,5 @@
 //! Lists every path of a finite process.
 
-use super::layer::Layer;
 use super::process::FiniteProcess;
 use crate::paper::problem::process::Process;
 use crate::support::error::{Error, Result};
@@ -47,10 +46,19 @@ impl FiniteProcess {
     fn prefixes(&self) -> Result<Vec<Vec<Prefix>>> {
         let mut all: Vec<Vec<Prefix>> = Vec::new();
         for layer in self.layers.iter() {
-            let shorter = all.last().map_or(&[EMPTY][..], Vec::as_slice);
-            let branches = shorter.iter().map(|prefix| layer.edges(prefix.node).len());
+            let before = all.last().map_or(&[EMPTY][..], Vec::as_slice);
+            let branches = before.iter().map(|prefix| layer.edges(prefix.node).len());
             self.check_scenario_count(branches.sum())?;
-            all.push(extended(shorter, layer));
+            let mut longer = Vec::new();
+            for (shorter, prefix) in before.iter().enumerate() {
+                let outcomes = layer.kernel(prefix.node).outcomes();
+                longer.extend(outcomes.map(|(node, probability)| Prefix {
+                    shorter,
+                    node,
+                    probability: prefix.probability * probability,
+                }));
+            }
+            all.push(longer);
         }
         Ok(all)
     }
@@ -64,19 +72,4 @@ impl FiniteProcess {
         }
         Ok(())
     }
-}
-
-/// Every way to continue these prefixes by one step.
-fn extended(prefixes: &[Prefix], layer: &Layer) -> Vec<Prefix> {
-    let mut longer = Vec::new();
-    for (shorter, prefix) in prefixes.iter().enumerate() {
-        for (node, probability) in layer.kernel(prefix.node).outcomes() {
-            longer.push(Prefix {
-                shorter,
-                node,
-                probability: prefix.probability * probability,
-            });
-        }
-    }
-    longer
 }

@@ -56,8 +56,8 @@ fn in_units(weights: &[f64], unit: f64) -> Option<Vec<f64>> {
     (whole.iter().sum::<f64>() <= MAX_EXACT_TOTAL).then_some(whole)
 }
 
-/// Checks that there are `count` weights, which can be scaled to probabilities.
-fn check_weights(weights: &[f64], count: usize) -> Result<()> {
+/// The `count` weights, checked, and scaled to sum to 1.
+pub fn probabilities(weights: &[f64], count: usize) -> Result<Vec<f64>> {
     require!(
         weights.len() == count,
         "there are {} weights for {count} paths or states; give one for each",
@@ -73,12 +73,6 @@ fn check_weights(weights: &[f64], count: usize) -> Result<()> {
         weights.iter().any(|&weight| weight > 0.0),
         "all weights are zero; give at least one a positive weight"
     );
-    Ok(())
-}
-
-/// The `count` weights, scaled to sum to 1.
-pub fn probabilities(weights: &[f64], count: usize) -> Result<Vec<f64>> {
-    check_weights(weights, count)?;
     let total: f64 = weights.iter().sum();
     Ok(weights.iter().map(|weight| weight / total).collect())
 }

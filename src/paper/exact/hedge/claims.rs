@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::holding::replicating_holding;
-use crate::paper::exact::finite::{FiniteProcess, NodePair};
+use crate::paper::exact::finite::{FiniteProcess, NodePair, ROOTS};
 use crate::paper::problem::SIDES;
 use crate::paper::problem::process::Process;
 use crate::support::error::{Result, input, require, within};
@@ -98,8 +98,8 @@ impl Hedge {
         let parents = self.checked_parents(step, from)?;
         let (source_payouts, target_payouts) = self.payouts_at(step, parents);
         Ok(Claims {
-            source: claim(&self.source, step, parents.source, source_payouts),
-            target: claim(&self.target, step, parents.target, target_payouts),
+            source: claim(&self.source, step, parents.0, source_payouts),
+            target: claim(&self.target, step, parents.1, target_payouts),
         })
     }
 
@@ -120,7 +120,7 @@ impl Hedge {
 
     fn of_pair(&self, pairs: &Pairs, pair: usize) -> Result<f64> {
         let mut total = self.value;
-        let mut nodes = NodePair::ROOT;
+        let mut nodes = ROOTS;
         for step in 0..self.source.steps() {
             // Moves one side's node along its path, and gives the payout there.
             let take = |side: usize, node: &mut usize, payouts: &[f64]| -> Result<f64> {
@@ -134,7 +134,7 @@ impl Hedge {
                 Ok(payouts[place])
             };
             let (source, target) = self.payouts_at(step, nodes);
-            total += take(0, &mut nodes.source, source)? + take(1, &mut nodes.target, target)?;
+            total += take(0, &mut nodes.0, source)? + take(1, &mut nodes.1, target)?;
         }
         Ok(total)
     }
@@ -147,17 +147,17 @@ impl Hedge {
              give no nodes for step 0, and the two nodes before it for any other"
         );
         let Some((source, target)) = from else {
-            return Ok(NodePair::ROOT);
+            return Ok(ROOTS);
         };
         self.source.check_node("source", step - 1, source)?;
         self.target.check_node("target", step - 1, target)?;
-        Ok(NodePair { source, target })
+        Ok((source, target))
     }
 
     /// The payouts at the source's children, and at the target's.
     fn payouts_at(&self, step: usize, parents: NodePair) -> (&[f64], &[f64]) {
         let places = payout_places(&self.source, &self.target, step, parents);
-        let source_children = self.source.layers[step].edges(parents.source).len();
+        let source_children = self.source.layers[step].edges(parents.0).len();
         self.payouts[step][places].split_at(source_children)
     }
 }
@@ -167,14 +167,14 @@ pub(super) fn payout_places(
     source: &FiniteProcess,
     target: &FiniteProcess,
     step: usize,
-    parents: NodePair,
+    (source_parent, target_parent): NodePair,
 ) -> Range<usize> {
     let target_layer = &target.layers[step];
-    let source_edges = source.layers[step].edges(parents.source);
-    let target_edges = target_layer.edges(parents.target);
+    let source_edges = source.layers[step].edges(source_parent);
+    let target_edges = target_layer.edges(target_parent);
     let of_earlier_sources = source_edges.start * target_layer.parent_count()
-        + parents.source * target_layer.edge_count();
-    let of_earlier_targets = parents.target * source_edges.len() + target_edges.start;
+        + source_parent * target_layer.edge_count();
+    let of_earlier_targets = target_parent * source_edges.len() + target_edges.start;
     let start = of_earlier_sources + of_earlier_targets;
     start..start + source_edges.len() + target_edges.len()
 }

@@ -50,15 +50,13 @@ impl ExactSolution {
     }
 
     fn payouts_of_step(&self, step: usize, control: &Control) -> Result<Vec<f64>> {
-        let places = |parents| payout_places(&self.source, &self.target, step, parents);
-        let all_parents =
-            || NodePair::parents(&self.source.layers[step], &self.target.layers[step]);
-        let mut payouts = vec![0.0; all_parents().map(|parents| places(parents).len()).sum()];
+        let size = |parents| payout_places(&self.source, &self.target, step, parents).len();
+        let mut payouts = vec![0.0; self.parents(step).map(size).sum()];
 
         let mut rest = &mut payouts[..];
         let mut shares = Vec::new();
-        for parents in all_parents() {
-            let (share, later) = rest.split_at_mut(places(parents).len());
+        for parents in self.parents(step) {
+            let (share, later) = rest.split_at_mut(size(parents));
             shares.push((parents, share));
             rest = later;
         }

@@ -1,31 +1,19 @@
 //! Sums whose terms may cancel to any depth, by Shewchuk's expansions.
 
-/// A sum without rounding, held as parts of rising size whose bits do not overlap.
-#[derive(Default)]
-pub struct ExactSum {
-    parts: Vec<f64>,
-}
-
-impl ExactSum {
-    pub fn clear(&mut self) {
-        self.parts.clear();
-    }
-
-    pub fn add(&mut self, term: f64) {
-        let mut carried = term;
-        self.parts.retain_mut(|part| {
+/// The sum, to within its own last digit. `parts` is room to hold it without rounding, as numbers
+/// of rising size whose bits do not overlap.
+pub fn exact_sum(terms: impl IntoIterator<Item = f64>, parts: &mut Vec<f64>) -> f64 {
+    parts.clear();
+    for mut carried in terms {
+        parts.retain_mut(|part| {
             let sum = carried + *part;
             *part = rounding_error(carried, *part, sum);
             carried = sum;
             *part != 0.0
         });
-        self.parts.push(carried);
+        parts.push(carried);
     }
-
-    /// The sum, to within its own last digit.
-    pub fn rounded(&self) -> f64 {
-        self.parts.iter().sum()
-    }
+    parts.iter().sum()
 }
 
 /// Exactly what `sum`, the rounded a + b, lacks (Knuth's two-sum).
@@ -41,10 +29,7 @@ mod tests {
 
     #[test]
     fn a_small_term_outlives_three_larger_scales() {
-        let mut sum = ExactSum::default();
-        for term in [1e100, 1e50, 0.3, -1e25, -1e100, 1e25, -1e50] {
-            sum.add(term);
-        }
-        assert_eq!(sum.rounded(), 0.3);
+        let terms = [1e100, 1e50, 0.3, -1e25, -1e100, 1e25, -1e50];
+        assert_eq!(exact_sum(terms, &mut Vec::new()), 0.3);
     }
 }

@@ -12,18 +12,13 @@ pub struct Potentials {
     pub columns: Vec<f64>,
 }
 
-/// Rows and columns that an optimal plan's flows connect. Their potentials can only move together.
-#[derive(Default)]
-struct Group {
-    rows: Vec<usize>,
-    columns: Vec<usize>,
-}
-
-/// Potentials in the making, with the groups that they move in.
+/// Potentials in the making. A *group* is the rows and columns that an optimal plan's flows
+/// connect, whose potentials can only move together.
 struct Balance<'a> {
     costs: &'a [f64],
     potentials: Potentials,
-    groups: Vec<Group>,
+    /// Each group's rows.
+    groups: Vec<Vec<usize>>,
     group_of_column: Vec<Option<usize>>,
 }
 
@@ -89,15 +84,14 @@ impl<'a> Balance<'a> {
         columns_of_row: &[Vec<usize>],
         rows_of_column: &[Vec<usize>],
     ) {
-        let mut group = Group::default();
+        let mut rows = Vec::new();
         let mut pending = vec![first];
         while let Some(row) = pending.pop() {
-            group.rows.push(row);
+            rows.push(row);
             for &column in &columns_of_row[row] {
                 if self.group_of_column[column].is_some() {
                     continue;
                 }
-                group.columns.push(column);
                 self.group_of_column[column] = Some(self.groups.len());
                 let potential = self.cost(row, column) - self.potentials.rows[row];
                 self.potentials.columns[column] = potential;
@@ -107,7 +101,7 @@ impl<'a> Balance<'a> {
                 }
             }
         }
-        self.groups.push(group);
+        self.groups.push(rows);
     }
 
     fn cost(&self, row: usize, column: usize) -> f64 {
@@ -117,7 +111,7 @@ impl<'a> Balance<'a> {
     /// The most by which one of a group's rows and another group's column pass their arc's cost.
     fn excess(&self, group: usize, slack: f64) -> f64 {
         let mut most = 0.0;
-        for &row in &self.groups[group].rows {
+        for &row in &self.groups[group] {
             let of_row = self.potentials.rows[row];
             for (column, &of_column) in self.potentials.columns.iter().enumerate() {
                 let cost = self.cost(row, column);
@@ -135,12 +129,13 @@ impl<'a> Balance<'a> {
 
     /// The group's columns rise by as much, so its own arcs still fit.
     fn lower_rows(&mut self, group: usize, amount: f64) {
-        let Group { rows, columns } = &self.groups[group];
-        for &row in rows {
+        for &row in &self.groups[group] {
             self.potentials.rows[row] -= amount;
         }
-        for &column in columns {
-            self.potentials.columns[column] += amount;
+        for (column, &own) in self.group_of_column.iter().enumerate() {
+            if own == Some(group) {
+                self.potentials.columns[column] += amount;
+            }
         }
     }
 }

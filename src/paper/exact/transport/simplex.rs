@@ -4,7 +4,9 @@
 //! rounding hides a real saving, the method goes on with the reduced costs, which have the same
 //! optimal plans and much smaller potentials.
 
-use super::exact_sum::ExactSum;
+use std::iter::once;
+
+use super::exact_sum::exact_sum;
 use super::mass::{Flow, Marginal, Marginals, Precision, UNIT, WEIGHT_ERROR};
 use super::monotone::monotone;
 use super::potentials::Potentials;
@@ -208,20 +210,13 @@ fn weight_error(side: Marginal, potentials: &[f64]) -> f64 {
 /// Each cost less all the potentials of its row and its column, rounded only at the end.
 fn reduced_costs(costs: &[f64], taken_off: &[Potentials]) -> Vec<f64> {
     let columns = taken_off[0].columns.len();
-    let mut sum = ExactSum::default();
-    let mut reduced = Vec::with_capacity(costs.len());
-    for (row, row_costs) in costs.chunks(columns).enumerate() {
-        for (column, &cost) in row_costs.iter().enumerate() {
-            sum.clear();
-            sum.add(cost);
-            for potentials in taken_off {
-                sum.add(-potentials.rows[row]);
-                sum.add(-potentials.columns[column]);
-            }
-            reduced.push(sum.rounded());
-        }
-    }
-    reduced
+    let mut parts = Vec::new();
+    let reduced = |(place, &cost): (usize, &f64)| {
+        let ends = |own: &Potentials| [-own.rows[place / columns], -own.columns[place % columns]];
+        let terms = once(cost).chain(taken_off.iter().flat_map(ends));
+        exact_sum(terms, &mut parts)
+    };
+    costs.iter().enumerate().map(reduced).collect()
 }
 
 fn unsolved(rows: usize, columns: usize, pivots: usize) -> Error {
