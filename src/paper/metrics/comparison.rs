@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::correlation::{CorrelationTest, watched_correlation_test};
 use super::joint::{mmd2, watched_sliced_w2};
-use super::marginal::{Pooling, all_distances};
+use super::marginal::{DISTANCES, Pooling, averaged};
 use crate::support::control::Control;
 use crate::support::error::Result;
 use crate::support::ops::fused::keep_freed_memory;
@@ -57,11 +57,11 @@ pub fn compare_with(
 ) -> Result<Comparison> {
     keep_freed_memory();
     control.begin("comparing the marginals");
-    let separate = all_distances(reference, generated, Pooling::Separate)?;
+    let separate = averaged(reference, generated, Pooling::Separate, DISTANCES)?;
     let [w2, ks, ..] = separate;
     let [w2_pooled, ks_pooled, w1, kld] = match reference.dim() {
         1 => separate,
-        _ => all_distances(reference, generated, Pooling::Pooled)?,
+        _ => averaged(reference, generated, Pooling::Pooled, DISTANCES)?,
     };
     Ok(Comparison {
         w2,

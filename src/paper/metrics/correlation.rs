@@ -3,6 +3,7 @@
 //! A path's *statistics* are, for each step: its state, the state's squared norm, and its product
 //! with the state before. The sums of these over a group of paths give that group's correlations.
 
+use itertools::Itertools;
 use serde::Serialize;
 
 use super::checks::{check_comparable, check_draws};
@@ -81,18 +82,18 @@ pub(super) fn watched_correlation_test(
 ) -> Result<CorrelationTest> {
     check_comparable(reference, generated)?;
     check_draws("the number of permutations", permutations)?;
-    let of_all = Gaps::of(reference, generated);
+    let of_all = Gaps::between([reference, generated].map(adjacent_correlations));
     let tested = [thinned(reference)?, thinned(generated)?];
-    let observed = Gaps::of(&tested[0], &tested[1]);
+    let observed = Gaps::between(tested.each_ref().map(adjacent_correlations));
 
     let pool = Pool::new(&tested[0], &tested[1]);
     let blocks = permutations.div_ceil(PERMUTATIONS_PER_BLOCK);
     let count_block = control.counter("permuting the paths", blocks);
     let block = |index: usize| {
         let count = PERMUTATIONS_PER_BLOCK.min(permutations - index * PERMUTATIONS_PER_BLOCK);
-        let gaps = pool.permuted_gaps(count, &mut Rng::new(seed, "permutations", index));
+        let sums = pool.first_group_sums(count, &mut Rng::new(seed, "permutations", index));
         count_block();
-        gaps
+        Vec::from_iter(sums.rows().map(|own| pool.gaps(own)))
     };
     let permuted = Vec::from_iter(parallel::map(0..blocks, block).into_iter().flatten());
 
@@ -132,44 +133,21 @@ fn add_statistics(sums: &mut [f64], path: &[f64], origin: &[f64], dim: usize) {
 
 /// The correlations of a group of `count` paths, from the sums of their statistics.
 fn correlations_from_sums(sums: &[f64], count: usize, dim: usize) -> Vec<f64> {
-    let step = |sums| StepSums::new(sums, count);
-    let steps = sums.chunks(statistics_per_step(dim)).map(step);
-    let neighbours = steps.clone().zip(steps.skip(1));
+    let of_means = |a: &[f64], b: &[f64]| dot(&a[..dim], &b[..dim]) / count as f64;
+    // The root of a step's centred sum of squares, unless the step is constant.
+    let spread = |step: &[f64]| {
+        let squares = step[dim];
+        let centred = squares - of_means(step, step);
+        (centred > CONSTANT_SHARE * squares).then(|| centred.sqrt())
+    };
+    let correlation = |(before, now): (&[f64], &[f64])| {
+        let products = now[dim + 1];
+        Some((products - of_means(before, now)) / (spread(before)? * spread(now)?))
+    };
+    let neighbours = sums.chunks(statistics_per_step(dim)).tuple_windows();
     neighbours
-        .map(|(before, now)| now.correlation_with(&before).unwrap_or(0.0))
+        .map(|own| correlation(own).unwrap_or(0.0))
         .collect()
-}
-
-/// One step's statistics, summed over `count` paths.
-struct StepSums<'a> {
-    count: f64,
-    states: &'a [f64],
-    squares: f64,
-    products: f64,
-}
-
-impl<'a> StepSums<'a> {
-    fn new(sums: &'a [f64], count: usize) -> Self {
-        let dim = sums.len() - 2;
-        Self {
-            count: count as f64,
-            states: &sums[..dim],
-            squares: sums[dim],
-            products: sums[dim + 1],
-        }
-    }
-
-    /// There is none if either step is constant.
-    fn correlation_with(&self, before: &Self) -> Option<f64> {
-        let centred = self.products - dot(before.states, self.states) / self.count;
-        Some(centred / (before.spread()? * self.spread()?))
-    }
-
-    /// The root of the centred sum of squares, unless the step is constant.
-    fn spread(&self) -> Option<f64> {
-        let centred = self.squares - dot(self.states, self.states) / self.count;
-        (centred > CONSTANT_SHARE * self.squares).then(|| centred.sqrt())
-    }
 }
 
 /// The two test statistics.
@@ -180,14 +158,8 @@ struct Gaps {
 }
 
 impl Gaps {
-    fn of(first: &Paths, second: &Paths) -> Self {
-        Self::between(
-            &adjacent_correlations(first),
-            &adjacent_correlations(second),
-        )
-    }
-
-    fn between(first: &[f64], second: &[f64]) -> Self {
+    /// From the two groups' correlations.
+    fn between([first, second]: [Vec<f64>; 2]) -> Self {
         let mut gaps = Self::default();
         for (first, second) in first.iter().zip(second) {
             let gap = first - second;
@@ -231,12 +203,6 @@ impl Pool {
         }
     }
 
-    /// The gaps between the two groups in each of `count` permutations.
-    fn permuted_gaps(&self, count: usize, rng: &mut Rng) -> Vec<Gaps> {
-        let sums = self.first_group_sums(count, rng);
-        sums.rows().map(|sums| self.gaps(sums)).collect()
-    }
-
     /// A row of summed statistics for each of `count` permutations. They are the product of a 0/1
     /// matrix, which says who is in the first group, with the statistics.
     fn first_group_sums(&self, count: usize, rng: &mut Rng) -> Matrix {
@@ -262,9 +228,9 @@ impl Pool {
     fn gaps(&self, first_sums: &[f64]) -> Gaps {
         let second_sums = difference(&self.totals, first_sums);
         let second_group = self.statistics.rows - self.first_group;
-        Gaps::between(
-            &correlations_from_sums(first_sums, self.first_group, self.dim),
-            &correlations_from_sums(&second_sums, second_group, self.dim),
-        )
+        Gaps::between([
+            correlations_from_sums(first_sums, self.first_group, self.dim),
+            correlations_from_sums(&second_sums, second_group, self.dim),
+        ])
     }
 }

@@ -17,9 +17,12 @@ const LEAST_LOG_KERNEL: f64 = -200.0;
 
 /// KL(p ‖ q) between the estimates from two samples.
 pub(super) fn kl_divergence(p_sample: &[f64], q_sample: &[f64]) -> f64 {
-    let grid = Grid::covering(p_sample, q_sample);
+    let margin = MARGIN * bandwidth(p_sample).max(bandwidth(q_sample));
+    let (low, high) = range(p_sample.iter().chain(q_sample).copied());
+    let spacing = ((high - low + 2.0 * margin) / (CELLS - 1) as f64).max(LEAST_SPACING);
+    let on_grid = |sample: &[f64]| masses(sample, low - margin, spacing);
     let mut divergence = 0.0;
-    for (p, q) in grid.masses(p_sample).into_iter().zip(grid.masses(q_sample)) {
+    for (p, q) in on_grid(p_sample).into_iter().zip(on_grid(q_sample)) {
         if p > LEAST_MASS {
             divergence += p * (p / q.max(LEAST_MASS)).ln();
         }
@@ -32,41 +35,20 @@ fn bandwidth(values: &[f64]) -> f64 {
     variance(values).sqrt() * (values.len() as f64).powf(-0.2)
 }
 
-struct Grid {
-    low: f64,
-    spacing: f64,
-}
-
-impl Grid {
-    fn covering(first: &[f64], second: &[f64]) -> Self {
-        let margin = MARGIN * bandwidth(first).max(bandwidth(second));
-        let (low, high) = range(first.iter().chain(second).copied());
-        let spacing = (high - low + 2.0 * margin) / (CELLS - 1) as f64;
-        Self {
-            low: low - margin,
-            spacing: spacing.max(LEAST_SPACING),
-        }
+/// The probability of each cell of the grid that starts at `low`.
+fn masses(values: &[f64], low: f64, spacing: f64) -> Vec<f64> {
+    // Each value is shared between the two nearest points.
+    let mut counts = vec![0.0; CELLS];
+    for value in values {
+        let position = ((value - low) / spacing).clamp(0.0, (CELLS - 1) as f64);
+        let cell = (position as usize).min(CELLS - 2);
+        counts[cell] += cell as f64 + 1.0 - position;
+        counts[cell + 1] += position - cell as f64;
     }
-
-    /// Each cell's probability.
-    fn masses(&self, values: &[f64]) -> Vec<f64> {
-        let width = (bandwidth(values) / self.spacing).max(LEAST_BANDWIDTH);
-        let smooth = smoothed(&self.counts(values), width);
-        let total: f64 = smooth.iter().sum();
-        smooth.iter().map(|mass| mass / total).collect()
-    }
-
-    /// Shares each value between the two nearest points.
-    fn counts(&self, values: &[f64]) -> Vec<f64> {
-        let mut counts = vec![0.0; CELLS];
-        for value in values {
-            let position = ((value - self.low) / self.spacing).clamp(0.0, (CELLS - 1) as f64);
-            let cell = (position as usize).min(CELLS - 2);
-            counts[cell] += cell as f64 + 1.0 - position;
-            counts[cell + 1] += position - cell as f64;
-        }
-        counts
-    }
+    let width = (bandwidth(values) / spacing).max(LEAST_BANDWIDTH);
+    let smooth = smoothed(&counts, width);
+    let total: f64 = smooth.iter().sum();
+    smooth.iter().map(|mass| mass / total).collect()
 }
 
 /// The convolution with a Gaussian kernel whose standard deviation is `width` cells.

@@ -42,18 +42,11 @@ pub fn kld(reference: &Paths, generated: &Paths, pooling: Pooling) -> Result<f64
 /// A distance between two sorted samples.
 type Distance = fn(&[f64], &[f64]) -> f64;
 
-/// [`w2`], [`ks`], [`w1`] and [`kld`], which share their sorting.
-pub(super) fn all_distances(
-    reference: &Paths,
-    generated: &Paths,
-    pooling: Pooling,
-) -> Result<[f64; 4]> {
-    let distances = [squared_w2, ks_distance, plain_w1, kl_divergence];
-    averaged(reference, generated, pooling, distances)
-}
+/// Those of [`w2`], [`ks`], [`w1`] and [`kld`].
+pub(super) const DISTANCES: [Distance; 4] = [squared_w2, ks_distance, plain_w1, kl_divergence];
 
-/// The mean of each distance over all marginals.
-fn averaged<const COUNT: usize>(
+/// The mean of each distance over all marginals. The distances share their sorting.
+pub(super) fn averaged<const COUNT: usize>(
     reference: &Paths,
     generated: &Paths,
     pooling: Pooling,

@@ -58,7 +58,8 @@ enum Form {
 pub struct Cost {
     form: Form,
     first_step: usize,
-    sign: f64,
+    /// −1 if the cost is negated, and otherwise 1.
+    pub(crate) sign: f64,
 }
 
 /// |gap|ᵖ
@@ -339,11 +340,6 @@ impl Cost {
     /// Whether it is the user's own code, of which its name says nothing.
     pub(crate) fn is_code(&self) -> bool {
         matches!(self.form, Form::Custom(_))
-    }
-
-    /// −1 if the cost is negated, and otherwise 1.
-    pub(crate) fn sign(&self) -> f64 {
-        self.sign
     }
 
     pub(crate) fn first_step(&self) -> usize {

@@ -43,25 +43,25 @@ fn cost_gradients(cost: &Cost, coupling: &Coupling, pairs: &Pairs) -> Result<(Tr
     let (count, steps, dim) = pairs.source().shape();
     // For each step, a row for each coordinate of the source and then of the target.
     let mut rows = vec![vec![0.0; 2 * dim * count]; steps];
-    let mut site = Site::new(dim);
-    let is_smooth = cost
-        .whole_path()
-        .is_some_and(|own| own.formula.has_gradient);
-    let width = if is_smooth {
-        SMOOTH_WIDTH
-    } else {
-        DIFFERENCE_WIDTH
+    let mut site = Site {
+        states: vec![0.0; 2 * dim],
+        units: vec![0.0; 2 * dim],
+        gradients: vec![0.0; 2 * dim],
+    };
+    let width = match cost.whole_path() {
+        Some(payoff) if payoff.formula.has_gradient => SMOOTH_WIDTH,
+        _ => DIFFERENCE_WIDTH,
     };
     cost.check(steps, dim)?;
     for pair in 0..count {
-        let paths = [pairs.source().path(pair), pairs.target().path(pair)];
+        let paths = pairs.sides().map(|paths| paths.path(pair));
         let variation = cost.whole_path().map(|payoff| payoff.vary(paths, dim));
         let variation = variation.transpose()?;
         for (step, rows) in rows.iter_mut().enumerate() {
             site.move_to(coupling, pairs, pair, step);
             match &variation {
                 Some(payoff) => {
-                    site.difference(width, |states| Ok(cost.sign() * payoff.with(step, states)?))?
+                    site.difference(width, |states| Ok(cost.sign * payoff.with(step, states)?))?
                 }
                 None => site.find_stage_gradients(cost, step)?,
             }
@@ -96,16 +96,8 @@ struct Site {
 }
 
 impl Site {
-    fn new(dim: usize) -> Self {
-        Self {
-            states: vec![0.0; 2 * dim],
-            units: vec![0.0; 2 * dim],
-            gradients: vec![0.0; 2 * dim],
-        }
-    }
-
     fn move_to(&mut self, coupling: &Coupling, pairs: &Pairs, pair: usize, step: usize) {
-        for (side, paths) in [pairs.source(), pairs.target()].into_iter().enumerate() {
+        for (side, paths) in pairs.sides().into_iter().enumerate() {
             for (i, &value) in paths.state(pair, step).iter().enumerate() {
                 let place = side * paths.dim() + i;
                 self.states[place] = value;

@@ -13,6 +13,8 @@ const LEAST_PROBABILITY: f64 = 1e-16;
 pub(super) struct Noise {
     pub shift: f64,
     pub scale: f64,
+    pub mean: f64,
+    pub variance: f64,
     shape: Shape,
 }
 
@@ -32,6 +34,8 @@ impl Noise {
         Self {
             shift,
             scale,
+            mean: shift,
+            variance: scale.powi(2),
             shape: Shape::Normal,
         }
     }
@@ -41,9 +45,13 @@ impl Noise {
         let refusal = || input!("Beta({a}, {b}) needs positive shapes");
         let sampler = rand_distr::Beta::new(a, b).map_err(|_| refusal())?;
         let law = Beta::new(a, b).map_err(|_| refusal())?;
+        let scale = high - low;
+        let sum = a + b;
         Ok(Self {
             shift: low,
-            scale: high - low,
+            scale,
+            mean: low + scale * (a / sum),
+            variance: scale.powi(2) * (a * b / (sum.powi(2) * (sum + 1.0))),
             shape: Shape::Beta { sampler, law },
         })
     }
@@ -63,25 +71,6 @@ impl Noise {
     /// A slower draw, by which two laws with equal streams take the same quantile.
     pub fn draw_by_quantile(&self, rng: &mut Rng) -> f64 {
         self.quantile(rng.uniform().max(LEAST_PROBABILITY))
-    }
-
-    pub fn mean(&self) -> f64 {
-        let mean = match self.shape {
-            Shape::Normal => 0.0,
-            Shape::Beta { law, .. } => law.shape_a() / (law.shape_a() + law.shape_b()),
-        };
-        self.shift + self.scale * mean
-    }
-
-    pub fn variance(&self) -> f64 {
-        let variance = match self.shape {
-            Shape::Normal => 1.0,
-            Shape::Beta { law, .. } => {
-                let sum = law.shape_a() + law.shape_b();
-                law.shape_a() * law.shape_b() / (sum.powi(2) * (sum + 1.0))
-            }
-        };
-        self.scale.powi(2) * variance
     }
 
     pub fn density(&self, value: f64) -> f64 {

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::law::{Process, simulate};
 use crate::support::error::Result;
 use crate::support::paths::Paths;
-use crate::support::rng::Rng;
 
 /// A known transition law, written as a map from standard normal noise to the next state. The
 /// default solver can use one in place of a fitted flow.
@@ -66,15 +65,6 @@ impl Simulator {
             kernel: Arc::new(kernel),
         })
     }
-
-    /// Writes one path, step by step.
-    fn fill(&self, rng: &mut Rng, path: &mut [f64]) {
-        let noise = rng.normals(path.len());
-        for (step, noise) in noise.chunks(self.dim).enumerate() {
-            let (past, rest) = path.split_at_mut(step * self.dim);
-            self.kernel.generate(past, noise, &mut rest[..self.dim]);
-        }
-    }
 }
 
 impl Kernel for Simulator {
@@ -97,6 +87,12 @@ impl Process for Simulator {
     }
 
     fn sample(&self, count: usize, seed: u64) -> Result<Paths> {
-        simulate(self, count, seed, |rng, path| self.fill(rng, path))
+        simulate(self, count, seed, |rng, path| {
+            let noise = rng.normals(path.len());
+            for (step, noise) in noise.chunks(self.dim).enumerate() {
+                let (past, rest) = path.split_at_mut(step * self.dim);
+                self.kernel.generate(past, noise, &mut rest[..self.dim]);
+            }
+        })
     }
 }

@@ -97,27 +97,24 @@ impl Synthetic {
 
     /// The theoretical correlation of Yₙ with Yₙ₋₁ for n = 1, …, N; 0 after a fixed start.
     pub fn adjacent_correlations(&self) -> Vec<f64> {
-        let means: Vec<f64> = self.regimes.iter().map(Noise::mean).collect();
-        let variances: Vec<f64> = self.regimes.iter().map(Noise::variance).collect();
+        let means: Vec<f64> = self.regimes.iter().map(|noise| noise.mean).collect();
+        let variances: Vec<f64> = self.regimes.iter().map(|noise| noise.variance).collect();
         let between_regimes = variance(&means);
         let within_regime = mean(&variances);
-        let next = |before: Spread| Spread {
-            regime_weight: 1.0 + self.phi * before.regime_weight,
-            own_variance: within_regime + self.phi.powi(2) * before.own_variance,
-        };
 
-        let mut before = match self.start {
-            Some(_) => Spread::NONE,
-            None => next(Spread::NONE),
-        };
+        // The weight with which the regime's mean enters the state, and its variance in one regime.
+        let mut weight = f64::from(self.start.is_none());
+        let mut own_variance = self.start.map_or(within_regime, |_| 0.0);
         let mut correlations = Vec::new();
         for _ in 1..self.steps {
-            let now = next(before);
-            let through_regime = now.regime_weight * before.regime_weight * between_regimes;
-            let covariance = through_regime + self.phi * before.own_variance;
-            let scale = (before.variance(between_regimes) * now.variance(between_regimes)).sqrt();
+            let variance_before = weight.powi(2) * between_regimes + own_variance;
+            let next_weight = 1.0 + self.phi * weight;
+            let covariance = next_weight * weight * between_regimes + self.phi * own_variance;
+            weight = next_weight;
+            own_variance = within_regime + self.phi.powi(2) * own_variance;
+            let variance_now = weight.powi(2) * between_regimes + own_variance;
+            let scale = (variance_before * variance_now).sqrt();
             correlations.push(if scale > 0.0 { covariance / scale } else { 0.0 });
-            before = now;
         }
         correlations
     }
@@ -150,32 +147,24 @@ impl Synthetic {
     /// are integrated by the midpoint rule.
     pub fn synchronous_cost(&self, other: &Self) -> Result<f64> {
         self.check_family(other)?;
+        let starts = self.start.zip(other.start);
+        let fixed_gap = starts.map(|(own, theirs)| own - theirs);
         let mut total = 0.0;
         // In each regime and coordinate, the gap Y − Y′ is an autoregression too.
         for (own, theirs) in self.regimes.iter().zip(&other.regimes) {
-            let noise_gap = Moments::of_synchronous_gap(own, theirs);
+            let noise_variance = variance_of_gap(own, theirs);
             for (own_drift, their_drift) in self.drifts.iter().zip(&other.drifts) {
-                let increment = Moments {
-                    mean: own_drift - their_drift + noise_gap.mean,
-                    variance: noise_gap.variance,
-                };
-                let mut gap = self.fixed_gap(other).unwrap_or(increment);
+                let drift = own_drift - their_drift + (own.mean - theirs.mean);
+                let mut gap_mean = fixed_gap.unwrap_or(drift);
+                let mut gap_variance = fixed_gap.map_or(noise_variance, |_| 0.0);
                 for _ in 0..self.steps {
-                    total += gap.mean * gap.mean + gap.variance;
-                    gap.mean = increment.mean + self.phi * gap.mean;
-                    gap.variance = increment.variance + self.phi.powi(2) * gap.variance;
+                    total += gap_mean * gap_mean + gap_variance;
+                    gap_mean = drift + self.phi * gap_mean;
+                    gap_variance = noise_variance + self.phi.powi(2) * gap_variance;
                 }
             }
         }
         Ok(total / self.regimes.len() as f64)
-    }
-
-    /// Y₀ − Y′₀, if both starts are fixed.
-    fn fixed_gap(&self, other: &Self) -> Option<Moments> {
-        Some(Moments {
-            mean: self.start? - other.start?,
-            variance: 0.0,
-        })
     }
 
     fn check_family(&self, other: &Self) -> Result<()> {
@@ -243,41 +232,9 @@ fn spread_over(range: RangeInclusive<f64>, count: usize) -> Vec<f64> {
     (0..count).map(point).collect()
 }
 
-/// The two sources of one step's variance.
-#[derive(Clone, Copy)]
-struct Spread {
-    /// The weight with which the regime's mean enters the state.
-    regime_weight: f64,
-    /// The state's variance within a regime.
-    own_variance: f64,
-}
-
-impl Spread {
-    const NONE: Self = Self {
-        regime_weight: 0.0,
-        own_variance: 0.0,
-    };
-
-    fn variance(self, between_regimes: f64) -> f64 {
-        self.regime_weight.powi(2) * between_regimes + self.own_variance
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Moments {
-    mean: f64,
-    variance: f64,
-}
-
-impl Moments {
-    /// Those of ε − ε′ when both noises take the same quantile.
-    fn of_synchronous_gap(own: &Noise, theirs: &Noise) -> Self {
-        let midpoints = (0..QUANTILES).map(|k| (f64::from(k) + 0.5) / f64::from(QUANTILES));
-        let gap = |probability| own.quantile(probability) - theirs.quantile(probability);
-        let gaps: Vec<f64> = midpoints.map(gap).collect();
-        Self {
-            mean: own.mean() - theirs.mean(),
-            variance: variance(&gaps),
-        }
-    }
+/// The variance of ε − ε′ when both noises take the same quantile.
+fn variance_of_gap(own: &Noise, theirs: &Noise) -> f64 {
+    let midpoints = (0..QUANTILES).map(|k| (f64::from(k) + 0.5) / f64::from(QUANTILES));
+    let gap = |probability| own.quantile(probability) - theirs.quantile(probability);
+    variance(&Vec::from_iter(midpoints.map(gap)))
 }
