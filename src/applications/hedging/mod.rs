@@ -10,7 +10,6 @@ use std::fmt;
 use itertools::Itertools;
 use serde::Serialize;
 
-use self::holdings::Holdings;
 use crate::paper::problem::process::Process;
 use crate::paper::problem::settings::Settings;
 use crate::paper::problem::{Cost, Problem};
@@ -159,21 +158,6 @@ impl Price {
     /// The solution has its error and its method.
     pub fn outer_bound(&self) -> Option<f64> {
         Some(self.sign * self.solution.outer_bound? + 0.0)
-    }
-
-    /// The paper's Hₙ: how much of each of the source's coordinates, and then of the target's, to
-    /// hold over the next step. Each past has its states from step 0 on, one after another.
-    ///
-    /// The dual hedges a step with a claim on each side alone, and these are the claims' slopes.
-    /// What is not linear in a claim stays unhedged, so the holdings alone are no superhedge.
-    pub fn holdings_after(&self, source_past: &[f64], target_past: &[f64]) -> Result<Vec<f64>> {
-        let holdings = Holdings {
-            coupling: self.solution.coupling(),
-            payoff: &self.payoff,
-            sign: self.sign,
-            pasts: [source_past, target_past],
-        };
-        holdings.estimate()
     }
 }
 
