@@ -4,5 +4,5 @@ pub(crate) mod cells;
 mod partition;
 mod rotation;
 
-pub(crate) use partition::{Grown, Growth, Partition, centred_rows, mean_row};
+pub(crate) use partition::{Grown, Partition, centred_rows, mean_row};
 pub(crate) use rotation::Rotation;

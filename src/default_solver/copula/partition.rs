@@ -4,6 +4,8 @@
 //! A cut may follow the direction in which the targets change fastest. So where only x − y matters,
 //! the regions are thin strips along x = y, and none is wasted on x + y.
 
+use std::iter::chain;
+
 use serde::{Deserialize, Serialize};
 
 use crate::support::error::Result;
@@ -66,17 +68,6 @@ pub(crate) struct Partition(Vec<Node>);
 /// How badly a model of the caller's fits these samples.
 pub(crate) type Misfit<'a> = &'a dyn Fn(&[usize]) -> f64;
 
-/// How a partition grows.
-#[derive(Clone, Copy)]
-pub(crate) struct Growth<'a> {
-    /// The most regions.
-    pub regions: usize,
-    /// The fewest samples in a region.
-    pub smallest: usize,
-    /// Judges the cuts that are proposed. Without it, a region's model is the mean of its targets.
-    pub misfit: Option<Misfit<'a>>,
-}
-
 /// A partition, with the samples in each region. They are in order across the last cut.
 pub(crate) struct Grown {
     pub partition: Partition,
@@ -124,17 +115,26 @@ impl Partition {
         }
     }
 
-    /// Makes the cut that explains most, again and again. Both matrices have a row for each sample.
-    pub fn grow(features: &Matrix, targets: &Matrix, growth: Growth<'_>) -> Result<Grown> {
+    /// Makes the cut that explains most, again and again, for up to `most_regions` regions of at
+    /// least `smallest` samples. Both matrices have a row for each sample. `misfit` judges the cuts
+    /// that are proposed; without it, a region's model is the mean of its targets.
+    pub fn grow(
+        features: &Matrix,
+        targets: &Matrix,
+        most_regions: usize,
+        smallest: usize,
+        misfit: Option<Misfit<'_>>,
+    ) -> Result<Grown> {
         let size = largest_size(&targets.values).max(f64::MIN_POSITIVE);
         let samples = Samples {
             features,
             targets: targets.scaled(size.recip()),
-            growth,
+            smallest,
+            misfit,
         };
         let mut nodes = vec![Node::Region(0)];
         let mut regions = vec![samples.region(0, Vec::from_iter(0..features.rows), None)?];
-        while regions.len() < growth.regions {
+        while regions.len() < most_regions {
             let Some((node, cut)) = take_best_cut(&mut regions) else {
                 break;
             };
@@ -186,14 +186,8 @@ struct Samples<'a> {
     features: &'a Matrix,
     /// Scaled to at most 1, so that their squares stay finite.
     targets: Matrix,
-    growth: Growth<'a>,
-}
-
-/// A region's samples in order along one direction.
-struct Lineup<'a> {
-    direction: &'a [f64],
-    /// Each sample's place among the region's members, and its level along the direction.
-    levels: Vec<(usize, f64)>,
+    smallest: usize,
+    misfit: Option<Misfit<'a>>,
 }
 
 impl Samples<'_> {
@@ -210,7 +204,7 @@ impl Samples<'_> {
     /// Cuts across each feature, across the direction of fastest change, and along the cut that
     /// made the region. Each lies where the targets' means differ most, or at the middle.
     fn cuts(&self, members: &[usize], parent: Option<&Plane>) -> Result<Vec<Cut>> {
-        if self.features.columns == 0 || members.len() < 2 * self.growth.smallest {
+        if self.features.columns == 0 || members.len() < 2 * self.smallest {
             return Ok(Vec::new());
         }
         let targets = centred_rows(&self.targets, members);
@@ -220,17 +214,27 @@ impl Samples<'_> {
         let directions = axes.rows().chain([&fastest[..]]).chain(inherited);
         let mut cuts = Vec::new();
         for direction in directions {
-            let lineup = Lineup::new(self.features, members, direction);
-            let Some((count_below, gain)) = self.widest_step(&lineup, &targets) else {
+            let level_of = |&member: &usize| dot(direction, self.features.row(member));
+            let mut lineup = Vec::from_iter(members.iter().map(level_of).enumerate());
+            lineup.sort_unstable_by(|a, b| a.1.total_cmp(&b.1));
+            let Some((widest, gain)) = self.widest_step(&lineup, &targets) else {
                 continue;
             };
-            cuts.push(lineup.cut(members, count_below, gain));
             let half = members.len() / 2;
-            if self.growth.misfit.is_some() && lineup.has_gap_at(half) {
-                cuts.push(lineup.cut(members, half, gain));
+            let tries_half = self.misfit.is_some() && has_gap_at(&lineup, half);
+            for count_below in chain([widest], tries_half.then_some(half)) {
+                cuts.push(Cut {
+                    plane: Plane {
+                        direction: direction.to_vec(),
+                        level: lineup[count_below - 1].1.midpoint(lineup[count_below].1),
+                    },
+                    order: lineup.iter().map(|&(place, _)| members[place]).collect(),
+                    count_below,
+                    gain,
+                });
             }
         }
-        if let Some(misfit) = self.growth.misfit {
+        if let Some(misfit) = self.misfit {
             let whole = misfit(members);
             for cut in &mut cuts {
                 let (lower, upper) = cut.order.split_at(cut.count_below);
@@ -242,17 +246,16 @@ impl Samples<'_> {
 
     /// How many samples to put below a cut so that the centred targets' squares about the two
     /// means fall most, and that fall.
-    fn widest_step(&self, lineup: &Lineup<'_>, targets: &Matrix) -> Option<(usize, f64)> {
+    fn widest_step(&self, lineup: &Lineup, targets: &Matrix) -> Option<(usize, f64)> {
         let count = targets.rows;
-        let smallest = self.growth.smallest;
         let mut sum_below = vec![0.0; targets.columns];
         let mut gain = ROUNDING * self.targets.values.len() as f64;
         let mut best = None;
-        for below in 1..=count - smallest {
-            add_scaled(&mut sum_below, 1.0, targets.row(lineup.levels[below - 1].0));
+        for below in 1..=count - self.smallest {
+            add_scaled(&mut sum_below, 1.0, targets.row(lineup[below - 1].0));
             let weight = count as f64 / (below * (count - below)) as f64;
             let own = weight * dot(&sum_below, &sum_below);
-            if own > gain && below >= smallest && lineup.has_gap_at(below) {
+            if own > gain && below >= self.smallest && has_gap_at(lineup, below) {
                 gain = own;
                 best = Some((below, own));
             }
@@ -261,32 +264,12 @@ impl Samples<'_> {
     }
 }
 
-impl<'a> Lineup<'a> {
-    fn new(features: &Matrix, members: &[usize], direction: &'a [f64]) -> Self {
-        let level_of = |&member: &usize| dot(direction, features.row(member));
-        let mut levels = Vec::from_iter(members.iter().map(level_of).enumerate());
-        levels.sort_unstable_by(|a, b| a.1.total_cmp(&b.1));
-        Self { direction, levels }
-    }
+/// Each sample's place among a region's members, and its level along a direction, in rising order.
+type Lineup = [(usize, f64)];
 
-    /// Whether a plane can part this many of the first samples from the rest.
-    fn has_gap_at(&self, count_below: usize) -> bool {
-        self.levels[count_below - 1].1 < self.levels[count_below].1
-    }
-
-    fn cut(&self, members: &[usize], count_below: usize, gain: f64) -> Cut {
-        let [(_, below), (_, above)] = [count_below - 1, count_below].map(|k| self.levels[k]);
-        let order = self.levels.iter().map(|&(place, _)| members[place]);
-        Cut {
-            plane: Plane {
-                direction: self.direction.to_vec(),
-                level: below.midpoint(above),
-            },
-            order: order.collect(),
-            count_below,
-            gain,
-        }
-    }
+/// Whether a plane can part this many of the first samples from the rest.
+fn has_gap_at(lineup: &Lineup, count_below: usize) -> bool {
+    lineup[count_below - 1].1 < lineup[count_below].1
 }
 
 /// The chosen rows, less their mean. A column that is constant among them becomes exactly 0.
@@ -337,13 +320,8 @@ mod tests {
     fn regions_are_thin_strips_and_hold_their_members() -> Result<()> {
         let features = Matrix::new(2000, 2, Rng::new(0, "test", 0).normals(4000));
         let gap = |row: usize| (features[(row, 0)] - 2.0 * features[(row, 1)]).tanh();
-        let growth = Growth {
-            regions: 32,
-            smallest: 5,
-            misfit: None,
-        };
         let targets = Matrix::from_fn(2000, 1, |row, _| gap(row));
-        let Grown { partition, members } = Partition::grow(&features, &targets, growth)?;
+        let Grown { partition, members } = Partition::grow(&features, &targets, 32, 5, None)?;
         let mut visited = 0;
         partition.for_each_region(&features, |region, rows| {
             for row in rows {

@@ -4,14 +4,12 @@
 //! bi-causal and gives it a score. The baseline is the remaining cost of the same noise without
 //! that draw.
 
-use candle_core::Tensor;
-
 use crate::paper::coupling::{Coupling, Dependence, Noise, Tracks};
 use crate::paper::problem::Cost;
 use crate::paper::training::{remaining_costs, tracked};
 use crate::support::error::Result;
 use crate::support::nn::track::shaped_as;
-use crate::support::ops::{add_gradient, pull_back, tensor};
+use crate::support::ops::{add_gradient, pull_back};
 use crate::support::rng::Rng;
 use crate::support::stats::{add_scaled, largest_size, mean};
 
@@ -20,12 +18,6 @@ pub(super) struct Estimate {
     /// In the network's weights.
     pub gradient: Vec<f64>,
     pub cost: f64,
-}
-
-/// One step's angles, in the graph, and the standard normals that they were disturbed by.
-struct Disturbance {
-    angles: Tensor,
-    normals: Vec<f64>,
 }
 
 /// From `count` pairs, whose angles are drawn with this standard deviation.
@@ -39,10 +31,25 @@ pub(super) fn score_gradient(
     let (live, leaves) = tracked(model)?;
     let noise = Noise::new(model, count, rng)?;
     let baselines = remaining_costs(cost, &model.pairs(&model.roll(&noise)?)?)?;
-    let (tracks, disturbances) = roll_disturbed(&live, &noise, spread, rng)?;
+
+    let mut tracks = Tracks::default();
+    // Each step's angles, in the graph, and the standard normals that they were disturbed by.
+    let mut disturbances = Vec::new();
+    for (step, [latent, extra]) in noise.0.iter().enumerate() {
+        if let Dependence::Rotation(copula) = &live.copula
+            && let Some(angles) = copula.angles([&tracks[0], &tracks[1]], latent)?
+        {
+            let normals = rng.normals(angles.elem_count());
+            let drawn = (angles.detach() + (shaped_as(&angles, normals.clone())? * spread)?)?;
+            let partner = copula.turn(step, Some(&drawn), latent, extra, false)?;
+            live.advance(&mut tracks, [latent, &partner])?;
+            disturbances.push((angles, normals));
+        }
+    }
+
     let mut advantages = remaining_costs(cost, &model.pairs(&tracks)?)?;
     let mut gradient = vec![0.0; leaves[0].elem_count()];
-    for (step, Disturbance { angles, normals }) in disturbances.into_iter().enumerate() {
+    for (step, (angles, normals)) in disturbances.into_iter().enumerate() {
         add_scaled(&mut advantages[step], -1.0, &baselines[step]);
         // Σ advantage · normal · ∂angle/∂weights, over the pairs and the planes. It is taken in
         // units of `size`, so that single precision holds it whatever the cost's units are.
@@ -58,30 +65,4 @@ pub(super) fn score_gradient(
         gradient,
         cost: mean(&baselines[0]),
     })
-}
-
-fn roll_disturbed(
-    live: &Coupling,
-    noise: &Noise,
-    spread: f64,
-    rng: &mut Rng,
-) -> Result<(Tracks, Vec<Disturbance>)> {
-    let mut tracks = Tracks::default();
-    let mut disturbances = Vec::new();
-    for (step, [latent, extra]) in noise.0.iter().enumerate() {
-        let Dependence::Rotation(copula) = &live.copula else {
-            break;
-        };
-        let Some(angles) = copula.angles([&tracks[0], &tracks[1]], latent)? else {
-            break;
-        };
-        let (planes, count) = angles.dims2()?;
-        let normals = rng.normals(planes * count);
-        let shifts = (tensor(normals.clone(), planes, count, angles.dtype())? * spread)?;
-        let drawn = (angles.detach() + shifts)?;
-        let partner = copula.turn(step, Some(&drawn), latent, extra, false)?;
-        live.advance(&mut tracks, [latent, &partner])?;
-        disturbances.push(Disturbance { angles, normals });
-    }
-    Ok((tracks, disturbances))
 }

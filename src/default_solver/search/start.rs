@@ -66,34 +66,27 @@ pub(super) struct Start {
     pub alignments: Vec<Matrix>,
 }
 
-pub(super) struct Starts {
-    /// Of the linear start, its opposite, and independence.
-    pub best: Start,
-    pub independent: Start,
-}
-
-impl Starts {
-    pub fn new(validation: &Validation<'_>, linear: &[Matrix]) -> Result<Self> {
-        let start = |sign: f64, is_independent: bool| -> Result<Start> {
-            let fixed = signed(validation, linear, sign);
-            let angle = if is_independent { FRAC_PI_2 } else { NUDGE };
-            let mut rng = Rng::new(validation.task.settings.seed, "copula", 0);
-            let trainable = fixed.with_network(angle, &mut rng)?;
-            let scored = if is_independent { &trainable } else { &fixed };
-            Ok(Start {
-                candidate: validation
-                    .score(validation.couple(Dependence::Rotation(scored.clone())))?,
-                trainable: validation.couple(Dependence::Rotation(trainable)),
-                alignments: fixed.starts,
-            })
-        };
-        let independent = start(1.0, true)?;
-        let mut best = start(1.0, false)?;
-        for other in [start(-1.0, false)?, independent.clone()] {
-            if other.candidate.beats(&best.candidate) {
-                best = other;
-            }
+/// The best of the linear start, its opposite and independence; and then independence.
+pub(super) fn starts(validation: &Validation<'_>, linear: &[Matrix]) -> Result<[Start; 2]> {
+    let couple = |copula: &Rotation| validation.couple(Dependence::Rotation(copula.clone()));
+    let start = |sign: f64, is_independent: bool| -> Result<Start> {
+        let fixed = signed(validation, linear, sign);
+        let angle = if is_independent { FRAC_PI_2 } else { NUDGE };
+        let mut rng = Rng::new(validation.task.settings.seed, "copula", 0);
+        let trainable = fixed.with_network(angle, &mut rng)?;
+        let scored = if is_independent { &trainable } else { &fixed };
+        Ok(Start {
+            candidate: validation.score(couple(scored))?,
+            trainable: couple(&trainable),
+            alignments: fixed.starts,
+        })
+    };
+    let independent = start(1.0, true)?;
+    let mut best = start(1.0, false)?;
+    for other in [start(-1.0, false)?, independent.clone()] {
+        if other.candidate.beats(&best.candidate) {
+            best = other;
         }
-        Ok(Self { best, independent })
     }
+    Ok([best, independent])
 }

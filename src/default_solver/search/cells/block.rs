@@ -4,16 +4,15 @@
 //! its table, the features are parted where the sketches differ, and each region gets the shuffle
 //! that is best for the mean of a few of its members' full tables.
 
-use super::effort::Effort;
 use super::matching::{ClaimVariances, best_matching};
 use super::stage::Stage;
 use crate::default_solver::copula::cells::{Block, CellStep, Mesh, Position, mirrored};
-use crate::default_solver::copula::{Grown, Growth, Partition};
+use crate::default_solver::copula::{Grown, Partition};
 use crate::default_solver::search::assignment::interaction;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
 use crate::support::parallel;
-use crate::support::rng::Rng;
+use crate::support::rng::{Rng, derive};
 use crate::support::stats::add_scaled;
 
 /// A sketch's slices on one axis, and on each of two: 16 cells either way.
@@ -33,8 +32,6 @@ pub(super) struct BlockFit<'a> {
     pub so_far: &'a CellStep,
     pub first_axis: usize,
     pub axes: usize,
-    pub effort: Effort,
-    pub seed: u64,
 }
 
 impl BlockFit<'_> {
@@ -42,15 +39,15 @@ impl BlockFit<'_> {
     pub fn run(&self) -> Result<(Block, ClaimVariances)> {
         let features = self.stage.features();
         let are_alike = (0..features.rows).all(|past| features.row(past) == features.row(0));
-        let size = self.effort.block(self.axes, are_alike);
-        let Grown { partition, members } = self.regions(size.regions)?;
-        let tables = size.tables(members.len());
+        let (mesh, most_regions) = self.stage.effort.block(self.axes, are_alike);
+        let Grown { partition, members } = self.regions(most_regions)?;
+        let tables = self.stage.effort.tables(mesh, members.len());
+        let seed = derive(self.stage.seed, "block", self.first_axis);
         let matching = |(region, members): (usize, &Vec<usize>)| {
             let evenly = |k: usize| members[(2 * k + 1) * members.len() / (2 * tables)];
             let pasts = Vec::from_iter((0..tables).map(evenly));
-            let mut rng = Rng::new(self.seed, "region", region);
-            let table = self.mean_table(size.mesh, &pasts, &mut rng)?;
-            best_matching(size.mesh, &table, self.is_early())
+            let table = self.mean_table(mesh, &pasts, &mut Rng::new(seed, "region", region))?;
+            best_matching(mesh, &table, self.is_early())
         };
         let matchings = parallel::try_map(members.iter().enumerate(), matching)?;
         let mut variances = ClaimVariances::default();
@@ -60,7 +57,7 @@ impl BlockFit<'_> {
         }
         let block = Block {
             first_axis: self.first_axis,
-            mesh: size.mesh,
+            mesh,
             partition,
             shuffles: matchings.into_iter().map(|(shuffle, _)| shuffle).collect(),
         };
@@ -80,12 +77,7 @@ impl BlockFit<'_> {
         let parts = all.chunks(SKETCHED_TOGETHER);
         let values = parallel::try_map(parts, |pasts| self.sketches(pasts))?.concat();
         let sketches = Matrix::new(features.rows, values.len() / features.rows, values);
-        let growth = Growth {
-            regions: most,
-            smallest: SMALLEST_REGION,
-            misfit: None,
-        };
-        Partition::grow(features, &sketches, growth)
+        Partition::grow(features, &sketches, most, SMALLEST_REGION, None)
     }
 
     /// Each past's table between the middles of a few large cells, with the other axes at 0.
@@ -128,8 +120,8 @@ impl BlockFit<'_> {
             };
             let mut others = rng.normals(self.stage.setting.dim());
             source.extend(self.points(mesh, position, &others));
-            self.so_far
-                .shuffle(self.stage.features().row(past), &mut others, false);
+            let features = self.stage.features().row(past);
+            self.so_far.shuffle(features, &mut others, false);
             target.extend(self.points(mesh, position, &others));
             target.extend(self.points(mesh, mirrored(position), &others));
         }

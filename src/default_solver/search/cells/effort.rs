@@ -26,13 +26,6 @@ impl Layout {
             Self::Planes | Self::FinePlanes => 2,
         }
     }
-
-    fn blocks(self, dim: usize) -> usize {
-        match self {
-            Self::Directions => MAX_DIRECTIONS,
-            _ => dim.div_ceil(self.axes_per_block()),
-        }
-    }
 }
 
 /// The work of one backward pass, in pairs of cells that are priced.
@@ -66,15 +59,6 @@ impl Budget {
         most_slices: 96,
         ..Self::FULL
     };
-
-    pub fn times(self, effort: f64) -> Self {
-        let most_slices = self.most_slices as f64 * effort.cbrt();
-        Self {
-            total: effort * self.total,
-            least_per_step: effort * self.least_per_step,
-            most_slices: (most_slices as usize).max(FEWEST_SLICES),
-        }
-    }
 }
 
 /// The fewest slices of a single axis, however little work there is to share. Fewer show nothing.
@@ -100,79 +84,62 @@ pub(super) struct Effort {
     pub layout: Layout,
     /// For each block at each step: tables times their pairs of cells.
     capacity: f64,
-    most_slices: usize,
-    pasts_per_region: usize,
-}
-
-/// How finely one block cuts the latents, and the pasts.
-#[derive(Clone, Copy)]
-pub(super) struct BlockSize {
-    pub mesh: Mesh,
-    pub regions: usize,
-    /// For all regions together.
-    tables: usize,
-}
-
-impl BlockSize {
-    /// The tables for each region, if this many were made. It is a power of two.
-    pub fn tables(self, regions: usize) -> usize {
-        1 << (self.tables / regions).clamp(TABLES.0, TABLES.1).ilog2()
-    }
+    /// Of a single axis whose shuffle follows the pasts. A past's value is the mean over as many
+    /// next states.
+    pub slices: usize,
+    /// The number of particles.
+    pub pasts: usize,
 }
 
 impl Effort {
-    pub fn new(setting: &Setting<'_>, layout: Layout, budget: Budget) -> Self {
+    /// For `budget` times the settings' `effort`.
+    pub fn new(setting: &Setting<'_>, layout: Layout, budget: Budget, effort: f64) -> Self {
         let stages = setting.stages().into_iter();
         let open_stages = stages.filter(|steps| setting.is_open(steps.start));
-        let per_step = (budget.total / open_stages.count() as f64).max(budget.least_per_step);
+        let least_per_step = effort * budget.least_per_step;
+        let per_step = (effort * budget.total / open_stages.count() as f64).max(least_per_step);
+        let blocks = match layout {
+            Layout::Directions => MAX_DIRECTIONS,
+            _ => setting.dim().div_ceil(layout.axes_per_block()),
+        };
+        let capacity = per_step / blocks as f64;
+        let affordable = (capacity / (TABLES.0 * REGIONS_PER_SLICE) as f64).cbrt() as usize;
+        let most_slices = (budget.most_slices as f64 * effort.cbrt()) as usize;
+        let slices = affordable.min(most_slices).max(FEWEST_SLICES);
         // A convex cost's value is smooth, and a trial need not be fine.
-        let needs_more = setting.cost.convex_power().is_none() && budget.least_per_step > 0.0;
+        let needs_more = setting.cost.convex_power().is_none() && least_per_step > 0.0;
         let can_grow = needs_more && setting.dim() == 1;
         let most_growth = if can_grow { MOST_GROWTH } else { 1 };
         let growth = (setting.steps() / SHORT_PATH).clamp(1, most_growth);
         Self {
             layout,
-            capacity: per_step / layout.blocks(setting.dim()) as f64,
-            most_slices: budget.most_slices,
-            pasts_per_region: PASTS_PER_REGION * growth,
+            capacity,
+            slices,
+            pasts: PASTS_PER_REGION * growth * REGIONS_PER_SLICE * slices,
         }
     }
 
-    /// Of a single axis whose shuffle follows the pasts.
-    fn slices(self) -> usize {
-        let slices = (self.capacity / (TABLES.0 * REGIONS_PER_SLICE) as f64).cbrt();
-        (slices as usize).clamp(FEWEST_SLICES, self.most_slices)
-    }
-
-    /// The number of particles.
-    pub fn pasts(self) -> usize {
-        self.pasts_per_region * REGIONS_PER_SLICE * self.slices()
-    }
-
-    /// The next states that a past's value is the mean over.
-    pub fn draws(self) -> usize {
-        self.slices()
-    }
-
-    /// Where all pasts are alike, as at the first step, one region with a finer mesh will do.
-    pub fn block(self, axes: usize, pasts_are_alike: bool) -> BlockSize {
+    /// How finely one block cuts the latents, and into how many regions it may cut the pasts. Where
+    /// all pasts are alike, as at the first step, one region with a finer mesh will do.
+    pub fn block(self, axes: usize, pasts_are_alike: bool) -> (Mesh, usize) {
         let regions = match (self.layout, axes) {
             _ if pasts_are_alike => 1,
             (Layout::FinePlanes, 2) => 1,
-            (Layout::Planes, 2) => self.slices(),
-            _ => REGIONS_PER_SLICE * self.slices(),
+            (Layout::Planes, 2) => self.slices,
+            _ => REGIONS_PER_SLICE * self.slices,
         };
         let cells = (self.capacity / (TABLES.0 * regions) as f64).sqrt();
         let affordable = cells.powf(1.0 / axes as f64) as usize;
         let slices = match axes {
-            1 if regions > 1 => self.slices(),
+            1 if regions > 1 => self.slices,
             _ => affordable.clamp(2, MOST_SLICES[axes - 1]),
         };
-        let mesh = Mesh { axes, slices };
-        BlockSize {
-            mesh,
-            regions,
-            tables: self.capacity as usize / mesh.cells().pow(2),
-        }
+        (Mesh { axes, slices }, regions)
+    }
+
+    /// The tables for each of a block's regions. It is a power of two.
+    pub fn tables(self, mesh: Mesh, regions: usize) -> usize {
+        let in_all = self.capacity as usize / mesh.cells().pow(2);
+        1 << (in_all / regions).clamp(TABLES.0, TABLES.1).ilog2()
     }
 }

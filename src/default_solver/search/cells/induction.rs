@@ -45,14 +45,15 @@ pub(super) fn induct(
         let stage = Stage {
             setting,
             particles,
+            effort,
+            seed: derive(seed, "step", step),
             step,
             length: shared.len(),
             future: future.as_ref(),
         };
-        let seed = derive(seed, "step", step);
-        let cell_step = fit_step(&stage, effort, seed, &mut claim_variances)?;
+        let cell_step = fit_step(&stage, &mut claim_variances)?;
         if (0..step).any(|earlier| setting.is_open(earlier)) {
-            future = Some(fit_value(&stage, &cell_step, effort.draws(), seed)?);
+            future = Some(fit_value(&stage, &cell_step)?);
         }
         steps.extend(std::iter::repeat_n(cell_step, shared.len()));
         control.report("pairing cells", steps.len(), setting.steps());
@@ -63,26 +64,19 @@ pub(super) fn induct(
 }
 
 /// Fits the step's blocks in turn, and adds their claims' variances to `total`.
-fn fit_step(
-    stage: &Stage<'_>,
-    effort: Effort,
-    seed: u64,
-    total: &mut ClaimVariances,
-) -> Result<CellStep> {
-    let (frames, axes) = framing(stage, effort, seed)?;
+fn fit_step(stage: &Stage<'_>, total: &mut ClaimVariances) -> Result<CellStep> {
+    let (frames, axes) = framing(stage)?;
     let mut so_far = CellStep {
         frames,
         blocks: Vec::new(),
     };
-    let width = effort.layout.axes_per_block();
+    let width = stage.effort.layout.axes_per_block();
     for first_axis in (0..axes).step_by(width) {
         let fit = BlockFit {
             stage,
             so_far: &so_far,
             first_axis,
             axes: width.min(axes - first_axis),
-            effort,
-            seed: derive(seed, "block", first_axis),
         };
         let (block, claim_variances) = fit.run()?;
         add_scaled(total, 1.0, &claim_variances);
@@ -92,11 +86,11 @@ fn fit_step(
 }
 
 /// Each side's frame, and how many of its axes are worth shuffling.
-fn framing(stage: &Stage<'_>, effort: Effort, seed: u64) -> Result<([Matrix; 2], usize)> {
+fn framing(stage: &Stage<'_>) -> Result<([Matrix; 2], usize)> {
     let dim = stage.setting.dim();
     let is_open = stage.setting.is_open(stage.step);
-    let source = match effort.layout {
-        Layout::Directions if is_open => return strongest_directions(stage, effort.draws(), seed),
+    let source = match stage.effort.layout {
+        Layout::Directions if is_open => return strongest_directions(stage),
         Layout::Coordinates | Layout::Directions => Matrix::identity(dim),
         Layout::Planes | Layout::FinePlanes => stage.setting.alignments[stage.step].clone(),
     };
@@ -106,15 +100,11 @@ fn framing(stage: &Stage<'_>, effort: Effort, seed: u64) -> Result<([Matrix; 2],
 
 /// Each side's frame from the eigenvectors of Σ g gᵀ, strongest first. Each g is the slope of a
 /// table's column in the source's latent, or of a row in the target's.
-fn strongest_directions(
-    stage: &Stage<'_>,
-    draws: usize,
-    seed: u64,
-) -> Result<([Matrix; 2], usize)> {
+fn strongest_directions(stage: &Stage<'_>) -> Result<([Matrix; 2], usize)> {
     let dim = stage.setting.dim();
-    let draws = draws + 2 * dim;
+    let draws = stage.effort.slices + 2 * dim;
     let pasts = Vec::from_iter(0..stage.features().rows / PASTS_PER_SENSED);
-    let mut rng = Rng::new(seed, "directions", 0);
+    let mut rng = Rng::new(stage.seed, "directions", 0);
     let count = pasts.len() * draws;
     let latents = [(); 2].map(|()| Matrix::new(count, dim, rng.normals(count * dim)));
     let outcomes = stage.outcomes(&pasts, latents.clone())?;
@@ -143,34 +133,33 @@ fn slopes_of_rows(table: &Matrix, latents: &Matrix) -> Matrix {
 }
 
 /// The value of the pasts before the stage, if they go on by `cell_step`.
-fn fit_value(stage: &Stage<'_>, cell_step: &CellStep, draws: usize, seed: u64) -> Result<Value> {
+fn fit_value(stage: &Stage<'_>, cell_step: &CellStep) -> Result<Value> {
     let all = Vec::from_iter(0..stage.features().rows);
-    let values = |(index, pasts): (usize, &[usize])| {
-        let mut rng = Rng::new(seed, "value", index);
-        mean_costs(stage, cell_step, pasts, draws, &mut rng)
-    };
+    let values = |(part, pasts): (usize, &[usize])| mean_costs(stage, cell_step, pasts, part);
     let parts = parallel::try_map(all.chunks(PASTS_TOGETHER).enumerate(), values)?;
     let is_smooth =
         stage.setting.cost.convex_power().is_some() || stage.setting.steps() > SHORT_PATH;
     Value::fit(stage.features(), &parts.concat(), is_smooth)
 }
 
-/// Each past's cost from this step on, as the mean over `draws` pairs of latents.
+/// Each past's cost from this step on, as the mean over some pairs of latents. The pasts are this
+/// `part` of all.
 fn mean_costs(
     stage: &Stage<'_>,
-    cell_step: &CellStep,
+    rule: &CellStep,
     pasts: &[usize],
-    draws: usize,
-    rng: &mut Rng,
+    part: usize,
 ) -> Result<Vec<f64>> {
+    let rng = &mut Rng::new(stage.seed, "value", part);
+    let draws = stage.effort.slices;
     let dim = stage.setting.dim();
     let points = pasts.iter().flat_map(|_| latin_hypercube(draws, dim, rng));
     let source = Matrix::new(pasts.len() * draws, dim, points.collect());
     let mut target = source.clone();
     for (k, point) in target.values.chunks_mut(dim).enumerate() {
-        cell_step.shuffle(stage.features().row(pasts[k / draws]), point, false);
+        rule.shuffle(stage.features().row(pasts[k / draws]), point, false);
     }
-    let frames = &cell_step.frames;
+    let frames = &rule.frames;
     let outcomes = stage.outcomes(pasts, [source.times(&frames[0]), target.times(&frames[1])])?;
     Ok(outcomes.of_same_rows()?.chunks(draws).map(mean).collect())
 }

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use candle_core::{DType, Tensor};
 
-use crate::default_solver::copula::cells::{Cells, Ledger, View};
-use crate::paper::coupling::{Tracks, both_vary};
+use crate::default_solver::copula::cells::{Ledger, View};
+use crate::paper::coupling::{Dependence, Tracks, both_vary};
 use crate::paper::flow::Side;
 use crate::paper::problem::Cost;
 use crate::support::error::Result;
@@ -118,10 +118,10 @@ impl Straying {
 }
 
 impl Particles {
-    /// Draws `count` pairs of paths. Without a guide, they all stray at every step.
+    /// Draws `count` pairs of paths. Without a cell copula as guide, they all stray at every step.
     pub fn draw(
         setting: &Setting<'_>,
-        guide: Option<&Cells>,
+        guide: Option<&Dependence>,
         count: usize,
         rng: &mut Rng,
     ) -> Result<Self> {
@@ -135,8 +135,10 @@ impl Particles {
             let mut latents = Matrix::new(count, dim, rng.normals(count * dim));
             let aligned = latents.times_transposed(alignment);
             let mut partners = match guide {
-                Some(cells) => cells.steps[step].partners(&features, &latents, false),
-                None => aligned.clone(),
+                Some(Dependence::Cells(cells)) => {
+                    cells.steps[step].partners(&features, &latents, false)
+                }
+                _ => aligned.clone(),
             };
             for (k, partner) in partners.values.chunks_mut(dim).enumerate() {
                 if guide.is_none() || rng.uniform() < strayings[k].chance {

@@ -6,7 +6,7 @@ use super::effort::{Budget, Effort, Layout};
 use super::induction::induct;
 use super::matching::ClaimVariances;
 use super::particles::{Particles, Setting};
-use crate::default_solver::copula::cells::{Cells, View};
+use crate::default_solver::copula::cells::View;
 use crate::default_solver::search::validation::{Candidate, Validation};
 use crate::paper::coupling::Dependence;
 use crate::paper::training::has_gradient;
@@ -23,13 +23,6 @@ const MAX_STEPS: usize = 400;
 pub(in super::super) struct CellSearch<'a> {
     validation: &'a Validation<'a>,
     setting: Setting<'a>,
-}
-
-/// One backward pass's copula, and its score.
-struct Attempt {
-    layout: Layout,
-    cells: Arc<Cells>,
-    candidate: Candidate,
 }
 
 impl<'a> CellSearch<'a> {
@@ -53,25 +46,26 @@ impl<'a> CellSearch<'a> {
     pub fn run(&self, gaussian: &Candidate) -> Result<Option<Candidate>> {
         let mut trials = Vec::new();
         for layout in self.layouts() {
-            trials.extend(self.attempt(layout, Budget::TRIAL, None)?);
+            let trial = self.attempt(layout, Budget::TRIAL, None)?;
+            trials.extend(trial.map(|trial| (layout, trial)));
         }
-        let by_cost = |a: &Attempt, b: &Attempt| a.candidate.cost().total_cmp(&b.candidate.cost());
-        let Some(trial) = trials.into_iter().min_by(by_cost) else {
+        trials.sort_by(|(_, a), (_, b)| a.cost().total_cmp(&b.cost()));
+        let Some((layout, trial)) = trials.into_iter().next() else {
             return Ok(None);
         };
         // A convex cost has no fine structure that coarse cells could miss.
         let is_convex = self.setting.cost.convex_power().is_some();
-        if is_convex && !trial.candidate.beats(gaussian) {
+        if is_convex && !trial.beats(gaussian) {
             return Ok(None);
         }
         let budget = match self.setting.cost.running_values() {
             0 => Budget::FULL,
             _ => Budget::DEEP,
         };
-        let full = self.attempt(trial.layout, budget, Some(&trial.cells))?;
+        let full = self.attempt(layout, budget, Some(&trial.coupling.copula))?;
         Ok(Some(match full {
-            Some(full) => full.candidate.unless_beaten_by(trial.candidate),
-            None => trial.candidate,
+            Some(full) => full.unless_beaten_by(trial),
+            None => trial,
         }))
     }
 
@@ -88,34 +82,30 @@ impl<'a> CellSearch<'a> {
         }
     }
 
+    /// One backward pass's copula, and its score.
     fn attempt(
         &self,
         layout: Layout,
         budget: Budget,
-        guide: Option<&Cells>,
-    ) -> Result<Option<Attempt>> {
+        guide: Option<&Dependence>,
+    ) -> Result<Option<Candidate>> {
         let task = self.validation.task;
         if task.control.is_stopped() {
             return Ok(None);
         }
         task.control.begin("pairing cells");
         let seed = derive(task.settings.seed, "cells", usize::from(guide.is_some()));
-        let effort = Effort::new(&self.setting, layout, budget.times(task.settings.effort()));
+        let effort = Effort::new(&self.setting, layout, budget, task.settings.effort());
         let mut rng = Rng::new(seed, "crowd", 0);
-        let particles = Particles::draw(&self.setting, guide, effort.pasts(), &mut rng)?;
+        let particles = Particles::draw(&self.setting, guide, effort.pasts, &mut rng)?;
         let induced = induct(&self.setting, &particles, effort, seed, task.control)?;
         let Some((cells, claim_variances)) = induced else {
             return Ok(None);
         };
-        let cells = Arc::new(cells);
-        let coupling = self.validation.couple(Dependence::Cells(cells.clone()));
+        let coupling = self.validation.couple(Dependence::Cells(Arc::new(cells)));
         let mut candidate = self.validation.score(coupling)?;
         candidate.sampling_error = self.sampling_error(claim_variances);
-        Ok(Some(Attempt {
-            layout,
-            cells,
-            candidate,
-        }))
+        Ok(Some(candidate))
     }
 
     /// A jackknife holds the latents fixed, which fails for cells beside a cost's jumps: a small

@@ -3,6 +3,7 @@
 
 use itertools::iproduct;
 
+use super::effort::Effort;
 use super::particles::{Particles, Setting};
 use super::value::Value;
 use crate::default_solver::copula::cells::user_states;
@@ -15,6 +16,8 @@ const VALUED_TOGETHER: usize = 4096;
 pub(super) struct Stage<'a> {
     pub setting: &'a Setting<'a>,
     pub particles: &'a Particles,
+    pub effort: Effort,
+    pub seed: u64,
     pub step: usize,
     /// The steps from there on that are taken as one. Each gets the same share of the latent, so
     /// that together they move as far as independent ones would.
@@ -95,13 +98,9 @@ impl Outcomes<'_> {
     /// For each [k, i, j], the cost of the source's next state i with the target's j, after past k.
     /// What a pair pays at once is found as it comes, and the value of its future for many together.
     fn costs(&self, mut pairs: impl Iterator<Item = [usize; 3]>) -> Result<Vec<f64>> {
-        let Stage {
-            setting,
-            particles,
-            step,
-            length,
-            future,
-        } = *self.stage;
+        let stage = self.stage;
+        let setting = stage.setting;
+        let last_step = stage.step + stage.length - 1;
         let [source, target] = &self.successors;
         let steps = setting.steps();
         let mut costs = Vec::new();
@@ -109,11 +108,11 @@ impl Outcomes<'_> {
         loop {
             let valued = costs.len();
             for [k, i, j] in pairs.by_ref().take(VALUED_TOGETHER) {
-                let mut running = particles.running[step][self.pasts[k]];
+                let mut running = stage.particles.running[stage.step][self.pasts[k]];
                 let states = [source.states.row(i), target.states.row(j)];
-                let paid = (setting.cost).pay(step + length - 1, steps, states, &mut running)?;
-                costs.push(length as f64 * paid);
-                if future.is_some() {
+                let paid = (setting.cost).pay(last_step, steps, states, &mut running)?;
+                costs.push(stage.length as f64 * paid);
+                if stage.future.is_some() {
                     let own = [source.features.row(i), target.features.row(j)];
                     setting.view.join(own, &running, &mut features);
                 }
@@ -122,7 +121,7 @@ impl Outcomes<'_> {
             if count == 0 {
                 return Ok(costs);
             }
-            if let Some(future) = future {
+            if let Some(future) = stage.future {
                 let waiting = Matrix::new(count, features.len() / count, features);
                 future.add_to(&waiting, &mut costs[valued..]);
                 features = waiting.values;

@@ -3,7 +3,7 @@
 
 use std::iter::{repeat, repeat_n};
 
-use crate::default_solver::copula::{Grown, Growth, Partition, centred_rows, mean_row};
+use crate::default_solver::copula::{Grown, Partition, centred_rows, mean_row};
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
 use crate::support::stats::{add_scaled, dot, mean, range};
@@ -40,13 +40,11 @@ impl Value {
             SAMPLES_PER_TERM
         };
         let piece = |members: &[usize]| Piece::fit(features, values, members);
-        let growth = Growth {
-            regions: values.len(),
-            smallest: per_term * terms(width.min(ALWAYS_CURVED), true).max(width),
-            misfit: Some(&|members| piece(members).error),
-        };
+        let smallest = per_term * terms(width.min(ALWAYS_CURVED), true).max(width);
+        let misfit = |members: &[usize]| piece(members).error;
         let targets = Matrix::new(values.len(), 1, values.to_vec());
-        let Grown { partition, members } = Partition::grow(features, &targets, growth)?;
+        let Grown { partition, members } =
+            Partition::grow(features, &targets, values.len(), smallest, Some(&misfit))?;
         let pieces = members.iter().map(|members| piece(members)).collect();
         Ok(Self { partition, pieces })
     }
