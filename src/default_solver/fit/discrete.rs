@@ -10,7 +10,7 @@ use super::sample::Sample;
 use crate::default_solver::kernel::Triangular;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
-use crate::support::ops::{entries, normals, stack};
+use crate::support::ops::{entries, normals};
 use crate::support::rng::Rng;
 use crate::support::units::Scaling;
 
@@ -41,14 +41,13 @@ pub(super) fn spread_by_kernel(
     let mut track = Vec::new();
     for (step, state) in sample.track(count)?.into_iter().enumerate() {
         let fresh = normals(sample.dim, count, DType::F32, rng)?;
-        let innovations = stack(&flow.invert(scaling, &track, &state, &fresh)?.innovations)?;
+        let innovations = flow.invert(scaling, &track, &state, &fresh)?.innovations;
         let noise = flow.linear.factors[step].times_tensor(&innovations)?;
         let drawn = (flow.linear.predict(&track, &state)? + noise)?;
         for (i, row) in entries(&drawn)?.chunks(count).enumerate() {
             if scaling.is_discrete(step, i) {
-                unrounded
-                    .row_mut(step * sample.dim + i)
-                    .copy_from_slice(row);
+                let cell = step * sample.dim + i;
+                unrounded.row_mut(cell).copy_from_slice(row);
             }
         }
         track.push(flow.observe(&track, state)?);

@@ -139,12 +139,13 @@ pub(crate) struct InnovationLaw {
     pub tapers: Vec<Taper>,
 }
 
-/// An innovation law run backwards, on one row.
-pub(crate) struct Undone {
-    /// u.
-    pub latent: Tensor,
-    /// log du/dz.
-    pub log_slope: Tensor,
+/// One step run backwards, for one coordinate or for all.
+pub(crate) struct Inverse {
+    pub latents: Tensor,
+    /// In the model's units. A discrete coordinate adds the logarithm of its probability.
+    pub log_density: Vec<f64>,
+    /// z, which for a discrete coordinate is drawn among those that round to the state.
+    pub innovations: Tensor,
 }
 
 impl InnovationLaw {
@@ -172,14 +173,14 @@ impl InnovationLaw {
         Ok(value)
     }
 
-    /// u from z.
-    pub fn invert(&self, innovation: &Tensor, context: &InnovationContext<'_>) -> Result<Undone> {
+    /// u from z, and log du/dz.
+    pub fn invert(&self, z: &Tensor, context: &InnovationContext<'_>) -> Result<(Tensor, Tensor)> {
         let step = context.past.len();
         let undo = |z: f64| chain(self.tapers.iter().rev(), Taper::undo, z);
-        let undone = Vec::from_iter(entries(innovation)?.into_iter().map(undo));
+        let undone = Vec::from_iter(entries(z)?.into_iter().map(undo));
         let held = |at: &Tangent| at.value.clamp(-LARGEST_UNDONE, LARGEST_UNDONE);
-        let mut value = shaped_as(innovation, undone.iter().map(held).collect())?;
-        let mut log_slope = shaped_as(innovation, undone.iter().map(|at| at.slope.ln()).collect())?;
+        let mut value = shaped_as(z, undone.iter().map(held).collect())?;
+        let mut log_slope = shaped_as(z, undone.iter().map(|at| at.slope.ln()).collect())?;
         if let Some(spread) = &context.spread {
             value = (value / spread)?;
             log_slope = (log_slope - spread.log()?)?;
@@ -196,10 +197,7 @@ impl InnovationLaw {
             value = latent;
             log_slope = (log_slope + of_table)?;
         }
-        Ok(Undone {
-            latent: value,
-            log_slope,
-        })
+        Ok((value, log_slope))
     }
 }
 

@@ -5,11 +5,12 @@
 
 use candle_core::Tensor;
 
-use super::innovation::{InnovationContext, InnovationLaw};
+use super::innovation::{InnovationContext, InnovationLaw, Inverse};
 use crate::support::error::Result;
 use crate::support::nn::track::{displacement, shaped_as};
 use crate::support::normal::{cdf, quantile};
 use crate::support::ops::entries;
+use crate::support::units::Scaling;
 
 /// Keeps the law of a move defined where every path of the data stayed.
 const LEAST_MOVING: f64 = 1e-12;
@@ -18,8 +19,10 @@ const LEAST_MOVING: f64 = 1e-12;
 pub(super) struct Stay {
     /// p.
     chance: f64,
+    /// 1 − p.
+    moving: f64,
     /// The z that leaves the value as it was.
-    pub innovation: Tensor,
+    innovation: Tensor,
     /// The probability that the innovation law gives less than that.
     below: Vec<f64>,
 }
@@ -31,16 +34,13 @@ impl Stay {
         law: &InnovationLaw,
         context: &InnovationContext<'_>,
     ) -> Result<Self> {
-        let latents = entries(&law.invert(&innovation.detach(), context)?.latent)?;
+        let (latents, _) = law.invert(&innovation.detach(), context)?;
         Ok(Self {
             chance,
+            moving: (1.0 - chance).max(LEAST_MOVING),
             innovation,
-            below: latents.into_iter().map(cdf).collect(),
+            below: entries(&latents)?.into_iter().map(cdf).collect(),
         })
-    }
-
-    fn moving(&self) -> f64 {
-        (1.0 - self.chance).max(LEAST_MOVING)
     }
 
     /// z from u.
@@ -54,7 +54,7 @@ impl Stay {
         let mut slopes = Vec::new();
         let mut stays = Vec::new();
         for (path, u) in entries(latent)?.into_iter().enumerate() {
-            let moving = self.moving();
+            let moving = self.moving;
             let falls = cdf(u) < moving * self.below[path];
             let rises = cdf(-u) < moving * (1.0 - self.below[path]);
             let own = match (falls, rises) {
@@ -72,19 +72,31 @@ impl Stay {
         Ok(((&self.innovation * &stays)? + (moved * (1.0 - stays)?)?)?)
     }
 
-    /// The latent of a path, from the one that the innovation law alone gives it. If it stayed,
-    /// the standard normal `fresh` decides among all that stay.
-    pub fn latent(&self, path: usize, of_move: Option<f64>, fresh: f64) -> f64 {
-        let moving = self.moving();
-        match of_move {
-            None => quantile(moving * self.below[path] + self.chance * cdf(fresh)),
-            Some(own) if cdf(own) < self.below[path] => quantile(moving * cdf(own)),
-            Some(own) => -quantile(moving * cdf(-own)),
+    /// The inverse at `value`, from the `row` that the innovation law alone gives, whose z counts
+    /// `scale` times. Where a path stayed, the standard normal `fresh` decides among all that stay.
+    pub fn invert(
+        &self,
+        mut row: Inverse,
+        value: &Tensor,
+        scale: f64,
+        fresh: &Tensor,
+    ) -> Result<Inverse> {
+        let moves = entries(&((&row.innovations - &self.innovation)? * scale)?)?;
+        let of_moves = entries(&row.latents)?;
+        let mut latents = entries(fresh)?;
+        for (path, value) in entries(value)?.into_iter().enumerate() {
+            let below = self.below[path];
+            if Scaling::is_same(value, value - moves[path]) {
+                latents[path] = quantile(self.moving * below + self.chance * cdf(latents[path]));
+                row.log_density[path] = self.chance.ln();
+            } else {
+                let falls = cdf(of_moves[path]) < below;
+                let sign = if falls { 1.0 } else { -1.0 };
+                latents[path] = sign * quantile(self.moving * cdf(sign * of_moves[path]));
+                row.log_density[path] += self.moving.ln();
+            }
         }
-    }
-
-    /// The logarithm of the chance that a path stays, or that it does not.
-    pub fn log_chance(&self, stays: bool) -> f64 {
-        if stays { self.chance } else { self.moving() }.ln()
+        row.latents = shaped_as(fresh, latents)?;
+        Ok(row)
     }
 }

@@ -4,9 +4,10 @@
 use std::iter::zip;
 
 use candle_core::Tensor;
+use itertools::izip;
 use serde::{Deserialize, Serialize};
 
-use super::innovation::{InnovationContext, InnovationLaw};
+use super::innovation::{InnovationContext, InnovationLaw, Inverse};
 use super::stay::Stay;
 use super::volatility::Volatility;
 use crate::support::autoregression::{Linear, Sharing};
@@ -37,34 +38,17 @@ pub(crate) struct Triangular {
     pub stays: Vec<f64>,
 }
 
-/// One step run backwards.
-pub(crate) struct Inverse {
-    pub latents: Tensor,
-    /// In the model's units. A discrete coordinate adds the logarithm of its probability.
-    pub log_density: Vec<f64>,
-    /// Each coordinate's z, which for a discrete one is drawn among those that round to the state.
-    pub innovations: Vec<Tensor>,
-}
-
-/// One coordinate of an [`Inverse`].
-struct Row {
-    latent: Tensor,
-    log_density: Vec<f64>,
-    innovation: Tensor,
-}
-
 impl Triangular {
     /// The flow with no innovation laws, which opens at the first random step. Where steps are
     /// alike, a first move from a fixed start is one of them, and needs no law of its own.
     pub fn gaussian(linear: Linear) -> Self {
         let normal = vec![InnovationLaw::default(); linear.factors[0].rows];
-        let are_alike = linear.sharing != Sharing::Nothing;
+        let opening = match linear.sharing {
+            Sharing::Nothing => linear.first_random_step(),
+            _ => 0,
+        };
         Self {
-            opening: if are_alike {
-                0
-            } else {
-                linear.first_random_step()
-            },
+            opening,
             linear,
             laws: [normal.clone(), normal],
             stays: Vec::new(),
@@ -255,13 +239,13 @@ impl Triangular {
             let at_point =
                 || invert_point(law, self.innovation_at(&value, &context)?, scale, &context);
             let row = if scale == 0.0 {
-                Row {
-                    innovation: fresh.zeros_like()?,
-                    latent: fresh,
+                Inverse {
+                    innovations: fresh.zeros_like()?,
+                    latents: fresh,
                     log_density: Vec::new(),
                 }
             } else if let Some(stay) = self.stay(scaling, &context)? {
-                at_point()?.with_stay(&stay, &value, scale, &fresh)?
+                stay.invert(at_point()?, &value, scale, &fresh)?
             } else if !scaling.has_coarse_grid() {
                 invert_point(law, observed.narrow(0, i, 1)?, scale, &context)?
             } else if scaling.is_discrete(step, i) {
@@ -271,13 +255,13 @@ impl Triangular {
                 at_point()?
             };
             add_scaled(&mut log_density, 1.0, &row.log_density);
-            latents.push(row.latent);
-            innovations.push(row.innovation);
+            latents.push(row.latents);
+            innovations.push(row.innovations);
         }
         Ok(Inverse {
             latents: stack(&latents)?,
             log_density,
-            innovations,
+            innovations: stack(&innovations)?,
         })
     }
 
@@ -311,45 +295,21 @@ impl Triangular {
     }
 }
 
-impl Row {
-    /// The same row, for a coordinate whose `value` may also have stayed as it was.
-    fn with_stay(
-        mut self,
-        stay: &Stay,
-        value: &Tensor,
-        scale: f64,
-        fresh: &Tensor,
-    ) -> Result<Self> {
-        let moves = entries(&((&self.innovation - &stay.innovation)? * scale)?)?;
-        let of_moves = entries(&self.latent)?;
-        let mut latents = entries(fresh)?;
-        for (path, value) in entries(value)?.into_iter().enumerate() {
-            let stays = Scaling::is_same(value, value - moves[path]);
-            let of_move = (!stays).then_some(of_moves[path]);
-            latents[path] = stay.latent(path, of_move, latents[path]);
-            let log_density = of_move.map_or(0.0, |_| self.log_density[path]);
-            self.log_density[path] = log_density + stay.log_chance(stays);
-        }
-        self.latent = shaped_as(fresh, latents)?;
-        Ok(self)
-    }
-}
-
 /// A coordinate with a density, whose innovation counts `scale` times in the state.
 fn invert_point(
     law: &InnovationLaw,
     innovation: Tensor,
     scale: f64,
     context: &InnovationContext<'_>,
-) -> Result<Row> {
-    let undone = law.invert(&innovation, context)?;
-    let each = zip(entries(&undone.latent)?, entries(&undone.log_slope)?);
+) -> Result<Inverse> {
+    let (latents, log_slopes) = law.invert(&innovation, context)?;
+    let each = zip(entries(&latents)?, entries(&log_slopes)?);
     let log_density =
         each.map(|(u, log_slope)| log_slope - 0.5 * u * u - HALF_LOG_TAU - scale.ln());
-    Ok(Row {
-        latent: held(law, undone.latent)?,
+    Ok(Inverse {
+        latents: held(law, latents)?,
         log_density: log_density.collect(),
-        innovation,
+        innovations: innovation,
     })
 }
 
@@ -360,22 +320,21 @@ fn invert_cell(
     ends: &[Tensor; 2],
     fresh: &Tensor,
     context: &InnovationContext<'_>,
-) -> Result<Row> {
-    let lows = entries(&law.invert(&ends[0], context)?.latent)?;
-    let highs = entries(&law.invert(&ends[1], context)?.latent)?;
+) -> Result<Inverse> {
+    let (lows, _) = law.invert(&ends[0], context)?;
+    let (highs, _) = law.invert(&ends[1], context)?;
     let mut latents = entries(fresh)?;
     let mut log_density = Vec::with_capacity(latents.len());
-    for ((latent, low), high) in latents.iter_mut().zip(lows).zip(highs) {
+    for (latent, low, high) in izip!(&mut latents, entries(&lows)?, entries(&highs)?) {
         let drawn = conditioned(low, high, *latent);
         *latent = drawn.value;
         log_density.push(drawn.log_probability);
     }
-    let latent = held(law, shaped_as(fresh, latents)?)?;
-    let innovation = law.generate(&latent, context)?;
-    Ok(Row {
-        latent,
+    let latents = held(law, shaped_as(fresh, latents)?)?;
+    Ok(Inverse {
+        innovations: law.generate(&latents, context)?,
+        latents,
         log_density,
-        innovation,
     })
 }
 
