@@ -108,9 +108,8 @@ impl<'a> Standardised<'a> {
         paths: Range<usize>,
         visit: impl Fn(&InnovationContext<'_>, Tensor) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let Group {
-            all, coordinate, ..
-        } = *self.group;
+        let all = self.group.all;
+        let coordinate = self.group.coordinate;
         let starts = paths.clone().step_by(PATHS_TOGETHER);
         let runs = Vec::from_iter(starts.map(|start| start..paths.end.min(start + PATHS_TOGETHER)));
         let cut = |whole: &Tensor, run: &Range<usize>| whole.narrow(1, run.start, run.len());
@@ -150,36 +149,36 @@ impl<'a> Standardised<'a> {
             volatility: self.volatility.clone(),
             ..InnovationLaw::default()
         };
-        if is_normal && self.spreads.is_none() {
-            return law;
-        }
-        let innovations = self.group.pooled(self.group.all.count);
-        if self.spreads.is_some() {
-            law.tapers.push(outer_taper(&innovations));
-        }
-        if is_normal {
-            return law;
-        }
         let mut centre = mean(&self.values);
         if let Some(spreads) = &self.spreads {
-            let products = Products::new(&spreads.values, &self.values);
-            law.tapers.splice(..0, products.inner_taper(&innovations));
-            centre = products.centre(&law.tapers);
+            let innovations = self.group.pooled(self.group.all.count);
+            law.tapers.push(outer_taper(&innovations));
+            if !is_normal {
+                let products = Products::new(&spreads.values, &self.values);
+                law.tapers.splice(..0, products.inner_taper(&innovations));
+                centre = products.centre(&law.tapers);
+            }
         }
-        law.table = Some(table_of(self.values.iter().map(|value| value - centre)));
+        law.table = (!is_normal).then(|| table_of(self.values.iter().map(|value| value - centre)));
         law
     }
 
     /// The innovation law around a trained network.
     pub fn law_with(&self, inputs: Inputs, network: Mlp) -> Result<InnovationLaw> {
-        let horizon = self.group.horizon();
-        let ranges = Some(self.output_ranges(inputs, &network)?);
+        let outputs = self.map_runs(0..self.group.paths_for(RANGE_SAMPLES), |context, _| {
+            let parameters = network.apply(&context.gather(inputs)?, None)?;
+            let row = |offset| entries(&parameters.get(InnovationNetwork::shift_row() + offset)?);
+            Ok((row(0)?, row(1)?))
+        })?;
+        let (shifts, log_scales): (Vec<Vec<f64>>, Vec<Vec<f64>>) = outputs.into_iter().unzip();
+        let log_scales = sorted(log_scales.concat());
+        let scale_range = SCALE_QUANTILES.map(|probability| quantile(&log_scales, probability));
         self.recalibrated(InnovationNetwork {
             inputs,
             network,
-            means: vec![0.0; horizon],
-            spreads: vec![1.0; horizon],
-            ranges,
+            means: vec![0.0; self.group.horizon()],
+            spreads: vec![1.0; self.group.horizon()],
+            ranges: Some([range(shifts.concat()), scale_range.into()]),
         })
     }
 
@@ -209,20 +208,6 @@ impl<'a> Standardised<'a> {
             volatility: self.volatility.clone(),
             tapers: vec![outer_taper(&group.pooled(group.all.count))],
         })
-    }
-
-    fn output_ranges(&self, inputs: Inputs, network: &Mlp) -> Result<[(f64, f64); 2]> {
-        let paths = 0..self.group.paths_for(RANGE_SAMPLES);
-        let outputs = self.map_runs(paths, |context, _| {
-            let parameters = network.apply(&context.gather(inputs)?, None)?;
-            let row = |offset| entries(&parameters.get(InnovationNetwork::shift_row() + offset)?);
-            Ok((row(0)?, row(1)?))
-        })?;
-        let (shifts, log_scales): (Vec<Vec<f64>>, Vec<Vec<f64>>) = outputs.into_iter().unzip();
-        let log_scales = sorted(log_scales.concat());
-        let [least, greatest] =
-            SCALE_QUANTILES.map(|probability| quantile(&log_scales, probability));
-        Ok([range(shifts.concat()), (least, greatest)])
     }
 }
 

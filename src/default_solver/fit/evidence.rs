@@ -14,7 +14,6 @@ use crate::support::normal;
 const FALSE_ALARMS: f64 = 0.002;
 
 /// Some scores, before they are standardised.
-#[derive(Clone)]
 pub(super) struct Scores {
     pub sums: Vec<f64>,
     pub squares: Vec<f64>,

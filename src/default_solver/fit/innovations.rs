@@ -72,21 +72,15 @@ impl<'a> Innovations<'a> {
         for span in [opening..opening + 1, opening + 1..self.track.len()] {
             for coordinate in 0..self.dim {
                 let is_random = |&step: &usize| self.flow.linear.spread(step, coordinate) > 0.0;
-                let steps = span.clone().filter(is_random).collect();
                 groups.push(Group {
                     all: self,
                     coordinate,
-                    steps,
+                    steps: span.clone().filter(is_random).collect(),
                     is_opening: span.start == opening,
                 });
             }
         }
         groups
-    }
-
-    /// The standard deviation of an innovation, in the units of the free values.
-    fn spread(&self, step: usize, coordinate: usize) -> f64 {
-        self.flow.linear.spread(step, coordinate) * self.scaling.scale(step, coordinate)
     }
 }
 
@@ -129,11 +123,13 @@ impl Group<'_> {
 
     /// The first step whose innovation says something about volatility.
     pub fn first_move(&self) -> usize {
-        let opening = self.all.flow.opening;
-        let ratio = self.all.spread(opening, self.coordinate)
-            / self.all.spread(self.steps[0], self.coordinate);
+        let Innovations { flow, scaling, .. } = self.all;
+        let i = self.coordinate;
+        // In the units of the free values.
+        let spread = |step: usize| flow.linear.spread(step, i) * scaling.scale(step, i);
+        let ratio = spread(flow.opening) / spread(self.steps[0]);
         if (1.0 / LIKE_A_MOVE..LIKE_A_MOVE).contains(&ratio) {
-            opening
+            flow.opening
         } else {
             self.steps[0]
         }

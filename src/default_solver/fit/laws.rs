@@ -2,6 +2,7 @@
 
 use super::calibration::{LEAST_SAMPLES, Standardised};
 use super::networks::{Contender, Search};
+use super::screen::Pattern;
 use super::volatility::Clustering;
 use crate::default_solver::kernel::InnovationLaw;
 use crate::support::error::Result;
@@ -27,19 +28,25 @@ impl Search<'_> {
 
     /// The candidates without the plain law.
     fn richer_laws(&self, steady: &Standardised<'_>) -> Result<[Option<InnovationLaw>; 2]> {
+        let patterns = self.patterns_in(steady)?;
+        let is_curved = |pattern: &Pattern| self.is_plain(pattern.gain_in_centre);
+        let best_steady = || self.best(steady, patterns.clone());
         let Some(clustering) = Clustering::find(self.group, self.repeats) else {
-            return Ok([self.trained(self.best(steady)?)?, None]);
+            return Ok([self.trained(best_steady()?)?, None]);
         };
 
         // A curved mean can pass for volatility until a network takes it out.
-        let curved = self.best_if_curved(steady)?;
+        let curved = match patterns.iter().any(is_curved) {
+            true => best_steady()?,
+            false => None,
+        };
         if let Some(contender) = &curved
             && !clustering.is_in(&self.latents(contender, clustering.paths())?)
         {
             return Ok([self.trained(curved)?, None]);
         }
         let Some(volatility) = clustering.fit() else {
-            let best = curved.map_or_else(|| self.best(steady), |curved| Ok(Some(curved)))?;
+            let best = curved.map_or_else(best_steady, |curved| Ok(Some(curved)))?;
             return Ok([self.trained(best)?, None]);
         };
 
@@ -58,7 +65,7 @@ impl Search<'_> {
         steady: &'a Standardised<'a>,
         volatile: &'a Standardised<'a>,
     ) -> Result<Option<Contender<'a>>> {
-        let Some(richer) = self.best(volatile)? else {
+        let Some(richer) = self.best(volatile, self.patterns_in(volatile)?)? else {
             return Ok(None);
         };
         let simpler = curved.map_or_else(|| self.try_out(steady, richer.inputs), Ok)?;

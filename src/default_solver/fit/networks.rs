@@ -66,24 +66,9 @@ pub(super) struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// The best network for `data`, if one beats a law that is the same in every state.
-    pub fn best<'a>(&self, data: &'a Standardised<'a>) -> Result<Option<Contender<'a>>> {
-        self.climb(data, self.patterns_in(data)?)
-    }
-
-    /// The same, if the innovations' centre plainly depends on the past.
-    pub fn best_if_curved<'a>(&self, data: &'a Standardised<'a>) -> Result<Option<Contender<'a>>> {
-        let patterns = self.patterns_in(data)?;
-        let is_curved = |pattern: &Pattern| self.is_plain(pattern.gain_in_centre);
-        if patterns.iter().any(is_curved) {
-            self.climb(data, patterns)
-        } else {
-            Ok(None)
-        }
-    }
-
-    /// Tries ever richer inputs, for as long as they show a stronger pattern than the last ones.
-    fn climb<'a>(
+    /// The best network for `data`, if one beats a law that is the same in every state. It tries
+    /// ever richer inputs, for as long as they show a stronger pattern than the last ones.
+    pub fn best<'a>(
         &self,
         data: &'a Standardised<'a>,
         mut patterns: Vec<Pattern>,
@@ -92,7 +77,7 @@ impl Search<'_> {
         let mut untried = 0;
         while let Some(choice) = most_promising(&patterns, untried) {
             if best.is_none() && !self.is_plain(patterns[choice].gain) {
-                best = Some(self.without_inputs(data)?);
+                best = Some(self.try_out(data, None)?);
             }
             untried = choice + 1;
             let next = self.try_out(data, Some(self.choices[choice]))?;
@@ -114,35 +99,35 @@ impl Search<'_> {
 
     /// The law of the `best` contender, with its network trained on all the paths.
     pub fn trained(&self, best: Option<Contender<'_>>) -> Result<Option<InnovationLaw>> {
-        let Some(Contender {
-            data,
-            inputs,
-            trial,
-        }) = best
-        else {
+        let Some(best) = best else {
             return Ok(None);
         };
-        let Some((inputs, network)) = inputs.zip(trial.network) else {
+        let Some((inputs, network)) = best.inputs.zip(best.trial.network) else {
             return Ok(None);
         };
-        let mut design = design(data, Some(inputs), 0..self.group.paths_for(FINAL_SAMPLES))?;
+        let mut design = design(
+            best.data,
+            Some(inputs),
+            0..self.group.paths_for(FINAL_SAMPLES),
+        )?;
         if inputs == Inputs::Spread {
             design = with_antithetic(&design)?;
         }
-        let network = likelihood::fit(&design, network, trial.updates, self.seed, self.control)?;
-        data.law_with(inputs, network).map(Some)
+        let updates = best.trial.updates;
+        let network = likelihood::fit(&design, network, updates, self.seed, self.control)?;
+        best.data.law_with(inputs, network).map(Some)
     }
 
     fn screened_paths(&self) -> usize {
         self.group.paths_for(SCREENED_SAMPLES)
     }
 
-    fn is_plain(&self, gain: f64) -> bool {
+    pub fn is_plain(&self, gain: f64) -> bool {
         let samples = self.screened_paths() * self.group.steps.len();
         gain > PLAIN_GAIN && gain * samples as f64 > PLAIN_TOTAL_GAIN * self.repeats
     }
 
-    fn patterns_in(&self, data: &Standardised<'_>) -> Result<Vec<Pattern>> {
+    pub fn patterns_in(&self, data: &Standardised<'_>) -> Result<Vec<Pattern>> {
         if self.choices.is_empty() {
             return Ok(Vec::new());
         }
@@ -182,57 +167,40 @@ impl Search<'_> {
         mean(&gains) > (WINNING_MARGIN * noise).max(LEAST_GAIN)
     }
 
-    fn held_out(&self) -> usize {
-        let most = self.group.all.count / HELD_OUT_PART;
-        self.group.paths_for(HELD_OUT_SAMPLES).min(most)
-    }
-
-    /// The law that a network must beat. A table has no useful held-out density, so a network
-    /// that sees nothing stands in for it.
-    fn without_inputs<'a>(&self, data: &'a Standardised<'a>) -> Result<Contender<'a>> {
-        if !data.is_normal(self.repeats) {
-            return self.try_out(data, None);
-        }
-        let held_out = data.first_paths(self.held_out());
-        let trial = Trial {
-            losses: held_out.into_iter().map(latent_loss).collect(),
-            updates: 0,
-            network: None,
-        };
-        Ok(self.contender(data, None, trial))
-    }
-
+    /// Without `inputs`, this is the law that a network must beat. A table has no useful held-out
+    /// density, so a network that sees nothing stands in for it.
     pub fn try_out<'a>(
         &self,
         data: &'a Standardised<'a>,
         inputs: Option<Inputs>,
     ) -> Result<Contender<'a>> {
-        let held_out = self.held_out();
-        let end = held_out + self.group.paths_for(TRIAL_SAMPLES);
-        let training = design(data, inputs, held_out..end.min(self.group.all.count))?;
-        let held_out = design(data, inputs, 0..held_out)?;
-        let trial = likelihood::try_out(&training, &held_out, self.seed, self.control)?;
-        Ok(self.contender(data, inputs, trial))
-    }
-
-    /// Turns the losses of z / σ into those of z, so that laws with and without σ compare.
-    fn contender<'a>(
-        &self,
-        data: &'a Standardised<'a>,
-        inputs: Option<Inputs>,
-        mut trial: Trial,
-    ) -> Contender<'a> {
+        let count = self.group.all.count;
+        let held_out = (count / HELD_OUT_PART).min(self.group.paths_for(HELD_OUT_SAMPLES));
+        let mut trial = if inputs.is_none() && data.is_normal(self.repeats) {
+            let latents = data.first_paths(held_out);
+            Trial {
+                losses: latents.into_iter().map(latent_loss).collect(),
+                updates: 0,
+                network: None,
+            }
+        } else {
+            let end = count.min(held_out + self.group.paths_for(TRIAL_SAMPLES));
+            let training = design(data, inputs, held_out..end)?;
+            let testing = design(data, inputs, 0..held_out)?;
+            likelihood::try_out(&training, &testing, self.seed, self.control)?
+        };
+        // The losses of z / σ become those of z, so that laws with and without σ compare.
         if let Some(spreads) = &data.spreads {
-            let held_out = spreads.block(0, 0, spreads.rows, self.held_out());
-            for (loss, spread) in trial.losses.iter_mut().zip(held_out.values) {
+            let of_held_out = spreads.rows().flat_map(|step| &step[..held_out]);
+            for (loss, spread) in trial.losses.iter_mut().zip(of_held_out) {
                 *loss += spread.ln();
             }
         }
-        Contender {
+        Ok(Contender {
             data,
             inputs,
             trial,
-        }
+        })
     }
 }
 
@@ -252,11 +220,9 @@ fn design(data: &Standardised<'_>, inputs: Option<Inputs>, paths: Range<usize>) 
 /// The design, and again with the innovations' signs turned. A network that only shapes the law of
 /// each volatility then learns no drift from the noise, which would add up over the steps.
 fn with_antithetic(design: &Tensor) -> Result<Tensor> {
-    let inputs = design.dim(0)? - 1;
-    let turned = stack(&[
-        design.narrow(0, 0, inputs)?,
-        design.narrow(0, inputs, 1)?.neg()?,
-    ])?;
+    let last = design.dim(0)? - 1;
+    let inputs = design.narrow(0, 0, last)?;
+    let turned = stack(&[inputs, design.narrow(0, last, 1)?.neg()?])?;
     Ok(Tensor::cat(&[design, &turned], 1)?.contiguous()?)
 }
 

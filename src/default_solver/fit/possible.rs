@@ -89,11 +89,7 @@ impl<'a> Column<'a> {
     }
 
     fn support(&self, assumption: Assumption, rng: &mut Rng) -> Result<(Support, Vec<Atom>)> {
-        let mut support = match assumption {
-            Assumption::FromData => self.natural_bounds(),
-            Assumption::Between { low, high } => self.given_bounds(low, high)?,
-            Assumption::Nothing => Support::default(),
-        };
+        let mut support = self.bounds(assumption)?;
         if self.varying.is_empty() {
             return Ok((Support::default(), Vec::new()));
         }
@@ -119,30 +115,27 @@ impl<'a> Column<'a> {
         Ok((support, atoms))
     }
 
-    fn natural_bounds(&self) -> Support {
+    /// A bound that is given can be attained, and a natural one only if the data attain it.
+    fn bounds(&self, assumption: Assumption) -> Result<Support> {
+        let count = self.inspected.len();
+        let (low, high) = match assumption {
+            Assumption::FromData => Assumption::natural_bounds(count, self.least, self.greatest),
+            Assumption::Between { low, high } => (low, high),
+            Assumption::Nothing => (None, None),
+        };
+        let is_given = matches!(assumption, Assumption::Between { .. });
         let limit = |value: f64, nearest: f64| Limit {
             value,
-            attained: nearest == value,
+            attained: is_given || nearest == value,
         };
-        let count = self.inspected.len();
-        let (low, high) = Assumption::natural_bounds(count, self.least, self.greatest);
-        Support {
+        let support = Support {
             low: low.map(|low| limit(low, self.least)),
             high: high.map(|high| limit(high, self.greatest)),
             ..Support::default()
+        };
+        if !is_given {
+            return Ok(support);
         }
-    }
-
-    fn given_bounds(&self, low: Option<f64>, high: Option<f64>) -> Result<Support> {
-        let limit = |value: f64| Limit {
-            value,
-            attained: true,
-        };
-        let support = Support {
-            low: low.map(limit),
-            high: high.map(limit),
-            ..Support::default()
-        };
         let name = &self.paths.names()[self.coordinate];
         for (k, value) in self.paths.coordinate(self.coordinate).enumerate() {
             require!(

@@ -14,7 +14,6 @@ use crate::support::units::Scaling;
 const CHUNK: usize = 4096;
 
 /// Matrices with one row for each step and coordinate, and one column a path.
-#[derive(Clone)]
 pub(super) struct Sample {
     pub dim: usize,
     /// What a kernel reads.
@@ -33,6 +32,7 @@ impl Sample {
             unrounded: None,
         }
     }
+
     pub fn count(&self) -> usize {
         self.states.columns
     }

@@ -83,11 +83,10 @@ pub(crate) fn fit_sides(task: &Task<'_>, means: Means) -> Result<[Fitted; 2]> {
             side,
             paths,
             memory,
-            means,
             repeats: repeats_of(paths),
             count_law: &count_part,
         };
-        fitting.run().inspect(|_| count_part())
+        fitting.run(means).inspect(|_| count_part())
     };
     parallel::try_both(fit)
 }
@@ -116,14 +115,13 @@ struct Fitting<'a> {
     side: usize,
     paths: &'a Paths,
     memory: Option<usize>,
-    means: Means,
     /// How many times each move stands in the paths.
     repeats: f64,
     count_law: &'a (dyn Fn() + Sync),
 }
 
 impl Fitting<'_> {
-    fn run(&self) -> Result<Fitted> {
+    fn run(&self, means: Means) -> Result<Fitted> {
         let mut rng = Rng::new(self.task.settings.seed, "side", 0);
         if let Some(kernel) = &self.task.problem.kernels[self.side] {
             let side = Side {
@@ -138,10 +136,7 @@ impl Fitting<'_> {
         let start = Instant::now();
         let candidates = match checkpoint()?.resume()? {
             Some(flow) => vec![flow],
-            None => {
-                let sample = self.sample(&scaling, &spread_paths, &mut rng);
-                self.fit_flows(sample, &scaling, &mut rng)?
-            }
+            None => self.fit_flows(&scaling, &spread_paths, &mut rng)?,
         };
         let (flow, mut fit) = self.best_on_whole_paths(&scaling, candidates)?;
         if start.elapsed().as_secs() >= CHECKPOINT_SECONDS && !control.is_stopped() {
@@ -156,7 +151,7 @@ impl Fitting<'_> {
             map_quantiles(&mut side, &spread_paths, &mut rng)?;
             fit = self.judge(&side)?;
         }
-        if self.means == Means::Kept {
+        if means == Means::Kept {
             keep_means(&mut side, self.paths, &mut rng)?;
         }
         if let Some(latents) = latents {
@@ -199,10 +194,11 @@ impl Fitting<'_> {
     /// The flows to judge, richest first.
     fn fit_flows(
         &self,
-        mut sample: Sample,
         scaling: &Scaling,
+        paths: &Paths,
         rng: &mut Rng,
     ) -> Result<Vec<Triangular>> {
+        let mut sample = self.sample(scaling, paths, rng);
         let form = self.chooser(&sample, scaling).choose();
         if scaling.has_coarse_grid() {
             for _ in 0..DISCRETE_ROUNDS {
@@ -240,9 +236,7 @@ impl Fitting<'_> {
             seed: derive(self.task.settings.seed, "head", number),
             control: self.task.control,
         };
-        let candidates = search.candidates();
-        (self.count_law)();
-        candidates
+        search.candidates().inspect(|_| (self.count_law)())
     }
 
     /// The first of the `candidates` whose sampled paths pass the checks, or else the nearest miss.
@@ -305,10 +299,8 @@ fn candidates(flow: &Triangular, all_candidates: &[Candidates]) -> Vec<Triangula
         let law = |own: &Candidates| own[kind..].iter().find_map(Option::clone);
         flow.with_laws(all_candidates.iter().filter_map(law).collect())
     };
-    (0..all_candidates[0].len())
-        .filter(is_offered)
-        .map(flow_of)
-        .collect()
+    let kinds = 0..all_candidates[0].len();
+    kinds.filter(is_offered).map(flow_of).collect()
 }
 
 fn alignments(side: &Side, linear: &Linear, rng: &mut Rng) -> Result<Vec<Matrix>> {

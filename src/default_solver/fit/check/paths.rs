@@ -193,15 +193,10 @@ fn correlation_with_error(paths: &Paths, coordinate: usize) -> (f64, f64) {
     let mut sums = vec![PairSums::default(); runs];
     for (k, path) in paths.iter().enumerate() {
         let values = path[coordinate..].iter().step_by(paths.dim());
-        let sizes = values
-            .tuple_windows()
-            .map(|(before, now)| (now - before).abs());
-        for (a, b) in sizes.tuple_windows() {
-            add_scaled(
-                &mut sums[k * runs / paths.count()],
-                1.0,
-                &[1.0, a, b, a * a, b * b, a * b],
-            );
+        let moves = values.tuple_windows().map(|(before, now)| now - before);
+        let own = &mut sums[k * runs / paths.count()];
+        for (a, b) in moves.map(f64::abs).tuple_windows() {
+            add_scaled(own, 1.0, &[1.0, a, b, a * a, b * b, a * b]);
         }
     }
     let without = |left_out: Option<usize>| {
@@ -212,10 +207,8 @@ fn correlation_with_error(paths: &Paths, coordinate: usize) -> (f64, f64) {
         correlation(total)
     };
     let replicates = Vec::from_iter((0..runs).map(Some).map(without));
-    (
-        without(None),
-        ((runs - 1) as f64 * variance(&replicates)).sqrt(),
-    )
+    let error = ((runs - 1) as f64 * variance(&replicates)).sqrt();
+    (without(None), error)
 }
 
 /// The sums of 1, a, b, a², b² and ab over pairs (a, b).

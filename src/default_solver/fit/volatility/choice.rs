@@ -84,15 +84,9 @@ impl<'a> Clustering<'a> {
 
         let start = first.volatility();
         let fit = |saturation: Option<f64>| {
-            with_better_size(
-                self.group,
-                News {
-                    saturation,
-                    ..PLAIN
-                },
-                freedom,
-                &start,
-            )
+            let mut news = PLAIN;
+            news.saturation = saturation;
+            with_better_size(self.group, news, freedom, &start)
         };
         let mut levels = vec![None];
         levels.extend(saturations(squares).into_iter().map(Some));
