@@ -1,7 +1,5 @@
 //! What to warn about in a solution.
 
-use itertools::izip;
-
 use super::bounds::lower_bound;
 use super::solution::Solution;
 use crate::default_solver::fit::{PathCheck, PathChecks, SideFit};
@@ -216,14 +214,9 @@ fn running_away(task: &Task<'_>, solution: &Solution, totals: &[f64]) -> Result<
     let count = solution.evaluation_paths;
     let pairs = simulated_chunk(coupling, count, task.evaluation_seed(), chunk)?;
     let mut warnings = Vec::new();
-    for (name, fit, paths, pool) in izip!(
-        task.problem.names,
-        solution.fits(),
-        pairs.sides(),
-        &task.pools
-    ) {
-        let reach = PathChecks::new(paths, pool)?.reach;
-        if !reach.passed() && fit.path_checks.reach.passed() {
+    for (side, name) in task.problem.names.into_iter().enumerate() {
+        let reach = PathChecks::new(pairs.sides()[side], &task.pools[side])?.reach;
+        if !reach.passed() && solution.fits()[side].path_checks.reach.passed() {
             warnings.push(Warning::paths_reach_too_far(name, reach.model));
         }
     }

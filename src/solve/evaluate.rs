@@ -48,12 +48,8 @@ pub(super) fn assess(task: &Task<'_>, trained: Trained, fits: [SideFit; 2]) -> R
             diagnose::about_sides(task, &trained.coupling, &fits),
         ))
     };
-    let (measured, surroundings) = parallel::join(|| Measured::new(task, &trained), surroundings);
-    let Measured {
-        totals,
-        cost_by_step,
-        first_order_error,
-    } = measured?;
+    let (measured, surroundings) = parallel::join(|| measure(task, &trained), surroundings);
+    let (totals, first_order_error) = measured?;
     let (lower_bound, fitted_share, independent_cost, about_sides) = surroundings?;
     let [source_fit, target_fit] = fits;
     let total = totals.mean();
@@ -68,7 +64,7 @@ pub(super) fn assess(task: &Task<'_>, trained: Trained, fits: [SideFit; 2]) -> R
         outer_bound_error: None,
         outer_bound_method: None,
         independent_cost,
-        cost_by_step,
+        cost_by_step: totals.by_step,
         evaluation_paths: totals.count,
         stop_reason: trained.stop_reason,
         source_fit,
@@ -107,6 +103,8 @@ struct Totals {
     /// Of the costs less the very first, which keeps a large constant out of the squares.
     sum: f64,
     squares: f64,
+    /// Each step's mean cost.
+    by_step: Vec<f64>,
 }
 
 impl Totals {
@@ -131,61 +129,43 @@ impl Totals {
     }
 }
 
-/// What fresh pairs and the jackknife say of a coupling's cost.
-struct Measured {
-    totals: Totals,
-    cost_by_step: Vec<f64>,
-    first_order_error: f64,
-}
-
-impl Measured {
-    fn new(task: &Task<'_>, trained: &Trained) -> Result<Self> {
-        let coupling = &trained.coupling;
-        let seed = task.evaluation_seed();
-        let first_order_error = match trained.sampling_error {
-            Some(error) => error,
-            None => sampling_error(task, coupling)?,
-        };
-        task.control.begin("evaluating");
-        let fewest = least_pairs(task);
-        let count = match task.settings.evaluation_paths {
-            _ if task.control.is_stopped() => fewest,
-            Some(count) => count,
-            None => enough_pairs(task, coupling, first_order_error, seed)?,
-        };
-        let measure = |count: usize| {
-            let mut totals = Totals::default();
-            let cost_by_step = simulate(&task.problem.cost, coupling, count, seed, |more| {
-                totals.add(more);
-                task.control.report("evaluating", totals.count, count);
-                if count > fewest {
-                    task.control.check()
-                } else {
-                    Ok(())
-                }
-            })?;
-            Ok(Self {
-                totals,
-                cost_by_step,
-                first_order_error,
-            })
-        };
-        match measure(count) {
-            Err(Error::Interrupted) => measure(fewest),
-            measured => measured,
-        }
+/// A coupling's costs on fresh pairs, and their sampling error to first order.
+fn measure(task: &Task<'_>, trained: &Trained) -> Result<(Totals, f64)> {
+    let coupling = &trained.coupling;
+    let seed = task.evaluation_seed();
+    let first_order_error = match trained.sampling_error {
+        Some(error) => error,
+        None => sampling_error(task, coupling)?,
+    };
+    task.control.begin("evaluating");
+    let fewest = least_pairs(task);
+    let count = match task.settings.evaluation_paths {
+        _ if task.control.is_stopped() => fewest,
+        Some(count) => count,
+        None => enough_pairs(task, coupling, first_order_error)?,
+    };
+    let measure_on = |count: usize| {
+        let mut totals = Totals::default();
+        totals.by_step = simulate(&task.problem.cost, coupling, count, seed, |more| {
+            totals.add(more);
+            task.control.report("evaluating", totals.count, count);
+            if count > fewest {
+                task.control.check()?;
+            }
+            Ok(())
+        })?;
+        Ok((totals, first_order_error))
+    };
+    match measure_on(count) {
+        Err(Error::Interrupted) => measure_on(fewest),
+        measured => measured,
     }
 }
 
-fn enough_pairs(
-    task: &Task<'_>,
-    coupling: &Coupling,
-    sampling_error: f64,
-    seed: u64,
-) -> Result<usize> {
+fn enough_pairs(task: &Task<'_>, coupling: &Coupling, sampling_error: f64) -> Result<usize> {
     let fewest = least_pairs(task);
     let cost = &task.problem.cost;
-    let seed = derive(seed, "pilot", 0);
+    let seed = derive(task.evaluation_seed(), "pilot", 0);
     let mut pilot = Vec::new();
     let keep = |more: &[f64]| {
         pilot.extend(more);

@@ -6,7 +6,6 @@ use std::iter::zip;
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::outer_bound::BoundMethod;
 use crate::default_solver::fit::SideFit;
 use crate::paper::coupling::Coupling;
 use crate::paper::problem::settings::Settings;
@@ -69,6 +68,21 @@ pub struct Solution {
     pub seed: u64,
     #[serde(skip)]
     pub(super) coupling: Coupling,
+}
+
+/// What an outer bound rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum BoundMethod {
+    /// The sides are Gaussian and the cost is squared, so the coupling is known to be the best.
+    ClosedForm,
+    /// The least value of the formula.
+    Range,
+    /// Ordinary transport between the two laws of each step alone: the Fréchet bounds.
+    Transport,
+    /// Bellman residuals of a guessed value. It alone rests on a numerical estimate.
+    Dual,
 }
 
 impl Solution {
@@ -143,6 +157,12 @@ impl Solution {
         let Some(((bound, error), method)) = with_error.zip(self.outer_bound_method) else {
             return "none is known: the cost is code, or is unbounded and too large for cells"
                 .to_owned();
+        };
+        let method = match method {
+            BoundMethod::ClosedForm => "by the closed form",
+            BoundMethod::Range => "by the formula's range",
+            BoundMethod::Transport => "by ordinary transport at each step",
+            BoundMethod::Dual => "by the dual, a numerical estimate on a grid that has settled",
         };
         let gap = (self.cost - bound).max(0.0);
         let value = show_with_error(sign * bound + 0.0, error);

@@ -12,13 +12,13 @@
 use candle_core::{DType, Tensor};
 use itertools::iproduct;
 
+use super::Bound;
 use super::cells::{BEYOND_THE_CELLS, Cells, least_costs};
 use crate::default_solver::copula::cells::user_states;
 use crate::default_solver::search::Potentials;
 use crate::paper::flow::Side;
 use crate::paper::training::Task;
-use crate::solve::outer_bound::{Bound, BoundMethod};
-use crate::solve::solution::Solution;
+use crate::solve::solution::{BoundMethod, Solution};
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
 use crate::support::ops::normals;
@@ -117,37 +117,26 @@ impl Pasts {
     }
 }
 
-/// One step of the backward pass.
-struct Step<'a> {
-    task: &'a Task<'a>,
-    sides: &'a [Side; 2],
-    tracks: &'a [Vec<Tensor>; 2],
+/// A lower bound on TV̂ after each pair of pasts, unless the cost has none or the work stops.
+fn back_up(
+    task: &Task<'_>,
     step: usize,
-    future: Option<Guess>,
-}
-
-impl Step<'_> {
-    fn pasts(&self, ranks: &[f64], cells: usize) -> Result<[Pasts; 2]> {
-        let past = |side: usize| &self.tracks[side][..self.step];
-        parallel::try_both(|side| Pasts::new(&self.sides[side], past(side), ranks, cells))
-    }
-
-    /// A lower bound on TV̂ after each pair of pasts, unless the cost has none or the work stops.
-    fn backed_up(&self, [source, target]: &[Pasts; 2]) -> Option<Matrix> {
-        let problem = self.task.problem;
-        let least = |laws: (&Cells, &Cells)| {
-            let laws: [&Cells; 2] = laws.into();
-            let mut table = least_costs(&problem.cost, self.step, problem.steps(), laws);
-            if let Some(future) = &self.future {
-                table.add_scaled(1.0, &future.at(laws.map(|law| &law.middles[..])));
-            }
-            let potentials = Potentials::of(&table).filter(|_| !self.task.control.is_stopped());
-            Some(potentials?.value())
-        };
-        let values = parallel::map(iproduct!(&source.next, &target.next), least);
-        let values = values.into_iter().collect::<Option<_>>()?;
-        Some(Matrix::new(source.next.len(), target.next.len(), values))
-    }
+    future: Option<&Guess>,
+    [source, target]: &[Pasts; 2],
+) -> Option<Matrix> {
+    let problem = task.problem;
+    let least = |laws: (&Cells, &Cells)| {
+        let laws: [&Cells; 2] = laws.into();
+        let mut table = least_costs(&problem.cost, step, problem.steps(), laws);
+        if let Some(future) = future {
+            table.add_scaled(1.0, &future.at(laws.map(|law| &law.middles[..])));
+        }
+        let potentials = Potentials::of(&table).filter(|_| !task.control.is_stopped());
+        Some(potentials?.value())
+    };
+    let values = parallel::map(iproduct!(&source.next, &target.next), least);
+    let values = values.into_iter().collect::<Option<_>>()?;
+    Some(Matrix::new(source.next.len(), target.next.len(), values))
 }
 
 pub(super) fn bound(task: &Task<'_>, solution: &Solution) -> Result<Option<Bound>> {
@@ -172,25 +161,21 @@ pub(super) fn bound(task: &Task<'_>, solution: &Solution) -> Result<Option<Bound
     let mut total = 0.0;
     let mut change = 0.0;
     for step in (0..steps).rev() {
-        task.control
-            .report("bounding by the dual", steps - 1 - step, steps);
-        let own = Step {
-            task,
-            sides,
-            tracks: &tracks,
-            step,
-            future,
+        let done = steps - 1 - step;
+        task.control.report("bounding by the dual", done, steps);
+        let pasts = |ranks: &[f64], cells: usize| {
+            parallel::try_both(|side| Pasts::new(&sides[side], &tracks[side][..step], ranks, cells))
         };
-        let rough = own.pasts(&nodes, size(ROUGH_CELLS))?;
-        let fine = own.pasts(&strata, size(FINE_CELLS))?;
-        let (Some(values), Some(backed_up)) = (own.backed_up(&rough), own.backed_up(&fine)) else {
+        let rough = pasts(&nodes, size(ROUGH_CELLS))?;
+        let fine = pasts(&strata, size(FINE_CELLS))?;
+        let backed_up = |pasts: &[Pasts; 2]| back_up(task, step, future.as_ref(), pasts);
+        let Some((values, mut residuals)) = backed_up(&rough).zip(backed_up(&fine)) else {
             return Ok(None);
         };
         let guess = Guess {
             nodes: rough.map(|pasts| pasts.last_states),
             values,
         };
-        let mut residuals = backed_up;
         if step > 0 {
             let last_states = fine.each_ref().map(|own| &own.last_states[..]);
             residuals.add_scaled(-1.0, &guess.at(last_states));

@@ -8,8 +8,7 @@ mod dual;
 mod stepwise;
 
 pub(crate) use self::cells::{Cells, least_costs};
-use super::outer_bound::{Bound, BoundMethod};
-use super::solution::Solution;
+use super::solution::{BoundMethod, Solution};
 use crate::paper::training::{StopReason, Task};
 use crate::support::error::Result;
 
@@ -17,6 +16,12 @@ use crate::support::error::Result;
 const CLOSED: f64 = 0.02;
 /// A bound that passes the attained cost by this many errors is wrong, and is not given.
 const CONTRADICTION: f64 = 4.0;
+
+struct Bound {
+    value: f64,
+    error: f64,
+    method: BoundMethod,
+}
 
 /// Gives `solution` the best bound that applies, and what follows from it.
 pub(super) fn add_bound(

@@ -1,10 +1,11 @@
 //! The bounds that look at each step alone.
 
+use super::Bound;
 use super::cells::{Cells, least_costs};
 use crate::default_solver::search::Potentials;
 use crate::paper::coupling::Coupling;
 use crate::paper::training::Task;
-use crate::solve::outer_bound::{Bound, BoundMethod};
+use crate::solve::solution::BoundMethod;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::formula::Interval;
