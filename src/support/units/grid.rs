@@ -19,11 +19,6 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    /// Whether the values at `step` are on the grid.
-    pub fn holds_at(&self, step: usize) -> bool {
-        step > 0 || !self.floating
-    }
-
     /// The nearest possible value, in a path that started at `first`.
     pub fn nearest(&self, step: usize, value: f64, first: f64) -> f64 {
         let origin = match (self.floating, step) {

@@ -4,6 +4,8 @@
 //! coordinate is centred and scaled, and perhaps mapped to the kernel's quantiles. The way out
 //! undoes these, rounds to the grid, and keeps the coordinates' order.
 
+use std::iter::zip;
+
 use candle_core::{DType, Tensor};
 use serde::{Deserialize, Serialize};
 
@@ -61,8 +63,18 @@ pub(crate) struct Scaling {
 impl Scaling {
     /// The means and standard deviations of `paths`, for values that may be any number.
     pub fn fit(paths: &Paths) -> Self {
-        let means = means_of(paths);
-        let scales = deviations_of(paths, &means);
+        let first = paths.path(0);
+        let count = paths.count() as f64;
+        // Measuring from the first path makes a constant's mean exact.
+        let offsets = sums_around(paths, first, |offset| offset);
+        let means = Vec::from_iter(zip(first, offsets).map(|(first, sum)| first + sum / count));
+        let scale = |(mean, squares): (&f64, f64)| {
+            let deviation = (squares / count).sqrt();
+            let varies = deviation > CONSTANT * mean.abs();
+            if varies { deviation } else { 0.0 }
+        };
+        let squares = sums_around(paths, &means, |offset| offset.powi(2));
+        let scales = zip(&means, squares).map(scale).collect();
         Self {
             names: paths.names().to_vec(),
             ..Self::known(means, scales, paths.dim())
@@ -102,8 +114,9 @@ impl Scaling {
             let each = spread.values().iter().zip(scaling.supports.iter().cycle());
             free = spread.with_values(each.map(|(&own, support)| support.free(own)).collect())?;
         }
-        scaling.means = means_of(&free);
-        scaling.scales = deviations_of(&free, &scaling.means);
+        let of_free = Self::fit(&free);
+        scaling.means = of_free.means;
+        scaling.scales = of_free.scales;
         scaling.constants = spread.path(0).to_vec();
         Ok((scaling, spread))
     }
@@ -162,7 +175,7 @@ impl Scaling {
     /// Whether the kernel rounds this value before it reads it.
     pub fn is_discrete(&self, step: usize, coordinate: usize) -> bool {
         let grid = self.support(coordinate).coarse_grid();
-        self.varies(step, coordinate) && grid.is_some_and(|grid| grid.holds_at(step))
+        self.varies(step, coordinate) && grid.is_some_and(|grid| step > 0 || !grid.floating)
     }
 
     /// Whether the value may be exactly the one before it.
@@ -363,10 +376,8 @@ impl Scaling {
         let count = track.first().map_or(Ok(0), |step| step.dim(1))?;
         let mut values = vec![0.0; width * count];
         for (step, state) in track.iter().enumerate() {
-            for (i, row) in entries(&state.narrow(0, 0, dim)?)?
-                .chunks(count)
-                .enumerate()
-            {
+            let rows = entries(&state.narrow(0, 0, dim)?)?;
+            for (i, row) in rows.chunks(count).enumerate() {
                 let paths = values.chunks_exact_mut(width).zip(row);
                 let cell = step * dim + i;
                 if self.is_only_scaled(step, i) {
@@ -414,30 +425,13 @@ impl Scaling {
     }
 }
 
-/// Measuring from the first path makes a constant's mean exact.
-fn means_of(paths: &Paths) -> Vec<f64> {
-    let first = paths.path(0);
-    let mut sums = vec![0.0; first.len()];
+/// For each step and coordinate, the sum over the paths of a `term` of their offset from a centre.
+fn sums_around(paths: &Paths, centres: &[f64], term: impl Fn(f64) -> f64) -> Vec<f64> {
+    let mut sums = vec![0.0; centres.len()];
     for path in paths.iter() {
-        for ((sum, value), first) in sums.iter_mut().zip(path).zip(first) {
-            *sum += value - first;
+        for ((sum, value), centre) in sums.iter_mut().zip(path).zip(centres) {
+            *sum += term(value - centre);
         }
     }
-    let mean = |(first, sum): (&f64, f64)| first + sum / paths.count() as f64;
-    first.iter().zip(sums).map(mean).collect()
-}
-
-fn deviations_of(paths: &Paths, means: &[f64]) -> Vec<f64> {
-    let mut sums = vec![0.0; means.len()];
-    for path in paths.iter() {
-        for ((sum, value), mean) in sums.iter_mut().zip(path).zip(means) {
-            *sum += (value - mean).powi(2);
-        }
-    }
-    let deviation = |(sum, mean): (f64, &f64)| {
-        let deviation = (sum / paths.count() as f64).sqrt();
-        let varies = deviation > CONSTANT * mean.abs();
-        if varies { deviation } else { 0.0 }
-    };
-    sums.into_iter().zip(means).map(deviation).collect()
+    sums
 }
