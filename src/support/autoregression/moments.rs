@@ -72,58 +72,48 @@ impl Moments {
         let band_start = step.saturating_sub(self.reach) * self.dim;
         self.bands[step][(late % self.dim, one.min(other) - band_start)]
     }
-}
-
-/// One choice of the cross-validation.
-#[derive(Clone, Copy)]
-struct Candidate {
-    memory: usize,
-    /// Each step also learns from the steps within this distance of it.
-    pooling: usize,
-}
-
-impl Candidate {
-    /// Each step's regression, from sums over `count` paths.
-    fn regress(self, grams: Vec<Matrix>, count: f64, dim: usize) -> Vec<Regression> {
-        let regress = |gram: Matrix| Regression::from_gram(&gram.scaled(1.0 / count), dim);
-        parallel::map(self.pooled(grams), regress)
-    }
-
-    /// Averages each step's sums with its neighbours'. Early steps, where a process has not yet
-    /// settled, reach less far.
-    fn pooled(self, grams: Vec<Matrix>) -> Vec<Matrix> {
-        if self.pooling == 0 {
-            return grams;
-        }
-        let mut averages = Vec::new();
-        for step in 0..grams.len() {
-            let reach = self.pooling.min(step / 2);
-            let near = if step < self.memory {
-                step..step + 1
-            } else {
-                (step - reach).max(self.memory)..grams.len().min(step + reach + 1)
-            };
-            let mut average = grams[step].scaled(0.0);
-            for gram in &grams[near.clone()] {
-                average.add_scaled(1.0 / near.len() as f64, gram);
-            }
-            averages.push(average);
-        }
-        averages
-    }
 
     /// The deviance of the paths in `fold`, under a fit to the others.
-    fn held_out_deviance(self, all: &Moments, fold: &Moments) -> f64 {
-        let held_out = fold.grams(self.memory);
-        let mut others = all.grams(self.memory);
+    fn held_out_deviance(&self, fold: &Self, memory: usize, pooling: usize) -> f64 {
+        let held_out = fold.grams(memory);
+        let mut others = self.grams(memory);
         for (gram, held_out) in others.iter_mut().zip(&held_out) {
             gram.add_scaled(-1.0, held_out);
         }
-        let fits = self.regress(others, all.count - fold.count, all.dim);
-        let each = fits.iter().zip(&held_out);
-        each.map(|(fit, held_out)| deviance(fit, held_out, fold.count))
-            .sum()
+        let others = pooled(others, memory, pooling);
+        let fits = regress(others, self.count - fold.count, self.dim);
+        let of_step = |(fit, held_out)| deviance(fit, held_out, fold.count);
+        fits.iter().zip(&held_out).map(of_step).sum()
     }
+}
+
+/// Each step's regression, from sums over `count` paths.
+fn regress(grams: Vec<Matrix>, count: f64, dim: usize) -> Vec<Regression> {
+    let regress = |gram: Matrix| Regression::from_gram(&gram.scaled(1.0 / count), dim);
+    parallel::map(grams, regress)
+}
+
+/// Averages each step's sums with those of the steps within `pooling` of it. Early steps, where a
+/// process has not yet settled, reach less far.
+fn pooled(grams: Vec<Matrix>, memory: usize, pooling: usize) -> Vec<Matrix> {
+    if pooling == 0 {
+        return grams;
+    }
+    let mut averages = Vec::new();
+    for step in 0..grams.len() {
+        let reach = pooling.min(step / 2);
+        let near = if step < memory {
+            step..step + 1
+        } else {
+            (step - reach).max(memory)..grams.len().min(step + reach + 1)
+        };
+        let mut average = grams[step].scaled(0.0);
+        for gram in &grams[near.clone()] {
+            average.add_scaled(1.0 / near.len() as f64, gram);
+        }
+        averages.push(average);
+    }
+    averages
 }
 
 /// Twice the negative log-likelihood of `count` held-out paths with these sums, up to a constant.
@@ -145,8 +135,8 @@ impl Linear {
     /// within `pooling` of it.
     pub fn fit(data: &Matrix, dim: usize, memory: usize, pooling: usize) -> Self {
         let moments = Moments::of(data, dim, memory, 0..data.columns);
-        let steps =
-            Candidate { memory, pooling }.regress(moments.grams(memory), moments.count, dim);
+        let grams = pooled(moments.grams(memory), memory, pooling);
+        let steps = regress(grams, moments.count, dim);
         Self::new(Lags::last(memory), steps, Vec::new())
     }
 
@@ -172,7 +162,7 @@ impl Linear {
         let choices = iproduct!(Self::memories(longest), poolings.iter().copied());
         let candidates = Vec::from_iter(choices);
         let score = |&(memory, pooling): &(usize, usize)| -> f64 {
-            let deviance = |fold| Candidate { memory, pooling }.held_out_deviance(&all, fold);
+            let deviance = |fold| all.held_out_deviance(fold, memory, pooling);
             folds.iter().map(deviance).sum()
         };
         let scores: Vec<f64> = parallel::map(&candidates, score);
