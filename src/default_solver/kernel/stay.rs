@@ -54,16 +54,15 @@ impl Stay {
         let mut slopes = Vec::new();
         let mut stays = Vec::new();
         for (path, u) in entries(latent)?.into_iter().enumerate() {
-            let moving = self.moving;
-            let falls = cdf(u) < moving * self.below[path];
-            let rises = cdf(-u) < moving * (1.0 - self.below[path]);
+            let falls = cdf(u) < self.moving * self.below[path];
+            let rises = cdf(-u) < self.moving * (1.0 - self.below[path]);
             let own = match (falls, rises) {
-                (true, _) => quantile(cdf(u) / moving),
-                (_, true) => -quantile(cdf(-u) / moving),
+                (true, _) => quantile(cdf(u) / self.moving),
+                (_, true) => -quantile(cdf(-u) / self.moving),
                 _ => 0.0,
             };
             of_moves.push(own);
-            slopes.push((0.5 * (own * own - u * u)).exp().min(1.0) / moving);
+            slopes.push((0.5 * (own * own - u * u)).exp().min(1.0) / self.moving);
             stays.push(f64::from(!falls && !rises));
         }
         let change = (displacement(latent)? * shaped_as(latent, slopes)?)?;

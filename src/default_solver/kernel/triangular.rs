@@ -249,8 +249,7 @@ impl Triangular {
             } else if !scaling.has_coarse_grid() {
                 invert_point(law, observed.narrow(0, i, 1)?, scale, &context)?
             } else if scaling.is_discrete(step, i) {
-                let ends = self.cell_ends(scaling, &state, &context)?;
-                invert_cell(law, &ends, &fresh, &context)?
+                self.invert_cell(scaling, &state, &fresh, &context)?
             } else {
                 at_point()?
             };
@@ -276,22 +275,34 @@ impl Triangular {
         Ok((rest / weights[coordinate])?)
     }
 
-    /// The least and the greatest z that round to the context's coordinate of `state`.
-    fn cell_ends(
+    /// A discrete coordinate. Its latent is drawn among all that give its value, so that it is
+    /// standard normal for a state of the model's own law.
+    fn invert_cell(
         &self,
         scaling: &Scaling,
         state: &Tensor,
+        fresh: &Tensor,
         context: &InnovationContext<'_>,
-    ) -> Result<[Tensor; 2]> {
-        let coordinate = context.earlier.len();
-        let values = scaling.possible_row(context.past, state, coordinate)?;
-        let cell = |&value: &f64| scaling.cell(context.past.len(), coordinate, value);
-        let cells: Vec<[f64; 2]> = values.iter().map(cell).collect();
-        let end = |which: usize| {
-            let ends = cells.iter().map(|cell| cell[which]).collect();
-            self.innovation_at(&shaped_as(&state.narrow(0, 0, 1)?, ends)?, context)
+    ) -> Result<Inverse> {
+        let step = context.past.len();
+        let i = context.earlier.len();
+        let law = &self.laws_at(step)[i];
+        let values = scaling.possible_row(context.past, state, i)?;
+        let cells = Vec::from_iter(values.iter().map(|&value| scaling.cell(step, i, value)));
+        let latents_at = |end: usize| {
+            let ends = cells.iter().map(|cell| cell[end]).collect();
+            let z = self.innovation_at(&shaped_as(&state.narrow(0, 0, 1)?, ends)?, context)?;
+            entries(&law.invert(&z, context)?.0)
         };
-        Ok([end(0)?, end(1)?])
+        let each = izip!(latents_at(0)?, latents_at(1)?, entries(fresh)?);
+        let drawn = each.map(|(low, high, fresh)| conditioned(low, high, fresh));
+        let (latents, log_density) = drawn.map(|own| (own.value, own.log_probability)).unzip();
+        let latents = held(law, shaped_as(fresh, latents)?)?;
+        Ok(Inverse {
+            innovations: law.generate(&latents, context)?,
+            latents,
+            log_density,
+        })
     }
 }
 
@@ -310,31 +321,6 @@ fn invert_point(
         latents: held(law, latents)?,
         log_density: log_density.collect(),
         innovations: innovation,
-    })
-}
-
-/// A discrete coordinate. Its latent is drawn among all that give its value, so that it is
-/// standard normal for a state of the model's own law.
-fn invert_cell(
-    law: &InnovationLaw,
-    ends: &[Tensor; 2],
-    fresh: &Tensor,
-    context: &InnovationContext<'_>,
-) -> Result<Inverse> {
-    let (lows, _) = law.invert(&ends[0], context)?;
-    let (highs, _) = law.invert(&ends[1], context)?;
-    let mut latents = entries(fresh)?;
-    let mut log_density = Vec::with_capacity(latents.len());
-    for (latent, low, high) in izip!(&mut latents, entries(&lows)?, entries(&highs)?) {
-        let drawn = conditioned(low, high, *latent);
-        *latent = drawn.value;
-        log_density.push(drawn.log_probability);
-    }
-    let latents = held(law, shaped_as(fresh, latents)?)?;
-    Ok(Inverse {
-        innovations: law.generate(&latents, context)?,
-        latents,
-        log_density,
     })
 }
 
