@@ -64,7 +64,7 @@ impl Rotation {
         })
     }
 
-    /// A row for each plane, with the columns of the latent `like`.
+    /// A row for each plane, with the columns of the latent `like`. Those with noise are the last.
     pub fn angles(&self, pasts: [&[Tensor]; 2], like: &Tensor) -> Result<Option<Tensor>> {
         let Some(network) = &self.network else {
             return Ok(None);
@@ -80,13 +80,6 @@ impl Rotation {
             return Ok(Some(((angles / PI)?.round()? * PI)?));
         }
         Ok(Some(angles))
-    }
-
-    /// The rows of [`Self::angles`] that mix a coordinate with noise. They are the last.
-    pub fn noise_angles(&self, pasts: [&[Tensor]; 2], like: &Tensor) -> Result<Option<Tensor>> {
-        let dim = self.starts[0].rows;
-        let last_rows = |angles: Tensor| angles.narrow(0, self.planes.len() - dim, dim);
-        Ok(self.angles(pasts, like)?.map(last_rows).transpose()?)
     }
 
     /// The map from (U, ε) is orthogonal, so its inverse with fresh noise draws U given V.

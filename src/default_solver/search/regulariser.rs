@@ -26,8 +26,9 @@ pub(super) fn regulariser_gradient(
     let mut seeds = Vec::new();
     for (step, [latent, _]) in noise.0.iter().enumerate() {
         if let Dependence::Rotation(copula) = &live.copula
-            && let Some(angles) = copula.noise_angles([&source[..step], &target[..step]], latent)?
+            && let Some(angles) = copula.angles([&source[..step], &target[..step]], latent)?
         {
+            let angles = angles.narrow(0, angles.dim(0)? - model.dim(), model.dim())?;
             let offsets = (angles.detach() - FRAC_PI_2)?;
             seeds.push((angles, (offsets / count as f64)?));
         }

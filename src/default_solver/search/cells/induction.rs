@@ -12,14 +12,12 @@ use crate::default_solver::search::assignment::interaction;
 use crate::support::control::Control;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
+use crate::support::parallel;
 use crate::support::rng::{Rng, derive};
-use crate::support::stats::{add_scaled, mean};
-use crate::support::{normal, parallel};
+use crate::support::stats::add_scaled;
 
 /// Pasts that are valued at a time: enough to hide the cost of calling a kernel.
 const PASTS_TOGETHER: usize = 64;
-/// A draw keeps this share of its slice from either edge. The far tails would add only noise.
-const SLICE_MARGIN: f64 = 0.05;
 /// The directions that the cost feels are found from one in this many of the particles.
 const PASTS_PER_SENSED: usize = 16;
 /// A direction is not shuffled if its squared slope is below this share of the strongest one's.
@@ -135,43 +133,9 @@ fn slopes_of_rows(table: &Matrix, latents: &Matrix) -> Matrix {
 /// The value of the pasts before the stage, if they go on by `cell_step`.
 fn fit_value(stage: &Stage<'_>, cell_step: &CellStep) -> Result<Value> {
     let all = Vec::from_iter(0..stage.features().rows);
-    let values = |(part, pasts): (usize, &[usize])| mean_costs(stage, cell_step, pasts, part);
+    let values = |(part, pasts): (usize, &[usize])| stage.mean_costs(cell_step, pasts, part);
     let parts = parallel::try_map(all.chunks(PASTS_TOGETHER).enumerate(), values)?;
     let is_smooth =
         stage.setting.cost.convex_power().is_some() || stage.setting.steps() > SHORT_PATH;
     Value::fit(stage.features(), &parts.concat(), is_smooth)
-}
-
-/// Each past's cost from this step on, as the mean over some pairs of latents. The pasts are this
-/// `part` of all.
-fn mean_costs(
-    stage: &Stage<'_>,
-    rule: &CellStep,
-    pasts: &[usize],
-    part: usize,
-) -> Result<Vec<f64>> {
-    let rng = &mut Rng::new(stage.seed, "value", part);
-    let draws = stage.effort.slices;
-    let dim = stage.setting.dim();
-    let points = pasts.iter().flat_map(|_| latin_hypercube(draws, dim, rng));
-    let source = Matrix::new(pasts.len() * draws, dim, points.collect());
-    let mut target = source.clone();
-    for (k, point) in target.values.chunks_mut(dim).enumerate() {
-        rule.shuffle(stage.features().row(pasts[k / draws]), point, false);
-    }
-    let frames = &rule.frames;
-    let outcomes = stage.outcomes(pasts, [source.times(&frames[0]), target.times(&frames[1])])?;
-    Ok(outcomes.of_same_rows()?.chunks(draws).map(mean).collect())
-}
-
-/// Normal points, one after another, of which each axis has one in each of `count` equal slices.
-fn latin_hypercube(count: usize, dim: usize, rng: &mut Rng) -> Vec<f64> {
-    let mut points = vec![0.0; count * dim];
-    for axis in 0..dim {
-        let within = SLICE_MARGIN + (1.0 - 2.0 * SLICE_MARGIN) * rng.uniform();
-        for (point, slice) in points.chunks_mut(dim).zip(rng.permutation(count)) {
-            point[axis] = normal::quantile((slice as f64 + within) / count as f64);
-        }
-    }
-    points
 }

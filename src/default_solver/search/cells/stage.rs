@@ -6,12 +6,17 @@ use itertools::iproduct;
 use super::effort::Effort;
 use super::particles::{Particles, Setting};
 use super::value::Value;
-use crate::default_solver::copula::cells::user_states;
+use crate::default_solver::copula::cells::{CellStep, user_states};
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
+use crate::support::normal;
+use crate::support::rng::Rng;
+use crate::support::stats::mean;
 
 /// Pairs whose futures are valued together. More share the walk to a region, and leave the cache.
 const VALUED_TOGETHER: usize = 4096;
+/// A draw keeps this share of its slice from either edge. The far tails would add only noise.
+const SLICE_MARGIN: f64 = 0.05;
 
 pub(super) struct Stage<'a> {
     pub setting: &'a Setting<'a>,
@@ -62,6 +67,24 @@ impl Stage<'_> {
         })
     }
 
+    /// Each past's cost from this step on under `rule`, as the mean over some pairs of latents. The
+    /// pasts are this `part` of all.
+    pub fn mean_costs(&self, rule: &CellStep, pasts: &[usize], part: usize) -> Result<Vec<f64>> {
+        let rng = &mut Rng::new(self.seed, "value", part);
+        let draws = self.effort.slices;
+        let dim = self.setting.dim();
+        let points = pasts.iter().flat_map(|_| latin_hypercube(draws, dim, rng));
+        let source = Matrix::new(pasts.len() * draws, dim, points.collect());
+        let mut target = source.clone();
+        for (k, point) in target.rows_mut().enumerate() {
+            rule.shuffle(self.features().row(pasts[k / draws]), point, false);
+        }
+        let latents = [source.times(&rule.frames[0]), target.times(&rule.frames[1])];
+        let same_rows = (0..source.rows).map(|row| [row / draws, row, row]);
+        let costs = self.outcomes(pasts, latents)?.costs(same_rows)?;
+        Ok(costs.chunks(draws).map(mean).collect())
+    }
+
     fn successors(&self, side: usize, pasts: &[usize], latents: &Matrix) -> Result<Successors> {
         let model = &self.setting.sides[side];
         let past = &self.particles.tracks[side][..self.step];
@@ -87,12 +110,6 @@ impl Outcomes<'_> {
         let pairs = iproduct!(k * rows..(k + 1) * rows, k * columns..(k + 1) * columns);
         let costs = self.costs(pairs.map(|(i, j)| [k, i, j]))?;
         Ok(Matrix::new(rows, columns, costs))
-    }
-
-    /// The cost of each of the source's next states with the target's in the same row.
-    pub fn of_same_rows(&self) -> Result<Vec<f64>> {
-        let rows = 0..self.pasts.len() * self.each[0];
-        self.costs(rows.map(|row| [row / self.each[0], row, row]))
     }
 
     /// For each [k, i, j], the cost of the source's next state i with the target's j, after past k.
@@ -129,4 +146,16 @@ impl Outcomes<'_> {
             }
         }
     }
+}
+
+/// Normal points, one after another, of which each axis has one in each of `count` equal slices.
+fn latin_hypercube(count: usize, dim: usize, rng: &mut Rng) -> Vec<f64> {
+    let mut points = vec![0.0; count * dim];
+    for axis in 0..dim {
+        let within = SLICE_MARGIN + (1.0 - 2.0 * SLICE_MARGIN) * rng.uniform();
+        for (point, slice) in points.chunks_mut(dim).zip(rng.permutation(count)) {
+            point[axis] = normal::quantile((slice as f64 + within) / count as f64);
+        }
+    }
+    points
 }
