@@ -4,6 +4,7 @@
 use crate::paper::metrics::transport_cost;
 use crate::paper::problem::Cost;
 use crate::paper::problem::process::Process;
+use crate::paper::training::Task;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::parallel;
@@ -40,11 +41,9 @@ pub(super) fn share_of_lower_bound(cost: &Cost, pairs: &Pairs) -> Result<Option<
 }
 
 /// The cost of pairing the paths at random: exact for a squared cost, and otherwise sampled.
-pub(super) fn independent_cost(
-    cost: &Cost,
-    [source, target]: &[Paths; 2],
-    seed: u64,
-) -> Result<f64> {
+pub(super) fn independent_cost(task: &Task<'_>) -> Result<f64> {
+    let cost = &task.problem.cost;
+    let [source, target] = &task.pools;
     if let Some(sign) = cost.quadratic_sign() {
         let [one, other] = [source, target].map(Scaling::fit);
         let of_cell = |k: usize| {
@@ -56,7 +55,7 @@ pub(super) fn independent_cost(
         return Ok(sign * paid.map(of_cell).sum::<f64>());
     }
     let count = PAIRED.paths(source.width());
-    let source = source.sample(count, derive(seed, "independent", 0))?;
-    let target = target.sample(count, derive(seed, "independent", 1))?;
+    let source = source.sample(count, derive(task.evaluation_seed(), "independent", 0))?;
+    let target = target.sample(count, derive(task.evaluation_seed(), "independent", 1))?;
     Ok(mean(&cost.of_pairs(&Pairs::new(source, target)?)?))
 }

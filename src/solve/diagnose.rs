@@ -4,6 +4,7 @@ use super::bounds::lower_bound;
 use super::solution::Solution;
 use crate::default_solver::fit::{PathCheck, PathChecks, SideFit};
 use crate::paper::coupling::Coupling;
+use crate::paper::flow::Side;
 use crate::paper::training::{StopReason, Task, simulated_chunk};
 use crate::support::error::Result;
 use crate::support::parallel;
@@ -57,7 +58,7 @@ pub(super) fn about_sides(
             warnings = about_paths(name, &fits[side], task.settings.beta.is_some());
         }
         if task.problem.kernels[side].is_none() {
-            warnings.extend(few_paths(name, paths, &fits[side]));
+            warnings.extend(few_paths(name, &coupling.sides[side], &fits[side]));
             warnings.extend(outlier(name, paths, &coupling.sides[side].scaling));
         }
         warnings
@@ -119,10 +120,11 @@ pub(super) fn about_paths(name: &str, fit: &SideFit, has_beta: bool) -> Vec<Warn
     warnings
 }
 
-fn few_paths(name: &str, paths: &Paths, fit: &SideFit) -> Option<Warning> {
+fn few_paths(name: &str, side: &Side, fit: &SideFit) -> Option<Warning> {
+    let scaling = &side.scaling;
     // Steps that share a regression lend each other their data.
-    let sharing = if fit.shared_steps { paths.steps() } else { 1 };
-    let regressors = paths.dim() * (fit.states_read + 1);
+    let sharing = if fit.shared_steps { scaling.steps() } else { 1 };
+    let regressors = scaling.dim() * (side.states_read() + 1);
     let enough = ENOUGH_PATHS.max(PATHS_PER_REGRESSOR * regressors / sharing);
     let has_few = fit.effective_paths < enough as f64;
     has_few.then(|| Warning::few_paths(name, fit.paths, fit.effective_paths, enough))

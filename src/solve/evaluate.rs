@@ -44,7 +44,7 @@ pub(super) fn assess(task: &Task<'_>, trained: Trained, fits: [SideFit; 2]) -> R
         Ok((
             lower_bound(cost, source, target),
             share_of_lower_bound(cost, &pairs)?,
-            independent_cost(cost, &task.pools, seed)?,
+            independent_cost(task)?,
             diagnose::about_sides(task, &trained.coupling, &fits),
         ))
     };

@@ -105,11 +105,8 @@ impl Search<'_> {
         let Some((inputs, network)) = best.inputs.zip(best.trial.network) else {
             return Ok(None);
         };
-        let mut design = design(
-            best.data,
-            Some(inputs),
-            0..self.group.paths_for(FINAL_SAMPLES),
-        )?;
+        let paths = 0..self.group.paths_for(FINAL_SAMPLES);
+        let mut design = design(best.data, Some(inputs), paths)?;
         if inputs == Inputs::Spread {
             design = with_antithetic(&design)?;
         }

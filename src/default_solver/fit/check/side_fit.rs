@@ -69,9 +69,6 @@ pub struct SideFit {
     /// The habits of the data that sampled paths break.
     #[serde(skip)]
     pub(crate) broken_habits: Vec<Warning>,
-    /// How many past states its regressions read.
-    #[serde(skip)]
-    pub(crate) states_read: usize,
     /// Whether the law of some single step is off by more than chance explains.
     #[serde(skip)]
     pub(crate) has_wrong_marginals: bool,
@@ -132,7 +129,6 @@ impl SideFit {
             patterns: Vec::new(),
             latents: None,
             broken_habits: habits.broken(),
-            states_read: side.states_read(),
             has_wrong_marginals: false,
         };
         // The Dvoretzky–Kiefer–Wolfowitz bound, for all steps and coordinates at once.

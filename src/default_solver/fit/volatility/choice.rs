@@ -1,18 +1,20 @@
 //! Whether innovations have volatility, and of which form.
 
-use super::features::{Features, News};
+use super::features::{Feature, Features, News};
 use super::scoring::Fit;
 use super::student::{best_freedom, student_loss};
-use crate::default_solver::fit::evidence::chi_squared_limit;
+use crate::default_solver::fit::evidence::{any_stands_out, chi_squared_limit};
 use crate::default_solver::fit::innovations::Group;
 use crate::default_solver::kernel::{Size, Volatility};
 use crate::support::parallel;
-use crate::support::stats::{largest_size, quantile, sorted};
+use crate::support::stats::{largest_size, mean_of, quantile, sorted, sum_of_terms};
 
 /// About this many of the decay rates get a weight, which is what a test must allow for.
 const DECAY_RATES_IN_USE: usize = 3;
 /// With fewer, nothing can be told about volatility.
 const LEAST_SAMPLES: usize = 100;
+/// The first look for volatility counts an innovation as at most this large.
+const LARGEST_SCREENED: f64 = 3.0;
 /// The freedom of the first fit, whose residuals then choose among those.
 const FIRST_FREEDOM: f64 = 6.0;
 /// Saturation is tried at these quantiles of the innovations' sizes.
@@ -70,9 +72,21 @@ impl<'a> Clustering<'a> {
         self.features.squares.len() / self.group.steps.len()
     }
 
-    /// Whether large `residuals` of those paths, one step after another, follow large innovations.
+    /// Whether the sizes of those paths' `residuals`, one step after another, rise with any of the
+    /// running means.
     pub fn is_in(&self, residuals: &[f64]) -> bool {
-        self.features.are_followed_by(residuals, self.repeats)
+        let size = |residual: f64| residual.abs().min(LARGEST_SCREENED);
+        let centre = mean_of(residuals, size);
+        let score = |(feature, means): (&Feature, &[f64])| {
+            let term = |residual: f64, running: f64| {
+                (size(residual) - centre) * (running.min(LARGEST_SCREENED) - feature.start)
+            };
+            let squares = sum_of_terms(residuals, means, |a, b| term(a, b).powi(2));
+            (sum_of_terms(residuals, means, term) / (self.repeats * squares).sqrt()).max(0.0)
+        };
+        let Features { list, values, .. } = &self.features;
+        let scores = list.iter().zip(values.rows().skip(1)).map(score);
+        any_stands_out(&Vec::from_iter(scores))
     }
 
     /// The best form of volatility, if it beats a constant spread.

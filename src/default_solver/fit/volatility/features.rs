@@ -2,11 +2,10 @@
 
 use std::iter::chain;
 
-use crate::default_solver::fit::evidence::any_stands_out;
 use crate::default_solver::fit::innovations::Group;
 use crate::default_solver::kernel::{DecayRate, Size, Volatility};
 use crate::support::linalg::Matrix;
-use crate::support::stats::{mean, mean_of, sum_of_terms};
+use crate::support::stats::mean;
 
 /// Each memory is about twice the one before. Mixed, they match any decay between them closely.
 pub(super) const DECAY_RATES: [DecayRate; 7] = [
@@ -20,8 +19,6 @@ pub(super) const DECAY_RATES: [DecayRate; 7] = [
 ];
 /// More samples than this would cost time, and change σ by under 1%.
 const MOST_SAMPLES: usize = 500_000;
-/// The first look for volatility counts an innovation as at most this large.
-const LARGEST_SCREENED: f64 = 3.0;
 
 /// How an innovation enters the running means.
 #[derive(Clone, Copy)]
@@ -137,21 +134,6 @@ impl Features {
             values,
             squares,
         }
-    }
-
-    /// Whether the sizes of `residuals`, one for each sample, rise with any of the running means.
-    pub fn are_followed_by(&self, residuals: &[f64], repeats: f64) -> bool {
-        let size = |residual: f64| residual.abs().min(LARGEST_SCREENED);
-        let centre = mean_of(residuals, size);
-        let score = |(k, feature): (usize, &Feature)| {
-            let means = self.values.row(1 + k);
-            let term = |residual: f64, running: f64| {
-                (size(residual) - centre) * (running.min(LARGEST_SCREENED) - feature.start)
-            };
-            let squares = sum_of_terms(residuals, means, |a, b| term(a, b).powi(2));
-            (sum_of_terms(residuals, means, term) / (repeats * squares).sqrt()).max(0.0)
-        };
-        any_stands_out(&Vec::from_iter(self.list.iter().enumerate().map(score)))
     }
 
     /// The coefficients of these features in `volatility`.
