@@ -22,7 +22,7 @@ pub struct Found {
 #[derive(Clone, Debug)]
 pub enum WindowNames {
     /// Of one series: each window's place among all, so that one that was dropped leaves a gap.
-    Numbers(Vec<u64>),
+    Numbers(Vec<i64>),
     /// Of several: the labels, which name the series.
     Labels,
 }
@@ -35,6 +35,12 @@ impl Found {
 
     pub fn count(&self) -> usize {
         self.values.len() / self.width()
+    }
+
+    /// One coordinate, over all paths and steps.
+    pub fn coordinate(&self, coordinate: usize) -> impl Iterator<Item = f64> + Clone {
+        let from_first = self.values.iter().skip(coordinate);
+        from_first.step_by(self.names.len()).copied()
     }
 
     /// Keeps these paths, which are in rising order.

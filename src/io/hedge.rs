@@ -2,9 +2,12 @@
 
 use std::path::Path;
 
+use itertools::Itertools;
+
 use super::output::{Output, distinct};
 use super::written::Column;
-use crate::paper::exact::{Claim, FiniteProcess, Hedge};
+use crate::paper::exact::{FiniteProcess, Hedge};
+use crate::paper::problem::SIDES;
 use crate::paper::problem::process::Process;
 use crate::support::error::Result;
 
@@ -12,59 +15,23 @@ use crate::support::error::Result;
 /// memory.
 const COORDINATES_PER_BATCH: usize = 1 << 17;
 
-/// What a row's payout depends on.
-#[derive(Clone, Copy, PartialEq)]
-enum Side {
-    Cash,
-    Source,
-    Target,
-}
-
-impl Side {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Cash => "cash",
-            Self::Source => "source",
-            Self::Target => "target",
-        }
-    }
-}
-
 /// One outcome of one claim, or the starting cash.
+#[derive(Default)]
 struct Row {
     step: usize,
     /// The source's node and the target's, at the step before.
-    from: Option<(usize, usize)>,
-    side: Side,
+    from: Option<[usize; 2]>,
+    /// Which of the [`SIDES`] the payout depends on. The cash has none.
+    side: Option<usize>,
     to: Option<usize>,
     probability: f64,
     payout: f64,
     holding: Option<Vec<f64>>,
 }
 
-impl Row {
-    fn cash(value: f64) -> Self {
-        Self {
-            step: 0,
-            from: None,
-            side: Side::Cash,
-            to: None,
-            probability: 1.0,
-            payout: value,
-            holding: None,
-        }
-    }
-
-    /// One side's node at the step before.
-    fn parent(&self, side: Side) -> Option<usize> {
-        let (source, target) = self.from?;
-        Some(if side == Side::Source { source } else { target })
-    }
-}
-
 /// One coordinate of one side, which has three columns.
 struct Asset<'a> {
-    side: Side,
+    side: usize,
     process: &'a FiniteProcess,
     coordinate: usize,
     name: String,
@@ -72,17 +39,20 @@ struct Asset<'a> {
 
 impl Asset<'_> {
     fn before(&self, row: &Row) -> Option<f64> {
-        let parent = row.parent(self.side)?;
+        let parent = row.from?[self.side];
         Some(self.process.state(row.step - 1, parent)[self.coordinate])
     }
 
     fn after(&self, row: &Row) -> Option<f64> {
-        let node = row.to.filter(|_| row.side == self.side)?;
+        let node = row.to.filter(|_| row.side == Some(self.side))?;
         Some(self.process.state(row.step, node)[self.coordinate])
     }
 
     fn holding(&self, row: &Row) -> Option<f64> {
-        let holding = row.holding.as_ref().filter(|_| row.side == self.side)?;
+        let holding = row
+            .holding
+            .as_ref()
+            .filter(|_| row.side == Some(self.side))?;
         Some(holding[self.coordinate])
     }
 }
@@ -94,7 +64,11 @@ impl Asset<'_> {
 pub fn write_hedge(path: impl AsRef<Path>, hedge: &Hedge) -> Result<()> {
     let mut output = Output::new(path.as_ref(), None)?;
     let assets = assets(hedge);
-    let mut rows = vec![Row::cash(hedge.value())];
+    let mut rows = vec![Row {
+        probability: 1.0,
+        payout: hedge.value(),
+        ..Row::default()
+    }];
     for step in 0..hedge.source().steps() {
         for from in starting_points(hedge, step) {
             if rows.len() * assets.len() >= COORDINATES_PER_BATCH {
@@ -102,8 +76,17 @@ pub fn write_hedge(path: impl AsRef<Path>, hedge: &Hedge) -> Result<()> {
                 rows.clear();
             }
             let claims = hedge.claims(step, from)?;
-            rows.extend(rows_of(&claims.source, Side::Source, step, from));
-            rows.extend(rows_of(&claims.target, Side::Target, step, from));
+            for (side, claim) in [claims.source, claims.target].into_iter().enumerate() {
+                rows.extend(claim.outcomes.iter().map(|outcome| Row {
+                    step,
+                    from: from.map(Into::into),
+                    side: Some(side),
+                    to: Some(outcome.node),
+                    probability: outcome.probability,
+                    payout: outcome.payout,
+                    holding: claim.holding.clone(),
+                }));
+            }
         }
     }
     output.append(columns(&rows, &assets))?;
@@ -112,14 +95,9 @@ pub fn write_hedge(path: impl AsRef<Path>, hedge: &Hedge) -> Result<()> {
 
 fn assets(hedge: &Hedge) -> Vec<Asset<'_>> {
     let mut assets = Vec::new();
-    for (side, process) in [
-        (Side::Source, hedge.source()),
-        (Side::Target, hedge.target()),
-    ] {
-        let names = process
-            .names
-            .iter()
-            .map(|name| format!("{}_{name}", side.name()));
+    for (side, process) in [hedge.source(), hedge.target()].into_iter().enumerate() {
+        let with_side = |name: &String| format!("{}_{name}", SIDES[side]);
+        let names = process.names.iter().map(with_side);
         for (coordinate, name) in distinct(names, false).into_iter().enumerate() {
             assets.push(Asset {
                 side,
@@ -137,42 +115,22 @@ fn starting_points(hedge: &Hedge, step: usize) -> Vec<Option<(usize, usize)>> {
     let Some(before) = step.checked_sub(1) else {
         return vec![None];
     };
-    let mut points = Vec::new();
-    for source in 0..hedge.source().nodes(before) {
-        points.extend((0..hedge.target().nodes(before)).map(|target| Some((source, target))));
-    }
-    points
-}
-
-fn rows_of(
-    claim: &Claim,
-    side: Side,
-    step: usize,
-    from: Option<(usize, usize)>,
-) -> impl Iterator<Item = Row> {
-    claim.outcomes.iter().map(move |outcome| Row {
-        step,
-        from,
-        side,
-        to: Some(outcome.node),
-        probability: outcome.probability,
-        payout: outcome.payout,
-        holding: claim.holding.clone(),
-    })
+    let [sources, targets] = [hedge.source(), hedge.target()].map(|side| 0..side.nodes(before));
+    sources.cartesian_product(targets).map(Some).collect()
 }
 
 fn columns(rows: &[Row], assets: &[Asset]) -> Vec<Column> {
     let mut columns = vec![
         whole_numbers("step", rows, |row| Some(row.step)),
-        whole_numbers("from_source_node", rows, |row| row.parent(Side::Source)),
-        whole_numbers("from_target_node", rows, |row| row.parent(Side::Target)),
+        whole_numbers("from_source_node", rows, |row| Some(row.from?[0])),
+        whole_numbers("from_target_node", rows, |row| Some(row.from?[1])),
     ];
     for asset in assets {
         let name = format!("before_{}", asset.name);
         columns.push(numbers(&name, rows, |row| asset.before(row)));
     }
-    let sides = rows.iter().map(|row| row.side.name());
-    columns.push(Column::texts("side", sides));
+    let side_of = |row: &Row| row.side.map_or("cash", |side| SIDES[side]);
+    columns.push(Column::texts("side", rows.iter().map(side_of)));
     columns.push(whole_numbers("to_node", rows, |row| row.to));
     for asset in assets {
         columns.push(numbers(&asset.name, rows, |row| asset.after(row)));

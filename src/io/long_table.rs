@@ -18,10 +18,8 @@ impl PathNames {
     /// Labels that are whole numbers stay numbers.
     pub fn of(labels: Vec<String>) -> Self {
         let number = |label: &String| {
-            label
-                .parse()
-                .ok()
-                .filter(|own: &i64| own.to_string() == *label)
+            let number: i64 = label.parse().ok()?;
+            (number.to_string() == *label).then_some(number)
         };
         let numbers: Option<Vec<i64>> = labels.iter().map(number).collect();
         numbers.map_or(Self::Texts(labels), Self::Numbers)
@@ -141,17 +139,13 @@ impl LongTable {
                 Column::whole(name, paths.map(number))
             }
             PathNames::Texts(labels) => {
-                Column::texts(name, paths.map(|path| self.label(labels, path)))
+                let label = |path: usize| match members {
+                    1 => labels[path].clone(),
+                    _ => format!("{} member {}", labels[path / members], path % members),
+                };
+                Column::texts(name, paths.map(|path| self.as_cell(label(path))))
             }
         }
-    }
-
-    fn label(&self, labels: &[String], path: usize) -> String {
-        let mut label = labels[path / self.members].clone();
-        if self.members > 1 {
-            label = format!("{label} member {}", path % self.members);
-        }
-        self.as_cell(label)
     }
 
     fn as_cell(&self, label: String) -> String {

@@ -15,10 +15,10 @@
 // What all stages share.
 mod cell;
 mod found;
+mod job;
 mod limits;
 mod names;
 mod options;
-mod remarks;
 mod role;
 
 // The stages of reading, in order, and what takes a file through them.

@@ -1,5 +1,7 @@
 //! What the names of columns say, and how names are shown in messages.
 
+use itertools::Itertools;
+
 use super::cell::number;
 pub(crate) use crate::support::columns::key;
 
@@ -33,12 +35,12 @@ pub fn quote(text: &str) -> String {
     format!("{shown:?}")
 }
 
-pub fn list<Name: AsRef<str>>(names: &[Name]) -> String {
-    let shown = names.iter().take(LISTED_NAMES);
-    let quoted: Vec<String> = shown.map(|name| quote(name.as_ref())).collect();
-    match names.len() - quoted.len() {
-        0 => quoted.join(", "),
-        more => format!("{} and {more} more", quoted.join(", ")),
+pub fn list(names: impl IntoIterator<Item: AsRef<str>>) -> String {
+    let mut quoted = names.into_iter().map(|name| quote(name.as_ref()));
+    let shown = quoted.by_ref().take(LISTED_NAMES).join(", ");
+    match quoted.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
     }
 }
 

@@ -89,7 +89,7 @@ pub struct ReadOptions {
 }
 
 /// An option that only some files have a use for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Flag {
     Sheet,
     Separator,

@@ -156,7 +156,7 @@ fn write_row_group(writer: &mut FileWriter<File>, columns: &[Column]) -> PolarsR
 /// Column names that differ from each other and from the columns that a reader treats specially.
 pub fn distinct(names: impl IntoIterator<Item = String>, for_spreadsheet: bool) -> Vec<String> {
     let mut taken = Vec::from(RESERVED_NAMES.map(str::to_owned));
-    let mut free_name = |mut name: String| {
+    let free_name = |mut name: String| {
         while taken.contains(&key(&name)) {
             name += "_value";
         }
@@ -167,5 +167,5 @@ pub fn distinct(names: impl IntoIterator<Item = String>, for_spreadsheet: bool) 
             name
         }
     };
-    names.into_iter().map(&mut free_name).collect()
+    names.into_iter().map(free_name).collect()
 }

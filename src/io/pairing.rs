@@ -56,7 +56,7 @@ impl Rhythm {
         Some(Self {
             spacing: times.spacing()?,
             steps: reading.paths.steps(),
-            phase: reading.origin.windows.is_some().then(|| Phase::of(times)),
+            phase: reading.windows.is_some().then(|| Phase::of(times)),
             is_aligned: reading.origin.uses.contains(&Flag::Align),
         })
     }
@@ -66,10 +66,8 @@ impl Rhythm {
         let (what, spans) = if self.steps == other.steps {
             ("a step", [self.spacing, other.spacing])
         } else {
-            (
-                "a path",
-                [self, other].map(|side| side.spacing.times(side.steps)),
-            )
+            let length = |side: Self| side.spacing.times(side.steps);
+            ("a path", [self, other].map(length))
         };
         if !spans[0].matches(spans[1]) {
             return Some(Warning::different_spacing(what, names, spans));
@@ -103,10 +101,8 @@ pub fn pair_warnings(first: &Reading, second: &Reading) -> Vec<Warning> {
     };
     let rhythms = Rhythm::of(first).zip(Rhythm::of(second));
     let of_times = rhythms.and_then(|(first, second)| first.compare(second, names));
-    is_reordered
-        .then(Warning::column_order)
-        .into_iter()
-        .chain(units::compare(first, &second.origin.units, names))
-        .chain(of_times)
-        .collect()
+    let mut warnings = Vec::from_iter(is_reordered.then(Warning::column_order));
+    warnings.extend(units::compare(first, &second.units, names));
+    warnings.extend(of_times);
+    warnings
 }

@@ -40,23 +40,21 @@ fn pairs_of_paths(plan: &Plan, names: &[String]) -> Result<Vec<Column>> {
 /// `names` has the source's coordinates, and then the target's.
 fn moves(plan: &Plan, names: &[String]) -> Vec<Column> {
     let moves = plan.transitions();
-    let column = |name: &str, cell: &dyn Fn(&Transition) -> Option<f64>| {
-        Column::numbers(name, moves.iter().map(cell))
-    };
     let steps = moves.iter().map(|one| one.step as i64);
     let mut columns = vec![Column::whole("step", steps)];
+    let mut add = |name: &str, cell: &dyn Fn(&Transition) -> Option<f64>| {
+        columns.push(Column::numbers(name, moves.iter().map(cell)));
+    };
     for (index, name) in names.iter().enumerate() {
         let before =
             |one: &Transition| Some(value(plan, index, one.step.checked_sub(1)?, one.from?));
-        columns.push(column(&format!("before_{name}"), &before));
+        add(&format!("before_{name}"), &before);
     }
     for (index, name) in names.iter().enumerate() {
-        columns.push(column(name, &|one| {
-            Some(value(plan, index, one.step, one.to))
-        }));
+        add(name, &|one| Some(value(plan, index, one.step, one.to)));
     }
-    columns.push(column("probability", &|one| Some(one.probability)));
-    columns.push(column("weight", &|one| Some(one.mass)));
+    add("probability", &|one| Some(one.probability));
+    add("weight", &|one| Some(one.mass));
     columns
 }
 

@@ -3,17 +3,17 @@
 use std::fs::File;
 use std::path::Path;
 
+use itertools::Itertools;
 use polars::frame::DataFrame;
 
-use super::container::{self, Content, Source, unreadable};
+use super::container::{self, Content, read_all, unreadable};
+use super::job::Job;
 use super::layout;
 use super::limits::MAX_TEXT_BYTES;
 use super::options::ReadOptions;
 use super::reading::{self, Reading};
-use super::remarks::Remarks;
 use crate::support::error::{Error, Result, require};
 use crate::support::parallel;
-use crate::support::store::extension;
 use crate::support::warning::Warning;
 
 /// The name that stands for standard input.
@@ -31,27 +31,19 @@ pub fn read_together(files: &[(&Path, &ReadOptions)]) -> Result<Vec<Reading>> {
         options.check()?;
     }
     let piped = files.iter().filter(|(path, _)| is_standard_input(path));
-    let kept_input = if piped.count() > 1 {
-        Some(container::read_all(
-            &mut std::io::stdin(),
-            None,
-            MAX_TEXT_BYTES,
-        )?)
-    } else {
-        None
-    };
+    let keep_input = || read_all(&mut std::io::stdin(), None, MAX_TEXT_BYTES);
+    let kept_input = (piped.count() > 1).then(keep_input).transpose()?;
     let read_named = |&(path, options): &(&Path, &ReadOptions)| {
         let name = if is_standard_input(path) {
             "standard input".to_owned()
         } else {
             path.display().to_string()
         };
-        let reading = read_one(path, kept_input.as_deref(), options, Remarks::about(&name));
+        let reading = read_one(path, kept_input.as_deref(), Job::new(&name, options));
         reading.map_err(|error| in_file(&name, error))
     };
     let mut readings = parallel::try_map(files, read_named)?;
-    let options: Vec<&ReadOptions> = files.iter().map(|(_, options)| *options).collect();
-    check_options_apply(&options, &mut readings)?;
+    check_options_apply(&mut readings)?;
     Ok(readings)
 }
 
@@ -59,8 +51,8 @@ pub fn read_together(files: &[(&Path, &ReadOptions)]) -> Result<Vec<Reading>> {
 pub fn from_frame(frame: &DataFrame, options: &ReadOptions) -> Result<Reading> {
     options.check()?;
     let content = Content::Table(container::frame::table(frame)?);
-    let mut reading = paths_in(content, options, Remarks::about("the data frame"))?;
-    check_options_apply(&[options], std::slice::from_mut(&mut reading))?;
+    let mut reading = paths_in(content, Job::new("the data frame", options))?;
+    check_options_apply(std::slice::from_mut(&mut reading))?;
     Ok(reading)
 }
 
@@ -68,39 +60,26 @@ fn is_standard_input(path: &Path) -> bool {
     path.as_os_str() == STANDARD_INPUT
 }
 
-fn read_one(
-    path: &Path,
-    kept_input: Option<&[u8]>,
-    options: &ReadOptions,
-    mut remarks: Remarks,
-) -> Result<Reading> {
-    let mut size = None;
-    let mut reader: Box<dyn std::io::Read + '_> = match kept_input {
+fn read_one(path: &Path, kept_input: Option<&[u8]>, mut job: Job) -> Result<Reading> {
+    let content = match kept_input {
         _ if !is_standard_input(path) => {
-            let file = File::open(path).map_err(unreadable)?;
+            let mut file = File::open(path).map_err(unreadable)?;
             let metadata = file.metadata().map_err(unreadable)?;
-            size = metadata.is_file().then_some(metadata.len());
-            Box::new(file)
+            let size = metadata.is_file().then_some(metadata.len());
+            container::open(&mut file, size, 0, &mut job)?
         }
-        Some(bytes) => Box::new(bytes),
-        None => Box::new(std::io::stdin()),
+        Some(mut bytes) => container::open(&mut bytes, None, 0, &mut job)?,
+        None => container::open(&mut std::io::stdin(), None, 0, &mut job)?,
     };
-    let source = Source {
-        reader: &mut reader,
-        size,
-        extension: extension(path),
-        depth: 0,
-    };
-    let content = container::open(source, options, &mut remarks)?;
-    paths_in(content, options, remarks)
+    paths_in(content, job)
 }
 
-fn paths_in(content: Content, options: &ReadOptions, mut remarks: Remarks) -> Result<Reading> {
+fn paths_in(content: Content, mut job: Job) -> Result<Reading> {
     let found = match content {
         Content::Array(found) => found,
-        Content::Table(table) => layout::interpret(table, options, &mut remarks)?,
+        Content::Table(table) => layout::interpret(table, &mut job)?,
     };
-    reading::finish(found, options, remarks)
+    reading::finish(found, job)
 }
 
 fn in_file(name: &str, error: Error) -> Error {
@@ -113,14 +92,13 @@ fn in_file(name: &str, error: Error) -> Error {
 
 /// Refuses an option that none of the files it was given for has a use for, and warns of one that
 /// had no effect on any.
-fn check_options_apply(options: &[&ReadOptions], readings: &mut [Reading]) -> Result<()> {
-    for given in options.iter().flat_map(|options| options.flags()) {
-        let has_it = |file: &usize| options[*file].flags().contains(&given);
-        let files = Vec::from_iter((0..readings.len()).filter(has_it));
-        let origins = Vec::from_iter(files.iter().map(|&file| &readings[file].origin));
-        let mut names = Vec::from_iter(origins.iter().map(|origin| origin.file.as_str()));
-        names.dedup();
-        let names = names.join(" or ");
+fn check_options_apply(readings: &mut [Reading]) -> Result<()> {
+    let flags_of = |reading: &Reading| reading.origin.options.flags();
+    for given in readings.iter().flat_map(flags_of).unique().collect_vec() {
+        let mut files = readings.iter_mut().collect_vec();
+        files.retain(|file| flags_of(file).contains(&given));
+        let origins = files.iter().map(|file| &file.origin).collect_vec();
+        let names = origins.iter().map(|own| &own.file).dedup().join(" or ");
         let (flag, typed) = &given;
         require!(
             origins.iter().any(|origin| origin.uses.contains(flag)),
@@ -130,10 +108,7 @@ fn check_options_apply(options: &[&ReadOptions], readings: &mut [Reading]) -> Re
         let had_effect = origins.iter().any(|origin| origin.effects.contains(flag));
         if let Some(cause) = flag.idle_because().filter(|_| !had_effect) {
             let warning = Warning::flag_without_effect(typed, &names, cause);
-            let warnings = &mut readings[files[0]].warnings;
-            if !warnings.contains(&warning) {
-                warnings.push(warning);
-            }
+            files[0].warnings.push(warning);
         }
     }
     Ok(())

@@ -1,11 +1,14 @@
 //! The last stage: checks what a layout found, and makes it paths.
 
+use itertools::Itertools;
+
 use super::columns::codes;
 use super::found::{Found, WindowNames};
+use super::job::Job;
 use super::names::{list, quote};
-use super::options::{Flag, ReadOptions};
-use super::remarks::Remarks;
+use super::options::Flag;
 use super::role::Role;
+use super::table::Texts;
 use crate::support::error::{Result, input, require};
 use crate::support::paths::{Paths, Rebase};
 use crate::support::time::TimeAxis;
@@ -32,7 +35,11 @@ pub struct Reading {
     pub warnings: Vec<Warning>,
     /// Whether some steps of a series are in no window, for a gap or for want of enough of them.
     pub leaves_out_steps: bool,
-    pub(super) origin: Origin,
+    /// How the paths came about.
+    pub(super) origin: Job,
+    pub(super) windows: Option<WindowNames>,
+    /// Each coordinate's units, where the file gives them.
+    pub(super) units: Vec<Option<String>>,
 }
 
 impl Reading {
@@ -42,34 +49,20 @@ impl Reading {
         let shape = (self.paths.count(), self.paths.steps());
         let is_usable = |times: &TimeAxis| times.shape() == shape && times.spacing().is_some();
         let times = self.times.clone().filter(is_usable);
-        let is_rebased = self.origin.rebase != Rebase::None;
+        let is_rebased = self.origin.options.rebase != Rebase::None;
         self.paths.clone().with_times(times.filter(|_| !is_rebased))
     }
 }
 
-/// How the paths came about.
-#[derive(Clone, Debug)]
-pub struct Origin {
-    /// How messages name the file.
-    pub file: String,
-    pub rebase: Rebase,
-    pub windows: Option<WindowNames>,
-    /// The options that the file had a use for.
-    pub uses: Vec<Flag>,
-    /// Each coordinate's units, where the file gives them.
-    pub units: Vec<Option<String>>,
-    pub effects: Vec<Flag>,
-}
-
-pub fn finish(mut found: Found, options: &ReadOptions, mut remarks: Remarks) -> Result<Reading> {
-    drop_unusable(&mut found, options, &mut remarks)?;
-    if options.rebase == Rebase::Log {
+pub fn finish(mut found: Found, mut job: Job) -> Result<Reading> {
+    drop_unusable(&mut found, &mut job)?;
+    if job.options.rebase == Rebase::Log {
         refuse_without_logarithm(&found)?;
     }
-    warn_of_codes(&found, &mut remarks);
+    warn_of_codes(&found, &mut job);
     let paths = Paths::new(found.values, found.steps, found.names.len())?
         .with_names(&found.names)?
-        .rebase(options.rebase)?;
+        .rebase(job.options.rebase)?;
     let shape = format!(
         "{}, {} paths of {} steps, columns {}",
         found.kind,
@@ -77,45 +70,33 @@ pub fn finish(mut found: Found, options: &ReadOptions, mut remarks: Remarks) -> 
         found.steps,
         list(&found.names)
     );
-    remarks.notes.insert(0, shape);
-    let units = found
-        .names
-        .iter()
-        .map(|name| remarks.units.get(name).cloned());
+    job.notes.insert(0, shape);
+    let units_of = |name: &String| job.units.get(name).cloned();
+    let as_strings = |labels: Texts| labels.iter().map(str::to_owned).collect();
     Ok(Reading {
         paths,
         weights: found.weights,
-        labels: found
-            .labels
-            .map(|labels| labels.iter().map(str::to_owned).collect()),
-        times: found
-            .times
-            .map(|times| times.with_starts(remarks.times_are_starts)),
-        summary: remarks.notes.join("; "),
-        columns: remarks.columns,
-        warnings: remarks.warnings,
-        leaves_out_steps: remarks.leaves_out_steps,
-        origin: Origin {
-            file: remarks.file,
-            rebase: options.rebase,
-            windows: found.windows,
-            uses: remarks.uses,
-            units: units.collect(),
-            effects: remarks.effects,
-        },
+        labels: found.labels.map(as_strings),
+        times: found.times.map(|own| own.with_starts(job.times_are_starts)),
+        summary: job.notes.join("; "),
+        columns: job.columns.clone(),
+        warnings: job.warnings.clone(),
+        leaves_out_steps: job.leaves_out_steps,
+        windows: found.windows,
+        units: found.names.iter().map(units_of).collect(),
+        origin: job,
     })
 }
 
 /// Drops the paths with a missing value, and those without a logarithm if the user said so.
-fn drop_unusable(found: &mut Found, options: &ReadOptions, remarks: &mut Remarks) -> Result<()> {
-    let needs_positive = options.rebase == Rebase::Log && options.drop_missing;
+fn drop_unusable(found: &mut Found, job: &mut Job) -> Result<()> {
+    let needs_positive = job.options.rebase == Rebase::Log && job.options.drop_missing;
     let is_usable = |&value: &f64| !value.is_nan() && (value > 0.0 || !needs_positive);
     if found.values.iter().all(is_usable) {
         return Ok(());
     }
-    let paths = found.values.chunks(found.width()).enumerate();
-    let usable = paths.filter(|(_, path)| path.iter().all(is_usable));
-    let kept: Vec<usize> = usable.map(|(index, _)| index).collect();
+    let paths = found.values.chunks(found.width());
+    let kept = Vec::from_iter(paths.positions(|path| path.iter().all(is_usable)));
     let all = found.count();
     let dropped = all - kept.len();
     let fault = if needs_positive {
@@ -123,18 +104,13 @@ fn drop_unusable(found: &mut Found, options: &ReadOptions, remarks: &mut Remarks
     } else {
         "missing values"
     };
-    require!(
-        !kept.is_empty(),
-        "all {all} paths have {fault}; choose other `ReadOptions::columns`, or mend the file"
-    );
-    remarks.has_acted_on(Flag::DropMissing);
-    remarks.note(format!("dropped {dropped} paths with {fault}"));
+    let remedy = "choose other `ReadOptions::columns`, or mend the file";
+    require!(!kept.is_empty(), "all {all} paths have {fault}; {remedy}");
+    job.has_acted_on(Flag::DropMissing);
+    job.note(format!("dropped {dropped} paths with {fault}"));
     if dropped > kept.len() {
-        let cause = format!(
-            "they have {fault}; choose other `ReadOptions::columns`, or mend the \
-            file"
-        );
-        remarks.warn(|file| Warning::windows_dropped(file, dropped, all, &cause));
+        let cause = format!("they have {fault}; {remedy}");
+        job.warn(|file| Warning::windows_dropped(file, dropped, all, &cause));
     }
     found.keep(&kept);
     Ok(())
@@ -164,16 +140,12 @@ fn refuse_without_logarithm(found: &Found) -> Result<()> {
     ))
 }
 
-fn warn_of_codes(found: &Found, remarks: &mut Remarks) {
+fn warn_of_codes(found: &Found, job: &mut Job) {
     for (coordinate, name) in found.names.iter().enumerate() {
-        let values = found
-            .values
-            .iter()
-            .skip(coordinate)
-            .step_by(found.names.len());
-        for suspect in codes::suspects(values.copied()) {
-            let column = format!("column {}", quote(name));
-            remarks.warn(|file| Warning::missing_code(file, &column, suspect.code, suspect.count));
+        let values = found.coordinate(coordinate);
+        for code in codes::suspects(values.clone()) {
+            let count = values.clone().filter(|value| *value == code).count();
+            job.warn(|file| Warning::missing_code(file, &quote(name), code, count));
         }
     }
 }

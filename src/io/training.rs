@@ -113,12 +113,12 @@ impl Extent {
 }
 
 impl Outline {
-    fn of(paths: &Paths, rhythm: Option<Rhythm>) -> Self {
+    fn of(paths: &Paths, rhythm: Option<Rhythm>, units: Vec<Option<String>>) -> Self {
         Self {
             paths: paths.count(),
             coordinates: (0..paths.dim()).map(|own| Extent::of(paths, own)).collect(),
             rhythm,
-            units: Vec::new(),
+            units,
         }
     }
 
@@ -126,18 +126,16 @@ impl Outline {
     fn of_model(coupling: &Coupling, reverse: bool) -> Result<Self> {
         let note = coupling.notes().get(DATA_KEYS[usize::from(reverse)]);
         let noted = note.and_then(|note| serde_json::from_str::<Self>(note).ok());
-        if let Some(outline) = noted.filter(|own| own.coordinates.len() == coupling.dim()) {
-            return Ok(outline);
-        }
-        Self::of_sample(coupling, reverse)
+        let noted = noted.filter(|own| own.coordinates.len() == coupling.dim());
+        noted.map_or_else(|| Self::of_sample(coupling, reverse), Ok)
     }
 
     fn of_sample(coupling: &Coupling, reverse: bool) -> Result<Self> {
         let count = STAND_IN_VALUES / (coupling.steps() * coupling.dim());
         let count = count.clamp(*STAND_IN_PATHS.start(), *STAND_IN_PATHS.end());
         let pairs = coupling.sample(count, 0)?;
-        let paths = [pairs.source(), pairs.target()][usize::from(reverse)];
-        Ok(Self::of(paths, None))
+        let paths = pairs.sides()[usize::from(reverse)];
+        Ok(Self::of(paths, None, Vec::new()))
     }
 
     /// The share of paths outside the range, if it is more than chance would put there.
@@ -160,26 +158,22 @@ impl Outline {
             let column = quote(&paths.names()[coordinate]);
             Some(Warning::other_units(file, &column, ratio))
         };
-        self.coordinates
-            .iter()
-            .enumerate()
-            .filter_map(warning)
-            .collect()
+        let coordinates = self.coordinates.iter().enumerate();
+        coordinates.filter_map(warning).collect()
     }
 }
 
 /// Notes on the two sides of a fit, for [`Coupling::with_note`]: how they were rebased, and their
 /// spacing, range and spread. [`input_warnings`] compares new input with them.
 pub fn training_notes(source: &Reading, target: &Reading) -> BTreeMap<String, String> {
-    let rebase = match source.origin.rebase {
+    let rebase = match source.origin.options.rebase {
         Rebase::None => "none",
         Rebase::Difference => "difference",
         Rebase::Log => "log",
     };
     let mut notes = BTreeMap::from([(REBASE_KEY.to_owned(), rebase.to_owned())]);
     for (key, side) in DATA_KEYS.into_iter().zip([source, target]) {
-        let mut outline = Outline::of(&side.paths, Rhythm::of(side));
-        outline.units.clone_from(&side.origin.units);
+        let outline = Outline::of(&side.paths, Rhythm::of(side), side.units.clone());
         notes.insert(key.to_owned(), serde_json::json!(outline).to_string());
     }
     notes

@@ -64,7 +64,7 @@ fn exponent(scanner: &mut Scanner<'_>) -> Option<i64> {
 /// A warning for each coordinate that is in other units than `others`, where both are known.
 pub fn compare(reading: &Reading, others: &[Option<String>], names: [&str; 2]) -> Vec<Warning> {
     let warning = |(coordinate, column): (usize, &String)| {
-        let own = reading.origin.units.get(coordinate)?.as_deref()?;
+        let own = reading.units.get(coordinate)?.as_deref()?;
         let other = others.get(coordinate)?.as_deref()?;
         let units = [own, other].map(quote);
         let differ = powers(own) != powers(other);

@@ -1,7 +1,8 @@
 //! Writes paths, in the form of the file's extension. Tables are written long.
 
-use std::collections::HashSet;
 use std::path::Path;
+
+use itertools::Itertools;
 
 use super::found::WindowNames;
 use super::long_table::{Dating, LongTable, PathNames};
@@ -46,10 +47,8 @@ impl PathWriter {
         let (count, steps, dim) = shape;
         Paths::check_shape(1, steps, dim)?;
         within("the number of paths", count, 1, MAX_PATHS)?;
-        let output = Output::new(
-            path.as_ref(),
-            Some([count, steps, dim].map(|size| size as u64)),
-        )?;
+        let sizes = [count, steps, dim].map(|size| size as u64);
+        let output = Output::new(path.as_ref(), Some(sizes))?;
         Ok(Self {
             table: LongTable::plain(output.is_text()),
             output,
@@ -63,9 +62,9 @@ impl PathWriter {
     /// Names a table's paths, if there is one distinct label for each. Otherwise they keep their
     /// numbers.
     pub fn with_labels(mut self, labels: Vec<String>) -> Self {
-        let is_name = |label: &&String| !["", "NaN"].contains(&label.as_str());
-        let different: HashSet<&String> = labels.iter().filter(is_name).collect();
-        if different.len() == self.count && labels.len() == self.count && self.table.members == 1 {
+        let is_name = |label: &String| !["", "NaN"].contains(&label.as_str());
+        let are_distinct = labels.iter().all(is_name) && labels.iter().all_unique();
+        if are_distinct && labels.len() == self.count && self.table.members == 1 {
             self.table.names = PathNames::of(labels);
         }
         self
@@ -88,16 +87,13 @@ impl PathWriter {
             return Ok(self);
         }
         self.table.members = self.count / count;
-        let axis = input
-            .times
-            .as_ref()
-            .filter(|axis| axis.shape() == (count, steps));
-        self.table.dating = axis
-            .and_then(|axis| axis.refined(self.steps / steps))
-            .map(Dating::new);
-        self.table.names = match (&input.origin.windows, &input.labels) {
+        let axis = input.times.as_ref();
+        let axis = axis.filter(|axis| axis.shape() == (count, steps));
+        let fine_axis = axis.and_then(|axis| axis.refined(self.steps / steps));
+        self.table.dating = fine_axis.map(Dating::new);
+        self.table.names = match (&input.windows, &input.labels) {
             (Some(WindowNames::Numbers(numbers)), _) if numbers.len() == count => {
-                PathNames::Numbers(numbers.iter().map(|&number| number as i64).collect())
+                PathNames::Numbers(numbers.clone())
             }
             (Some(WindowNames::Labels), Some(labels)) if labels.len() == count => {
                 PathNames::Texts(labels.clone())
@@ -126,7 +122,7 @@ impl PathWriter {
 
     /// Appends paths. Dated ones get their times in a table.
     pub fn write(&mut self, paths: &Paths) -> Result<()> {
-        let shape = (paths.steps(), paths.dim());
+        let shape = paths.path_shape();
         same_shape("the batch", shape, "the file", (self.steps, self.dim))?;
         require!(
             self.written + paths.count() <= self.count,
@@ -160,10 +156,7 @@ impl PathWriter {
 
     /// Completes files that belong together. None takes its name until all are on the disk.
     pub fn finish_together(writers: impl IntoIterator<Item = Self>) -> Result<()> {
-        let drafts: Vec<Draft> = writers
-            .into_iter()
-            .map(Self::close)
-            .collect::<Result<_>>()?;
+        let drafts: Vec<Draft> = writers.into_iter().map(Self::close).try_collect()?;
         drafts.into_iter().try_for_each(Draft::commit)
     }
 

@@ -44,10 +44,8 @@ impl Column {
 
     /// Days since 1970, for a typed table.
     pub fn dates(name: &str, days: impl Iterator<Item = i64>) -> Self {
-        Self::new(
-            name,
-            Cells::Whole(days.map(Some).collect(), ArrowDataType::Date32),
-        )
+        let cells = days.map(Some).collect();
+        Self::new(name, Cells::Whole(cells, ArrowDataType::Date32))
     }
 
     /// Microseconds since 1970, for a typed table.

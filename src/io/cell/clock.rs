@@ -85,10 +85,13 @@ pub fn interval_end(mut scanner: Scanner<'_>) -> Option<&str> {
 
 pub fn scan(scanner: &mut Scanner<'_>) -> Option<Clock> {
     let first = scanner.digits()?;
-    let mut clock = if scanner.one_of(&[':']).is_some() {
-        let minute = scanner.small_number()?;
-        let second = scanner.attempt(|rest| rest.one_of(&[':']).and_then(|_| rest.small_number()));
-        Clock::new(first.value, minute, second.unwrap_or(0))?
+    let mut clock = if scanner.0.starts_with(':') {
+        let minute = after_colon(scanner)?;
+        Clock::new(
+            first.value,
+            minute,
+            scanner.attempt(after_colon).unwrap_or(0),
+        )?
     } else if first.len == 1 {
         Clock::new(first.value, 0, 0)?
     } else {
@@ -104,6 +107,12 @@ pub fn scan(scanner: &mut Scanner<'_>) -> Option<Clock> {
     let named = scanner.attempt(zone_name).flatten();
     clock.offset = scanner.attempt(offset).or(named);
     Some(clock)
+}
+
+/// Minutes or seconds.
+pub fn after_colon(scanner: &mut Scanner<'_>) -> Option<i64> {
+    scanner.one_of(&[':'])?;
+    scanner.small_number()
 }
 
 fn fraction_of_second(scanner: &mut Scanner<'_>) -> Option<i64> {
@@ -136,11 +145,8 @@ fn zone_name(scanner: &mut Scanner<'_>) -> Option<Option<i32>> {
 pub fn offset(scanner: &mut Scanner<'_>) -> Option<i32> {
     const MAX_HOURS: i64 = 14;
     scanner.skip(&[' ']);
-    let sign = if scanner.one_of(&['+', '-'])? == '-' {
-        -1
-    } else {
-        1
-    };
+    let is_behind = scanner.one_of(&['+', '-'])? == '-';
+    let sign = if is_behind { -1 } else { 1 };
     let first = scanner.digits()?;
     let (hours, minutes) = match first.len {
         4 => (first.value / 100, first.value % 100),

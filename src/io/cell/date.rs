@@ -69,11 +69,11 @@ impl Written {
     }
 
     pub fn settled(date: Date) -> Option<Self> {
-        let year = (0..10_000).contains(&date.year).then_some(Digits {
-            value: date.year,
-            len: 4,
-        })?;
-        Self::new(year, date.month, date.day)
+        let is_valid = (0..10_000).contains(&date.year) && is_month_and_day(date.month, date.day);
+        is_valid.then_some(Self {
+            parts: [date.year, date.month, date.day].map(|part| part as u16),
+            form: Form::Settled,
+        })
     }
 }
 
@@ -132,7 +132,7 @@ pub fn parse(text: &str) -> Option<Stamp> {
         None => without_clock(after_word(&mut scanner)?),
     };
     if let Some(clock) = &mut stamp.clock {
-        let minutes = scanner.attempt(|rest| rest.one_of(&[':']).and_then(|_| rest.small_number()));
+        let minutes = scanner.attempt(clock::after_colon);
         clock.since_midnight += Clock::new(0, minutes.unwrap_or(0), 0)?.since_midnight;
     } else {
         stamp.clock = scanner.attempt(time_of_day);
@@ -151,11 +151,11 @@ pub fn compact(digits: Digits) -> Option<Stamp> {
         0 => None,
         _ => Some(Clock::compact(Digits { value, len })?),
     };
-    let date = Written::settled(Date::new(day / 10_000, day / 100 % 100, day % 100))?;
+    let date = Written::settled(Date::compact(day))?;
     Some(Stamp { date, clock })
 }
 
-fn without_clock(date: Written) -> Stamp {
+pub fn without_clock(date: Written) -> Stamp {
     Stamp { date, clock: None }
 }
 

@@ -3,8 +3,8 @@
 use std::cell::Cell;
 
 use crate::io::cell::number;
+use crate::io::job::Job;
 use crate::io::options::Flag;
-use crate::io::remarks::Remarks;
 use crate::support::stats::range;
 
 /// NetCDF fills what was never written with this.
@@ -39,18 +39,16 @@ impl Codes {
     }
 
     pub fn has_word(&self, text: &str) -> bool {
-        let is_code = self
-            .words
-            .iter()
-            .any(|word| word.eq_ignore_ascii_case(text));
+        let mut words = self.words.iter();
+        let is_code = words.any(|word| word.eq_ignore_ascii_case(text));
         self.are_met.update(|are_met| are_met || is_code);
         is_code
     }
 
     /// Notes whether the user's codes had an effect, once all values are read.
-    pub fn note_use(&self, remarks: &mut Remarks) {
+    pub fn note_use(&self, job: &mut Job) {
         if self.are_met.get() {
-            remarks.has_acted_on(Flag::Missing);
+            job.has_acted_on(Flag::Missing);
         }
     }
 
@@ -88,14 +86,8 @@ pub fn looks_like_code(value: f64) -> bool {
         || ENDS_OF_INTEGERS.contains(&size)
 }
 
-/// A value that looks like a code, and how often it occurs.
-pub struct Suspect {
-    pub code: f64,
-    pub count: usize,
-}
-
 /// The values that look like codes and lie far from all others. NaN is passed over.
-pub fn suspects(values: impl Iterator<Item = f64> + Clone) -> Vec<Suspect> {
+pub fn suspects(values: impl Iterator<Item = f64> + Clone) -> Vec<f64> {
     let (mut low, mut high) = range(values.clone());
     let mut candidates = Vec::new();
     for _ in 0..CODES_AT_AN_END {
@@ -114,13 +106,6 @@ pub fn suspects(values: impl Iterator<Item = f64> + Clone) -> Vec<Suspect> {
         let is_only_negative = *code <= -99.0 && low >= 0.0;
         !has_no_others && (*code < low - margin || *code > high + margin) || is_only_negative
     };
-    let with_count = |code: f64| Suspect {
-        code,
-        count: values.clone().filter(|value| *value == code).count(),
-    };
+    candidates.retain(is_apart);
     candidates
-        .into_iter()
-        .filter(is_apart)
-        .map(with_count)
-        .collect()
 }

@@ -35,17 +35,14 @@ impl<'a> Votes<'a> {
     }
 
     fn count_cell(&mut self, text: &'a str, points_are_decimal: bool) {
-        match (
-            number::parse(text, Mark::Point),
-            number::parse(text, Mark::Comma),
-        ) {
+        match [Mark::Point, Mark::Comma].map(|mark| number::parse(text, mark)) {
             // `$1.50` may be the one American column of a European table.
-            (Some(_), None) if !points_are_decimal && number::plain(text).is_none() => {}
-            (Some(_), None) => self.point += 1,
-            (None, Some(_)) => self.comma += 1,
-            (Some(_), Some(_)) if points_are_decimal && !text.contains(',') => {}
-            (Some(_), Some(_)) => self.doubtful = self.doubtful.or(Some(text)),
-            (None, None) => {}
+            [Some(_), None] if !points_are_decimal && number::plain(text).is_none() => {}
+            [Some(_), None] => self.point += 1,
+            [None, Some(_)] => self.comma += 1,
+            [Some(_), Some(_)] if points_are_decimal && !text.contains(',') => {}
+            [Some(_), Some(_)] => self.doubtful = self.doubtful.or(Some(text)),
+            [None, None] => {}
         }
     }
 
@@ -54,8 +51,8 @@ impl<'a> Votes<'a> {
     }
 }
 
-/// The mark that the `used` columns show. If they leave a doubt, the `others` may settle it.
-pub fn find(table: &Table, used: &[usize], others: &[usize]) -> Result<Mark> {
+/// The mark that the `used` columns show. If they leave a doubt, other numbers may settle it.
+pub fn find(table: &Table, used: &[usize]) -> Result<Mark> {
     let has_comma = |&column: &usize| match &table.columns[column].cells {
         Cells::Text(texts) => texts.has_any(b','),
         _ => false,
@@ -66,7 +63,8 @@ pub fn find(table: &Table, used: &[usize], others: &[usize]) -> Result<Mark> {
     let mut votes = Votes::default();
     votes.count(table, used);
     if votes.doubt().is_some() {
-        votes.count(table, others);
+        let is_other = |own: &usize| table.holds_numbers(*own) && !used.contains(own);
+        votes.count(table, &table.columns_where(is_other));
     }
     match votes.doubt() {
         Some(text) => Err(input!(

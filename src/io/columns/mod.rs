@@ -1,9 +1,7 @@
-//! The stage of typed columns: which columns hold numbers, and what those numbers are.
+//! The stage of typed columns: the numbers that a table's columns hold.
 
-mod census;
 pub mod codes;
 mod decimal;
 mod numbers;
 
-pub use census::Census;
 pub use numbers::NumberReader;

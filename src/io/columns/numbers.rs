@@ -2,13 +2,12 @@
 
 use rayon::iter::Either;
 
-use super::census::Census;
 use super::codes::Codes;
 use super::decimal;
 use crate::io::cell::number::{self, Mark};
+use crate::io::job::Job;
 use crate::io::names::quote;
-use crate::io::options::{Flag, ReadOptions};
-use crate::io::remarks::Remarks;
+use crate::io::options::Flag;
 use crate::io::table::{Cells, Table};
 use crate::support::error::{Error, Result, input};
 
@@ -27,40 +26,27 @@ pub struct NumberReader {
 
 impl NumberReader {
     /// A reader for the `used` columns.
-    pub fn new(
-        table: &Table,
-        censuses: &[Census],
-        used: &[usize],
-        options: &ReadOptions,
-        remarks: &mut Remarks,
-    ) -> Result<Self> {
+    pub fn new(table: &Table, used: &[usize], job: &mut Job) -> Result<Self> {
         let is_text = |&column: &usize| matches!(table.columns[column].cells, Cells::Text(_));
         if used.iter().any(is_text) {
-            remarks.has_use_for(Flag::Decimal);
+            job.has_use_for(Flag::Decimal);
         }
-        let is_other = |column: &usize| censuses[*column].holds_numbers() && !used.contains(column);
-        let mark = match options.decimal_comma {
+        let mark = match job.options.decimal_comma {
             Some(true) => Mark::Comma,
             Some(false) => Mark::Point,
-            None => decimal::find(
-                table,
-                used,
-                &Vec::from_iter((0..censuses.len()).filter(is_other)),
-            )?,
+            None => decimal::find(table, used)?,
         };
-        remarks.note_if(mark == Mark::Comma, "decimal commas");
-        let suffixes = || used.iter().flat_map(|&column| &censuses[column].suffixes);
-        remarks.note_if(
-            suffixes().any(|suffix| *suffix == "%"),
-            "1% is read as 0.01",
-        );
-        remarks.note_if(
-            suffixes().any(|suffix| *suffix != "%"),
+        job.note_if(mark == Mark::Comma, "decimal commas");
+        let suffixes = |&column: &usize| &table.columns[column].census.suffixes;
+        let suffixes: Vec<&str> = used.iter().flat_map(suffixes).copied().collect();
+        job.note_if(suffixes.contains(&"%"), "1% is read as 0.01");
+        job.note_if(
+            suffixes.iter().any(|suffix| *suffix != "%"),
             "K, M and B are thousands, millions and billions",
         );
         Ok(Self {
             mark,
-            codes: Codes::new(&options.missing),
+            codes: Codes::new(&job.options.missing),
             date_columns: Vec::new(),
         })
     }
@@ -129,12 +115,9 @@ impl NumberReader {
             place += &format!(", at {},", quote(&table.label(&self.date_columns, row)));
         }
         match value {
-            Some(value) if value.is_nan() => {
-                input!(
-                    "{place} is missing; fill it in, or drop such paths with \
-                    `ReadOptions::drop_missing`"
-                )
-            }
+            Some(value) if value.is_nan() => input!(
+                "{place} is missing; fill it in, or drop such paths with `ReadOptions::drop_missing`"
+            ),
             Some(value) => input!(
                 "{place} is {value:e}; values must be finite and at most {MAX_SIZE:e} in size, \
                  so mend it"

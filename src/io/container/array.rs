@@ -4,12 +4,12 @@ use std::io::Read;
 
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, TypeStr};
 
-use super::stream::unreadable;
+use super::stream::read_some;
 use crate::io::columns::codes::Codes;
 use crate::io::found::Found;
+use crate::io::job::Job;
 use crate::io::layout;
 use crate::io::options::{Layout, ReadOptions};
-use crate::io::remarks::Remarks;
 use crate::support::error::{Error, Result, input, require};
 use crate::support::paths::Paths;
 
@@ -20,19 +20,12 @@ const MAX_BRACKETS: usize = 8;
 /// Values are converted this many at a time.
 const VALUES_AT_ONCE: usize = 1 << 13;
 
-/// An array's axes as paths, steps and coordinates.
-#[derive(Clone, Copy)]
-struct Axes {
-    count: usize,
-    steps: usize,
-    dim: usize,
-    /// Whether it is one long record.
-    is_series: bool,
-}
-
 /// What an array says of itself, if it can be read as paths.
 pub struct Header {
-    axes: Axes,
+    /// Paths, steps and coordinates.
+    shape: [usize; 3],
+    /// Whether it is one long record.
+    is_series: bool,
     kind: TypeStr,
     order: Order,
     /// The bytes that were read past its end.
@@ -41,32 +34,36 @@ pub struct Header {
 
 impl Header {
     pub fn read(source: impl Read, options: &ReadOptions) -> Result<Self> {
-        let mut head = Vec::new();
-        source
-            .take(MAX_HEADER)
-            .read_to_end(&mut head)
-            .map_err(|_| damaged())?;
-        let axes = Axes::of(&claimed_shape(&head).ok_or_else(damaged)?, options)?;
+        let head = read_some(source, MAX_HEADER).map_err(|_| damaged())?;
+        let (shape, is_series) = as_paths(&claimed_shape(&head).ok_or_else(damaged)?, options)?;
         let mut rest = head.as_slice();
         let header = NpyHeader::from_reader(&mut rest).map_err(|_| damaged())?;
         let DType::Plain(kind) = header.dtype() else {
             return Err(damaged());
         };
         require!(
-            header.len() == axes.values() as u64,
+            header.len() == shape.iter().product::<usize>() as u64,
             "its header gives two shapes; save it again with numpy.save"
         );
         widening(&kind)?;
+        // An array with one path a column is its own transpose in the other order.
+        let order = match (options.layout, header.order()) {
+            (Some(Layout::Columns), Order::C) => Order::Fortran,
+            (Some(Layout::Columns), Order::Fortran) => Order::C,
+            (_, order) => order,
+        };
         Ok(Self {
-            axes,
+            shape,
+            is_series,
             kind,
-            order: header.order(),
+            order,
             rest: rest.to_vec(),
         })
     }
 }
 
-pub fn read(mut source: impl Read, options: &ReadOptions, remarks: &mut Remarks) -> Result<Found> {
+pub fn read(mut source: impl Read, job: &mut Job) -> Result<Found> {
+    let options = &job.options;
     require!(
         options.group.is_none() && options.weight_column.is_none() && options.select.is_empty(),
         "an array has no named columns to group, select or weigh by; \
@@ -74,18 +71,12 @@ pub fn read(mut source: impl Read, options: &ReadOptions, remarks: &mut Remarks)
     );
     let header = Header::read(&mut source, options)?;
     let source = header.rest.as_slice().chain(source);
-    let stored = read_values(source, &header.kind, header.axes.values())?;
-    // An array with one path a column is its own transpose in the other order.
-    let order = match (options.layout, header.order) {
-        (Some(Layout::Columns), Order::C) => Order::Fortran,
-        (Some(Layout::Columns), Order::Fortran) => Order::C,
-        (_, order) => order,
-    };
-    let found = arrange(stored, header.axes, order, options, remarks)?;
-    if header.axes.is_series {
-        layout::read_array_series(found, options, remarks)
+    let stored = read_values(source, &header.kind, header.shape.iter().product())?;
+    let found = arrange(stored, &header, job)?;
+    if header.is_series {
+        layout::read_array_series(found, job)
     } else {
-        layout::cut_paths(found, options, remarks)
+        layout::cut_paths(found, job)
     }
 }
 
@@ -115,46 +106,36 @@ fn claimed_shape(head: &[u8]) -> Option<Vec<usize>> {
     axes.map(size).collect()
 }
 
-impl Axes {
-    fn of(shape: &[usize], options: &ReadOptions) -> Result<Self> {
-        let is_cut = options.window.is_some();
-        let ([count, steps, dim], is_series) = match (shape, options.layout) {
-            (&[steps], None | Some(Layout::Series)) if is_cut => ([1, steps, 1], true),
-            (&[steps, dim], Some(Layout::Series)) => ([1, steps, dim], true),
-            (&[count, steps], None | Some(Layout::Wide)) => ([count, steps, 1], false),
-            (&[steps, count], Some(Layout::Columns)) => ([count, steps, 1], false),
-            (&[count, steps, dim], None) => ([count, steps, dim], false),
-            (&[count, steps, dim], Some(Layout::Series)) if is_cut => ([count, steps, dim], false),
-            (_, Some(_)) => {
-                return Err(input!(
-                    "this `ReadOptions::layout` cannot apply to an array of shape {shape:?}; \
+/// An array's axes as paths, steps and coordinates, and whether it is one long record.
+fn as_paths(shape: &[usize], options: &ReadOptions) -> Result<([usize; 3], bool)> {
+    let is_cut = options.window.is_some();
+    let ([count, steps, dim], is_series) = match (shape, options.layout) {
+        (&[steps], None | Some(Layout::Series)) if is_cut => ([1, steps, 1], true),
+        (&[steps, dim], Some(Layout::Series)) => ([1, steps, dim], true),
+        (&[count, steps], None | Some(Layout::Wide)) => ([count, steps, 1], false),
+        (&[steps, count], Some(Layout::Columns)) => ([count, steps, 1], false),
+        (&[count, steps, dim], None) => ([count, steps, dim], false),
+        (&[count, steps, dim], Some(Layout::Series)) if is_cut => ([count, steps, dim], false),
+        (_, Some(_)) => {
+            return Err(input!(
+                "this `ReadOptions::layout` cannot apply to an array of shape {shape:?}; \
                      drop it, or give a series as (steps, dim) with `ReadOptions::window`"
-                ));
-            }
-            (_, None) => {
-                return Err(input!(
-                    "its shape is {shape:?}; save (paths, steps) or (paths, steps, dim), \
-                     or cut one series with `ReadOptions::window`"
-                ));
-            }
-        };
-        // What is to be cut may be longer than a path.
-        if is_cut || is_series {
-            Paths::check_shape(count.saturating_mul(steps), 1, dim)?;
-        } else {
-            Paths::check_shape(count, steps, dim)?;
+            ));
         }
-        Ok(Self {
-            count,
-            steps,
-            dim,
-            is_series,
-        })
+        (_, None) => {
+            return Err(input!(
+                "its shape is {shape:?}; save (paths, steps) or (paths, steps, dim), \
+                     or cut one series with `ReadOptions::window`"
+            ));
+        }
+    };
+    // What is to be cut may be longer than a path.
+    if is_cut || is_series {
+        Paths::check_shape(count.saturating_mul(steps), 1, dim)?;
+    } else {
+        Paths::check_shape(count, steps, dim)?;
     }
-
-    fn values(self) -> usize {
-        self.count * self.steps * self.dim
-    }
+    Ok(([count, steps, dim], is_series))
 }
 
 /// What turns the little-endian bits of a value of this type into a number.
@@ -194,11 +175,7 @@ fn read_values(mut source: impl Read, kind: &TypeStr, count: usize) -> Result<Ve
         values.extend(bytes.chunks_exact(size).map(number));
     }
     // An archive compares its checksum only when its end is reached.
-    let mut after = Vec::new();
-    source
-        .take(MAX_HEADER)
-        .read_to_end(&mut after)
-        .map_err(unreadable)?;
+    let after = read_some(source, MAX_HEADER)?;
     require!(
         !after.starts_with(b"\x93NUMPY"),
         "it holds several arrays, one after another; join them with numpy.concatenate, and save once"
@@ -210,35 +187,23 @@ fn chosen_coordinates(dim: usize, options: &ReadOptions) -> Result<Vec<usize>> {
     if options.columns.is_empty() {
         return Ok((0..dim).collect());
     }
-    let coordinate = |name: &String| {
-        let number = name.trim().trim_start_matches(['x', 'X']).parse().ok();
-        number
-            .filter(|&number: &usize| number < dim)
-            .ok_or_else(|| {
-                input!(
-                    "an array has no column {name:?}; number its coordinates from 0 to {}, \
+    let coordinate = |name: &String| match name.trim().trim_start_matches(['x', 'X']).parse() {
+        Ok(number) if number < dim => Ok(number),
+        _ => Err(input!(
+            "an array has no column {name:?}; number its coordinates from 0 to {}, \
                  or give `ReadOptions::columns` for one file only",
-                    dim - 1
-                )
-            })
+            dim - 1
+        )),
     };
     options.columns.iter().map(coordinate).collect()
 }
 
 /// The chosen coordinates path by path, with NaN for the user's codes.
-fn arrange(
-    mut values: Vec<f64>,
-    axes: Axes,
-    order: Order,
-    options: &ReadOptions,
-    remarks: &mut Remarks,
-) -> Result<Found> {
-    let Axes {
-        count, steps, dim, ..
-    } = axes;
-    let chosen = chosen_coordinates(dim, options)?;
-    if order == Order::Fortran || !options.columns.is_empty() {
-        let place = |state: usize, coordinate: usize| match order {
+fn arrange(mut values: Vec<f64>, header: &Header, job: &mut Job) -> Result<Found> {
+    let [count, steps, dim] = header.shape;
+    let chosen = chosen_coordinates(dim, &job.options)?;
+    if header.order == Order::Fortran || !job.options.columns.is_empty() {
+        let place = |state: usize, coordinate: usize| match header.order {
             Order::Fortran => (coordinate * steps + state % steps) * count + state / steps,
             Order::C => state * dim + coordinate,
         };
@@ -246,13 +211,13 @@ fn arrange(
             (0..count * steps).flat_map(|state| chosen.iter().map(move |&i| place(state, i)));
         values = places.map(|at| values[at]).collect();
     }
-    let codes = Codes::new(&options.missing);
+    let codes = Codes::new(&job.options.missing);
     values
         .iter_mut()
         .for_each(|value| *value = codes.mask(*value));
-    codes.note_use(remarks);
+    codes.note_use(job);
     let missing = values.iter().position(|value| value.is_nan());
-    if let Some(at) = missing.filter(|_| !options.drop_missing && !axes.is_series) {
+    if let Some(at) = missing.filter(|_| !job.options.drop_missing && !header.is_series) {
         let state = at / chosen.len();
         return Err(input!(
             "path {}, step {}, coordinate {} (counted from 0) is NaN or missing; \
@@ -266,10 +231,7 @@ fn arrange(
         kind: "array",
         values,
         steps,
-        names: chosen
-            .iter()
-            .map(|coordinate| format!("x{coordinate}"))
-            .collect(),
+        names: chosen.iter().map(|own| format!("x{own}")).collect(),
         ..Found::default()
     })
 }

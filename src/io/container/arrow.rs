@@ -1,6 +1,7 @@
 //! Arrow's typed arrays, which Parquet files and data frames both hold, as a table's cells.
 
 use chrono::{DateTime, Offset, TimeZone};
+use chrono_tz::Tz;
 use polars::polars_utils::float16::pf16;
 use polars_arrow::array::{
     Array, BooleanArray, DictionaryArray, DictionaryKey, PrimitiveArray, Utf8Array, Utf8ViewArray,
@@ -45,11 +46,8 @@ fn name_of(kind: &Type) -> String {
 
 /// One long string may stand in many rows, so their size is checked before they are copied.
 fn strings(chunks: Chunks<'_>) -> Result<Option<Cells>> {
-    let Some(texts) = chunks
-        .iter()
-        .map(|chunk| texts_of(&**chunk))
-        .collect::<Option<Vec<_>>>()
-    else {
+    let each = chunks.iter().map(|chunk| texts_of(&**chunk));
+    let Some(texts) = each.collect::<Option<Vec<_>>>() else {
         return Ok(None);
     };
     let texts = || texts.iter().flatten().copied();
@@ -59,18 +57,11 @@ fn strings(chunks: Chunks<'_>) -> Result<Option<Cells>> {
 
 /// Null is empty.
 fn texts_of(array: &dyn Array) -> Option<Vec<&str>> {
+    let text = Option::unwrap_or_default;
     let truth = |value: Option<bool>| value.map_or("", |own| if own { "true" } else { "false" });
     Some(match array.dtype().to_storage() {
-        Type::Utf8View => Vec::from_iter(
-            as_array::<Utf8ViewArray>(array)?
-                .iter()
-                .map(Option::unwrap_or_default),
-        ),
-        Type::LargeUtf8 => Vec::from_iter(
-            as_array::<Utf8Array<i64>>(array)?
-                .iter()
-                .map(Option::unwrap_or_default),
-        ),
+        Type::Utf8View => as_array::<Utf8ViewArray>(array)?.iter().map(text).collect(),
+        Type::LargeUtf8 => Vec::from_iter(as_array::<Utf8Array<i64>>(array)?.iter().map(text)),
         Type::Boolean => as_array::<BooleanArray>(array)?.iter().map(truth).collect(),
         Type::Dictionary(key, ..) => match_integer_type!(key, |$Key| categories::<$Key>(array)?),
         _ => return None,
@@ -171,44 +162,29 @@ fn time_of_day(ticks: i64, unit: TimeUnit) -> Option<String> {
     Some(time.to_string().split_once(' ')?.1.to_owned())
 }
 
-/// Times as the clocks of their zone show them.
+/// Times as the clocks of their zone, such as `Europe/Berlin` or `+01:00`, show them. A zone that is
+/// not known counts as UTC.
 fn times<T: NativeType + Into<i64>>(
     chunks: Chunks<'_>,
     microseconds: impl Fn(i64) -> Option<i64>,
     zone: Option<&str>,
 ) -> Option<Cells> {
-    let zone = zone.filter(|name| !name.is_empty()).map(Zone::named);
+    let zone = zone.filter(|name| !name.is_empty());
+    let place: Option<Tz> = zone.and_then(|name| name.parse().ok());
+    let fixed = zone.map(|name| clock::offset(&mut Scanner(name)).unwrap_or(0));
     texts(chunks, |ticks: T| {
         let instant = microseconds(ticks.into());
         let instant = instant.filter(|time| time.unsigned_abs() < MAX_MICROSECONDS)?;
-        let offset = zone.as_ref().map(|zone| zone.offset_at(instant));
+        let offset = place.map(|place| offset_at(place, instant)).or(fixed);
         let local = instant + SECOND * i64::from(offset.unwrap_or(0));
         Some(standard_time(local, offset).brief())
     })
 }
 
-enum Zone {
-    /// Such as `Europe/Berlin`.
-    Place(chrono_tz::Tz),
-    /// In seconds. A zone that is not known counts as UTC.
-    Fixed(i32),
-}
-
-impl Zone {
-    fn named(name: &str) -> Self {
-        let fixed = || Self::Fixed(clock::offset(&mut Scanner(name)).unwrap_or(0));
-        name.parse().map_or_else(|_| fixed(), Self::Place)
-    }
-
-    fn offset_at(&self, instant: i64) -> i32 {
-        match self {
-            Self::Fixed(offset) => *offset,
-            Self::Place(place) => {
-                let utc = DateTime::from_timestamp_micros(instant).unwrap_or_default();
-                let offset = place.offset_from_utc_datetime(&utc.naive_utc());
-                // Before standard time, offsets had seconds, which a time's text has no room for.
-                offset.fix().local_minus_utc() / 60 * 60
-            }
-        }
-    }
+/// The seconds by which a place's clocks are ahead of UTC.
+fn offset_at(place: Tz, instant: i64) -> i32 {
+    let utc = DateTime::from_timestamp_micros(instant).unwrap_or_default();
+    let offset = place.offset_from_utc_datetime(&utc.naive_utc());
+    // Before standard time, offsets had seconds, which a time's text has no room for.
+    offset.fix().local_minus_utc() / 60 * 60
 }

@@ -13,10 +13,8 @@ pub fn unreadable(error: PolarsError) -> Error {
 }
 
 pub fn table(frame: &DataFrame) -> Result<Table> {
-    table_of(
-        frame.columns().iter().map(column).collect::<Result<_>>()?,
-        frame.height(),
-    )
+    let columns: Result<Vec<Column>> = frame.columns().iter().map(column).collect();
+    table_of(columns?, frame.height())
 }
 
 pub fn table_of(columns: Vec<Column>, rows: usize) -> Result<Table> {

@@ -15,15 +15,17 @@ mod workbook;
 
 use std::io::Read;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 
 use super::found::Found;
+use super::job::Job;
 use super::limits::{MAX_BINARY_BYTES, MAX_TEXT_BYTES, check_bytes};
-use super::options::ReadOptions;
-use super::remarks::Remarks;
 use super::table::Table;
 use super::text;
 use crate::support::error::{Result, input, require};
+use crate::support::store::extension;
 use packed::{Archive, Packed};
+use stream::read_some;
 pub use stream::{read_all, unreadable};
 
 /// This many bytes tell every format apart.
@@ -35,16 +37,6 @@ const MAX_DEPTH: usize = 2;
 pub enum Content {
     Array(Found),
     Table(Table),
-}
-
-/// Bytes to be read, and how many there are if that is known.
-pub struct Source<'a> {
-    pub reader: &'a mut dyn Read,
-    pub size: Option<u64>,
-    /// In lower case. It is only checked against the content.
-    pub extension: String,
-    /// How many times they have been unpacked.
-    pub depth: usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -97,105 +89,66 @@ impl Format {
     }
 }
 
-pub fn open(source: Source<'_>, options: &ReadOptions, remarks: &mut Remarks) -> Result<Content> {
-    let depth = source.depth;
+/// `size` is the number of bytes, if that is known. They have been unpacked `depth` times.
+pub fn open(
+    reader: &mut dyn Read,
+    size: Option<u64>,
+    depth: usize,
+    job: &mut Job,
+) -> Result<Content> {
     require!(
         depth <= MAX_DEPTH,
         "it is packed several times over; unpack it first"
     );
-    let head = read_head(source.reader)?;
+    let head = read_some(&mut *reader, SIGNATURE_BYTES)?;
     let format = Format::of(&head);
-    check_bytes(source.size.unwrap_or(0), format.limit())?;
-    let mut whole = head.as_slice().chain(source.reader);
-    let mut bytes = || read_all(&mut whole, source.size, format.limit());
-    let table = match format {
-        Format::Array => {
-            return array::read(whole, options, remarks).map(Content::Array);
-        }
-        Format::Gzip => return unpack(depth, &mut Packed::Gzip(&bytes()?), options, remarks),
-        Format::Zip => return open_zip(depth, &bytes()?, options, remarks),
-        Format::Other(what) => return Err(input!("it cannot be read, since its format is {what}")),
-        Format::Parquet => without_panic("Parquet file", || {
-            parquet::read(&bytes()?, options, remarks)
-        })?,
-        Format::NetCdf => {
-            without_panic("NetCDF file", || netcdf::read(bytes()?, options, remarks))?
-        }
-        Format::OldWorkbook => without_panic("workbook", || {
-            workbook::read_xls(&bytes()?, options, remarks)
-        })?,
+    check_bytes(size.unwrap_or(0), format.limit())?;
+    let mut whole = head.as_slice().chain(reader);
+    let mut bytes = || read_all(&mut whole, size, format.limit());
+    match format {
+        Format::Array => array::read(whole, job).map(Content::Array),
+        Format::Gzip => unpack(depth, &mut Packed::Gzip(&bytes()?), job),
+        Format::Zip => open_zip(depth, &bytes()?, job),
+        Format::Other(what) => Err(input!("it cannot be read, since its format is {what}")),
+        Format::Parquet => without_panic("Parquet file", || parquet::read(&bytes()?, job)),
+        Format::NetCdf => without_panic("NetCDF file", || netcdf::read(bytes()?, job)),
+        Format::OldWorkbook => without_panic("workbook", || workbook::read_xls(&bytes()?, job)),
         Format::Text => {
-            let extension = source.extension.as_str();
+            let extension = extension(Path::new(&job.file));
             require!(
-                !["npy", "npz", "parquet", "nc", "xlsx"].contains(&extension),
+                depth > 0 || !["npy", "npz", "parquet", "nc", "xlsx"].contains(&extension.as_str()),
                 "it is not a valid .{extension} file; export it again"
             );
-            text::read(bytes()?, options, remarks)?
+            text::read(bytes()?, job).map(Content::Table)
         }
-    };
-    Ok(Content::Table(table))
+    }
 }
 
-fn read_head(reader: &mut dyn Read) -> Result<Vec<u8>> {
-    let mut head = Vec::new();
-    reader
-        .take(SIGNATURE_BYTES)
-        .read_to_end(&mut head)
-        .map_err(unreadable)?;
-    Ok(head)
-}
-
-fn open_zip(
-    depth: usize,
-    bytes: &[u8],
-    options: &ReadOptions,
-    remarks: &mut Remarks,
-) -> Result<Content> {
+fn open_zip(depth: usize, bytes: &[u8], job: &mut Job) -> Result<Content> {
     let mut archive = Archive::open(bytes)?;
     if workbook::is_workbook(&archive) {
         archive.check_unpacked_size(MAX_TEXT_BYTES)?;
-        let read = || workbook::read_zipped(archive, bytes, options, remarks);
-        return without_panic("workbook", read).map(Content::Table);
+        return without_panic("workbook", || workbook::read_zipped(archive, bytes, job));
     }
-    let member = archive.choose(options, remarks)?;
-    // The choice is made, so a workbook in the archive gives its first table.
-    let inner_options = ReadOptions {
-        sheet: None,
-        ..options.clone()
-    };
-    let content = unpack(
-        depth,
-        &mut Packed::Member(&mut archive, member),
-        &inner_options,
-        remarks,
-    );
+    let member = archive.choose(job)?;
+    let content = unpack(depth, &mut Packed::Member(&mut archive, member), job);
     content.map_err(|error| archive.in_member(member, error))
 }
 
 /// Unpacks twice: once only to count, so that a small file cannot claim much memory.
-fn unpack(
-    depth: usize,
-    packed: &mut Packed<'_, '_>,
-    options: &ReadOptions,
-    remarks: &mut Remarks,
-) -> Result<Content> {
-    let head = read_head(&mut packed.reader()?)?;
+fn unpack(depth: usize, packed: &mut Packed<'_, '_>, job: &mut Job) -> Result<Content> {
+    let head = read_some(packed.reader()?, SIGNATURE_BYTES)?;
     let size = match Format::of(&head) {
         // An array's header says its size, which is checked before any value is unpacked.
         Format::Array => None,
         format => Some(packed.measure(format.limit())?),
     };
-    let source = Source {
-        reader: &mut packed.reader()?,
-        size,
-        extension: String::new(),
-        depth: depth + 1,
-    };
-    open(source, options, remarks)
+    open(&mut packed.reader()?, size, depth + 1, job)
 }
 
 /// The crates that read binary formats panic on some damaged files.
-fn without_panic(what: &str, read: impl FnOnce() -> Result<Table>) -> Result<Table> {
+fn without_panic(what: &str, read: impl FnOnce() -> Result<Table>) -> Result<Content> {
     let damaged = |_| Err(input!("this {what} is damaged; fetch or export it again"));
-    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(damaged)
+    let table = catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(damaged)?;
+    Ok(Content::Table(table))
 }

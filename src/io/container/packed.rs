@@ -9,16 +9,17 @@ use zip::result::ZipError;
 use super::array;
 use super::sheet::{self, Candidate};
 use super::stream::{read_all, unreadable};
+use crate::io::job::Job;
 use crate::io::limits::check_bytes;
 use crate::io::names::{TIME_KEYS, key, list, quote};
 use crate::io::options::ReadOptions;
-use crate::io::remarks::Remarks;
 use crate::support::error::{Error, Result, input};
 
 /// Files that come with the data in an archive, and are not it.
-const PAPERS: [&str; 9] = [
+const PAPER_ENDS: [&str; 9] = [
     ".html", ".htm", ".pdf", ".md", ".xml", ".json", ".png", ".jpg", "/",
 ];
+const PAPER_PARTS: [&str; 3] = ["__macosx", "readme", "metadat"];
 
 /// What an array takes before its values.
 const ARRAY_HEADER_BYTES: u64 = 128;
@@ -92,14 +93,14 @@ impl<'a> Archive<'a> {
     }
 
     /// The member that the user named, or else the first that is large enough to be the data.
-    pub fn choose(&mut self, options: &ReadOptions, remarks: &mut Remarks) -> Result<usize> {
-        if let Some(name) = &options.sheet {
-            return sheet::named(&self.sheet_names(), sheet_name(name), remarks);
+    pub fn choose(&mut self, job: &mut Job) -> Result<usize> {
+        if let Some(name) = job.sheet.take() {
+            return sheet::named(&self.sheet_names(), sheet_name(&name), job);
         }
         let names: Vec<String> = self.names().collect();
-        let candidate = |(index, name): (usize, &String)| self.candidate(index, name, options);
+        let candidate = |(index, name): (usize, &String)| self.candidate(index, name, &job.options);
         let candidates = Vec::from_iter(names.iter().enumerate().map(candidate));
-        sheet::likeliest(&candidates, remarks)
+        sheet::likeliest(&candidates, job)
     }
 
     fn sheet_names(&self) -> Vec<String> {
@@ -110,17 +111,12 @@ impl<'a> Archive<'a> {
 
     fn candidate(&mut self, index: usize, name: &str, options: &ReadOptions) -> Candidate {
         let lower = name.to_lowercase();
-        let is_paper = PAPERS.iter().any(|end| lower.ends_with(end))
-            || ["__macosx", "readme", "metadat"]
-                .iter()
-                .any(|part| lower.contains(part));
+        let is_paper = PAPER_ENDS.iter().any(|end| lower.ends_with(end))
+            || PAPER_PARTS.iter().any(|part| lower.contains(part));
+        let claimed = self.claimed_size(index);
         let mut candidate = Candidate {
             name: sheet_name(name).to_owned(),
-            size: if is_paper {
-                0
-            } else {
-                self.claimed_size(index)
-            },
+            size: if is_paper { 0 } else { claimed },
             is_aside: false,
         };
         if lower.ends_with(".npy") {

@@ -28,9 +28,7 @@ pub fn apply(note: &str, columns: &mut Vec<Column>, rows: usize) {
             split_levels(column);
         }
     }
-    if let Some(index) = list("index_columns")
-        .first()
-        .and_then(|own| range_index(own, rows))
+    if let Some(index) = range_index(&note["index_columns"][0], rows)
         && columns.iter().all(|column| column.name != index.name)
     {
         columns.insert(0, index);
@@ -53,17 +51,12 @@ fn range_index(entry: &Value, rows: usize) -> Option<Column> {
 
 /// A name of several levels is stored as `('Close', 'AAA')`.
 fn split_levels(column: &mut Column) {
-    let Some(levels) = column
-        .name
-        .strip_prefix('(')
-        .and_then(|rest| rest.strip_suffix(')'))
-    else {
+    let after_bracket = column.name.strip_prefix('(');
+    let Some(levels) = after_bracket.and_then(|rest| rest.strip_suffix(')')) else {
         return;
     };
-    let levels = levels
-        .split(", ")
-        .map(|level| level.trim_matches('\'').to_owned());
-    let levels: Vec<String> = levels.collect();
+    let unquoted = |level: &str| level.trim_matches('\'').to_owned();
+    let levels: Vec<String> = levels.split(", ").map(unquoted).collect();
     let stored = std::mem::replace(&mut column.name, levels.join(" ").trim().to_owned());
     column.aliases = levels;
     column.aliases.push(stored);
@@ -81,16 +74,11 @@ fn date_periods(column: &mut Column, kind: &str) {
         return;
     }
     let text = |&ordinal: &f64| {
-        let local =
-            start_of_period(frequency, ordinal as i64).filter(|_| ordinal.abs() < MAX_ORDINAL)?;
-        Some(standard_time(local, None).brief())
+        let local = start_of_period(frequency, ordinal as i64);
+        let local = local.filter(|_| ordinal.abs() < MAX_ORDINAL);
+        local.map_or(String::new(), |local| standard_time(local, None).brief())
     };
-    column.cells = Cells::Text(
-        ordinals
-            .iter()
-            .map(|own| text(own).unwrap_or_default())
-            .collect(),
-    );
+    column.cells = Cells::Text(ordinals.iter().map(text).collect());
 }
 
 /// `Q-MAR` has years that end with March, and `W-FRI` weeks that end with Friday.

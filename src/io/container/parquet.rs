@@ -14,10 +14,9 @@ use polars_parquet::read::{
 
 use super::frame::{self, unreadable};
 use super::{arrow, pandas};
+use crate::io::job::Job;
 use crate::io::limits::{MAX_BINARY_BYTES, check_bytes, check_cells};
 use crate::io::names::quote;
-use crate::io::options::ReadOptions;
-use crate::io::remarks::Remarks;
 use crate::io::table::{Cells, Column, Table};
 use crate::support::error::Result;
 use crate::support::parallel;
@@ -32,7 +31,7 @@ struct File<'a> {
     rows: usize,
 }
 
-pub fn read(bytes: &[u8], options: &ReadOptions, remarks: &mut Remarks) -> Result<Table> {
+pub fn read(bytes: &[u8], job: &mut Job) -> Result<Table> {
     let metadata = read_metadata(&mut Cursor::new(bytes)).map_err(unreadable)?;
     let schema = schema_of(&metadata)?;
     let file = File::checked(bytes, &metadata, schema.len())?;
@@ -42,8 +41,8 @@ pub fn read(bytes: &[u8], options: &ReadOptions, remarks: &mut Remarks) -> Resul
     let mut columns = Vec::new();
     for (field, cells) in fields.into_iter().zip(found) {
         // One column that polars cannot read must not spoil the others.
-        if cells.is_none() && is_flat(&field.dtype) && options.columns.is_empty() {
-            remarks.warn(|file| Warning::column_unreadable(file, &quote(&field.name)));
+        if cells.is_none() && is_flat(&field.dtype) && job.options.columns.is_empty() {
+            job.warn(|file| Warning::column_unreadable(file, &quote(&field.name)));
         }
         let unusual =
             || Cells::Unreadable("lists, records or values that cannot be read".to_owned());
@@ -51,11 +50,8 @@ pub fn read(bytes: &[u8], options: &ReadOptions, remarks: &mut Remarks) -> Resul
     }
     let mut notes = metadata.key_value_metadata().iter().flatten();
     if let Some(note) = notes.find(|note| note.key == "pandas") {
-        pandas::apply(
-            note.value.as_deref().unwrap_or_default(),
-            &mut columns,
-            file.rows,
-        );
+        let text = note.value.as_deref().unwrap_or_default();
+        pandas::apply(text, &mut columns, file.rows);
     }
     frame::table_of(columns, file.rows)
 }

@@ -1,8 +1,8 @@
 //! Chooses among a workbook's sheets, or an archive's members.
 
+use crate::io::job::Job;
 use crate::io::names::{key, list, quote};
 use crate::io::options::Flag;
-use crate::io::remarks::Remarks;
 use crate::support::error::{Result, input};
 use crate::support::warning::Warning;
 
@@ -18,54 +18,36 @@ pub struct Candidate {
 }
 
 /// The part with this name, or with this number from 1.
-pub fn named(names: &[String], wanted: &str, remarks: &mut Remarks) -> Result<usize> {
-    remarks.has_use_for(Flag::Sheet);
+pub fn named(names: &[String], wanted: &str, job: &mut Job) -> Result<usize> {
+    job.has_use_for(Flag::Sheet);
     let exact = names.iter().position(|name| name == wanted);
     let in_any_case = || names.iter().position(|name| key(name) == key(wanted));
-    let by_number = || {
-        wanted
-            .parse::<usize>()
-            .ok()?
-            .checked_sub(1)
-            .filter(|at| *at < names.len())
-    };
-    exact
-        .or_else(in_any_case)
-        .or_else(by_number)
-        .ok_or_else(|| {
-            input!(
-                "it has no sheet {}; give `ReadOptions::sheet` one of {}",
-                quote(wanted),
-                list(names)
-            )
-        })
+    let numbered = wanted.parse::<usize>().ok();
+    let by_number = (0..names.len()).find(|place| Some(place + 1) == numbered);
+    exact.or_else(in_any_case).or(by_number).ok_or_else(|| {
+        input!(
+            "it has no sheet {}; give `ReadOptions::sheet` one of {}",
+            quote(wanted),
+            list(names)
+        )
+    })
 }
 
 /// The first part that holds data. If others do too, that is a warning.
-pub fn likeliest(candidates: &[Candidate], remarks: &mut Remarks) -> Result<usize> {
+pub fn likeliest(candidates: &[Candidate], job: &mut Job) -> Result<usize> {
     let has_choice = candidates.iter().any(|one| one.size > 0 && !one.is_aside);
-    let size = |one: &Candidate| {
-        if one.is_aside && has_choice {
-            0
-        } else {
-            one.size
-        }
-    };
-    let largest = candidates.iter().map(size).max().unwrap_or(0);
-    let has_data = |index: &usize| size(&candidates[*index]) > largest / NOTES_RATIO;
-    let with_data: Vec<usize> = (0..candidates.len()).filter(has_data).collect();
-    let Some((&first, others)) = with_data.split_first() else {
-        return Err(input!(
-            "nothing in it has rows of numbers; give a table of paths"
-        ));
-    };
+    let competes = |one: &&Candidate| !(one.is_aside && has_choice);
+    let sizes = candidates.iter().filter(competes).map(|one| one.size);
+    let largest = sizes.max().unwrap_or(0);
+    let has_data = |one: &Candidate| competes(&one) && one.size > largest / NOTES_RATIO;
+    let no_data = || input!("nothing in it has rows of numbers; give a table of paths");
+    let first = candidates.iter().position(has_data).ok_or_else(no_data)?;
     let name = quote(&candidates[first].name);
-    remarks.note_if(candidates.len() > 1, format!("read {name}"));
+    job.note_if(candidates.len() > 1, format!("read {name}"));
+    let others = candidates[first + 1..].iter().filter(|one| has_data(one));
+    let others = list(others.map(|other| &other.name));
     if !others.is_empty() {
-        let others = list(&Vec::from_iter(
-            others.iter().map(|&other| &candidates[other].name),
-        ));
-        remarks.warn(|file| Warning::other_sheets(file, &name, &others));
+        job.warn(|file| Warning::other_sheets(file, &name, &others));
     }
     Ok(first)
 }

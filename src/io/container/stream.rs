@@ -15,6 +15,13 @@ pub fn unreadable(error: std::io::Error) -> Error {
     }
 }
 
+/// The next `count` bytes, or as many as there are.
+pub fn read_some(reader: impl Read, count: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let outcome = reader.take(count).read_to_end(&mut bytes);
+    outcome.map(|_| bytes).map_err(unreadable)
+}
+
 pub fn read_all(reader: &mut dyn Read, size: Option<u64>, limit: u64) -> Result<Vec<u8>> {
     // One more byte leaves room for a last line feed.
     let mut bytes = Vec::with_capacity(size.map_or(0, |size| size as usize + 1));

@@ -7,13 +7,13 @@ use std::io::Cursor;
 use calamine::{
     Data, ExcelDateTime, Ods, Reader, Sheet, SheetVisible, Sheets, Xls, XlsOptions, Xlsb, Xlsx,
 };
+use itertools::Itertools;
 
 use super::packed::Archive;
 use super::sheet::{self, Candidate};
 use crate::io::cell::Kind;
+use crate::io::job::Job;
 use crate::io::limits::{MAX_COLUMNS, MAX_TEXT_BYTES, check_bytes};
-use crate::io::options::ReadOptions;
-use crate::io::remarks::Remarks;
 use crate::io::table::{self, Record, Records, Table, Texts};
 use crate::support::error::{Error, Result, input};
 
@@ -48,19 +48,14 @@ fn check_extent(rows: usize, columns: usize) -> Result<()> {
     )))
 }
 
-pub fn read_xls(bytes: &[u8], options: &ReadOptions, remarks: &mut Remarks) -> Result<Table> {
+pub fn read_xls(bytes: &[u8], job: &mut Job) -> Result<Table> {
     let mut settings = XlsOptions::default();
     settings.max_cells = MAX_CELLS;
     let workbook = Xls::new_with_options(Cursor::new(bytes), settings).map_err(damaged)?;
-    read(Sheets::Xls(workbook), options, remarks)
+    read(Sheets::Xls(workbook), job)
 }
 
-pub fn read_zipped(
-    mut archive: Archive<'_>,
-    bytes: &[u8],
-    options: &ReadOptions,
-    remarks: &mut Remarks,
-) -> Result<Table> {
+pub fn read_zipped(mut archive: Archive<'_>, bytes: &[u8], job: &mut Job) -> Result<Table> {
     let cursor = Cursor::new(bytes);
     let workbook = if archive.has(XLSX_MARK) {
         Sheets::Xlsx(Xlsx::new(cursor).map_err(damaged)?)
@@ -71,7 +66,7 @@ pub fn read_zipped(
         check_ods_extent(&String::from_utf8_lossy(&content))?;
         Sheets::Ods(Ods::new(cursor).map_err(damaged)?)
     };
-    read(workbook, options, remarks)
+    read(workbook, job)
 }
 
 /// An `.ods` file can say in a few bytes that a row or a cell repeats a million times, and calamine
@@ -97,12 +92,9 @@ fn filled_extent<'a>(pieces: impl Iterator<Item = &'a str>, repeats: &str) -> us
     let mut extent = 0;
     for piece in pieces {
         let tag = piece.split('>').next().unwrap_or_default();
-        let count = tag
-            .split_once(repeats)
-            .map(|(_, rest)| rest.split(['"', '\'']).nth(1));
-        let count = count
-            .flatten()
-            .map_or(1, |count| count.parse().unwrap_or(usize::MAX));
+        let after_name = tag.split_once(repeats).map_or("", |(_, rest)| rest);
+        let written = after_name.split(['"', '\'']).nth(1);
+        let count = written.map_or(1, |count| count.parse().unwrap_or(usize::MAX));
         position = position.saturating_add(count);
         if piece.contains("value") || piece.contains("formula") {
             extent = position;
@@ -111,10 +103,10 @@ fn filled_extent<'a>(pieces: impl Iterator<Item = &'a str>, repeats: &str) -> us
     extent
 }
 
-fn read(mut workbook: Workbook<'_>, options: &ReadOptions, remarks: &mut Remarks) -> Result<Table> {
+fn read(mut workbook: Workbook<'_>, job: &mut Job) -> Result<Table> {
     let names = workbook.sheet_names();
-    let chosen = match (&options.sheet, names.len()) {
-        (Some(wanted), _) => sheet::named(&names, wanted, remarks)?,
+    let chosen = match (job.sheet.take(), names.len()) {
+        (Some(wanted), _) => sheet::named(&names, &wanted, job)?,
         (None, 1) => 0,
         (None, _) => {
             let sheets = workbook.sheets_metadata().to_vec();
@@ -123,7 +115,7 @@ fn read(mut workbook: Workbook<'_>, options: &ReadOptions, remarks: &mut Remarks
                 is_aside: visible != SheetVisible::Visible,
                 name,
             };
-            sheet::likeliest(&Vec::from_iter(sheets.into_iter().map(candidate)), remarks)?
+            sheet::likeliest(&Vec::from_iter(sheets.into_iter().map(candidate)), job)?
         }
     };
     let cells = Cells::read(&mut workbook, &names[chosen])?;
@@ -132,7 +124,7 @@ fn read(mut workbook: Workbook<'_>, options: &ReadOptions, remarks: &mut Remarks
     if cells.has_indented_row() {
         rows.merged = merged_cells(&mut workbook, &names[chosen])?;
     }
-    table::build(&mut rows, options, remarks)
+    table::build(&mut rows, job)
 }
 
 /// The last row of each merged cell, by its place.
@@ -209,8 +201,7 @@ impl Cells {
 
     fn rows(&self) -> Result<Rows<'_>> {
         let columns = self.places.iter().map(|&(_, column)| column);
-        let left = columns.clone().min().unwrap_or(0);
-        let right = columns.max().unwrap_or(0);
+        let (left, right) = columns.minmax().into_option().unwrap_or_default();
         let rows = self.places.chunk_by(|a, b| a.0 == b.0).count();
         check_extent(rows, (right - left) as usize + 1)?;
         Ok(Rows {
@@ -287,10 +278,11 @@ fn text_of_time(time: &ExcelDateTime) -> String {
     const SECONDS_A_DAY: f64 = 86_400.0;
     let seconds = (time.as_f64() * SECONDS_A_DAY).round() as i64;
     let clock = |seconds: i64| {
+        let minutes = seconds / 60;
         format!(
             "{:02}:{:02}:{:02}",
-            seconds / 3600,
-            seconds / 60 % 60,
+            minutes / 60,
+            minutes % 60,
             seconds % 60
         )
     };

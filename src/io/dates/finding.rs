@@ -1,18 +1,15 @@
 //! Finds the columns that together give each row its time.
 
-use std::collections::HashSet;
+use itertools::Itertools;
 
 use super::parts::Part;
 use super::resolve::Stamps;
 use super::spelling::{Spelling, whole_number};
-use crate::io::cell::date::Stamp;
-use crate::io::cell::number;
-use crate::io::columns::Census;
+use crate::io::job::Job;
 use crate::io::names::{YEAR_STEMS, is_key, quote, stem, suggests_time};
-use crate::io::options::{Flag, ReadOptions};
-use crate::io::remarks::Remarks;
-use crate::io::table::Table;
-use crate::support::error::{Error, Result, input};
+use crate::io::options::Flag;
+use crate::io::table::{Column, Table};
+use crate::support::error::Result;
 use crate::support::time::Times;
 
 /// Dates are looked for in this many columns at each end of a table. pandas puts its index last.
@@ -31,7 +28,6 @@ pub struct DateColumns {
 /// What the search for them may look at.
 struct Search<'a> {
     table: &'a Table,
-    censuses: &'a [Census],
     /// The columns that have no other job.
     free: Vec<usize>,
     /// Whether the table is to be cut into windows, so that it probably has dates.
@@ -42,18 +38,16 @@ impl DateColumns {
     /// The likeliest dates outside the `taken` columns; or those that start in the `named` one.
     pub fn find(
         table: &Table,
-        censuses: &[Census],
         taken: &[usize],
         named: Option<usize>,
         is_series: bool,
     ) -> Option<Self> {
         let count = table.columns.len();
         let is_near_end = |column: &usize| *column.min(&(count - 1 - column)) < SEARCHED_COLUMNS;
-        let free = (0..count).filter(|column| is_near_end(column) && !taken.contains(column));
+        let free = table.columns_where(|column| is_near_end(column) && !taken.contains(column));
         let search = Search {
             table,
-            censuses,
-            free: free.collect(),
+            free,
             is_series,
         };
         if let Some(column) = named {
@@ -85,33 +79,26 @@ impl DateColumns {
     }
 
     /// Whether another column only repeats the dates, or a part of them.
-    pub fn are_repeated_by(table: &Table, census: &Census, column: usize) -> bool {
+    pub fn are_repeated_by(column: &Column) -> bool {
         const PARTS: &str = "year month day hour minute second doy dayofyear week weekday quarter \
                              decimaldate decimalyear";
-        let stem = stem(table.name(column));
+        let stem = stem(&column.name);
         PARTS.split(' ').any(|part| part == stem)
-            || (["time", "hr", "hh"].contains(&stem.as_str()) && !table.columns[column].varies())
-            || Spelling::of(&table.columns[column], census, false).is_some()
-            || Spelling::of_steady_clock(&table.columns[column]).is_some()
+            || (["time", "hr", "hh"].contains(&stem.as_str()) && !column.varies())
+            || Spelling::of(column, false).is_some()
+            || Spelling::of_steady_clock(column).is_some()
     }
 
     /// Each row's time.
-    pub fn read(
-        &self,
-        table: &Table,
-        options: &ReadOptions,
-        remarks: &mut Remarks,
-    ) -> Result<Times> {
-        remarks.has_use_for(Flag::DateOrder);
+    pub fn read(&self, table: &Table, job: &mut Job) -> Result<Times> {
+        job.has_use_for(Flag::DateOrder);
         let mut stamps = Stamps::with_capacity(table.rows);
         let cells_of = |&(_, column): &(Part, usize)| table.columns[column].texts();
         let mut part_cells: Vec<_> = self.parts.iter().map(cells_of).collect();
         for (row, text) in table.columns[self.first].texts().enumerate() {
-            let refuse = |column: usize| no_date(table, row, column);
-            let mut stamp: Stamp = self
-                .spelling
-                .stamp(&text)
-                .ok_or_else(|| refuse(self.first))?;
+            let refuse = |column: usize| table.no_time(row, column, "date", "date or time");
+            let stamp = self.spelling.stamp(&text);
+            let mut stamp = stamp.ok_or_else(|| refuse(self.first))?;
             for (&(part, column), cells) in self.parts.iter().zip(&mut part_cells) {
                 let text = cells.next().unwrap_or_default();
                 part.apply(&text, &mut stamp)
@@ -121,29 +108,13 @@ impl DateColumns {
         }
         let columns: Vec<usize> = self.columns().collect();
         let ends_hours = self.parts.iter().any(|(part, _)| *part == Part::HourEnding);
-        remarks.note_if(ends_hours, "hour 1 is the one that starts at midnight");
+        job.note_if(ends_hours, "hour 1 is the one that starts at midnight");
         let describe = |row: usize| {
-            format!(
-                "{} in {}",
-                quote(&table.label(&columns, row)),
-                table.place(row)
-            )
+            let written = quote(&table.label(&columns, row));
+            format!("{written} in {}", table.place(row))
         };
-        stamps.resolve(table.calendar, &describe, options, remarks)
+        stamps.resolve(table.calendar, &describe, job)
     }
-}
-
-fn no_date(table: &Table, row: usize, column: usize) -> Error {
-    let place = table.cell_place(row, column);
-    let text = table.columns[column].text(row);
-    if number::is_missing(&text) {
-        return input!("{place} is missing; give every row its date");
-    }
-    input!(
-        "{place} is {}, which is no date or time like the others; \
-         mend it, or name the right `ReadOptions::time_column`",
-        quote(&text)
-    )
 }
 
 impl Search<'_> {
@@ -161,25 +132,17 @@ impl Search<'_> {
             return Some(dates);
         }
         let column = &self.table.columns[first];
-        let spelling = Spelling::of(column, &self.censuses[first], is_expected);
-        let spelling =
-            spelling.or_else(|| Spelling::of_steady_clock(column).filter(|_| self.is_series));
-        let spelling =
-            spelling.or_else(|| self.has_unnamed_years(first).then_some(Spelling::Year))?;
-        let mut dates = DateColumns {
-            first,
-            spelling,
-            parts: Vec::new(),
-        };
+        let spelling = Spelling::of(column, is_expected)
+            .or_else(|| Spelling::of_steady_clock(column).filter(|_| self.is_series))
+            .or_else(|| self.has_unnamed_years(first).then_some(Spelling::Year))?;
         let has_own_clock = |text: &str| {
             let clock = spelling.stamp(text).and_then(|stamp| stamp.clock);
             clock.is_some_and(|clock| clock.since_midnight > 0 || clock.offset.is_some())
         };
         let is_coarse = matches!(spelling, Spelling::Year | Spelling::YearMonth);
-        if !is_coarse && !column.sample().iter().any(|text| has_own_clock(text)) {
-            self.add_parts(&mut dates, Part::AFTER_DAY);
-        }
-        Some(dates)
+        let is_complete = is_coarse || column.sample().iter().any(|text| has_own_clock(text));
+        let candidates = if is_complete { &[] } else { Part::AFTER_DAY };
+        Some(self.with_parts(first, spelling, candidates))
     }
 
     /// Years under no name must be recent ones, since an index may count from any number.
@@ -206,20 +169,21 @@ impl Search<'_> {
         } else {
             return None;
         };
+        let dates = self.with_parts(first, spelling, Part::AFTER_YEAR);
+        (spelling.fits(column) && !dates.parts.is_empty()).then_some(dates)
+    }
+
+    /// The dates that start in a column, made as fine as other columns allow.
+    fn with_parts(&self, first: usize, spelling: Spelling, mut candidates: &[Part]) -> DateColumns {
         let mut dates = DateColumns {
             first,
             spelling,
             parts: Vec::new(),
         };
-        self.add_parts(&mut dates, Part::AFTER_YEAR);
-        (spelling.fits(column) && !dates.parts.is_empty()).then_some(dates)
-    }
-
-    fn add_parts(&self, dates: &mut DateColumns, mut candidates: &[Part]) {
         loop {
-            let with_column = |&part: &Part| Some((part, self.column_of(part, dates)?));
+            let with_column = |&part: &Part| Some((part, self.column_of(part, &dates)?));
             let Some((part, column)) = candidates.iter().find_map(with_column) else {
-                return;
+                return dates;
             };
             dates.parts.push((part, column));
             candidates = part.followers();
@@ -232,12 +196,11 @@ impl Search<'_> {
         let used: Vec<usize> = dates.columns().collect();
         let next = used.last()? + 1;
         let is_candidate = |&column: &usize| {
-            let has_name = part.has_name(self.table.name(column));
+            let own = &self.table.columns[column];
+            let has_name = part.has_name(&own.name);
             match part {
                 _ if used.contains(&column) => false,
-                Part::Clock => {
-                    self.censuses[column].holds_clocks() && (has_name || self.repeat(&used))
-                }
+                Part::Clock => own.census.holds_clocks() && (has_name || self.repeat(&used)),
                 // Without a name, these could be many things.
                 Part::Week | Part::Slot(_) => has_name && self.repeat(&used),
                 _ if !self.table.has_header => column == next && self.repeat(&used),
@@ -254,8 +217,7 @@ impl Search<'_> {
 
     /// Whether two rows are alike in these columns.
     fn repeat(&self, columns: &[usize]) -> bool {
-        let mut seen = HashSet::new();
-        let mut rows = 0..self.table.rows.min(COMPARED_ROWS);
-        !rows.all(|row| seen.insert(self.table.label(columns, row)))
+        let rows = 0..self.table.rows.min(COMPARED_ROWS);
+        !rows.map(|row| self.table.label(columns, row)).all_unique()
     }
 }

@@ -81,16 +81,13 @@ impl Part {
         }
         // What tells these from other parts is rare, and a sample may miss it.
         let mut cells = column.texts();
+        let just_past = self.range().end() + 1;
         match self {
-            Self::Hour | Self::Day => !cells.any(|text| self.is_just_past_range(&text)),
+            Self::Hour | Self::Day => !cells.any(|text| whole_number(&text) == Some(just_past)),
             Self::Slot(count) => cells.any(|text| whole_number(&text) == Some(count)),
             Self::CompactClock(_) => cells.any(|text| whole_number(&text) >= Some(100)),
             _ => true,
         }
-    }
-
-    fn is_just_past_range(self, text: &str) -> bool {
-        whole_number(text) == Some(self.range().end() + 1)
     }
 
     fn range(self) -> std::ops::RangeInclusive<i64> {

@@ -1,11 +1,13 @@
 //! From dates as they are written to times in a calendar.
 
+use itertools::Itertools;
+
 use super::order::{Order, Regularity};
 use crate::io::cell::date::{self, Form, Stamp, Written};
+use crate::io::job::Job;
 use crate::io::names::quote;
 use crate::io::options::{Flag, ReadOptions};
-use crate::io::remarks::Remarks;
-use crate::support::error::{Result, input};
+use crate::support::error::{Result, input, require};
 use crate::support::time::{Calendar, DAY, Date, Times};
 
 /// A series without 29 February is in the no-leap calendar if this share of its days has the next
@@ -28,11 +30,7 @@ struct Reading {
 }
 
 /// The times of a wide table's steps, if all their names are dates.
-pub fn times_of_names(
-    names: &[String],
-    options: &ReadOptions,
-    remarks: &mut Remarks,
-) -> Result<Option<Times>> {
+pub fn times_of_names(names: &[String], job: &mut Job) -> Result<Option<Times>> {
     let mut stamps = Stamps::with_capacity(names.len());
     for name in names {
         match date::parse(name) {
@@ -40,9 +38,9 @@ pub fn times_of_names(
             None => return Ok(None),
         }
     }
-    remarks.has_use_for(Flag::DateOrder);
+    job.has_use_for(Flag::DateOrder);
     let describe = |index: usize| format!("{} in the header", quote(&names[index]));
-    stamps.resolve(None, &describe, options, remarks).map(Some)
+    stamps.resolve(None, &describe, job).map(Some)
 }
 
 impl Stamps {
@@ -67,30 +65,26 @@ impl Stamps {
         mut self,
         declared: Option<Calendar>,
         describe: &dyn Fn(usize) -> String,
-        options: &ReadOptions,
-        remarks: &mut Remarks,
+        job: &mut Job,
     ) -> Result<Times> {
         if self.dates.iter().any(|date| date.form != Form::Settled) {
-            remarks.has_acted_on(Flag::DateOrder);
+            job.has_acted_on(Flag::DateOrder);
         }
-        let readings = self.valid_readings(declared, describe, options)?;
-        let has_clocks = self
-            .since_midnight
-            .iter()
-            .any(|time| *time != self.since_midnight[0]);
+        let readings = self.valid_readings(declared, describe, &job.options)?;
+        let has_clocks = !self.since_midnight.iter().all_equal();
         let was_in_doubt = readings.len() > 1;
         let reading = choose(readings, has_clocks, describe)?;
-        remarks.note_if(
+        job.note_if(
             was_in_doubt,
             format!("dates as by {}", reading.order.setting()),
         );
         let calendar = reading.calendar;
-        remarks.note_if(
+        job.note_if(
             calendar != Calendar::Standard,
             format!("the {calendar} calendar"),
         );
         if !self.offsets.is_empty() && self.offsets.len() < self.dates.len() {
-            remarks.note("only some times have a zone, so all are taken as written");
+            job.note("only some times have a zone, so all are taken as written");
             self.offsets.clear();
         }
         for (time, day) in self.since_midnight.iter_mut().zip(reading.days) {
@@ -127,13 +121,12 @@ impl Stamps {
                 });
             }
         }
-        if readings.is_empty() {
-            return Err(input!(
-                "{} is no date like the others; mend it, or check `ReadOptions::day_first` or \
-                 `year_first`",
-                describe(furthest)
-            ));
-        }
+        require!(
+            !readings.is_empty(),
+            "{} is no date like the others; mend it, or check `ReadOptions::day_first` or \
+             `year_first`",
+            describe(furthest)
+        );
         Ok(readings)
     }
 }
@@ -163,10 +156,8 @@ fn choose(
     if readings.len() == 1 {
         return Ok(readings.remove(0));
     }
-    let scores: Vec<Regularity> = readings
-        .iter()
-        .map(|one| Regularity::of(&one.days, has_clocks))
-        .collect();
+    let score = |one: &Reading| Regularity::of(&one.days, has_clocks);
+    let scores: Vec<Regularity> = readings.iter().map(score).collect();
     let beats_all = |&own: &usize| {
         let mut others = (0..readings.len()).filter(|&other| other != own);
         others.all(|other| scores[own].beats(&scores[other], readings[other].order))
@@ -176,29 +167,21 @@ fn choose(
     }
     let mut pairs = readings[0].days.iter().zip(&readings[1].days);
     let differing = pairs.position(|(first, second)| first != second);
-    let flags: Vec<&str> = readings.iter().map(|one| one.order.setting()).collect();
     Err(input!(
         "the date {} can be read in more than one order; say which with {}",
         describe(differing.unwrap_or(0)),
-        flags.join(" or ")
+        readings.iter().map(|one| one.order.setting()).join(" or ")
     ))
 }
 
 /// The calendar that some dates show. 30 February shows the 360-day calendar, and an otherwise
 /// unbroken run of days without 29 February the no-leap one.
 fn calendar_of(dates: impl Iterator<Item = Date> + Clone) -> Calendar {
-    let late_in_february = dates
-        .clone()
-        .filter(|date| date.month == 2 && date.day > 28);
-    if late_in_february.clone().any(|date| date.day == 30) {
-        let has_long_month = dates.clone().any(|date| date.day == 31);
-        return if has_long_month {
-            Calendar::Standard
-        } else {
-            Calendar::Days360
-        };
-    }
-    if late_in_february.count() == 0 && skips_leap_days(dates) {
+    let mut february = dates.clone().filter(|date| date.month == 2);
+    let has_day_30 = february.clone().any(|date| date.day == 30);
+    if has_day_30 && dates.clone().all(|date| date.day != 31) {
+        Calendar::Days360
+    } else if february.all(|date| date.day <= 28) && skips_leap_days(dates) {
         Calendar::NoLeap
     } else {
         Calendar::Standard
@@ -207,24 +190,16 @@ fn calendar_of(dates: impl Iterator<Item = Date> + Clone) -> Calendar {
 
 fn skips_leap_days(dates: impl Iterator<Item = Date> + Clone) -> bool {
     let years_with = |month: i64, day: i64| {
-        let on_day = dates
-            .clone()
-            .filter(move |date| date.month == month && date.day == day);
-        let years = on_day.map(|date| date.year);
+        let is_on_day = move |date: &Date| date.month == month && date.day == day;
+        let years = dates.clone().filter(is_on_day).map(|date| date.year);
         years.filter(|year| Calendar::Standard.days_in_year(*year) == 366)
     };
     let before: std::collections::HashSet<i64> = years_with(2, 28).collect();
     if before.is_empty() || !years_with(3, 1).any(|year| before.contains(&year)) {
         return false;
     }
-    let mut days: Vec<i64> = dates
-        .filter_map(|date| Calendar::NoLeap.day_number(date))
-        .collect();
-    days.sort_unstable();
-    days.dedup();
-    let followed = days
-        .windows(2)
-        .filter(|pair| pair[1] - pair[0] == 1)
-        .count();
-    followed as f64 >= NO_LEAP_COVERAGE * (days.len() - 1) as f64
+    let days = dates.filter_map(|date| Calendar::NoLeap.day_number(date));
+    let days = days.sorted_unstable().dedup().collect_vec();
+    let followed = days.windows(2).filter(|pair| pair[1] - pair[0] == 1);
+    followed.count() as f64 >= NO_LEAP_COVERAGE * (days.len() - 1) as f64
 }

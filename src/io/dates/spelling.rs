@@ -1,12 +1,13 @@
 //! The ways in which one column gives dates. Numbers are dates only under a name that says so.
 
+use itertools::Itertools;
+
 use crate::io::cell::Digits;
 use crate::io::cell::date::{self, Stamp, Written};
 use crate::io::cell::number::{self, Mark};
-use crate::io::columns::Census;
 use crate::io::names::{YEAR_STEMS, stem, suggests_time};
 use crate::io::table::Column;
-use crate::support::time::{DAY, Date, SECOND, lower_median};
+use crate::support::time::{DAY, Date, SECOND, prevailing};
 
 /// The years that a number may stand for. Wider bounds would take more counts for dates.
 const YEARS: std::ops::Range<i64> = 1000..2600;
@@ -47,11 +48,11 @@ pub enum Spelling {
 impl Spelling {
     /// How a column gives dates, if it does. `is_expected` says that something other than its
     /// name suggests so.
-    pub fn of(column: &Column, census: &Census, is_expected: bool) -> Option<Self> {
-        if census.holds_dates() {
+    pub fn of(column: &Column, is_expected: bool) -> Option<Self> {
+        if column.census.holds_dates() {
             return Some(Self::Text);
         }
-        if !census.holds_numbers() {
+        if !column.census.holds_numbers() {
             return None;
         }
         let mut candidates = Self::candidates(&column.name, is_expected);
@@ -63,15 +64,9 @@ impl Spelling {
     pub fn of_steady_clock(column: &Column) -> Option<Self> {
         let ticks = unix_ticks(number::plain(&column.text(0))?)?;
         let sample = column.sample();
-        let times: Vec<f64> = sample
-            .iter()
-            .filter_map(|text| number::plain(text))
-            .collect();
-        let gaps = Vec::from_iter(times.windows(2).map(|pair| (pair[1] - pair[0]).abs()));
-        let usual = lower_median(gaps.clone())?;
-        let even = gaps.iter().filter(|gap| **gap == usual).count();
-        let is_steady = usual > 1.0 && even > 2 && 2 * even > gaps.len();
-        is_steady.then_some(Self::Unix(ticks))
+        let times = sample.iter().filter_map(|text| number::plain(text));
+        let gaps = times.tuple_windows().map(|(from, to)| (to - from).abs());
+        (prevailing(gaps.collect())? > 1.0).then_some(Self::Unix(ticks))
     }
 
     fn candidates(name: &str, is_expected: bool) -> impl Iterator<Item = Self> {
@@ -113,10 +108,8 @@ impl Spelling {
             }
             _ => {
                 // A spreadsheet may have set off the thousands, as in `2.024`.
-                let grouped = text
-                    .contains('.')
-                    .then(|| number::parse(text, Mark::Comma))
-                    .flatten();
+                let dotted = Some(text).filter(|text| text.contains('.'));
+                let grouped = dotted.and_then(|text| number::parse(text, Mark::Comma));
                 self.stamp_of_digits(grouped.map_or_else(|| whole_number(text), as_whole)?)
             }
         }
@@ -141,7 +134,7 @@ impl Spelling {
             }
             _ => None,
         };
-        date.map(|date| Stamp { date, clock: None })
+        date.map(date::without_clock)
     }
 }
 

@@ -2,11 +2,7 @@
 
 use super::ticks::{SATURDAY, Ticks};
 use crate::io::options::Align;
-use crate::support::time::{DAY, Spacing, Time, Times, lower_median, weekday};
-
-/// A start that is not the period's first moment, such as a market's opening, is trusted once it
-/// has been seen this often.
-const PERIODS_TO_TELL: usize = 3;
+use crate::support::time::{DAY, Spacing, Time, Times, prevailing, weekday};
 
 /// The first trading day of a month or a year is among its first so many days.
 const FIRST_TRADING_DAY_WITHIN: i64 = 7;
@@ -52,7 +48,8 @@ impl Align {
         let mut firsts: Vec<usize> = (0..ticks.all.len()).collect();
         firsts.dedup_by_key(|index| self.start(time(*index)));
         let delay = |index: usize| time(index).local - self.start(time(index));
-        let usual_delay = usual(firsts.iter().map(|&first| delay(first)).collect());
+        // A period may start after its first moment, as at a market's opening.
+        let usual_delay = prevailing(firsts.iter().map(|&first| delay(first)).collect());
         let first_step = match spacing {
             Spacing::Months(months) => i64::from(months) * Self::Month.length(),
             _ => spacing.length() as i64,
@@ -79,11 +76,4 @@ impl Align {
         let working_days = earlier.filter(|&day| weekday(day) < SATURDAY).count();
         working_days <= usize::from(time.month() == 1)
     }
-}
-
-/// The delay that most periods start with, if there is one.
-fn usual(delays: Vec<i64>) -> Option<i64> {
-    let median = lower_median(delays.clone())?;
-    let count = delays.iter().filter(|&&delay| delay == median).count();
-    (count >= PERIODS_TO_TELL && 2 * count > delays.len()).then_some(median)
 }

@@ -4,7 +4,6 @@ use std::cmp::Ordering;
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use super::roles::Roles;
 use super::ticks::{SATURDAY, SUNDAY};
 use super::timeline::Timeline;
 use crate::io::cell::Kind;
@@ -37,9 +36,8 @@ impl Membership {
             let number = match &last {
                 Some((last_key, number)) if *last_key == key => *number,
                 _ => {
-                    let number = *numbers
-                        .entry(key.clone())
-                        .or_insert(first_rows.len() as u32);
+                    let next = first_rows.len() as u32;
+                    let number = *numbers.entry(key.clone()).or_insert(next);
                     last = Some((key, number));
                     number
                 }
@@ -100,9 +98,8 @@ impl Groups {
             labels.push(&label);
         }
         let mut order: Vec<u32> = (0..labels.len() as u32).collect();
-        let are_in_order = labels
-            .iter()
-            .is_sorted_by(|a, b| natural_order(a, b).is_le());
+        let is_before = |a: &&str, b: &&str| natural_order(a, b).is_le();
+        let are_in_order = labels.iter().is_sorted_by(is_before);
         if !(are_in_order || (keep_order && of_row.is_sorted())) {
             let all: Vec<&str> = labels.iter().collect();
             order.sort_by(|&a, &b| natural_order(all[a as usize], all[b as usize]));
@@ -153,13 +150,17 @@ impl Groups {
         (0..self.len()).map(|group| &self.rows[self.range(group)])
     }
 
+    /// Where each of the table's rows stands in [`Groups::rows`].
+    pub fn place_of_each_row(&self) -> Vec<u32> {
+        let mut places = vec![0; self.rows.len()];
+        for (place, &row) in self.rows.iter().enumerate() {
+            places[row as usize] = place as u32;
+        }
+        places
+    }
+
     /// Puts each group's rows in order of time. A time may repeat only when the clocks go back.
-    pub fn sort_by_time(
-        &mut self,
-        timeline: &Timeline,
-        table: &Table,
-        roles: &Roles,
-    ) -> Result<()> {
+    pub fn sort_by_time(&mut self, timeline: &Timeline, table: &Table) -> Result<()> {
         for group in 0..self.len() {
             let range = self.range(group);
             let rows = &mut self.rows[range];
@@ -171,15 +172,8 @@ impl Groups {
                 rows.reverse();
             }
             rows.sort_by(|&a, &b| timeline.position(a).total_cmp(&timeline.position(b)));
-            if let Err(pair) = unfold_repeats(rows, timeline) {
-                return Err(repeated(
-                    pair,
-                    self.labels.get(group),
-                    timeline,
-                    table,
-                    roles,
-                ));
-            }
+            let refuse = |pair| repeated(pair, self.labels.get(group), timeline, table);
+            unfold_repeats(rows, timeline).map_err(refuse)?;
         }
         Ok(())
     }
@@ -190,31 +184,20 @@ impl Groups {
 fn unfold_repeats(rows: &mut [u32], timeline: &Timeline) -> Result<(), [u32; 2]> {
     let is_same = |a: u32, b: u32| timeline.position(a) == timeline.position(b);
     let mut start = 0;
-    while let Some(found) = rows[start..]
-        .windows(2)
-        .position(|pair| is_same(pair[0], pair[1]))
-    {
-        start += found;
+    while let Some(second) = (start + 1..rows.len()).find(|&at| is_same(rows[at - 1], rows[at])) {
+        start = second - 1;
         let pair = [rows[start], rows[start + 1]];
         let dates = timeline.ordering_dates().ok_or(pair)?;
         let first = dates.get(pair[0] as usize);
         let local = |row: &u32| dates.local[*row as usize];
-        let count = rows[start..]
-            .iter()
-            .take_while(|row| local(row) < first.local + HOUR)
-            .count();
-        let mut neighbours = [start.checked_sub(1), Some(start + count)]
-            .into_iter()
-            .flatten();
-        let is_within_hours = |at: usize| {
-            rows.get(at)
-                .is_some_and(|row| (local(row) - first.local).abs() <= HOUR)
-        };
-        let has_hourly_steps = neighbours.any(is_within_hours);
+        let is_in_hour = |row: &&u32| local(row) < first.local + HOUR;
+        let count = rows[start..].iter().take_while(is_in_hour).count();
+        let neighbours = [rows[..start].last(), rows.get(start + count)];
+        let is_within_hour = |row: &u32| (local(row) - first.local).abs() <= HOUR;
+        let has_hourly_steps = neighbours.into_iter().flatten().any(is_within_hour);
         let hour = &mut rows[start..start + count];
-        let is_doubled = hour
-            .chunk_by(|&a, &b| is_same(a, b))
-            .all(|same| same.len() == 2);
+        let mut times = hour.chunk_by(|&a, &b| is_same(a, b));
+        let is_doubled = times.all(|same| same.len() == 2);
         if !(is_doubled && has_hourly_steps && could_be_repeated_by_clocks(first)) {
             return Err(pair);
         }
@@ -235,13 +218,7 @@ fn could_be_repeated_by_clocks(time: Time) -> bool {
     time.offset.is_none() && is_night && matches!(time.month(), 2..=4 | 9..=11)
 }
 
-fn repeated(
-    pair: [u32; 2],
-    label: &str,
-    timeline: &Timeline,
-    table: &Table,
-    roles: &Roles,
-) -> Error {
+fn repeated(pair: [u32; 2], label: &str, timeline: &Timeline, table: &Table) -> Error {
     let [first, second] = [pair[0].min(pair[1]), pair[0].max(pair[1])].map(|row| row as usize);
     let tells_apart = |&index: &usize| {
         let column = &table.columns[index];
@@ -261,8 +238,8 @@ fn repeated(
             `ReadOptions::select`"
             .to_owned(),
     };
-    let owner = match roles.group[..] {
-        [] => String::new(),
+    let owner = match label {
+        "" => String::new(),
         _ => format!(" of path {}", quote(label)),
     };
     input!(

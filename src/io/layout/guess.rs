@@ -2,10 +2,9 @@
 
 use super::roles::Roles;
 use crate::io::cell::{Kind, date, number};
-use crate::io::columns::Census;
+use crate::io::job::Job;
 use crate::io::names::{is_index, list, numbered, quote, stem};
-use crate::io::options::{Layout, ReadOptions};
-use crate::io::remarks::Remarks;
+use crate::io::options::Layout;
 use crate::io::table::Table;
 use crate::support::error::{Result, input, require};
 use crate::support::stats::mean;
@@ -78,33 +77,32 @@ fn are_numbered_under(words: &str, names: &[String]) -> bool {
 }
 
 /// Where another layout is as plausible as the one that it returns, it warns.
-pub fn layout(
-    roles: &Roles,
-    table: &Table,
-    censuses: &[Census],
-    options: &ReadOptions,
-    remarks: &mut Remarks,
-) -> Result<Layout> {
+pub fn layout(roles: &Roles, table: &Table, job: &mut Job) -> Result<Layout> {
     let is_measured =
-        |&column: &usize| censuses[column].holds_numbers() && !is_index(table.name(column));
+        |&column: &usize| table.holds_numbers(column) && !is_index(table.name(column));
     let measured = Vec::from_iter(roles.others(table).into_iter().filter(is_measured));
     let has_paths = !roles.group.is_empty();
-    let is_cut = options.window.is_some();
-    let has_all_columns = options.columns.is_empty();
+    let is_cut = job.options.window.is_some();
+    let has_all_columns = job.options.columns.is_empty();
     // The first column may give the steps under any name.
     let are_paths = Naming::of(table, measured.get(1..).unwrap_or_default()) == Naming::Paths
         || Naming::of(table, &measured) == Naming::Paths;
 
     let Some(time) = roles.time_columns().next() else {
-        refuse_nodes(table, options)?;
+        if let Some(column) = table.find(&PARENT_KEYS, &[]).filter(|_| has_all_columns) {
+            return Err(input!(
+                "with its column {} it is a tree's table of nodes, and not paths; give one path \
+                 for each leaf, with the leaf's probability as `ReadOptions::weight_column`",
+                quote(table.name(column))
+            ));
+        }
         let are_quantities = Naming::of(table, &measured) == Naming::Quantities;
+        let has_long_paths = || has_paths && roles.rows_labelled_as(0, table).len() > 1;
         let is_one_record = measured.len() == 1 && !has_paths;
         return Ok(match is_cut {
             _ if are_paths && has_all_columns => Layout::Columns,
             true if are_quantities || is_one_record => Layout::Series,
-            false if are_quantities && roles.first_path(table).len() > 1 && has_paths => {
-                Layout::Long
-            }
+            false if are_quantities && has_long_paths() => Layout::Long,
             _ => Layout::Wide,
         });
     };
@@ -115,7 +113,7 @@ pub fn layout(
         if are_paths && has_all_columns {
             let taken = "each column as a coordinate";
             let other = "each is a path, say `Layout::Columns`";
-            remarks.warn(|file| Warning::doubtful_layout(file, taken, other));
+            job.warn(|file| Warning::doubtful_layout(file, taken, other));
         }
         return Ok(if is_cut { Layout::Series } else { Layout::Long });
     }
@@ -129,23 +127,12 @@ pub fn layout(
          `Layout::Columns` if each column is a path, or `Layout::Wide` if each row is",
         quote(table.name(time))
     );
-    Ok(of_dates_by_numbers(table, &measured, remarks))
-}
-
-fn refuse_nodes(table: &Table, options: &ReadOptions) -> Result<()> {
-    match table.find(&PARENT_KEYS, &[]) {
-        Some(column) if options.columns.is_empty() => Err(input!(
-            "with its column {} it is a tree's table of nodes, and not paths; give one path for \
-             each leaf, with the leaf's probability as `ReadOptions::weight_column`",
-            quote(table.name(column))
-        )),
-        _ => Ok(()),
-    }
+    Ok(of_dates_by_numbers(table, &measured, job))
 }
 
 /// Dates down and numbers across are days with their hours, or an ensemble with its members.
 /// Members have no order, so that neighbours among them are no more alike than any two.
-fn of_dates_by_numbers(table: &Table, columns: &[usize], remarks: &mut Remarks) -> Layout {
+fn of_dates_by_numbers(table: &Table, columns: &[usize], job: &mut Job) -> Layout {
     let are_counted = |&column: &usize| table.name(column).parse::<u32>().is_ok();
     if !columns.iter().all(are_counted) {
         return Layout::Wide;
@@ -166,12 +153,12 @@ fn of_dates_by_numbers(table: &Table, columns: &[usize], remarks: &mut Remarks) 
     if across > ORDERED_RATIO * down {
         let taken = "each column as a path, since its values move on from row to row";
         let other = "each row is one, say `Layout::Wide`";
-        remarks.warn(|file| Warning::doubtful_layout(file, taken, other));
+        job.warn(|file| Warning::doubtful_layout(file, taken, other));
         return Layout::Columns;
     }
     if !PARTS_OF_A_DAY.contains(&columns.len()) {
         let other = "each column is one, say `Layout::Columns`";
-        remarks.warn(|file| Warning::doubtful_layout(file, "each row as a path", other));
+        job.warn(|file| Warning::doubtful_layout(file, "each row as a path", other));
     }
     Layout::Wide
 }
@@ -188,7 +175,7 @@ fn mean_difference(block: &[Vec<f64>], columns: usize, rows: usize) -> f64 {
 }
 
 /// Warns of a wide table whose columns are not named as steps are.
-pub fn doubt_steps(table: &Table, columns: &[usize], remarks: &mut Remarks) {
+pub fn doubt_steps(table: &Table, columns: &[usize], job: &mut Job) {
     let names = table.names(columns);
     let other = if are_numbered_under(REPEAT_WORDS, &names) {
         "each is a path, say `Layout::Columns`"
@@ -199,5 +186,5 @@ pub fn doubt_steps(table: &Table, columns: &[usize], remarks: &mut Remarks) {
         return;
     };
     let taken = format!("the columns {} as steps", list(&names));
-    remarks.warn(|file| Warning::doubtful_layout(file, &taken, other));
+    job.warn(|file| Warning::doubtful_layout(file, &taken, other));
 }

@@ -7,9 +7,9 @@ use super::roles::Roles;
 use super::timeline::Timeline;
 use crate::io::columns::NumberReader;
 use crate::io::found::Found;
+use crate::io::job::Job;
 use crate::io::names::quote;
-use crate::io::options::{Flag, Layout, ReadOptions};
-use crate::io::remarks::Remarks;
+use crate::io::options::{Flag, Layout};
 use crate::io::table::Table;
 use crate::support::error::{Result, require};
 use crate::support::time::TimeAxis;
@@ -17,13 +17,7 @@ use crate::support::time::TimeAxis;
 /// Two paths' steps are the same within this share of their size, which allows for rounding.
 const SAME_STEP_WITHIN: f64 = 1e-9;
 
-pub fn read(
-    table: &Table,
-    roles: &Roles,
-    numbers: &NumberReader,
-    options: &ReadOptions,
-    remarks: &mut Remarks,
-) -> Result<Found> {
+pub fn read(table: &Table, roles: &Roles, numbers: &NumberReader, job: &mut Job) -> Result<Found> {
     require!(
         !roles.group.is_empty() || roles.layout == Layout::Columns,
         "a long table needs columns `path` and `step`; name them with `ReadOptions::group` and \
@@ -34,25 +28,31 @@ pub fn read(
         "with one path a column, no column can hold the paths' weights; \
          drop `ReadOptions::weight_column`, or give one path a row"
     );
-    remarks.has_use_for(Flag::IgnoreGaps);
-    let mut groups = Groups::by_name(table, &roles.group, options.keep_order)?;
-    let timeline = Timeline::read(table, roles, numbers.mark, options, remarks)?;
-    groups.sort_by_time(&timeline, table, roles)?;
+    job.has_use_for(Flag::IgnoreGaps);
+    let mut groups = Groups::by_name(table, &roles.group, job.options.keep_order)?;
+    let timeline = Timeline::read(table, roles, numbers.mark, job)?;
+    groups.sort_by_time(&timeline, table)?;
     let steps = common_length(&groups)?;
     members::check_shape(roles.layout, groups.len(), steps, roles.values.len())?;
     if timeline.steps.is_some() {
         match check_same_steps(&groups, &timeline) {
-            Err(_) if options.ignore_gaps => remarks.has_acted_on(Flag::IgnoreGaps),
+            Err(_) if job.options.ignore_gaps => job.has_acted_on(Flag::IgnoreGaps),
             checked => checked?,
         }
     }
     let times = time_axis(timeline, &groups, steps);
-    let weights = roles
-        .weight
-        .map(|column| weights(&groups, &numbers.read_whole(table, column)?));
+    let weights_in = |column: usize| weights(&groups, &numbers.read_whole(table, column)?);
+    let weights = roles.weight.map(weights_in);
+    let may_miss = job.options.drop_missing;
+    let values = if groups.rows.is_sorted() {
+        numbers.read(table, &roles.values, may_miss, |row| row)?
+    } else {
+        let places = groups.place_of_each_row();
+        numbers.read(table, &roles.values, may_miss, |row| places[row] as usize)?
+    };
     Ok(Found {
         kind: "long table",
-        values: values(table, roles, numbers, &groups, options)?,
+        values,
         steps,
         names: table.names(&roles.values),
         weights: weights.transpose()?,
@@ -106,24 +106,6 @@ fn time_axis(timeline: Timeline, groups: &Groups, steps: usize) -> Option<TimeAx
     // A date beside numbered steps may be that of the whole path.
     let moves_on = steps == 1 || times.get(0) != times.get(steps - 1);
     moves_on.then(|| TimeAxis::with_usual_spacing(times, groups.len(), steps))
-}
-
-fn values(
-    table: &Table,
-    roles: &Roles,
-    numbers: &NumberReader,
-    groups: &Groups,
-    options: &ReadOptions,
-) -> Result<Vec<f64>> {
-    if groups.rows.is_sorted() {
-        return numbers.read(table, &roles.values, options.drop_missing, |row| row);
-    }
-    let mut place_of_row = vec![0_u32; table.rows];
-    for (place, &row) in groups.rows.iter().enumerate() {
-        place_of_row[row as usize] = place as u32;
-    }
-    let place_of = |row: usize| place_of_row[row] as usize;
-    numbers.read(table, &roles.values, options.drop_missing, place_of)
 }
 
 /// Each path's weight, from each row's.

@@ -15,13 +15,13 @@ pub fn check_shape(layout: Layout, stretches: usize, steps: usize, columns: usiz
 }
 
 /// Makes a path of each column of each stretch of rows, column by column.
-pub fn split(stretches: Found) -> Found {
+pub fn split(mut stretches: Found) -> Found {
     let columns = stretches.names.len();
     let mut values = Vec::with_capacity(stretches.values.len());
     let mut labels = Texts::default();
-    let own_labels = stretches.labels.unwrap_or_default();
+    let own_labels = stretches.labels.take().unwrap_or_default();
     for (column, name) in stretches.names.iter().enumerate() {
-        values.extend(stretches.values.iter().skip(column).step_by(columns));
+        values.extend(stretches.coordinate(column));
         for label in own_labels.iter() {
             labels.push(format!("{name} {label}").trim());
         }

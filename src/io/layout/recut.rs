@@ -1,19 +1,18 @@
 //! Cuts ready-made paths into windows.
 
 use crate::io::found::Found;
-use crate::io::options::ReadOptions;
-use crate::io::remarks::Remarks;
+use crate::io::job::Job;
 use crate::support::error::{Result, require};
 use crate::support::paths::Paths;
 
 /// The windows of each path, if the user asked for windows.
-pub fn cut_paths(found: Found, options: &ReadOptions, remarks: &mut Remarks) -> Result<Found> {
-    let Some(steps) = options.window else {
+pub fn cut_paths(found: Found, job: &mut Job) -> Result<Found> {
+    let Some(steps) = job.options.window else {
         return Ok(found);
     };
     let dim = found.names.len();
-    let every = options.every.unwrap_or(1);
-    let stride = options.stride.unwrap_or(steps);
+    let every = job.options.every.unwrap_or(1);
+    let stride = job.options.stride.unwrap_or(steps);
     let length = found.steps.div_ceil(every);
     require!(
         steps <= length,
@@ -22,12 +21,11 @@ pub fn cut_paths(found: Found, options: &ReadOptions, remarks: &mut Remarks) -> 
     );
     let windows = (length - steps) / stride + 1;
     Paths::check_shape(found.count().saturating_mul(windows), steps, dim)?;
-    if steps < found.steps {
-        remarks.note(format!(
-            "cut {windows} windows from each path of {} steps",
-            found.steps
-        ));
-    }
+    let note = format!(
+        "cut {windows} windows from each path of {} steps",
+        found.steps
+    );
+    job.note_if(steps < found.steps, note);
 
     let steps_of = |window: usize| (0..steps).map(move |step| (window * stride + step) * every);
     let taken: Vec<usize> = (0..windows).flat_map(steps_of).collect();

@@ -1,7 +1,6 @@
 //! Works out which columns name the paths and the steps, and so what the layout is.
 
 use crate::io::cell::{Kind, date, number};
-use crate::io::columns::Census;
 use crate::io::dates::DateColumns;
 use crate::io::names::{PATH_KEYS, TIME_KEYS, key, numbered, suggests_time};
 use crate::io::options::{Layout, ReadOptions};
@@ -36,12 +35,7 @@ pub struct Roles {
 
 impl Roles {
     /// The roles that the columns' names show, before the layout is known.
-    pub fn find(
-        table: &Table,
-        censuses: &[Census],
-        selectors: Vec<usize>,
-        options: &ReadOptions,
-    ) -> Result<Self> {
+    pub fn find(table: &Table, selectors: Vec<usize>, options: &ReadOptions) -> Result<Self> {
         let named =
             |name: &Option<String>| name.as_deref().map(|name| table.named(name)).transpose();
         let group = match &options.group {
@@ -58,7 +52,7 @@ impl Roles {
             values: Vec::new(),
         };
         let time_column = named(&options.time_column)?.or(table.time_column);
-        roles.find_time(table, censuses, time_column, options);
+        roles.find_time(table, time_column, options);
         roles.use_index_columns(table, options);
         Ok(roles)
     }
@@ -74,23 +68,17 @@ impl Roles {
         }
     }
 
-    fn find_time(
-        &mut self,
-        table: &Table,
-        censuses: &[Census],
-        named: Option<usize>,
-        options: &ReadOptions,
-    ) {
+    fn find_time(&mut self, table: &Table, named: Option<usize>, options: &ReadOptions) {
         let taken = [&self.group[..], self.weight.as_slice()].concat();
         let has_paths = !self.group.is_empty();
         let is_series = options.window.is_some() && options.layout != Some(Layout::Wide);
-        self.dates = DateColumns::find(table, censuses, &taken, named, is_series);
+        self.dates = DateColumns::find(table, &taken, named, is_series);
         let mut keyed = named.or_else(|| table.find(&TIME_KEYS, &taken));
         if keyed.is_none() && self.dates.is_none() {
             let is_lone_series = is_series && options.columns.is_empty();
             let of_period = table.find(&PERIOD_KEYS, &taken);
             keyed = of_period.filter(|&column| has_paths || (is_lone_series && column == 0));
-            keyed = keyed.or_else(|| unknown_times(table, censuses, &taken).filter(|_| is_series));
+            keyed = keyed.or_else(|| unknown_times(table, &taken).filter(|_| is_series));
         }
         self.step = match &self.dates {
             None => keyed,
@@ -122,7 +110,7 @@ impl Roles {
     fn use_index_columns(&mut self, table: &Table, options: &ReadOptions) {
         let used: Vec<usize> = self.used().collect();
         let is_spare = |column: &usize| table.columns[*column].is_index && !used.contains(column);
-        let mut spare: Vec<usize> = (0..table.columns.len()).filter(is_spare).collect();
+        let mut spare = table.columns_where(is_spare);
         let is_step = |name: &String| {
             numbered(name).is_some_and(|(own, _)| STEP_PREFIXES.contains(&&*key(own)))
         };
@@ -162,7 +150,7 @@ impl Roles {
     pub fn others(&self, table: &Table) -> Vec<usize> {
         let used: Vec<usize> = self.used().collect();
         let is_other = |column: &usize| !used.contains(column) && !table.columns[*column].is_index;
-        (0..table.columns.len()).filter(is_other).collect()
+        table.columns_where(is_other)
     }
 
     /// Whether the other columns are named by numbers or times of day, as only steps are.
@@ -175,16 +163,12 @@ impl Roles {
     /// The columns that are named after months, if there are twelve.
     pub fn month_columns(table: &Table) -> Option<Vec<usize>> {
         let is_month = |column: &usize| date::month_number(table.name(*column)).is_some();
-        let months: Vec<usize> = (0..table.columns.len()).filter(is_month).collect();
+        let months = table.columns_where(is_month);
         (months.len() == MONTHS_IN_HEADER).then_some(months)
     }
 
-    /// The rows that have the first row's label. Without labels they are all.
-    pub fn first_path(&self, table: &Table) -> Vec<usize> {
-        self.rows_labelled_as(0, table)
-    }
-
-    fn rows_labelled_as(&self, row: usize, table: &Table) -> Vec<usize> {
+    /// The rows that have this row's label. Without labels they are all.
+    pub fn rows_labelled_as(&self, row: usize, table: &Table) -> Vec<usize> {
         let label = table.label(&self.group, row);
         let has_label = |other: &usize| table.label(&self.group, *other) == label;
         (0..table.rows).filter(has_label).collect()
@@ -194,7 +178,7 @@ impl Roles {
     /// in the last, and so numbers the steps whatever its name.
     fn counter_among(&self, columns: &[usize], table: &Table) -> Option<usize> {
         const EVEN_WITHIN: f64 = 0.05;
-        let first_rows = self.first_path(table);
+        let first_rows = self.rows_labelled_as(0, table);
         let last_rows = self.rows_labelled_as(table.rows - 1, table);
         let least_rows = if first_rows == last_rows { 3 } else { 2 };
         let counts = |&column: &usize| {
@@ -230,12 +214,12 @@ impl Roles {
 
 /// A column that seems to hold times in a spelling that is not known. To pass it over would take
 /// the rows in the file's order, which may be newest first.
-fn unknown_times(table: &Table, censuses: &[Census], taken: &[usize]) -> Option<usize> {
+fn unknown_times(table: &Table, taken: &[usize]) -> Option<usize> {
     (0..table.columns.len()).find(|column| {
         let own = &table.columns[*column];
         suggests_time(&own.name)
             && !taken.contains(column)
-            && !censuses[*column].holds_numbers()
+            && !own.census.holds_numbers()
             && own.text(0).contains(|c: char| c.is_ascii_digit())
             && own.varies()
     })

@@ -14,8 +14,7 @@ fn are_equal(first: f64, second: f64) -> bool {
 
 /// Says when and how the rows first change between the `usual` spacing and another that lasts.
 pub fn change(rows: &[u32], dates: &Times, usual: Spacing) -> Option<String> {
-    let time = |place: usize| dates.get(rows[place] as usize);
-    let gap = |place: usize| time(place + 1).instant() - time(place).instant();
+    let gap = |place: usize| dates.elapsed(rows[place], rows[place + 1]);
     let is_usual = |place: &usize| are_equal(gap(*place) as f64, usual.length());
     let lasts = |&start: &usize| {
         let mut run = start + 1..start + LASTING_GAPS;
@@ -30,7 +29,7 @@ pub fn change(rows: &[u32], dates: &Times, usual: Spacing) -> Option<String> {
         Some(place) if !starts_as_usual => (place, other, usual),
         _ => (start, usual, other),
     };
-    let day = time(place);
+    let day = dates.get(rows[place] as usize);
     Some(format!(
         "its spacing changes on {day:#}, from {from} to {to}"
     ))

@@ -1,5 +1,7 @@
 //! Puts a series' rows on a regular clock, so that a skipped place on it is a gap.
 
+use itertools::Itertools;
+
 use super::timeline::Timeline;
 use crate::support::time::{DAY, HOUR, SECOND, Spacing, Times, lower_median, weekday};
 
@@ -34,16 +36,16 @@ pub struct Tick {
     pub is_whole: bool,
 }
 
-/// What the rows of a series have.
-pub struct Presence<'a> {
+/// The states of a table's rows.
+pub struct States {
     /// Row by row; NaN is missing.
-    pub states: &'a [f64],
+    pub values: Vec<f64>,
     pub dim: usize,
 }
 
-impl Presence<'_> {
+impl States {
     pub fn state(&self, row: u32) -> &[f64] {
-        &self.states[row as usize * self.dim..][..self.dim]
+        &self.values[row as usize * self.dim..][..self.dim]
     }
 
     fn is_empty(&self, row: u32) -> bool {
@@ -75,8 +77,8 @@ pub struct Ticks {
 
 impl Ticks {
     /// Each row directly after the one before.
-    pub fn consecutive(rows: &[u32], presence: &Presence<'_>) -> Self {
-        Self::by_gaps(rows, presence, |_, _| 1.0)
+    pub fn consecutive(rows: &[u32], states: &States) -> Self {
+        Self::by_gaps(rows, states, |_, _| 1.0)
     }
 
     /// Whether the clock has a gap, or leaves out a row.
@@ -87,11 +89,11 @@ impl Ticks {
     }
 
     /// A clock that ticks at the median gap between numbered steps.
-    pub fn of_steps(rows: &[u32], timeline: &Timeline, presence: &Presence<'_>) -> Self {
+    pub fn of_steps(rows: &[u32], timeline: &Timeline, states: &States) -> Self {
         let gap = |a: u32, b: u32| timeline.position(b) - timeline.position(a);
         let gaps = rows.windows(2).map(|pair| gap(pair[0], pair[1]));
         let spacing = lower_median(gaps.collect()).unwrap_or(1.0);
-        Self::by_gaps(rows, presence, |a, b| gap(a, b) / spacing)
+        Self::by_gaps(rows, states, |a, b| gap(a, b) / spacing)
     }
 
     /// `follows_local_clock` says that windows should keep their time of day in summer time.
@@ -100,57 +102,51 @@ impl Ticks {
         dates: &Times,
         spacing: Spacing,
         follows_local_clock: bool,
-        presence: &Presence<'_>,
+        states: &States,
     ) -> Self {
         if spacing == Spacing::ONE_DAY
-            && let Some(closed) = closed_weekdays(rows, dates, presence)
+            && let Some(closed) = closed_weekdays(rows, dates, states)
         {
-            return Self::of_trading_days(rows, dates, closed, presence);
+            return Self::of_trading_days(rows, dates, closed, states);
         }
         if spacing.is_under_a_day()
             && let Some(grid) = Grid::find(rows, dates, spacing, follows_local_clock)
         {
-            return grid.ticks(rows, presence);
+            return grid.ticks(rows, states);
         }
-        Self::by_gaps(rows, presence, |a, b| {
-            elapsed(dates, a, b) / spacing.length()
+        Self::by_gaps(rows, states, |a, b| {
+            dates.elapsed(a, b) as f64 / spacing.length()
         })
     }
 
     /// `gap` gives the number of ticks from one row to the next.
-    fn by_gaps(rows: &[u32], presence: &Presence<'_>, gap: impl Fn(u32, u32) -> f64) -> Self {
+    fn by_gaps(rows: &[u32], states: &States, gap: impl Fn(u32, u32) -> f64) -> Self {
         let mut ticks = Self::default();
         ticks.all.reserve_exact(rows.len());
-        ticks
-            .all
-            .extend(rows.first().map(|&row| presence.tick(0, row)));
+        let first = rows.first().map(|&row| states.tick(0, row));
+        ticks.all.extend(first);
         let mut slot = 0;
         for pair in rows.windows(2) {
             let gap = gap(pair[0], pair[1]);
             ticks.too_soon += usize::from(gap < TOO_SOON);
             slot += (gap.round().min(MAX_GAP) as i64).max(1);
-            ticks.all.push(presence.tick(slot, pair[1]));
+            ticks.all.push(states.tick(slot, pair[1]));
         }
         ticks
     }
 
     /// Weekends and holidays are no gaps, whether their rows are absent or empty.
-    fn of_trading_days(
-        rows: &[u32],
-        dates: &Times,
-        closed: [bool; 7],
-        presence: &Presence<'_>,
-    ) -> Self {
-        let days = |a: u32, b: u32| elapsed(dates, a, b) / DAY as f64;
+    fn of_trading_days(rows: &[u32], dates: &Times, closed: [bool; 7], states: &States) -> Self {
+        let days = |a: u32, b: u32| dates.elapsed(a, b) as f64 / DAY as f64;
         let is_open = |row: u32| !closed[weekday(dates.get(row as usize).day_number())];
         let mut kept: Vec<u32> = rows.to_vec();
-        kept.retain(|&row| !presence.is_empty(row) || is_open(row));
-        let empty_runs = kept.split(|&row| !presence.is_empty(row));
+        kept.retain(|&row| !states.is_empty(row) || is_open(row));
+        let empty_runs = kept.split(|&row| !states.is_empty(row));
         let is_short = |run: &&[u32]| (run.len() as f64) < LONGEST_HOLIDAY * 5.0 / 7.0;
         let holidays: usize = empty_runs.filter(is_short).map(<[u32]>::len).sum();
         let are_few = holidays <= 1 + kept.len() / HOLIDAY_ONE_IN;
         if are_few {
-            kept.retain(|&row| !presence.is_empty(row));
+            kept.retain(|&row| !states.is_empty(row));
         }
         let gap = |a: u32, b: u32| match days(a, b) {
             days if days < LONGEST_HOLIDAY => days.min(1.0),
@@ -159,22 +155,15 @@ impl Ticks {
         Self {
             is_trading: true,
             holidays: rows.len() - kept.len(),
-            ..Self::by_gaps(&kept, presence, gap)
+            ..Self::by_gaps(&kept, states, gap)
         }
     }
 }
 
-/// Microseconds from one row to another.
-fn elapsed(dates: &Times, from: u32, to: u32) -> f64 {
-    (dates.get(to as usize).instant() - dates.get(from as usize).instant()) as f64
-}
-
 /// The weekdays on which a daily series has hardly any values, if they make a weekend.
-fn closed_weekdays(rows: &[u32], dates: &Times, presence: &Presence<'_>) -> Option<[bool; 7]> {
-    let full = rows.iter().filter(|&&row| !presence.is_empty(row));
-    let days: Vec<i64> = full
-        .map(|&row| dates.get(row as usize).day_number())
-        .collect();
+fn closed_weekdays(rows: &[u32], dates: &Times, states: &States) -> Option<[bool; 7]> {
+    let full = rows.iter().filter(|&&row| !states.is_empty(row));
+    let days = Vec::from_iter(full.map(|&row| dates.get(row as usize).day_number()));
     let span = days.last()? - days.first()?;
     let mut counts = [0; 7];
     for &day in &days {
@@ -202,11 +191,9 @@ struct Grid<'a> {
 impl<'a> Grid<'a> {
     fn find(rows: &[u32], dates: &'a Times, spacing: Spacing, prefers_local: bool) -> Option<Self> {
         let spacing = spacing.length() as i64;
-        let offsets = rows
-            .iter()
-            .filter_map(|&row| dates.offsets.get(row as usize));
-        let shift = offsets.clone().max().zip(offsets.min());
-        let shift = shift.map_or(0, |(most, least)| i64::from(most - least) * SECOND);
+        let offset = |&row: &u32| dates.offsets.get(row as usize);
+        let extremes = rows.iter().filter_map(offset).minmax().into_option();
+        let shift = extremes.map_or(0, |(least, most)| i64::from(most - least) * SECOND);
         let on_clock = |is_local: bool| {
             let mut grid = Self {
                 dates,
@@ -247,13 +234,13 @@ impl<'a> Grid<'a> {
     }
 
     /// Of two rows at one place the nearer stays. If the clocks repeat it, it is not whole.
-    fn ticks(&self, rows: &[u32], presence: &Presence<'_>) -> Ticks {
+    fn ticks(&self, rows: &[u32], states: &States) -> Ticks {
         let mut ticks = Ticks::default();
         ticks.all.reserve_exact(rows.len());
         for &row in rows {
             let (slot, distance) = self.nearest(row);
             if ticks.all.last().is_none_or(|last| last.slot < slot) {
-                ticks.all.push(presence.tick(slot, row));
+                ticks.all.push(states.tick(slot, row));
                 continue;
             }
             let Ok(index) = ticks.all.binary_search_by_key(&slot, |tick| tick.slot) else {
@@ -266,7 +253,7 @@ impl<'a> Grid<'a> {
             }
             ticks.between += 1;
             if distance < self.nearest(rival.row).1 {
-                *rival = presence.tick(slot, row);
+                *rival = states.tick(slot, row);
             }
         }
         ticks

@@ -3,11 +3,10 @@
 use super::roles::Roles;
 use crate::io::cell::clock;
 use crate::io::cell::number::{self, Mark};
-use crate::io::names::{numbered, quote};
-use crate::io::options::ReadOptions;
-use crate::io::remarks::Remarks;
+use crate::io::job::Job;
+use crate::io::names::numbered;
 use crate::io::table::{Cells, Table};
-use crate::support::error::{Result, input};
+use crate::support::error::Result;
 use crate::support::time::Times;
 
 /// With neither steps nor dates, the rows are in order as they stand.
@@ -19,31 +18,22 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    pub fn read(
-        table: &Table,
-        roles: &Roles,
-        mark: Mark,
-        options: &ReadOptions,
-        remarks: &mut Remarks,
-    ) -> Result<Self> {
+    pub fn read(table: &Table, roles: &Roles, mark: Mark, job: &mut Job) -> Result<Self> {
         let steps = roles.step.map(|column| read_steps(table, column, mark));
-        let dates = roles
-            .dates
-            .as_ref()
-            .map(|dates| dates.read(table, options, remarks));
+        let dates = roles.dates.as_ref().map(|dates| dates.read(table, job));
         let dates = match (dates, &steps) {
             (Some(Err(error)), Some(_)) => {
-                remarks.note(format!("left out the dates, since {error}"));
+                job.note(format!("left out the dates, since {error}"));
                 None
             }
             (dates, _) => dates.transpose()?,
         };
         let mut steps = steps.transpose()?;
         if !roles.has_time() {
-            remarks.note("no time column, so the rows are taken as oldest first");
+            job.note("no time column, so the rows are taken as oldest first");
             steps = table
                 .places_among_empty_rows()
-                .filter(|_| options.window.is_some());
+                .filter(|_| job.options.window.is_some());
         }
         Ok(Self { steps, dates })
     }
@@ -95,16 +85,5 @@ fn read_steps(table: &Table, column: usize, mark: Mark) -> Result<Vec<f64>> {
     if steps.len() == table.rows {
         return Ok(steps);
     }
-    let place = table.cell_place(steps.len(), column);
-    let text = cells.text(steps.len());
-    if number::is_missing(&text) {
-        return Err(input!(
-            "{place} is missing; give every row its step or date"
-        ));
-    }
-    Err(input!(
-        "{place} is {}, which is no step or date like the others; \
-         mend it, or name the right `ReadOptions::time_column`",
-        quote(&text)
-    ))
+    Err(table.no_time(steps.len(), column, "step or date", "step or date"))
 }

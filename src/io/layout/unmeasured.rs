@@ -1,9 +1,11 @@
 //! Warns of a value column that seems to measure nothing.
 
+use itertools::Itertools;
+
 use crate::io::dates::unix_ticks;
 use crate::io::found::Found;
+use crate::io::job::Job;
 use crate::io::names::{is_key, quote};
-use crate::io::remarks::Remarks;
 use crate::support::warning::Warning;
 
 /// Fewer moves could be alike by chance, and more would tell nothing new.
@@ -13,35 +15,32 @@ const JUDGED_MOVES: std::ops::Range<usize> = 4..2000;
 const COUNTING_SHARE: f64 = 0.9;
 
 /// Judges each coordinate along the paths. A lone one has no other to stand back for.
-pub fn warn_of_coordinates(found: &Found, remarks: &mut Remarks) {
+pub fn warn_of_coordinates(found: &Found, job: &mut Job) {
     let dim = found.names.len();
     for (coordinate, name) in found.names.iter().enumerate().filter(|_| dim > 1) {
         let paths = found.values.chunks(found.width());
-        let moves = paths.flat_map(|path| {
-            let own = path.iter().skip(coordinate).step_by(dim).copied();
-            own.clone().zip(own.skip(1))
-        });
+        let values = paths.map(|path| path.iter().skip(coordinate).step_by(dim).copied());
+        let moves = values.flat_map(Itertools::tuple_windows::<(f64, f64)>);
         let is_constant = found.steps > 1 && moves.clone().all(|(from, to)| from == to);
         let fault = match is_constant {
             true => Some("never changes along a path"),
             false => fault_of(name, moves),
         };
-        warn(name, fault, remarks);
+        warn(name, fault, job);
     }
 }
 
 /// Judges a wide table's first and last steps down the rows. A common start is no fault.
-pub fn warn_of_steps(found: &Found, names: &[String], remarks: &mut Remarks) {
+pub fn warn_of_steps(found: &Found, names: &[String], job: &mut Job) {
     for step in [0, found.steps - 1].into_iter().filter(|_| found.steps > 1) {
         let own = found.values.iter().skip(step).step_by(found.steps).copied();
-        let fault = fault_of("", own.clone().zip(own.skip(1)));
-        warn(&names[step], fault, remarks);
+        warn(&names[step], fault_of("", own.tuple_windows()), job);
     }
 }
 
-fn warn(name: &str, fault: Option<&str>, remarks: &mut Remarks) {
+fn warn(name: &str, fault: Option<&str>, job: &mut Job) {
     if let Some(fault) = fault {
-        remarks.warn(|file| Warning::doubtful_column(file, &quote(name), fault));
+        job.warn(|file| Warning::doubtful_column(file, &quote(name), fault));
     }
 }
 

@@ -5,11 +5,10 @@ use std::collections::{HashMap, HashSet};
 use super::roles::Roles;
 use super::weights;
 use crate::io::cell::number;
-use crate::io::columns::Census;
 use crate::io::dates::DateColumns;
+use crate::io::job::Job;
 use crate::io::names::{self, numbered, quote, stem};
-use crate::io::options::{Layout, ReadOptions};
-use crate::io::remarks::Remarks;
+use crate::io::options::Layout;
 use crate::io::table::Table;
 use crate::support::error::{Result, require};
 use crate::support::warning::Warning;
@@ -20,20 +19,14 @@ const MIN_COUNTED_ROWS: usize = 5;
 /// The column of values in the exchange format of central banks and statistical offices, SDMX.
 const SDMX_VALUE: &str = "obsvalue";
 
-pub fn choose(
-    roles: &mut Roles,
-    table: &Table,
-    censuses: &[Census],
-    options: &ReadOptions,
-    remarks: &mut Remarks,
-) -> Result<()> {
+pub fn choose(roles: &mut Roles, table: &Table, job: &mut Job) -> Result<()> {
     let used: Vec<usize> = roles.used().collect();
-    let free = Vec::from_iter((0..table.columns.len()).filter(|column| !used.contains(column)));
-    if options.columns.is_empty() {
-        roles.values = by_default(&free, roles, table, censuses, remarks);
+    let free = table.columns_where(|column| !used.contains(column));
+    if job.options.columns.is_empty() {
+        roles.values = by_default(&free, roles, table, job);
         weights::refuse_unnamed(roles, table)?;
     } else {
-        let named = options.columns.iter().map(|name| table.named(name));
+        let named = job.options.columns.iter().map(|name| table.named(name));
         roles.values = named.collect::<Result<_>>()?;
     }
     require!(
@@ -45,7 +38,7 @@ pub fn choose(
     let values: HashSet<&usize> = roles.values.iter().collect();
     let left_out = Vec::from_iter(free.into_iter().filter(|column| !values.contains(column)));
     if roles.layout == Layout::Wide && roles.group.is_empty() {
-        let is_first = |column: usize| column == 0 && options.columns.is_empty();
+        let is_first = |column: usize| column == 0 && job.options.columns.is_empty();
         let labels_rows = |&column: &usize| is_first(column) || table.columns[column].is_index;
         roles.group = left_out.into_iter().filter(labels_rows).collect();
     }
@@ -53,13 +46,7 @@ pub fn choose(
 }
 
 /// The `free` columns that hold numbers and measure something.
-fn by_default(
-    free: &[usize],
-    roles: &Roles,
-    table: &Table,
-    censuses: &[Census],
-    remarks: &mut Remarks,
-) -> Vec<usize> {
+fn by_default(free: &[usize], roles: &Roles, table: &Table, job: &mut Job) -> Vec<usize> {
     let is_wide = roles.layout == Layout::Wide;
     let keeps_empty = is_wide || roles.layout == Layout::Columns;
     if let Some(months) = Roles::month_columns(table).filter(|_| is_wide) {
@@ -70,51 +57,45 @@ fn by_default(
     }
     let mut values = Vec::new();
     for &column in free {
-        let census = &censuses[column];
+        let census = &table.columns[column].census;
         let name = table.name(column);
         let is_stray = name.is_empty() && !values.is_empty();
-        if !is_stray && is_bookkeeping(column, roles, table, census) {
+        if !is_stray && is_bookkeeping(column, roles, table) {
             continue;
         }
         // An empty column may be a missing step or path, which must not vanish.
         if !is_stray && (census.holds_numbers() || (keeps_empty && census.is_empty())) {
             values.push(column);
         } else if let Some(example) = census.hint_of_numbers() {
-            remarks.warn(|file| Warning::column_left_out(file, &quote(name), &quote(example)));
+            job.warn(|file| Warning::column_left_out(file, &quote(name), &quote(example)));
         }
     }
     values
 }
 
 /// Whether a column numbers the rows, repeats their dates, grades them, or names their place.
-fn is_bookkeeping(column: usize, roles: &Roles, table: &Table, census: &Census) -> bool {
-    let name = table.name(column);
+fn is_bookkeeping(column: usize, roles: &Roles, table: &Table) -> bool {
+    let own = &table.columns[column];
+    let name = &own.name;
     // A column "Index" with fractions is a price index.
-    let has_fractions = || {
-        table.columns[column]
-            .sample()
-            .iter()
-            .any(|text| is_fraction(text))
-    };
+    let has_fractions = || own.sample().iter().any(|text| is_fraction(text));
     let is_named_index = names::is_index(name) && !(stem(name) == "index" && has_fractions());
-    if table.columns[column].is_index || (table.has_header && is_named_index) {
+    if own.is_index || (table.has_header && is_named_index) {
         return true;
     }
     if column == 0 && is_row_counter(table) {
         return true;
     }
-    let Some(dates) = roles
-        .dates
-        .as_ref()
-        .filter(|_| roles.layout != Layout::Wide)
-    else {
+    let dates = roles.dates.as_ref();
+    let Some(dates) = dates.filter(|_| roles.layout != Layout::Wide) else {
         return false;
     };
-    let is_label = || !census.holds_numbers() || is_constant_in_groups(table, column, &roles.group);
+    let is_label =
+        || !own.census.holds_numbers() || is_constant_in_groups(table, column, &roles.group);
     // A station's number stands before the dates, whatever it is called.
     let is_station =
         column < dates.first && !has_fractions() && !table.columns[dates.first].is_index;
-    DateColumns::are_repeated_by(table, census, column)
+    DateColumns::are_repeated_by(own)
         || names::is_quality_flag(name)
         || ((is_station || names::describes_series(name) || stem(name) == "name") && is_label())
 }
@@ -135,17 +116,13 @@ fn is_row_counter(table: &Table) -> bool {
         return false;
     }
     let mut seen = vec![false; table.rows + 1];
-    let is_fresh = |text: &str, seen: &mut [bool]| {
-        let slot = text
-            .parse()
-            .ok()
-            .and_then(|number: usize| seen.get_mut(number));
-        slot.is_some_and(|slot| !std::mem::replace(slot, true))
-    };
-    table.columns[0]
-        .texts()
-        .all(|text| is_fresh(&text, &mut seen))
-        && !(seen[0] && seen[table.rows])
+    for text in table.columns[0].texts() {
+        match text.parse::<usize>() {
+            Ok(number) if seen.get(number) == Some(&false) => seen[number] = true,
+            _ => return false,
+        }
+    }
+    !(seen[0] && seen[table.rows])
 }
 
 /// Whether a column never changes within a series.

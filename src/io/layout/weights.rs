@@ -70,9 +70,8 @@ fn could_hold_weights(column: usize, roles: &Roles, table: &Table) -> bool {
 
 /// Each path's value in a column, if it has only one.
 fn one_for_each_path(table: &Table, column: usize, roles: &Roles) -> Option<Vec<f64>> {
-    let values = table.columns[column]
-        .texts()
-        .map(|text| number::parse_either(&text));
+    let texts = table.columns[column].texts();
+    let values = texts.map(|text| number::parse_either(&text));
     if roles.layout == Layout::Wide {
         return values.collect();
     }

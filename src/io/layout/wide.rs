@@ -6,32 +6,23 @@ use crate::io::cell::date;
 use crate::io::columns::NumberReader;
 use crate::io::dates::times_of_names;
 use crate::io::found::Found;
+use crate::io::job::Job;
 use crate::io::names::{key, numbered, quote};
-use crate::io::options::ReadOptions;
-use crate::io::remarks::Remarks;
 use crate::io::table::{Table, Texts};
 use crate::support::error::{Result, input, require};
 use crate::support::paths::Paths;
 use crate::support::time::{TimeAxis, Times};
 
-/// The columns in the order of their steps, and their dates if the header gives those.
-struct Steps {
-    columns: Vec<usize>,
-    dates: Option<Times>,
-}
-
-pub fn read(
-    table: &Table,
-    roles: &Roles,
-    numbers: &NumberReader,
-    options: &ReadOptions,
-    remarks: &mut Remarks,
-) -> Result<Found> {
+pub fn read(table: &Table, roles: &Roles, numbers: &NumberReader, job: &mut Job) -> Result<Found> {
     let count = roles.values.len();
     Paths::check_shape(table.rows, count, 1)?;
-    let Steps { columns, dates } = Steps::find(table, roles, options, remarks)?;
-    note_steps(table, &columns, options, remarks);
-    let values = numbers.read(table, &columns, options.drop_missing, |row| row)?;
+    let names = table.names(&roles.values);
+    let dates = times_of_names(&names, job)?;
+    let order = order_of_steps(&names, dates.as_ref(), job)?;
+    let columns = Vec::from_iter(order.iter().map(|&step| roles.values[step]));
+    let dates = dates.map(|dates| dates.select(order));
+    note_steps(table, &columns, job);
+    let values = numbers.read(table, &columns, job.options.drop_missing, |row| row)?;
     let weights = roles.weight.map(|column| numbers.read_whole(table, column));
     let found = Found {
         kind: "wide table",
@@ -43,32 +34,29 @@ pub fn read(
         times: dates.map(|dates| TimeAxis::with_usual_spacing(dates, table.rows, count)),
         windows: None,
     };
-    if options.columns.is_empty() {
-        unmeasured::warn_of_steps(&found, &table.names(&columns), remarks);
+    if job.options.columns.is_empty() {
+        unmeasured::warn_of_steps(&found, &table.names(&columns), job);
     }
     Ok(found)
 }
 
 fn labels(table: &Table, columns: &[usize]) -> Option<Texts> {
+    let rows = 0..table.rows;
     match *columns {
         [] => None,
         [column] => Some(table.columns[column].texts().collect()),
-        _ => Some(
-            (0..table.rows)
-                .map(|row| table.label(columns, row))
-                .collect(),
-        ),
+        _ => Some(Texts::from_iter(rows.map(|row| table.label(columns, row)))),
     }
 }
 
-fn note_steps(table: &Table, columns: &[usize], options: &ReadOptions, remarks: &mut Remarks) {
+fn note_steps(table: &Table, columns: &[usize], job: &mut Job) {
     if !table.has_header {
-        return remarks.note("no header");
+        return job.note("no header");
     }
     let [first, last] = [0, columns.len() - 1].map(|step| quote(table.name(columns[step])));
-    remarks.note(format!("steps {first} to {last}"));
-    if options.columns.is_empty() && options.layout.is_none() {
-        guess::doubt_steps(table, columns, remarks);
+    job.note(format!("steps {first} to {last}"));
+    if job.options.columns.is_empty() && job.options.layout.is_none() {
+        guess::doubt_steps(table, columns, job);
     }
 }
 
@@ -82,50 +70,27 @@ fn step_numbers(names: &[String]) -> Option<Vec<f64>> {
     names.iter().map(number).collect()
 }
 
-impl Steps {
-    /// Columns that the user listed stay in that order; others are sorted by their names.
-    fn find(
-        table: &Table,
-        roles: &Roles,
-        options: &ReadOptions,
-        remarks: &mut Remarks,
-    ) -> Result<Self> {
-        let names = table.names(&roles.values);
-        let dates = times_of_names(&names, options, remarks)?;
-        let as_given = Self {
-            columns: roles.values.clone(),
-            dates,
-        };
-        if !options.columns.is_empty() {
-            return Ok(as_given);
-        }
-        let instant = |dates: &Times, step: usize| dates.get(step).instant() as f64;
-        let positions = match &as_given.dates {
-            Some(dates) => Some((0..dates.len()).map(|step| instant(dates, step)).collect()),
-            None => step_numbers(&names),
-        };
-        match positions {
-            Some(positions) => as_given.sorted(&positions, &names, remarks),
-            None => refuse_odd_name(&names).map(|()| as_given),
-        }
+/// Columns that the user listed stay in that order; others are sorted by their names.
+fn order_of_steps(names: &[String], dates: Option<&Times>, job: &mut Job) -> Result<Vec<usize>> {
+    let mut order: Vec<usize> = (0..names.len()).collect();
+    if !job.options.columns.is_empty() {
+        return Ok(order);
     }
-
-    fn sorted(self, positions: &[f64], names: &[String], remarks: &mut Remarks) -> Result<Self> {
-        let mut order: Vec<usize> = (0..positions.len()).collect();
-        order.sort_by(|&a, &b| positions[a].total_cmp(&positions[b]));
-        for pair in order.windows(2) {
-            require!(
-                positions[pair[0]] != positions[pair[1]],
-                "two columns are the step {}; remove one",
-                quote(&names[pair[0]])
-            );
-        }
-        remarks.note_if(!order.is_sorted(), "steps sorted by their names");
-        Ok(Self {
-            columns: order.iter().map(|&step| self.columns[step]).collect(),
-            dates: self.dates.map(|dates| dates.select(order)),
-        })
+    let instant = |dates: &Times, step: usize| dates.get(step).instant() as f64;
+    let instants = dates.map(|dates| order.iter().map(|&step| instant(dates, step)).collect());
+    let Some(positions) = instants.or_else(|| step_numbers(names)) else {
+        return refuse_odd_name(names).map(|()| order);
+    };
+    order.sort_by(|&a, &b| positions[a].total_cmp(&positions[b]));
+    for pair in order.windows(2) {
+        require!(
+            positions[pair[0]] != positions[pair[1]],
+            "two columns are the step {}; remove one",
+            quote(&names[pair[0]])
+        );
     }
+    job.note_if(!order.is_sorted(), "steps sorted by their names");
+    Ok(order)
 }
 
 /// A lone odd name beside numbered steps is a label or a weight more often than a step.

@@ -2,6 +2,8 @@
 
 use super::align::Period;
 use super::ticks::Tick;
+use crate::io::options::ReadOptions;
+use crate::support::error::{Result, input};
 use crate::support::time::lower_median;
 
 /// How windows are cut, in slots of the clock.
@@ -17,7 +19,7 @@ pub struct Cut {
 /// A window that has all its values.
 pub struct Window {
     /// Its place among all windows, those that were dropped included.
-    pub number: u64,
+    pub number: i64,
     /// The place of its first tick.
     pub first: usize,
 }
@@ -33,6 +35,17 @@ pub struct Windows {
 }
 
 impl Cut {
+    pub fn of(options: &ReadOptions) -> Result<Self> {
+        let no_window = || input!("a series must be cut into paths; add `ReadOptions::window`");
+        let steps = options.window.ok_or_else(no_window)?;
+        let every = options.every.unwrap_or(1) as i64;
+        Ok(Self {
+            steps,
+            every,
+            stride: options.stride.unwrap_or(steps) as i64 * every,
+        })
+    }
+
     /// The slots from a window's first step to its last.
     fn reach(self) -> i64 {
         (self.steps as i64 - 1) * self.every
@@ -66,10 +79,10 @@ impl Cut {
 
     /// Windows at equal distances from the first tick.
     pub fn evenly(self, ticks: &[Tick]) -> Windows {
-        let (Some(first), Some(last)) = (ticks.first(), ticks.last()) else {
+        let (Some(start), Some(last)) = (ticks.first(), ticks.last()) else {
             return Windows::default();
         };
-        let length = last.slot - first.slot;
+        let length = last.slot - start.slot;
         let count = (length - self.reach()).div_euclid(self.stride) + 1;
         let covered = match count {
             ..=0 => 0,
@@ -79,14 +92,11 @@ impl Cut {
         let mut windows = Windows::default();
         let mut touched = 0;
         let mut next_untouched = 0;
-        for (index, tick) in ticks.iter().enumerate() {
-            let place = tick.slot - first.slot;
-            if place % self.stride == 0 && whole_starts[index] {
-                let number = (place / self.stride) as u64;
-                windows.kept.push(Window {
-                    number,
-                    first: index,
-                });
+        for (first, tick) in ticks.iter().enumerate() {
+            let place = tick.slot - start.slot;
+            if place % self.stride == 0 && whole_starts[first] {
+                let number = place / self.stride;
+                windows.kept.push(Window { number, first });
             }
             let earliest =
                 ((place - self.reach() - 1).div_euclid(self.stride) + 1).max(next_untouched);
@@ -106,10 +116,8 @@ impl Cut {
             let [first, last] = [period.ticks.start, period.ticks.end - 1].map(|at| ticks[at].slot);
             first..=last
         };
-        let lengths = periods
-            .iter()
-            .map(slots_of)
-            .map(|slots| slots.start() - slots.end());
+        let spans = periods.iter().map(slots_of);
+        let lengths = spans.map(|slots| slots.start() - slots.end());
         let usual_reach = -lower_median(lengths.collect()).unwrap_or(0);
         let last_slot = ticks.last().map_or(0, |last| last.slot);
         let whole_starts = self.whole_starts(ticks);
@@ -125,7 +133,7 @@ impl Cut {
             let spills = self.reach() <= usual_reach && end > *slots.end();
             let first = period.ticks.start;
             if period.has_start && whole_starts[first] && !spills {
-                let number = (windows.kept.len() + windows.dropped) as u64;
+                let number = (windows.kept.len() + windows.dropped) as i64;
                 windows.kept.push(Window { number, first });
                 next_start = slots.start() + self.stride;
             } else {

@@ -1,17 +1,18 @@
 //! Collects a table's rows into columns, and leaves out what lies around them.
 
 use super::column::{Cells, Column};
-use super::grid::{Jump, Table};
+use super::grid::Table;
 use super::header::{self, Header};
 use super::record::{Record, Records};
 use super::shape::{Fit, Shape};
 use super::texts::Texts;
 use crate::io::cell::Kind;
+use crate::io::job::Job;
 use crate::io::limits::check_cells;
 use crate::io::names::quote;
-use crate::io::options::{Flag, ReadOptions};
-use crate::io::remarks::Remarks;
+use crate::io::options::Flag;
 use crate::support::error::{Result, input, require};
+use crate::support::store::unguarded;
 use crate::support::warning::Warning;
 
 /// The header and the shape of the rows are found among this many records. A preamble must be
@@ -37,29 +38,23 @@ const TOTALS: [&str; 9] = [
     "totaal",
 ];
 
-pub fn build(
-    records: &mut impl Records,
-    options: &ReadOptions,
-    remarks: &mut Remarks,
-) -> Result<Table> {
-    remarks.has_use_for(Flag::Header);
+pub fn build(records: &mut impl Records, job: &mut Job) -> Result<Table> {
+    job.has_use_for(Flag::Header);
     let head = read_head(records)?;
     require!(!head.is_empty(), "it is empty; give a table of paths");
-    let no_rows = || {
+    let found = Shape::of(&head).and_then(|shape| Some((shape.first_row(&head)?, shape)));
+    let (first_row, shape) = found.ok_or_else(|| {
         input!(
-            "it has no rows of numbers; give a table of paths, or check \
-            `ReadOptions::separator`"
+            "it has no rows of numbers; give a table of paths, or check `ReadOptions::separator`"
         )
-    };
-    let shape = Shape::of(&head).ok_or_else(no_rows)?;
-    let first_row = shape.first_row(&head).ok_or_else(no_rows)?;
-    let header = header::find(&head, first_row, &shape, options.header)?;
+    })?;
+    let header = header::find(&head, first_row, &shape, job.options.header)?;
     let (above, rows) = head.split_at(header.first_row);
     require!(
         !rows.is_empty(),
         "it has a header and no rows; give a table of paths"
     );
-    note_skipped_above(above, &header, remarks);
+    note_skipped_above(above, &header, job);
 
     let columns = header.columns(&rows[0], &shape);
     let mut body = Body::new(&shape, &header, columns.len());
@@ -70,9 +65,7 @@ pub fn build(
     while !body.has_ended && records.next_into(&mut record)? {
         body.add(&record)?;
     }
-    let mut table = body.finish(columns, remarks)?;
-    table.columns.iter_mut().for_each(Column::unguard);
-    Ok(table)
+    body.finish(columns, job)
 }
 
 fn read_head(records: &mut impl Records) -> Result<Vec<Record>> {
@@ -86,18 +79,26 @@ fn read_head(records: &mut impl Records) -> Result<Vec<Record>> {
     Ok(head)
 }
 
-fn note_skipped_above(above: &[Record], header: &Header, remarks: &mut Remarks) {
+fn note_skipped_above(above: &[Record], header: &Header, job: &mut Job) {
     let is_skipped = |record: &&Record| header.rows.iter().all(|row| row.line != record.line);
     let skipped: Vec<&Record> = above.iter().filter(is_skipped).collect();
     if let Some(first) = skipped.first() {
-        remarks.note(format!(
+        job.note(format!(
             "skipped {} title or comment lines, the first {}",
             skipped.len(),
             quote(first.excerpt())
         ));
     }
     let rows = header.rows.len();
-    remarks.note_if(rows > 1, format!("a header of {rows} rows"));
+    job.note_if(rows > 1, format!("a header of {rows} rows"));
+}
+
+/// Removes the apostrophes that kept the texts from running as formulas.
+fn without_guards(texts: Texts) -> Texts {
+    if !texts.has_any(b'\'') {
+        return texts;
+    }
+    texts.iter().map(unguarded).collect()
 }
 
 /// The rows so far.
@@ -107,7 +108,7 @@ struct Body<'a> {
     telling_column: usize,
     columns: Vec<Texts>,
     rows: usize,
-    jumps: Vec<Jump>,
+    jumps: Vec<(u32, u32)>,
     empty_rows: Vec<u32>,
     /// The comment lines below the first row.
     comments: usize,
@@ -181,16 +182,10 @@ impl<'a> Body<'a> {
     fn is_total(&self, record: &Record) -> bool {
         let label = record.field(0);
         let is_label = |total: &&str| label.trim_end_matches(':').eq_ignore_ascii_case(total);
-        label
-            .as_bytes()
-            .first()
-            .is_some_and(u8::is_ascii_alphabetic)
+        label.starts_with(|c: char| c.is_ascii_alphabetic())
             && !self.totals_are_rows
             && TOTALS.iter().any(is_label)
-            && self
-                .pending
-                .iter()
-                .all(|other| other.field(0) != record.field(0))
+            && self.pending.iter().all(|other| other.field(0) != label)
     }
 
     /// Decides on records that lie between rows: the header again, as in files that were joined;
@@ -223,10 +218,7 @@ impl<'a> Body<'a> {
         }
         check_cells(self.rows + 1, self.columns.len())?;
         if self.rows == 0 || record.line != self.last_line + 1 {
-            self.jumps.push(Jump {
-                row: self.rows as u32,
-                line: record.line,
-            });
+            self.jumps.push((self.rows as u32, record.line));
         }
         let mut fields = record.fields();
         for column in &mut self.columns {
@@ -265,19 +257,19 @@ impl<'a> Body<'a> {
         Ok(())
     }
 
-    fn finish(self, mut columns: Vec<Column>, remarks: &mut Remarks) -> Result<Table> {
+    fn finish(self, mut columns: Vec<Column>, job: &mut Job) -> Result<Table> {
         require!(
             self.rows > 0,
             "it has a header and no rows; give a table of paths"
         );
-        self.remark_on_footer(remarks);
+        self.remark_on_footer(job);
         let comments = self.comments;
-        remarks.note_if(
+        job.note_if(
             comments > 0,
             format!("skipped {comments} comment lines among the rows"),
         );
         for (column, texts) in columns.iter_mut().zip(self.columns) {
-            column.cells = Cells::Text(texts);
+            column.cells = Cells::Text(without_guards(texts));
         }
         let mut table = Table::new(columns, self.rows);
         table.has_header = !self.header.rows.is_empty();
@@ -287,15 +279,15 @@ impl<'a> Body<'a> {
         Ok(table)
     }
 
-    fn remark_on_footer(&self, remarks: &mut Remarks) {
+    fn remark_on_footer(&self, job: &mut Job) {
         let Some(first) = self.pending.first() else {
             return;
         };
         let has_number = |record: &&Record| record.kinds().any(|kind| kind == Kind::Number);
         if self.has_ended || self.pending.iter().filter(has_number).count() >= SECOND_TABLE_ROWS {
-            remarks.warn(|file| Warning::second_table(file, first.line));
+            job.warn(|file| Warning::second_table(file, first.line));
         } else {
-            remarks.note(format!(
+            job.note(format!(
                 "skipped {} lines below the table, the first {}",
                 self.pending.len(),
                 quote(first.excerpt())

@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
+use itertools::Itertools;
 use rayon::iter::Either;
 
+use super::census::Census;
 use super::texts::Texts;
 use crate::io::cell::number;
 use crate::io::names::quote;
 use crate::support::error::{Result, require};
-use crate::support::store::unguarded;
 
 /// A column is judged by a few runs of cells, spread over its length. Runs, because a table may
 /// repeat with any period.
@@ -30,6 +31,8 @@ pub struct Column {
     pub cells: Cells,
     /// Whether the file says that it names or dates the rows.
     pub is_index: bool,
+    /// Empty until [`Column::take_census`].
+    pub census: Census,
 }
 
 impl Column {
@@ -39,6 +42,7 @@ impl Column {
             aliases: Vec::new(),
             cells,
             is_index: false,
+            census: Census::default(),
         }
     }
 
@@ -82,14 +86,29 @@ impl Column {
         self.texts().filter(is_present).take(wanted).collect()
     }
 
+    /// Counts the kinds of its cells, apart from the user's codes for a missing value.
+    pub fn take_census(&mut self, is_code: impl Fn(&str) -> bool) {
+        let mut census = Census::default();
+        match &self.cells {
+            Cells::Numbers(numbers) => {
+                census.present = usize::from(numbers.iter().any(|number| !number.is_nan()));
+                census.numbers = census.present;
+            }
+            Cells::Text(_) => {
+                let present = self.sample().into_iter().filter(|text| !is_code(text));
+                present.for_each(|text| census.count(&text));
+            }
+            Cells::Unreadable(_) => census.present = 1,
+        }
+        self.census = census;
+    }
+
     /// Whether the sample has two different cells.
     pub fn varies(&self) -> bool {
-        let differ = |a: &str, b: &str| {
-            a != b && number::parse_either(a).is_none_or(|a| Some(a) != number::parse_either(b))
-        };
-        self.sample()
-            .windows(2)
-            .any(|pair| differ(&pair[0], &pair[1]))
+        let mut pairs = self.sample().into_iter().tuple_windows();
+        pairs.any(|(a, b)| {
+            a != b && number::parse_either(&a).is_none_or(|a| Some(a) != number::parse_either(&b))
+        })
     }
 
     /// Which rows have this text or this number; or else the one number that rounds to it.
@@ -107,10 +126,8 @@ impl Column {
             (Some(own), Some(target)) if own.is_finite() => (own - target).abs(),
             _ => f64::INFINITY,
         };
-        let nearest = self
-            .texts()
-            .min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        let nearest = nearest.unwrap_or_default();
+        let nearer = |a: &Cow<str>, b: &Cow<str>| distance(a).total_cmp(&distance(b));
+        let nearest = self.texts().min_by(nearer).unwrap_or_default();
         let decimals = wanted.rsplit_once(['.', ',']).map(|(_, rest)| rest.len());
         let rounding = decimals.map_or(0.0, |count| 0.5 * 0.1_f64.powi(count as i32));
         let mut rounded = self.texts().filter(|text| distance(text) <= rounding);
@@ -123,15 +140,6 @@ impl Column {
             quote(&nearest)
         );
         Ok(self.texts().map(|text| text == nearest).collect())
-    }
-
-    /// Removes the apostrophes that kept its texts from running as formulas.
-    pub fn unguard(&mut self) {
-        if let Cells::Text(texts) = &mut self.cells
-            && texts.has_any(b'\'')
-        {
-            *texts = texts.iter().map(unguarded).collect();
-        }
     }
 
     /// Keeps the rows whose flag is set.

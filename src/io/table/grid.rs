@@ -2,11 +2,15 @@
 
 use std::borrow::Cow;
 
+use itertools::Itertools;
+
 use super::column::{Cells, Column};
+use crate::io::cell::number;
 use crate::io::names::{key, list, quote, without_unit};
-use crate::support::error::{Result, input};
+use crate::support::error::{Error, Result, input};
 use crate::support::time::Calendar;
 
+#[derive(Default)]
 pub struct Table {
     pub columns: Vec<Column>,
     pub rows: usize,
@@ -17,19 +21,12 @@ pub struct Table {
     pub calendar: Option<Calendar>,
     /// The column of its times or steps, if the file names one.
     pub time_column: Option<usize>,
-    /// In a text file or a sheet, the rows that do not directly follow the row before.
-    pub(super) jumps: Vec<Jump>,
+    /// In a text file or a sheet, each row that does not directly follow the row before, and its line.
+    pub(super) jumps: Vec<(u32, u32)>,
     /// For each row of empty fields that was left out, the row that follows it.
     pub(super) empty_rows: Vec<u32>,
     /// After a selection, the number that each row had in the file.
     kept_rows: Option<Vec<u32>>,
-}
-
-/// A row, and the line that it is on.
-#[derive(Clone, Copy)]
-pub struct Jump {
-    pub row: u32,
-    pub line: u32,
 }
 
 impl Table {
@@ -39,11 +36,7 @@ impl Table {
             rows,
             has_header: true,
             points_are_decimal: true,
-            calendar: None,
-            time_column: None,
-            jumps: Vec::new(),
-            empty_rows: Vec::new(),
-            kept_rows: None,
+            ..Self::default()
         }
     }
 
@@ -56,10 +49,16 @@ impl Table {
         columns.iter().map(name).collect()
     }
 
+    pub fn holds_numbers(&self, column: usize) -> bool {
+        self.columns[column].census.holds_numbers()
+    }
+
+    pub fn columns_where(&self, test: impl Fn(&usize) -> bool) -> Vec<usize> {
+        (0..self.columns.len()).filter(test).collect()
+    }
+
     pub fn all_names(&self) -> String {
-        list(&Vec::from_iter(
-            self.columns.iter().map(|column| &column.name),
-        ))
+        list(self.columns.iter().map(|column| &column.name))
     }
 
     /// What these columns say in a row, with spaces between.
@@ -67,16 +66,16 @@ impl Table {
         let cell = |&column: &usize| self.columns[column].text(row);
         match columns {
             [column] => cell(column),
-            _ => Vec::from_iter(columns.iter().map(cell)).join(" ").into(),
+            _ => columns.iter().map(cell).join(" ").into(),
         }
     }
 
     /// How messages name a row.
     pub fn place(&self, row: usize) -> String {
         let row = self.kept_rows.as_ref().map_or(row as u32, |kept| kept[row]);
-        let jumps_so_far = self.jumps.partition_point(|jump| jump.row <= row);
+        let jumps_so_far = self.jumps.partition_point(|&(first, _)| first <= row);
         match self.jumps[..jumps_so_far].last() {
-            Some(jump) => format!("row {} (line {})", row + 1, jump.line + row - jump.row),
+            Some((first, line)) => format!("row {} (line {})", row + 1, line + row - first),
             None => format!("row {}", row + 1),
         }
     }
@@ -94,13 +93,23 @@ impl Table {
         format!("{}, column {}", self.place(row), quote(self.name(column)))
     }
 
+    /// The error for a cell that does not give its row the `needed` time, as it is not `usual`.
+    pub fn no_time(&self, row: usize, column: usize, needed: &str, usual: &str) -> Error {
+        let place = self.cell_place(row, column);
+        let text = self.columns[column].text(row);
+        if number::is_missing(&text) {
+            return input!("{place} is missing; give every row its {needed}");
+        }
+        input!(
+            "{place} is {}, which is no {usual} like the others; \
+             mend it, or name the right `ReadOptions::time_column`",
+            quote(&text)
+        )
+    }
+
     /// The first column with one of these keys, in the keys' order, that is not `taken`.
     pub fn find(&self, keys: &[&str], taken: &[usize]) -> Option<usize> {
-        let own: Vec<String> = self
-            .columns
-            .iter()
-            .map(|column| key(&column.name))
-            .collect();
+        let own = Vec::from_iter(self.columns.iter().map(|column| key(&column.name)));
         let with_key = |wanted: &&str| {
             (0..own.len()).find(|column| own[*column] == *wanted && !taken.contains(column))
         };
@@ -117,35 +126,27 @@ impl Table {
             &|column| key(without_unit(&column.name)) == wanted,
             &|column| column.aliases.iter().any(|alias| key(alias) == wanted),
         ];
-        let passing = |test: &dyn Fn(&Column) -> bool| {
-            Vec::from_iter((0..self.columns.len()).filter(|&index| test(&self.columns[index])))
-        };
+        let passing = |test| self.columns.iter().positions(test).collect_vec();
         let mut found = tests.into_iter().map(passing);
         found.find(|found| !found.is_empty()).unwrap_or_default()
     }
 
     /// The column that the user named.
     pub fn named(&self, name: &str) -> Result<usize> {
-        let column = match self.answering_to(name)[..] {
-            [column] => column,
-            [] => {
-                let choices = self.all_names();
-                return Err(input!(
-                    "there is no column {}; choose from {choices}",
-                    quote(name)
-                ));
-            }
-            ref several => {
-                return Err(input!(
-                    "{} columns are named {}: {}; choose one by its full name, or rename it",
-                    several.len(),
-                    quote(name),
-                    list(&self.names(several))
-                ));
-            }
-        };
-        self.check_readable(column)?;
-        Ok(column)
+        match self.answering_to(name)[..] {
+            [column] => self.check_readable(column).map(|()| column),
+            [] => Err(input!(
+                "there is no column {}; choose from {}",
+                quote(name),
+                self.all_names()
+            )),
+            ref several => Err(input!(
+                "{} columns are named {}: {}; choose one by its full name, or rename it",
+                several.len(),
+                quote(name),
+                list(self.names(several))
+            )),
+        }
     }
 
     /// The columns of a name, or of several with commas between them.
@@ -173,10 +174,7 @@ impl Table {
             column.keep(&flags);
         }
         let in_file = |row: usize| self.kept_rows.as_ref().map_or(row as u32, |kept| kept[row]);
-        let kept: Vec<u32> = (0..self.rows)
-            .filter(|&row| flags[row])
-            .map(in_file)
-            .collect();
+        let kept = Vec::from_iter(flags.iter().positions(|&is_kept| is_kept).map(in_file));
         self.rows = kept.len();
         self.kept_rows = Some(kept);
         Ok(())

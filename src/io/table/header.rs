@@ -1,6 +1,6 @@
 //! Names a table's columns, from the records above its first row.
 
-use std::collections::HashSet;
+use itertools::Itertools;
 
 use super::column::{Cells, Column};
 use super::record::Record;
@@ -32,28 +32,24 @@ pub fn find(
     shape: &Shape,
     given: Option<bool>,
 ) -> Result<Header> {
-    let mut header = Header {
-        rows: Vec::new(),
-        first_row: first,
-    };
     if given == Some(false) {
-        return Ok(header);
+        return Ok(Header {
+            rows: Vec::new(),
+            first_row: first,
+        });
     }
-    header.rows = rows_above(&records[..first], shape);
+    let mut rows = rows_above(&records[..first], shape);
     let later: Vec<&Record> = records[first + 1..].iter().take(NEARBY_RECORDS).collect();
-    let first_names_columns = if header.rows.is_empty() {
-        given == Some(true) || names_steps(&records[first], &later, shape)?
-    } else {
+    let first_names_steps = || names_steps(&records[first], &later, shape);
+    let first_names_columns = match &rows[..] {
+        [] => given == Some(true) || first_names_steps()?,
         // pandas writes a row of one repeated name above the steps' numbers.
-        header.rows.len() == 1
-            && !tells_apart(&header.rows[0], shape)
-            && names_steps(&records[first], &later, shape).unwrap_or(false)
+        [only] => !tells_apart(only, shape) && first_names_steps().unwrap_or(false),
+        _ => false,
     };
-    if first_names_columns {
-        header.rows.push(records[first].clone());
-        header.first_row += 1;
-    }
-    Ok(header)
+    rows.extend(first_names_columns.then(|| records[first].clone()));
+    let first_row = first + usize::from(first_names_columns);
+    Ok(Header { rows, first_row })
 }
 
 /// The records above the rows that name their columns. Comments count only if they name a key
@@ -106,11 +102,9 @@ fn has_key(record: &Record) -> bool {
 
 /// Whether a record gives each column of numbers a name of its own. An index may have none.
 fn tells_apart(record: &Record, shape: &Shape) -> bool {
-    let mut seen = HashSet::new();
-    shape.number_columns().all(|column| {
-        let name = record.field(column);
-        seen.insert(name) && (column == 0 || !name.is_empty())
-    })
+    let is_named = |column: usize| column == 0 || !record.field(column).is_empty();
+    let mut names = shape.number_columns().map(|column| record.field(column));
+    shape.number_columns().all(is_named) && names.all_unique()
 }
 
 /// Whether a first row that looks like data names the steps, by numbers such as `0,1,2`.
@@ -227,11 +221,8 @@ impl Header {
             return Some(only);
         }
         let is_numbered = |row: &&Record| {
-            let mut names = shape
-                .number_columns()
-                .skip(1)
-                .map(|column| row.field(column));
-            shape.date_column().is_none() && names.all(|name| numbered(name).is_some())
+            let mut later = shape.number_columns().skip(1);
+            shape.date_column().is_none() && later.all(|own| numbered(row.field(own)).is_some())
         };
         let has_no_values = |row: &&Record| !row.kinds().any(Kind::is_value);
         let is_complete = |row: &&Record| has_names(row, shape) && tells_apart(row, shape);

@@ -1,6 +1,7 @@
 //! The table stage: finds the rows and the header among a file's records, and keeps the columns.
 
 mod body;
+mod census;
 mod column;
 mod grid;
 mod header;

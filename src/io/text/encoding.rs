@@ -3,17 +3,17 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use memchr::memchr;
 
-use crate::io::remarks::Remarks;
+use crate::io::job::Job;
 use crate::support::error::{Result, input};
 
 /// UTF-16 without a byte-order mark is told by the zeros among this many bytes.
 const SNIFFED_BYTES: usize = 512;
 
-pub fn decode(mut bytes: Vec<u8>, remarks: &mut Remarks) -> Result<String> {
+pub fn decode(mut bytes: Vec<u8>, job: &mut Job) -> Result<String> {
     let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (guess(&bytes), 0));
     bytes.drain(..mark);
     if encoding != UTF_8 {
-        remarks.note(format!("encoding {}", encoding.name()));
+        job.note(format!("encoding {}", encoding.name()));
         let decoded = encoding.decode_without_bom_handling_and_without_replacement(&bytes);
         bytes = decoded.ok_or_else(not_text)?.into_owned().into_bytes();
     }
@@ -48,10 +48,8 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
 /// Old Macs end a line with a carriage return alone, and DOS ends a file with Ctrl-Z.
 fn end_lines_with_feeds(bytes: &mut Vec<u8>) {
     const CTRL_Z: u8 = 0x1a;
-    while bytes
-        .pop_if(|last| [CTRL_Z, b'\n', b'\r'].contains(last))
-        .is_some()
-    {}
+    let is_ending = |byte: &mut u8| [CTRL_Z, b'\n', b'\r'].contains(byte);
+    while bytes.pop_if(is_ending).is_some() {}
     bytes.reserve_exact(1);
     bytes.push(b'\n');
     if memchr(b'\r', bytes).is_none() {

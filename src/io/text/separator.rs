@@ -50,8 +50,7 @@ impl Trial {
 
     fn run_as(sample: &str, separator: u8, has_labels: bool) -> Self {
         let mut trial = Self::default();
-        let mut records = Splitter::new(sample, separator);
-        records.has_labels = has_labels;
+        let mut records = Splitter::new(sample, separator, has_labels);
         let mut record = Record::default();
         loop {
             match records.next_into(&mut record) {

@@ -44,7 +44,7 @@ pub struct Splitter<'a> {
     line: u32,
     separator: u8,
     /// Whether the rows start with labels, so that one may start with `#` and be no comment.
-    pub has_labels: bool,
+    has_labels: bool,
     reader: Reader,
     /// The fields of the record in hand, without quotes or separators.
     unquoted: Vec<u8>,
@@ -52,12 +52,12 @@ pub struct Splitter<'a> {
 }
 
 impl<'a> Splitter<'a> {
-    pub fn new(text: &'a str, separator: u8) -> Self {
+    pub fn new(text: &'a str, separator: u8, has_labels: bool) -> Self {
         Self {
             rest: text,
             line: 1,
             separator,
-            has_labels: false,
+            has_labels,
             reader: ReaderBuilder::new().delimiter(separator).build(),
             unquoted: vec![0; BYTES_AT_ONCE],
             ends: vec![0; FIELDS_AT_ONCE],
@@ -105,11 +105,7 @@ impl<'a> Splitter<'a> {
         self.line += 1;
         // `#,x` is a header whose first column numbers the rows.
         let is_name = comment.as_bytes().get(1) == Some(&self.separator) && self.separator != b' ';
-        let content = if is_name {
-            comment
-        } else {
-            comment.trim_start_matches('#')
-        };
+        let content = comment.trim_start_matches(|c| c == '#' && !is_name);
         Some(format!(" {}\n", content.replace('"', "")))
     }
 

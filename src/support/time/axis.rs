@@ -50,10 +50,7 @@ impl TimeAxis {
         steps: usize,
         spacing: Spacing,
     ) -> Self {
-        let mut times = Times {
-            calendar,
-            ..Times::default()
-        };
+        let mut times = Times::empty(calendar);
         for start in starts {
             let later = |step: usize| steps_after(calendar, start, spacing, step);
             times.local.extend((0..steps).map(later));
@@ -146,10 +143,7 @@ impl TimeAxis {
         }
         let spacing = self.spacing?;
         let coarse = (0..self.times.len()).map(|index| self.times.get(index));
-        let mut times = Times {
-            calendar: self.calendar(),
-            ..Times::default()
-        };
+        let mut times = Times::empty(self.calendar());
         for mut time in coarse {
             if !self.are_starts {
                 time.local = start_of_block(time, spacing);

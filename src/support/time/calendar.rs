@@ -17,11 +17,7 @@ const EPOCH: i64 = 1970;
 const JULIAN_LAG: i64 = 13;
 
 /// The Gregorian calendar's first day, and its number.
-const REFORM: Date = Date {
-    year: 1582,
-    month: 10,
-    day: 15,
-};
+const REFORM: Date = Date::new(1582, 10, 15);
 const REFORM_DAY: i64 = -141_427;
 
 /// How days make months and years.
@@ -54,8 +50,13 @@ pub(crate) struct Date {
 }
 
 impl Date {
-    pub fn new(year: i64, month: i64, day: i64) -> Self {
+    pub const fn new(year: i64, month: i64, day: i64) -> Self {
         Self { year, month, day }
+    }
+
+    /// From the digits `yyyymmdd`.
+    pub fn compact(digits: i64) -> Self {
+        Self::new(digits / 10_000, digits / 100 % 100, digits % 100)
     }
 
     /// Its month, counted from January of the year 0.
@@ -141,11 +142,8 @@ impl Calendar {
         while own.month_start(month + 1) <= day_number {
             month += 1;
         }
-        Date {
-            year: month.div_euclid(12),
-            month: month.rem_euclid(12) + 1,
-            day: day_number - own.month_start(month) + 1,
-        }
+        let day = day_number - own.month_start(month) + 1;
+        Date::new(month.div_euclid(12), month.rem_euclid(12) + 1, day)
     }
 
     pub(crate) fn days_in_mean_month(self) -> f64 {

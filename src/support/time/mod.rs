@@ -13,4 +13,4 @@ pub use moment::Time;
 pub(crate) use moment::Times;
 pub use season::Season;
 pub use spacing::Spacing;
-pub(crate) use spacing::lower_median;
+pub(crate) use spacing::{lower_median, prevailing};

@@ -106,6 +106,13 @@ pub(crate) struct Times {
 }
 
 impl Times {
+    pub fn empty(calendar: Calendar) -> Self {
+        Self {
+            calendar,
+            ..Self::default()
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.local.len()
     }
@@ -119,12 +126,15 @@ impl Times {
         }
     }
 
+    /// The microseconds from one of the times to another.
+    #[inline]
+    pub fn elapsed(&self, from: u32, to: u32) -> i64 {
+        self.get(to as usize).instant() - self.get(from as usize).instant()
+    }
+
     /// The times at these places, in this order.
     pub fn select(&self, indices: impl IntoIterator<Item = usize>) -> Self {
-        let mut selected = Self {
-            calendar: self.calendar,
-            ..Self::default()
-        };
+        let mut selected = Self::empty(self.calendar);
         for index in indices {
             selected.local.push(self.local[index]);
             selected.offsets.extend(self.offsets.get(index));

@@ -18,6 +18,9 @@ const MONTH_SLACK: f64 = 3.5;
 /// This many gaps in a row of one length are not months, whose lengths vary.
 const EQUAL_GAPS: usize = 4;
 
+/// Fewer equal values could be alike by chance.
+const REPEATS_TO_TELL: usize = 3;
+
 /// A weekend and holidays may put this many days more between two trading days.
 const DAYS_OFF: f64 = 4.0;
 
@@ -41,6 +44,13 @@ pub(crate) fn lower_median<T: Copy + PartialOrd>(mut values: Vec<T>) -> Option<T
     Some(*values.select_nth_unstable_by(middle, order).1)
 }
 
+/// The value that most of them have, if it is there often enough to be no chance.
+pub(crate) fn prevailing<T: Copy + PartialOrd>(values: Vec<T>) -> Option<T> {
+    let median = lower_median(values.clone())?;
+    let count = values.iter().filter(|&&value| value == median).count();
+    (count >= REPEATS_TO_TELL && 2 * count > values.len()).then_some(median)
+}
+
 fn nearly_equal(first: f64, second: f64) -> bool {
     (first - second).abs() <= TOLERANCE * first.max(second)
 }
@@ -61,15 +71,14 @@ impl Spacing {
         let months = (days / calendar.days_in_mean_month()).round();
         let slack = (days - months * calendar.days_in_mean_month()).abs();
         let varies_as_months_do = !is_constant || months >= 12.0 || calendar == Calendar::Days360;
-        Some(
-            if months >= 1.0 && slack <= MONTH_SLACK && varies_as_months_do {
-                Self::Months(months as u32)
-            } else if nearly_equal(days, 1.0) {
-                Self::ONE_DAY
-            } else {
-                Self::microseconds(usual)
-            },
-        )
+        let are_months = months >= 1.0 && slack <= MONTH_SLACK && varies_as_months_do;
+        Some(if are_months {
+            Self::Months(months as u32)
+        } else if nearly_equal(days, 1.0) {
+            Self::ONE_DAY
+        } else {
+            Self::microseconds(usual)
+        })
     }
 
     /// Its usual length in microseconds, without weekends.

@@ -13,7 +13,7 @@ impl Warning {
             format!("{code:e}")
         };
         let message = format!(
-            "{file} has {written} in {column}, {count} times, far from its other values; \
+            "{file} has {written} in column {column}, {count} times, far from its other values; \
              if that is a code for a missing value, say `ReadOptions::missing` = {written}."
         );
         Self::new("missing_code", message)

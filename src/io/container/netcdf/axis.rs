@@ -10,11 +10,11 @@ use super::variables::{
 };
 use super::{time, values};
 use crate::io::cell::number;
+use crate::io::job::Job;
 use crate::io::limits::{MAX_TEXT_BYTES, check_bytes};
 use crate::io::names::{key, quote};
 use crate::io::options::ReadOptions;
-use crate::io::remarks::Remarks;
-use crate::io::table::{Cells, Column, Texts};
+use crate::io::table::{Cells, Column};
 use crate::support::error::{Error, Result, input, require};
 use crate::support::time::Calendar;
 
@@ -48,19 +48,14 @@ fn length_of(dimension: &NcDimension) -> Result<usize> {
 }
 
 impl Axis {
-    pub fn of_steps(
-        file: &NcFile,
-        variables: &Variables<'_>,
-        options: &ReadOptions,
-        remarks: &mut Remarks,
-    ) -> Result<Self> {
+    pub fn of_steps(file: &NcFile, variables: &Variables<'_>, job: &mut Job) -> Result<Self> {
         let length = length_of(variables.steps)?;
         let times = match variables.time {
             Some(time) if counts_time(time) => {
                 let stamps = values::read_whole(file, time, length)?;
                 let starts = time::lower_bounds(file, time, &stamps, &variables.data)?;
-                remarks.times_are_starts = starts.is_some();
-                remarks.note_if(starts.is_some(), "each step is dated by its lower bound");
+                job.times_are_starts = starts.is_some();
+                job.note_if(starts.is_some(), "each step is dated by its lower bound");
                 Labels::of_dates(time, &starts.unwrap_or(stamps))?
             }
             Some(time) => Labels::read(file, time, length)?,
@@ -71,7 +66,7 @@ impl Axis {
             places: 0..length,
         };
         for variable in file.variables().map_err(damaged)? {
-            axis.add_stations(file, variable, variables.steps, options)?;
+            axis.add_stations(file, variable, variables.steps, &job.options)?;
         }
         Ok(axis)
     }
@@ -115,9 +110,7 @@ impl Axis {
             let texts = owners.iter().map(|&owner| labels.texts.get(owner?));
             let bytes: usize = texts.clone().flatten().map(String::len).sum();
             check_bytes(bytes as u64, MAX_TEXT_BYTES)?;
-            let texts = texts
-                .map(|text| text.cloned().unwrap_or_default())
-                .collect();
+            let texts = Vec::from_iter(texts.map(|text| text.cloned().unwrap_or_default()));
             self.labels.push(Labels { texts, ..labels });
         }
         Ok(())
@@ -251,7 +244,7 @@ impl Labels {
         let cells = (0..rows).map(|row| &texts[row / inner % texts.len()]);
         Ok(Column {
             is_index: true,
-            ..Column::new(&self.name, Cells::Text(cells.collect::<Texts>()))
+            ..Column::new(&self.name, Cells::Text(cells.collect()))
         })
     }
 }

@@ -7,12 +7,12 @@ mod values;
 mod variables;
 
 use std::io::Read;
+use std::ops::Range;
 
 use netcdf_reader::{NcFile, NcMetadataMode, NcOpenOptions};
 
+use crate::io::job::Job;
 use crate::io::limits::check_cells;
-use crate::io::options::ReadOptions;
-use crate::io::remarks::Remarks;
 use crate::io::table::{Cells, Column, Table};
 use crate::support::error::{Result, require};
 use crate::support::paths::Paths;
@@ -22,22 +22,19 @@ use variables::{Variables, damaged, text_attribute};
 /// The number under which HDF5 lists the Zstandard filter.
 const ZSTANDARD_FILTER: u16 = 32015;
 
-pub fn read(bytes: Vec<u8>, options: &ReadOptions, remarks: &mut Remarks) -> Result<Table> {
+pub fn read(bytes: Vec<u8>, job: &mut Job) -> Result<Table> {
     let file = open(bytes)?;
-    let variables = Variables::choose(file.variables().map_err(damaged)?, options)?;
+    let variables = Variables::choose(file.variables().map_err(damaged)?, &job.options)?;
     let mut axes = Vec::new();
     for dimension in variables.data[0].dimensions() {
         axes.push(if dimension.name == variables.steps.name {
-            Axis::of_steps(&file, &variables, options, remarks)?
+            Axis::of_steps(&file, &variables, job)?
         } else {
-            Axis::of_places(&file, dimension, options)?
+            Axis::of_places(&file, dimension, &job.options)?
         });
     }
     let places = Vec::from_iter(axes.iter().map(|axis| axis.places.clone()));
-    let rows = places
-        .iter()
-        .map(|own| own.len())
-        .fold(1, usize::saturating_mul);
+    let rows = places.iter().map(Range::len).fold(1, usize::saturating_mul);
     require!(rows > 0, "it has no values; give a file with a time series");
     check_cells(rows, axes.len() + variables.data.len())?;
 
@@ -55,8 +52,7 @@ pub fn read(bytes: Vec<u8>, options: &ReadOptions, remarks: &mut Remarks) -> Res
         let numbers = Cells::Numbers(values::read(&file, variable, &places)?);
         table.columns.push(Column::new(variable.name(), numbers));
         let units = text_attribute(variable, "units").filter(|units| !units.is_empty());
-        remarks
-            .units
+        job.units
             .extend(units.map(|units| (variable.name().to_owned(), units)));
     }
     for variable in variables.left_out {

@@ -167,21 +167,16 @@ fn reference_time(text: &str) -> Option<(Date, Clock)> {
     let mut scanner = Scanner(text);
     let year = scanner.digits()?;
     let mut part = || {
-        let marks: &[char] = if year.len == 4 {
-            &['-', '/', '.']
-        } else {
-            &['-']
+        let marks: &[char] = match year.len {
+            4 => &['-', '/', '.'],
+            _ => &['-'],
         };
         let has_ended = scanner.is_done().then_some(1);
         has_ended.or_else(|| scanner.one_of(marks).and_then(|_| scanner.small_number()))
     };
     let date = match year.len {
         ..=4 => Date::new(year.value, part()?, part()?),
-        8 => Date::new(
-            year.value / 10_000,
-            year.value / 100 % 100,
-            year.value % 100,
-        ),
+        8 => Date::compact(year.value),
         _ => return None,
     };
     scanner.skip(&['T', ' ', '_']);

@@ -60,14 +60,11 @@ pub fn tells_rows_apart(name: &str, options: &ReadOptions) -> bool {
 }
 
 fn dimension_names(variable: &NcVariable) -> Vec<&str> {
-    let dimensions = variable.dimensions().iter();
-    dimensions
-        .map(|dimension| dimension.name.as_str())
-        .collect()
+    Vec::from_iter(variable.dimensions().iter().map(|own| own.name.as_str()))
 }
 
 fn names(variables: &[&NcVariable]) -> String {
-    list(&Vec::from_iter(variables.iter().map(|own| own.name())))
+    list(variables.iter().map(|own| own.name()))
 }
 
 impl<'a> Variables<'a> {
@@ -157,11 +154,9 @@ fn data<'a>(
             chosen.retain(|own| !is_flag(own));
         }
     }
-    let Some(largest) = chosen.iter().rev().max_by_key(|own| own.ndim()) else {
-        return Err(input!(
-            "no variable in it runs over time; give a time series"
-        ));
-    };
+    let no_series = || input!("no variable in it runs over time; give a time series");
+    let largest = chosen.iter().rev().max_by_key(|own| own.ndim());
+    let largest = largest.ok_or_else(no_series)?;
     let is_alike = |own: &&NcVariable| dimension_names(own) == dimension_names(largest);
     let (alike, others): (Vec<_>, Vec<_>) = chosen.iter().copied().partition(is_alike);
     require!(

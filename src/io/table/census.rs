@@ -1,8 +1,6 @@
 //! What a column holds, judged by a sample of its cells.
 
-use super::codes::Codes;
 use crate::io::cell::{Kind, number};
-use crate::io::table::{Cells, Column};
 
 /// A column that is left out gets a warning if one in so many of its cells is a number.
 const NOTABLE_ONE_IN: usize = 10;
@@ -10,8 +8,8 @@ const NOTABLE_ONE_IN: usize = 10;
 #[derive(Default)]
 pub struct Census {
     /// The sampled cells that are not missing.
-    present: usize,
-    numbers: usize,
+    pub(super) present: usize,
+    pub(super) numbers: usize,
     dates: usize,
     clocks: usize,
     /// Words such as `12.5 kg`.
@@ -23,24 +21,7 @@ pub struct Census {
 }
 
 impl Census {
-    pub fn of(column: &Column, codes: &Codes) -> Self {
-        let mut census = Self::default();
-        match &column.cells {
-            Cells::Numbers(numbers) => {
-                census.present = usize::from(numbers.iter().any(|number| !number.is_nan()));
-                census.numbers = census.present;
-            }
-            Cells::Text(_) => {
-                let sample = column.sample();
-                let present = sample.iter().filter(|text| !codes.has_word(text));
-                present.for_each(|text| census.count(text));
-            }
-            Cells::Unreadable(_) => census.present = 1,
-        }
-        census
-    }
-
-    fn count(&mut self, text: &str) {
+    pub(super) fn count(&mut self, text: &str) {
         match Kind::of(text) {
             Kind::Number => {
                 self.numbers += 1;

@@ -1,15 +1,18 @@
-//! What the stages have to say about a file, beside its paths.
+//! The reading of one file: what the user says about it, and what the stages find beside its paths.
 
 use std::collections::HashMap;
 
-use super::options::Flag;
+use super::options::{Flag, ReadOptions};
 use super::role::Role;
 use crate::support::warning::Warning;
 
-#[derive(Default)]
-pub struct Remarks {
+#[derive(Clone, Debug, Default)]
+pub struct Job {
     /// How messages name the file.
     pub file: String,
+    pub options: ReadOptions,
+    /// The sheet that the user named, until an archive or a workbook takes it.
+    pub sheet: Option<String>,
     /// What was assumed or left out, for the summary.
     pub notes: Vec<String>,
     pub warnings: Vec<Warning>,
@@ -26,10 +29,12 @@ pub struct Remarks {
     pub units: HashMap<String, String>,
 }
 
-impl Remarks {
-    pub fn about(file: &str) -> Self {
+impl Job {
+    pub fn new(file: &str, options: &ReadOptions) -> Self {
         Self {
             file: file.to_owned(),
+            options: options.clone(),
+            sheet: options.sheet.clone(),
             uses: vec![Flag::Missing, Flag::DropMissing],
             ..Self::default()
         }
