@@ -4,7 +4,8 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::output::{Output, distinct};
+use super::output::Output;
+use super::plan::coordinate_columns;
 use super::written::Column;
 use crate::paper::exact::{FiniteProcess, Hedge};
 use crate::paper::problem::SIDES;
@@ -29,50 +30,23 @@ struct Row {
     holding: Option<Vec<f64>>,
 }
 
-/// One coordinate of one side, which has three columns.
-struct Asset<'a> {
-    side: usize,
-    process: &'a FiniteProcess,
-    coordinate: usize,
-    name: String,
-}
-
-impl Asset<'_> {
-    fn before(&self, row: &Row) -> Option<f64> {
-        let parent = row.from?[self.side];
-        Some(self.process.state(row.step - 1, parent)[self.coordinate])
-    }
-
-    fn after(&self, row: &Row) -> Option<f64> {
-        let node = row.to.filter(|_| row.side == Some(self.side))?;
-        Some(self.process.state(row.step, node)[self.coordinate])
-    }
-
-    fn holding(&self, row: &Row) -> Option<f64> {
-        let holding = row
-            .holding
-            .as_ref()
-            .filter(|_| row.side == Some(self.side))?;
-        Some(holding[self.coordinate])
-    }
-}
-
 /// Writes a hedge as a `.csv`, `.tsv` or `.parquet` table, whole or not at all. The first row is
 /// the starting cash. Each other row is one [outcome](crate::exact::Outcome) of one claim, with the
 /// nodes and states that it is entered at, the state that it pays at, and its holding if it has
 /// one.
 pub fn write_hedge(path: impl AsRef<Path>, hedge: &Hedge) -> Result<()> {
     let mut output = Output::new(path.as_ref(), None)?;
-    let assets = assets(hedge);
+    let sides = [hedge.source(), hedge.target()];
+    let coordinates = sides[0].dim() + sides[1].dim();
     let mut rows = vec![Row {
         probability: 1.0,
         payout: hedge.value(),
         ..Row::default()
     }];
     for step in 0..hedge.source().steps() {
-        for from in starting_points(hedge, step) {
-            if rows.len() * assets.len() >= COORDINATES_PER_BATCH {
-                output.append(columns(&rows, &assets))?;
+        for from in starting_points(sides, step) {
+            if rows.len() * coordinates >= COORDINATES_PER_BATCH {
+                output.append(&columns(&rows, sides))?;
                 rows.clear();
             }
             let claims = hedge.claims(step, from)?;
@@ -89,66 +63,46 @@ pub fn write_hedge(path: impl AsRef<Path>, hedge: &Hedge) -> Result<()> {
             }
         }
     }
-    output.append(columns(&rows, &assets))?;
+    output.append(&columns(&rows, sides))?;
     output.close()?.commit()
 }
 
-fn assets(hedge: &Hedge) -> Vec<Asset<'_>> {
-    let mut assets = Vec::new();
-    for (side, process) in [hedge.source(), hedge.target()].into_iter().enumerate() {
-        let with_side = |name: &String| format!("{}_{name}", SIDES[side]);
-        let names = process.names.iter().map(with_side);
-        for (coordinate, name) in distinct(names, false).into_iter().enumerate() {
-            assets.push(Asset {
-                side,
-                process,
-                coordinate,
-                name,
-            });
-        }
-    }
-    assets
-}
-
 /// Every pair of nodes before a step. Before step 0 there is just the start.
-fn starting_points(hedge: &Hedge, step: usize) -> Vec<Option<(usize, usize)>> {
+fn starting_points(sides: [&FiniteProcess; 2], step: usize) -> Vec<Option<(usize, usize)>> {
     let Some(before) = step.checked_sub(1) else {
         return vec![None];
     };
-    let [sources, targets] = [hedge.source(), hedge.target()].map(|side| 0..side.nodes(before));
+    let [sources, targets] = sides.map(|side| 0..side.nodes(before));
     sources.cartesian_product(targets).map(Some).collect()
 }
 
-fn columns(rows: &[Row], assets: &[Asset]) -> Vec<Column> {
-    let mut columns = vec![
-        whole_numbers("step", rows, |row| Some(row.step)),
-        whole_numbers("from_source_node", rows, |row| Some(row.from?[0])),
-        whole_numbers("from_target_node", rows, |row| Some(row.from?[1])),
-    ];
-    for asset in assets {
-        let name = format!("before_{}", asset.name);
-        columns.push(numbers(&name, rows, |row| asset.before(row)));
-    }
+fn columns<'a>(rows: &'a [Row], sides: [&'a FiniteProcess; 2]) -> Vec<Column> {
+    let whole = |name: &str, cell: fn(&Row) -> Option<usize>| {
+        Column::whole(name, rows.iter().map(|row| Some(cell(row)? as i64)))
+    };
+    let before = |row: &Row, side: usize| {
+        let parents = row.from?;
+        Some(sides[side].state(row.step - 1, parents[side]))
+    };
+    let after = |row: &Row, side: usize| {
+        let node = row.to.filter(|_| row.side == Some(side))?;
+        Some(sides[side].state(row.step, node))
+    };
+    let holding = |row: &'a Row, side| row.holding.as_deref().filter(|_| row.side == Some(side));
     let side_of = |row: &Row| row.side.map_or("cash", |side| SIDES[side]);
+    let probabilities = rows.iter().map(|row| row.probability);
+
+    let mut columns = vec![
+        whole("step", |row| Some(row.step)),
+        whole("from_source_node", |row| Some(row.from?[0])),
+        whole("from_target_node", |row| Some(row.from?[1])),
+    ];
+    columns.extend(coordinate_columns("before_", sides, rows, before));
     columns.push(Column::texts("side", rows.iter().map(side_of)));
-    columns.push(whole_numbers("to_node", rows, |row| row.to));
-    for asset in assets {
-        columns.push(numbers(&asset.name, rows, |row| asset.after(row)));
-    }
-    columns.push(numbers("probability", rows, |row| Some(row.probability)));
-    columns.push(numbers("payout", rows, |row| Some(row.payout)));
-    for asset in assets {
-        let name = format!("holding_{}", asset.name);
-        columns.push(numbers(&name, rows, |row| asset.holding(row)));
-    }
+    columns.push(whole("to_node", |row| row.to));
+    columns.extend(coordinate_columns("", sides, rows, after));
+    columns.push(Column::numbers("probability", probabilities));
+    columns.push(Column::numbers("payout", rows.iter().map(|row| row.payout)));
+    columns.extend(coordinate_columns("holding_", sides, rows, holding));
     columns
-}
-
-fn numbers(name: &str, rows: &[Row], cell: impl Fn(&Row) -> Option<f64>) -> Column {
-    Column::numbers(name, rows.iter().map(cell))
-}
-
-fn whole_numbers(name: &str, rows: &[Row], cell: impl Fn(&Row) -> Option<usize>) -> Column {
-    let cells = rows.iter().map(|row| cell(row).map(|number| number as i64));
-    Column::whole(name, cells)
 }

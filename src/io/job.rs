@@ -54,12 +54,4 @@ impl Job {
     pub fn warn(&mut self, make: impl FnOnce(&str) -> Warning) {
         self.warnings.push(make(&self.file));
     }
-
-    pub fn has_use_for(&mut self, flag: Flag) {
-        self.uses.push(flag);
-    }
-
-    pub fn has_acted_on(&mut self, flag: Flag) {
-        self.effects.push(flag);
-    }
 }

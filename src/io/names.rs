@@ -36,9 +36,10 @@ pub fn quote(text: &str) -> String {
 }
 
 pub fn list(names: impl IntoIterator<Item: AsRef<str>>) -> String {
-    let mut quoted = names.into_iter().map(|name| quote(name.as_ref()));
-    let shown = quoted.by_ref().take(LISTED_NAMES).join(", ");
-    match quoted.count() {
+    let mut names = names.into_iter();
+    let first = names.by_ref().take(LISTED_NAMES);
+    let shown = first.map(|name| quote(name.as_ref())).join(", ");
+    match names.count() {
         0 => shown,
         more => format!("{shown} and {more} more"),
     }

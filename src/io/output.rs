@@ -95,23 +95,22 @@ impl Output {
     }
 
     /// Adds rows to a table.
-    pub fn append(&mut self, columns: Vec<Column>) -> Result<()> {
-        self.write_rows(columns).map_err(failed(&self.path))?;
-        self.has_header = true;
-        Ok(())
+    pub fn append(&mut self, columns: &[Column]) -> Result<()> {
+        self.write_rows(columns).map_err(failed(&self.path))
     }
 
-    fn write_rows(&mut self, columns: Vec<Column>) -> PolarsResult<()> {
+    fn write_rows(&mut self, columns: &[Column]) -> PolarsResult<()> {
         if let Sink::Pending(file) = &self.sink {
-            self.sink = Sink::Parquet(Box::new(start_parquet(file.try_clone()?, &columns)?));
+            self.sink = Sink::Parquet(Box::new(start_parquet(file.try_clone()?, columns)?));
         }
         match &mut self.sink {
             Sink::Text(file, separator) => {
-                let names = (!self.has_header).then(|| header(&columns, *separator));
-                let mut parts = names.into_iter().chain(lines(&columns, *separator));
+                let names = (!self.has_header).then(|| header(columns, *separator));
+                self.has_header = true;
+                let mut parts = names.into_iter().chain(lines(columns, *separator));
                 Ok(parts.try_for_each(|part| file.write_all(part.as_bytes()))?)
             }
-            Sink::Parquet(writer) => write_row_group(writer, &columns),
+            Sink::Parquet(writer) => write_row_group(writer, columns),
             Sink::Array(_) | Sink::Pending(_) => Ok(()),
         }
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::long_table::LongTable;
 use super::output::{Output, distinct};
 use super::written::Column;
-use crate::paper::exact::{Plan, Transition};
+use crate::paper::exact::{FiniteProcess, Plan, Transition};
 use crate::paper::problem::SIDES;
 use crate::paper::problem::process::Process;
 use crate::support::error::Result;
@@ -15,21 +15,21 @@ use crate::support::error::Result;
 pub fn write_plan(path: impl AsRef<Path>, plan: &Plan) -> Result<()> {
     let mut output = Output::new(path.as_ref(), None)?;
     let (names, is_between_trees) = plan.layout();
-    let dim = plan.source().dim();
-    let with_side = |(index, name): (usize, &String)| format!("{}_{name}", SIDES[index / dim]);
-    let names: Vec<String> = names.iter().enumerate().map(with_side).collect();
-    output.append(if is_between_trees {
-        pairs_of_paths(plan, &names)?
+    output.append(&if is_between_trees {
+        pairs_of_paths(plan, names)?
     } else {
-        moves(plan, &distinct(names, false))
+        moves(plan)
     })?;
     output.close()?.commit()
 }
 
 fn pairs_of_paths(plan: &Plan, names: &[String]) -> Result<Vec<Column>> {
+    let dim = plan.source().dim();
+    let with_side = |(index, name): (usize, &String)| format!("{}_{name}", SIDES[index / dim]);
+    let names: Vec<String> = names.iter().enumerate().map(with_side).collect();
     let coupling = plan.scenarios()?;
     let pairs = coupling.pairs();
-    let both = pairs.source().stack(pairs.target())?.with_names(names)?;
+    let both = pairs.source().stack(pairs.target())?.with_names(&names)?;
     let for_each_step = |&weight: &f64| std::iter::repeat_n(weight, both.steps());
     let weights = coupling.weights().iter().flat_map(for_each_step);
     let mut columns = LongTable::plain(false).columns(&both, 0);
@@ -37,31 +37,40 @@ fn pairs_of_paths(plan: &Plan, names: &[String]) -> Result<Vec<Column>> {
     Ok(columns)
 }
 
-/// `names` has the source's coordinates, and then the target's.
-fn moves(plan: &Plan, names: &[String]) -> Vec<Column> {
+/// A row for each transition.
+fn moves(plan: &Plan) -> Vec<Column> {
     let moves = plan.transitions();
-    let steps = moves.iter().map(|one| one.step as i64);
-    let mut columns = vec![Column::whole("step", steps)];
-    let mut add = |name: &str, cell: &dyn Fn(&Transition) -> Option<f64>| {
-        columns.push(Column::numbers(name, moves.iter().map(cell)));
+    let sides = [plan.source(), plan.target()];
+    let state = |side: usize, step: usize, nodes: (usize, usize)| {
+        sides[side].state(step, <[usize; 2]>::from(nodes)[side])
     };
-    for (index, name) in names.iter().enumerate() {
-        let before =
-            |one: &Transition| Some(value(plan, index, one.step.checked_sub(1)?, one.from?));
-        add(&format!("before_{name}"), &before);
-    }
-    for (index, name) in names.iter().enumerate() {
-        add(name, &|one| Some(value(plan, index, one.step, one.to)));
-    }
-    add("probability", &|one| Some(one.probability));
-    add("weight", &|one| Some(one.mass));
+    let before = |one: &Transition, side| Some(state(side, one.step.checked_sub(1)?, one.from?));
+    let after = |one: &Transition, side| Some(state(side, one.step, one.to));
+    let steps = moves.iter().map(|one| one.step as i64);
+    let probabilities = moves.iter().map(|one| one.probability);
+    let mut columns = vec![Column::whole("step", steps)];
+    columns.extend(coordinate_columns("before_", sides, &moves, before));
+    columns.extend(coordinate_columns("", sides, &moves, after));
+    columns.push(Column::numbers("probability", probabilities));
+    columns.push(Column::numbers("weight", moves.iter().map(|one| one.mass)));
     columns
 }
 
-/// One of the coordinates of both sides, at a pair of nodes.
-fn value(plan: &Plan, index: usize, step: usize, (source, target): (usize, usize)) -> f64 {
-    match index.checked_sub(plan.source().dim()) {
-        None => plan.source().state(step, source)[index],
-        Some(coordinate) => plan.target().state(step, target)[coordinate],
+/// A column for each coordinate of each side. `vector` gives a row's coordinates on one side.
+pub fn coordinate_columns<'a, Row>(
+    prefix: &str,
+    sides: [&FiniteProcess; 2],
+    rows: &'a [Row],
+    vector: impl Fn(&'a Row, usize) -> Option<&'a [f64]>,
+) -> Vec<Column> {
+    let mut columns = Vec::new();
+    for (side, process) in sides.into_iter().enumerate() {
+        let with_side = |name: &String| format!("{}_{name}", SIDES[side]);
+        let names = distinct(process.names.iter().map(with_side), false);
+        for (coordinate, name) in names.iter().enumerate() {
+            let cells = rows.iter().map(|row| Some(vector(row, side)?[coordinate]));
+            columns.push(Column::numbers(&format!("{prefix}{name}"), cells));
+        }
     }
+    columns
 }

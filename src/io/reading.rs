@@ -106,7 +106,7 @@ fn drop_unusable(found: &mut Found, job: &mut Job) -> Result<()> {
     };
     let remedy = "choose other `ReadOptions::columns`, or mend the file";
     require!(!kept.is_empty(), "all {all} paths have {fault}; {remedy}");
-    job.has_acted_on(Flag::DropMissing);
+    job.effects.push(Flag::DropMissing);
     job.note(format!("dropped {dropped} paths with {fault}"));
     if dropped > kept.len() {
         let cause = format!("they have {fault}; {remedy}");

@@ -78,9 +78,9 @@ fn root_mean_square(values: impl Iterator<Item = f64>) -> f64 {
 impl Extent {
     fn of(paths: &Paths, coordinate: usize) -> Self {
         let dim = paths.dim();
-        let values = paths.values().iter().skip(coordinate).step_by(dim).copied();
-        let (least, greatest) = range(values.clone());
-        let mean = values.clone().sum::<f64>() / values.len() as f64;
+        let values = || paths.coordinate(coordinate);
+        let (least, greatest) = range(values());
+        let mean = values().sum::<f64>() / (paths.count() * paths.steps()) as f64;
         let moves = paths.iter().flat_map(|path| {
             let places = (coordinate + dim..path.len()).step_by(dim);
             places.map(move |at| path[at] - path[at - dim])
@@ -88,7 +88,7 @@ impl Extent {
         Self {
             least,
             greatest,
-            spread: root_mean_square(values.map(|value| value - mean)),
+            spread: root_mean_square(values().map(|value| value - mean)),
             moves: root_mean_square(moves),
         }
     }

@@ -143,8 +143,8 @@ impl PathWriter {
         let at_once = (CELLS_AT_ONCE / cells_of_path).max(1);
         for start in (0..paths.count()).step_by(at_once) {
             let part = paths.select(start..paths.count().min(start + at_once))?;
-            self.output
-                .append(self.table.columns(&part, self.written + start))?;
+            let columns = self.table.columns(&part, self.written + start);
+            self.output.append(&columns)?;
         }
         Ok(())
     }

@@ -87,11 +87,8 @@ pub fn scan(scanner: &mut Scanner<'_>) -> Option<Clock> {
     let first = scanner.digits()?;
     let mut clock = if scanner.0.starts_with(':') {
         let minute = after_colon(scanner)?;
-        Clock::new(
-            first.value,
-            minute,
-            scanner.attempt(after_colon).unwrap_or(0),
-        )?
+        let second = scanner.attempt(after_colon).unwrap_or(0);
+        Clock::new(first.value, minute, second)?
     } else if first.len == 1 {
         Clock::new(first.value, 0, 0)?
     } else {

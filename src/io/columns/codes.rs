@@ -48,7 +48,7 @@ impl Codes {
     /// Notes whether the user's codes had an effect, once all values are read.
     pub fn note_use(&self, job: &mut Job) {
         if self.are_met.get() {
-            job.has_acted_on(Flag::Missing);
+            job.effects.push(Flag::Missing);
         }
     }
 

@@ -29,7 +29,7 @@ impl NumberReader {
     pub fn new(table: &Table, used: &[usize], job: &mut Job) -> Result<Self> {
         let is_text = |&column: &usize| matches!(table.columns[column].cells, Cells::Text(_));
         if used.iter().any(is_text) {
-            job.has_use_for(Flag::Decimal);
+            job.uses.push(Flag::Decimal);
         }
         let mark = match job.options.decimal_comma {
             Some(true) => Mark::Comma,

@@ -162,8 +162,8 @@ fn time_of_day(ticks: i64, unit: TimeUnit) -> Option<String> {
     Some(time.to_string().split_once(' ')?.1.to_owned())
 }
 
-/// Times as the clocks of their zone, such as `Europe/Berlin` or `+01:00`, show them. A zone that is
-/// not known counts as UTC.
+/// Times as the clocks of their zone, such as `Europe/Berlin` or `+01:00`, show them. A zone that
+/// is not known counts as UTC.
 fn times<T: NativeType + Into<i64>>(
     chunks: Chunks<'_>,
     microseconds: impl Fn(i64) -> Option<i64>,

@@ -112,10 +112,9 @@ impl<'a> File<'a> {
 
     fn arrays(&self, field: &Field) -> Option<Vec<Box<dyn Array>>> {
         let mut arrays = Vec::new();
-        for group in &self.metadata.row_groups {
-            if group.num_rows() > 0 {
-                arrays.extend(self.arrays_in(group, field)?);
-            }
+        let groups = self.metadata.row_groups.iter();
+        for group in groups.filter(|group| group.num_rows() > 0) {
+            arrays.extend(self.arrays_in(group, field)?);
         }
         let rows: usize = arrays.iter().map(|array| array.len()).sum();
         (rows == self.rows).then_some(arrays)

@@ -19,7 +19,7 @@ pub struct Candidate {
 
 /// The part with this name, or with this number from 1.
 pub fn named(names: &[String], wanted: &str, job: &mut Job) -> Result<usize> {
-    job.has_use_for(Flag::Sheet);
+    job.uses.push(Flag::Sheet);
     let exact = names.iter().position(|name| name == wanted);
     let in_any_case = || names.iter().position(|name| key(name) == key(wanted));
     let numbered = wanted.parse::<usize>().ok();

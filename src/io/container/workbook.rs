@@ -278,13 +278,8 @@ fn text_of_time(time: &ExcelDateTime) -> String {
     const SECONDS_A_DAY: f64 = 86_400.0;
     let seconds = (time.as_f64() * SECONDS_A_DAY).round() as i64;
     let clock = |seconds: i64| {
-        let minutes = seconds / 60;
-        format!(
-            "{:02}:{:02}:{:02}",
-            minutes / 60,
-            minutes % 60,
-            seconds % 60
-        )
+        let hours = seconds / 3600;
+        format!("{hours:02}:{:02}:{:02}", seconds / 60 % 60, seconds % 60)
     };
     if time.is_duration() || time.as_f64() <= 1.0 {
         return clock(seconds);

@@ -91,7 +91,7 @@ impl DateColumns {
 
     /// Each row's time.
     pub fn read(&self, table: &Table, job: &mut Job) -> Result<Times> {
-        job.has_use_for(Flag::DateOrder);
+        job.uses.push(Flag::DateOrder);
         let mut stamps = Stamps::with_capacity(table.rows);
         let cells_of = |&(_, column): &(Part, usize)| table.columns[column].texts();
         let mut part_cells: Vec<_> = self.parts.iter().map(cells_of).collect();

@@ -38,7 +38,7 @@ pub fn times_of_names(names: &[String], job: &mut Job) -> Result<Option<Times>> 
             None => return Ok(None),
         }
     }
-    job.has_use_for(Flag::DateOrder);
+    job.uses.push(Flag::DateOrder);
     let describe = |index: usize| format!("{} in the header", quote(&names[index]));
     stamps.resolve(None, &describe, job).map(Some)
 }
@@ -68,21 +68,18 @@ impl Stamps {
         job: &mut Job,
     ) -> Result<Times> {
         if self.dates.iter().any(|date| date.form != Form::Settled) {
-            job.has_acted_on(Flag::DateOrder);
+            job.effects.push(Flag::DateOrder);
         }
         let readings = self.valid_readings(declared, describe, &job.options)?;
         let has_clocks = !self.since_midnight.iter().all_equal();
         let was_in_doubt = readings.len() > 1;
         let reading = choose(readings, has_clocks, describe)?;
-        job.note_if(
-            was_in_doubt,
-            format!("dates as by {}", reading.order.setting()),
-        );
+        let order = format!("dates as by {}", reading.order.setting());
+        job.note_if(was_in_doubt, order);
         let calendar = reading.calendar;
-        job.note_if(
-            calendar != Calendar::Standard,
-            format!("the {calendar} calendar"),
-        );
+        if calendar != Calendar::Standard {
+            job.note(format!("the {calendar} calendar"));
+        }
         if !self.offsets.is_empty() && self.offsets.len() < self.dates.len() {
             job.note("only some times have a zone, so all are taken as written");
             self.offsets.clear();

@@ -28,7 +28,7 @@ pub fn read(table: &Table, roles: &Roles, numbers: &NumberReader, job: &mut Job)
         "with one path a column, no column can hold the paths' weights; \
          drop `ReadOptions::weight_column`, or give one path a row"
     );
-    job.has_use_for(Flag::IgnoreGaps);
+    job.uses.push(Flag::IgnoreGaps);
     let mut groups = Groups::by_name(table, &roles.group, job.options.keep_order)?;
     let timeline = Timeline::read(table, roles, numbers.mark, job)?;
     groups.sort_by_time(&timeline, table)?;
@@ -36,7 +36,7 @@ pub fn read(table: &Table, roles: &Roles, numbers: &NumberReader, job: &mut Job)
     members::check_shape(roles.layout, groups.len(), steps, roles.values.len())?;
     if timeline.steps.is_some() {
         match check_same_steps(&groups, &timeline) {
-            Err(_) if job.options.ignore_gaps => job.has_acted_on(Flag::IgnoreGaps),
+            Err(_) if job.options.ignore_gaps => job.effects.push(Flag::IgnoreGaps),
             checked => checked?,
         }
     }

@@ -32,7 +32,7 @@ use crate::support::error::Result;
 use roles::Roles;
 
 pub fn interpret(mut table: Table, job: &mut Job) -> Result<Found> {
-    job.has_use_for(Flag::TimeColumn);
+    job.uses.push(Flag::TimeColumn);
     let selectors = select_rows(&mut table, job)?;
     let codes = Codes::new(&job.options.missing);
     for column in &mut table.columns {
@@ -97,12 +97,9 @@ fn select_rows(table: &mut Table, job: &mut Job) -> Result<Vec<usize>> {
         let column = table.named(name)?;
         let before = table.rows;
         table.select(column, wanted)?;
-        let note = format!(
-            "selected {} of {before} rows by {}",
-            table.rows,
-            quote(name)
-        );
-        job.note_if(table.rows < before, note);
+        let kept = table.rows;
+        let note = format!("selected {kept} of {before} rows by {}", quote(name));
+        job.note_if(kept < before, note);
         selectors.push(column);
     }
     Ok(selectors)

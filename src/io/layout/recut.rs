@@ -13,7 +13,8 @@ pub fn cut_paths(found: Found, job: &mut Job) -> Result<Found> {
     let dim = found.names.len();
     let every = job.options.every.unwrap_or(1);
     let stride = job.options.stride.unwrap_or(steps);
-    let length = found.steps.div_ceil(every);
+    let given = found.steps;
+    let length = given.div_ceil(every);
     require!(
         steps <= length,
         "its paths have {length} steps, fewer than the `ReadOptions::window` of {steps}; \
@@ -21,11 +22,8 @@ pub fn cut_paths(found: Found, job: &mut Job) -> Result<Found> {
     );
     let windows = (length - steps) / stride + 1;
     Paths::check_shape(found.count().saturating_mul(windows), steps, dim)?;
-    let note = format!(
-        "cut {windows} windows from each path of {} steps",
-        found.steps
-    );
-    job.note_if(steps < found.steps, note);
+    let note = format!("cut {windows} windows from each path of {given} steps");
+    job.note_if(steps < given, note);
 
     let steps_of = |window: usize| (0..steps).map(move |step| (window * stride + step) * every);
     let taken: Vec<usize> = (0..windows).flat_map(steps_of).collect();

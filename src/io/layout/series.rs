@@ -103,7 +103,7 @@ impl Records {
     }
 
     fn windows(self, job: &mut Job) -> Result<Found> {
-        job.has_use_for(Flag::IgnoreGaps);
+        job.uses.push(Flag::IgnoreGaps);
         let spacing = self.spacing();
         let dated = self.timeline.ordering_dates().zip(spacing);
         let applies =
@@ -119,7 +119,7 @@ impl Records {
             let mut ticks = self.ticks(rows, spacing, job.options.align.is_some());
             if job.options.ignore_gaps {
                 if ticks.differ_from_rows(rows) {
-                    job.has_acted_on(Flag::IgnoreGaps);
+                    job.effects.push(Flag::IgnoreGaps);
                 }
                 ticks = Ticks::consecutive(rows, &self.states);
             }
@@ -130,7 +130,7 @@ impl Records {
                 }
                 None => self.cut.evenly(&ticks.all),
             };
-            let count = harvest.numbers.len() + windows.kept.len();
+            let count = harvest.numbers.len() + windows.firsts.len();
             members::check_shape(self.layout, count.max(1), self.cut.steps, self.names.len())?;
             self.gather(&mut harvest, &ticks, &windows, label);
         }
@@ -160,17 +160,17 @@ impl Records {
     fn gather(&self, harvest: &mut Harvest, ticks: &Ticks, windows: &Windows, label: &str) {
         // A window that is named without its time of day matches one of another zone.
         let is_named_by_day = harvest.spacing.is_some_and(|own| !own.is_under_a_day());
-        for window in &windows.kept {
-            let row = ticks.all[window.first].row;
+        for &first in &windows.firsts {
+            let row = ticks.all[first].row;
             let start = match self.timeline.ordering_dates().filter(|_| is_named_by_day) {
                 Some(dates) => format!("{:#}", dates.get(row as usize)),
                 None => self.timeline.describe(row),
             };
             harvest.labels.push(format!("{label} {start}").trim());
-            harvest.numbers.push(window.number);
-            let steps = self.cut.ticks(&ticks.all, window.first);
+            let steps = self.cut.ticks(&ticks.all, first);
             harvest.rows.extend(steps.map(|tick| tick.row));
         }
+        harvest.numbers.extend(&windows.numbers);
         harvest.dropped += windows.dropped;
         harvest.left_over += windows.left_over;
         harvest.holidays += ticks.holidays;
@@ -232,10 +232,9 @@ impl Records {
                 missing(worst)
             );
         }
-        let sessions = match (harvest.align, harvest.spacing) {
-            (None, Some(step)) if step.is_under_a_day() => {
-                "`Align::Day` if each day is a session, "
-            }
+        let is_within_days = harvest.spacing.is_some_and(Spacing::is_under_a_day);
+        let sessions = match harvest.align {
+            None if is_within_days => "`Align::Day` if each day is a session, ",
             _ => "",
         };
         format!(
@@ -250,7 +249,7 @@ impl Records {
             job.note(format!("a step is {}", spacing.times(cut.every as usize)));
         }
         if self.states.values.iter().any(|value| value.is_nan()) {
-            job.has_acted_on(Flag::DropMissing);
+            job.effects.push(Flag::DropMissing);
         }
         job.leaves_out_steps = harvest.dropped + harvest.left_over > 0;
         let mut note = |verb: &str, count: usize, what: &str| {
@@ -260,11 +259,8 @@ impl Records {
         note("dropped", harvest.dropped, broken);
         note("left out", harvest.left_over, "steps that fill no window");
         note("left out", harvest.between, "rows that lie between steps");
-        note(
-            "took",
-            harvest.holidays,
-            "empty rows for days without trading",
-        );
+        let holidays = "empty rows for days without trading";
+        note("took", harvest.holidays, holidays);
         job.note_if(
             cut.stride < cut.steps as i64 * cut.every,
             "windows overlap, so they are not independent and the sampling error is too small",

@@ -16,18 +16,13 @@ pub struct Cut {
     pub stride: i64,
 }
 
-/// A window that has all its values.
-pub struct Window {
-    /// Its place among all windows, those that were dropped included.
-    pub number: i64,
-    /// The place of its first tick.
-    pub first: usize,
-}
-
 /// The windows of one series.
 #[derive(Default)]
 pub struct Windows {
-    pub kept: Vec<Window>,
+    /// The place of the first tick of each that has all its values.
+    pub firsts: Vec<usize>,
+    /// The place of each of those among all windows, those that were dropped included.
+    pub numbers: Vec<i64>,
     /// Those that touch a missing value or a gap. Those that lie wholly in a gap do not count.
     pub dropped: usize,
     /// The steps that are in no window, kept or dropped.
@@ -95,8 +90,8 @@ impl Cut {
         for (first, tick) in ticks.iter().enumerate() {
             let place = tick.slot - start.slot;
             if place % self.stride == 0 && whole_starts[first] {
-                let number = place / self.stride;
-                windows.kept.push(Window { number, first });
+                windows.firsts.push(first);
+                windows.numbers.push(place / self.stride);
             }
             let earliest =
                 ((place - self.reach() - 1).div_euclid(self.stride) + 1).max(next_untouched);
@@ -104,7 +99,7 @@ impl Cut {
             touched += (past_latest - earliest).max(0);
             next_untouched = next_untouched.max(past_latest);
         }
-        windows.dropped = touched as usize - windows.kept.len();
+        windows.dropped = touched as usize - windows.firsts.len();
         windows.left_over = (length / self.every + 1 - covered) as usize;
         windows
     }
@@ -133,14 +128,15 @@ impl Cut {
             let spills = self.reach() <= usual_reach && end > *slots.end();
             let first = period.ticks.start;
             if period.has_start && whole_starts[first] && !spills {
-                let number = (windows.kept.len() + windows.dropped) as i64;
-                windows.kept.push(Window { number, first });
+                let number = (windows.firsts.len() + windows.dropped) as i64;
+                windows.firsts.push(first);
+                windows.numbers.push(number);
                 next_start = slots.start() + self.stride;
             } else {
                 windows.dropped += 1;
             }
         }
-        let in_windows = (windows.kept.len() + windows.dropped) * self.steps;
+        let in_windows = (windows.firsts.len() + windows.dropped) * self.steps;
         windows.left_over = (ticks.len() / self.every as usize).saturating_sub(in_windows);
         windows
     }

@@ -1,6 +1,6 @@
 //! Collects a table's rows into columns, and leaves out what lies around them.
 
-use super::column::{Cells, Column};
+use super::column::Cells;
 use super::grid::Table;
 use super::header::{self, Header};
 use super::record::{Record, Records};
@@ -39,15 +39,13 @@ const TOTALS: [&str; 9] = [
 ];
 
 pub fn build(records: &mut impl Records, job: &mut Job) -> Result<Table> {
-    job.has_use_for(Flag::Header);
+    job.uses.push(Flag::Header);
     let head = read_head(records)?;
     require!(!head.is_empty(), "it is empty; give a table of paths");
-    let found = Shape::of(&head).and_then(|shape| Some((shape.first_row(&head)?, shape)));
-    let (first_row, shape) = found.ok_or_else(|| {
-        input!(
-            "it has no rows of numbers; give a table of paths, or check `ReadOptions::separator`"
-        )
-    })?;
+    let remedy = "give a table of paths, or check `ReadOptions::separator`";
+    let no_rows = || input!("it has no rows of numbers; {remedy}");
+    let shape = Shape::of(&head).ok_or_else(no_rows)?;
+    let first_row = shape.first_row(&head).ok_or_else(no_rows)?;
     let header = header::find(&head, first_row, &shape, job.options.header)?;
     let (above, rows) = head.split_at(header.first_row);
     require!(
@@ -56,8 +54,7 @@ pub fn build(records: &mut impl Records, job: &mut Job) -> Result<Table> {
     );
     note_skipped_above(above, &header, job);
 
-    let columns = header.columns(&rows[0], &shape);
-    let mut body = Body::new(&shape, &header, columns.len());
+    let mut body = Body::new(&shape, &header, &rows[0]);
     for record in rows {
         body.add(record)?;
     }
@@ -65,7 +62,7 @@ pub fn build(records: &mut impl Records, job: &mut Job) -> Result<Table> {
     while !body.has_ended && records.next_into(&mut record)? {
         body.add(&record)?;
     }
-    body.finish(columns, job)
+    body.finish(job)
 }
 
 fn read_head(records: &mut impl Records) -> Result<Vec<Record>> {
@@ -106,10 +103,9 @@ struct Body<'a> {
     shape: &'a Shape,
     header: &'a Header,
     telling_column: usize,
+    /// Its columns get their cells at the end.
+    table: Table,
     columns: Vec<Texts>,
-    rows: usize,
-    jumps: Vec<(u32, u32)>,
-    empty_rows: Vec<u32>,
     /// The comment lines below the first row.
     comments: usize,
     last_line: u32,
@@ -122,15 +118,15 @@ struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    fn new(shape: &'a Shape, header: &'a Header, width: usize) -> Self {
+    fn new(shape: &'a Shape, header: &'a Header, first_row: &Record) -> Self {
+        let mut table = Table::new(header.columns(first_row, shape), 0);
+        table.has_header = !header.rows.is_empty();
         Self {
             shape,
             header,
             telling_column: shape.telling_column(),
-            columns: (0..width).map(|_| Texts::default()).collect(),
-            rows: 0,
-            jumps: Vec::new(),
-            empty_rows: Vec::new(),
+            columns: table.columns.iter().map(|_| Texts::default()).collect(),
+            table,
             comments: 0,
             last_line: 0,
             pending: Vec::new(),
@@ -141,10 +137,10 @@ impl<'a> Body<'a> {
 
     fn add(&mut self, record: &Record) -> Result<()> {
         let is_empty = record.len() > 1 && record.fields().all(str::is_empty);
-        if self.rows > 0 && !self.has_ended {
+        if self.table.rows > 0 && !self.has_ended {
             let empty_rows = record.empty_rows_before + usize::from(is_empty);
-            self.empty_rows
-                .extend(std::iter::repeat_n(self.rows as u32, empty_rows));
+            let next_rows = std::iter::repeat_n(self.table.rows as u32, empty_rows);
+            self.table.empty_rows.extend(next_rows);
             self.comments += usize::from(record.is_comment);
         }
         if record.is_comment || is_empty || self.has_ended {
@@ -216,15 +212,15 @@ impl<'a> Body<'a> {
         if record.len() != self.columns.len() {
             self.check_width(record)?;
         }
-        check_cells(self.rows + 1, self.columns.len())?;
-        if self.rows == 0 || record.line != self.last_line + 1 {
-            self.jumps.push((self.rows as u32, record.line));
+        check_cells(self.table.rows + 1, self.columns.len())?;
+        if self.table.rows == 0 || record.line != self.last_line + 1 {
+            self.table.jumps.push((self.table.rows as u32, record.line));
         }
         let mut fields = record.fields();
         for column in &mut self.columns {
             column.push(fields.next().unwrap_or_default());
         }
-        self.rows += 1;
+        self.table.rows += 1;
         self.last_line = record.line;
         Ok(())
     }
@@ -257,9 +253,9 @@ impl<'a> Body<'a> {
         Ok(())
     }
 
-    fn finish(self, mut columns: Vec<Column>, job: &mut Job) -> Result<Table> {
+    fn finish(self, job: &mut Job) -> Result<Table> {
         require!(
-            self.rows > 0,
+            self.table.rows > 0,
             "it has a header and no rows; give a table of paths"
         );
         self.remark_on_footer(job);
@@ -268,14 +264,12 @@ impl<'a> Body<'a> {
             comments > 0,
             format!("skipped {comments} comment lines among the rows"),
         );
-        for (column, texts) in columns.iter_mut().zip(self.columns) {
+        let mut table = self.table;
+        for (column, texts) in table.columns.iter_mut().zip(self.columns) {
             column.cells = Cells::Text(without_guards(texts));
         }
-        let mut table = Table::new(columns, self.rows);
-        table.has_header = !self.header.rows.is_empty();
-        table.jumps = self.jumps;
-        table.empty_rows = self.empty_rows;
-        table.empty_rows.retain(|&next| (next as usize) < self.rows);
+        let rows = table.rows as u32;
+        table.empty_rows.retain(|&next| next < rows);
         Ok(table)
     }
 

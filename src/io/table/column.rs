@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use itertools::Itertools;
 use rayon::iter::Either;
 
 use super::census::Census;
@@ -105,10 +104,11 @@ impl Column {
 
     /// Whether the sample has two different cells.
     pub fn varies(&self) -> bool {
-        let mut pairs = self.sample().into_iter().tuple_windows();
-        pairs.any(|(a, b)| {
-            a != b && number::parse_either(&a).is_none_or(|a| Some(a) != number::parse_either(&b))
-        })
+        let differ = |a: &str, b: &str| {
+            a != b && number::parse_either(a).is_none_or(|a| Some(a) != number::parse_either(b))
+        };
+        let sample = self.sample();
+        sample.windows(2).any(|pair| differ(&pair[0], &pair[1]))
     }
 
     /// Which rows have this text or this number; or else the one number that rounds to it.

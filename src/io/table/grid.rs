@@ -21,7 +21,7 @@ pub struct Table {
     pub calendar: Option<Calendar>,
     /// The column of its times or steps, if the file names one.
     pub time_column: Option<usize>,
-    /// In a text file or a sheet, each row that does not directly follow the row before, and its line.
+    /// In a text file or a sheet, each row that does not follow on the row before, and its line.
     pub(super) jumps: Vec<(u32, u32)>,
     /// For each row of empty fields that was left out, the row that follows it.
     pub(super) empty_rows: Vec<u32>,

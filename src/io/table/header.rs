@@ -18,6 +18,9 @@ const NEARBY_RECORDS: usize = 20;
 /// The years that a header may name its steps by.
 const YEARS: std::ops::Range<f64> = 1000.0..3000.0;
 
+/// Steps' numbers are evenly spaced within this share of their gap, which allows for rounding.
+const EVEN_WITHIN: f64 = 1e-6;
+
 /// The records that name the columns, from the top.
 pub struct Header {
     pub rows: Vec<Record>,
@@ -120,29 +123,51 @@ fn names_steps(first: &Record, later: &[&Record], shape: &Shape) -> Result<bool>
     if shape.clashes(first) && has_key(first) {
         return Ok(true);
     }
-    let Some(steps) = Steps::of(first) else {
+    numbers_steps(first, later, shape)
+}
+
+/// Whether a first row's numbers rise as those of steps do, and so are no path.
+fn numbers_steps(first: &Record, later: &[&Record], shape: &Shape) -> Result<bool> {
+    let is_corner = |field: &&str| field.is_empty() || Kind::of(field) == Kind::Word;
+    let corner = first.fields().take_while(is_corner).count();
+    let cells = (corner..first.filled()).map(|column| first.field(column));
+    let are_whole = cells.clone().all(is_whole);
+    let numbers: Option<Vec<f64>> = cells.map(number::parse_either).collect();
+    let Some(numbers) = numbers.filter(|numbers| !numbers.is_empty()) else {
         return Ok(false);
     };
-    let has_corner = steps.first_column > 0;
+    let rise = numbers.is_sorted_by(|a, b| a < b) && (numbers.len() > 1 || are_whole);
+    let numbers = sorted(numbers);
+    let least = numbers[0];
+    let gap = numbers.get(1).map_or(1.0, |second| second - least);
+    let has_gap = |pair: &[f64]| (pair[1] - pair[0] - gap).abs() < EVEN_WITHIN * gap;
+    let has_equal_gaps = numbers.windows(2).all(has_gap);
+    let are_consecutive = are_whole && has_equal_gaps && gap == 1.0;
+    let are_even = rise && has_equal_gaps && numbers.len() >= 3;
+    // 0, 1, 2, … or 1, 2, 3, …, in any order.
+    let count_up = are_consecutive && (least == 0.0 || least == 1.0);
+    let are_years = are_even && are_consecutive && YEARS.contains(&least);
+    let are_whole_from_zero = are_whole && least == 0.0;
+
+    let has_corner = corner > 0;
     let has_decimals = |row: &&Record| {
-        let mut cells = row.fields().skip(steps.first_column);
+        let mut cells = row.fields().skip(corner);
         cells.any(|cell| !is_whole(cell) && Kind::of(cell) == Kind::Number)
     };
     let decimals_follow = later.iter().any(has_decimals);
     let names_first_column = Kind::of(first.field(0)) == Kind::Word && shape.kind(0).is_value();
-    let is_certain = (steps.count_up && (has_corner || decimals_follow))
-        || (steps.are_even && first.field(0).is_empty())
-        || (steps.are_years && has_corner)
-        || (steps.rise && names_first_column);
+    let is_certain = (count_up && (has_corner || decimals_follow))
+        || (are_even && first.field(0).is_empty())
+        || (are_years && has_corner)
+        || (rise && names_first_column);
     if is_certain {
         return Ok(true);
     }
     // A row that starts as the others do, such as at a common start, is as likely a path.
     let starting_alike = later.iter().filter(|row| row.field(0) == first.field(0));
-    let is_odd_one_out =
-        steps.are_even && decimals_follow && 2 * starting_alike.count() <= later.len();
+    let is_odd_one_out = are_even && decimals_follow && 2 * starting_alike.count() <= later.len();
     require!(
-        !steps.count_up && (!is_odd_one_out || steps.are_whole_from_zero),
+        !count_up && (!is_odd_one_out || are_whole_from_zero),
         "its first row could be step numbers or a path; say which with `ReadOptions::header` = \
          true or `ReadOptions::header` = false"
     );
@@ -151,47 +176,6 @@ fn names_steps(first: &Record, later: &[&Record], shape: &Shape) -> Result<bool>
 
 fn is_whole(text: &str) -> bool {
     text.parse::<i64>().is_ok()
-}
-
-/// What a row's numbers would be as the names of steps.
-struct Steps {
-    /// Cells before this one are words or empty.
-    first_column: usize,
-    /// 0, 1, 2, … or 1, 2, 3, …, in any order.
-    count_up: bool,
-    /// Each is above the one before; a single number must be whole.
-    rise: bool,
-    /// Three or more that rise by equal amounts.
-    are_even: bool,
-    are_years: bool,
-    are_whole_from_zero: bool,
-}
-
-impl Steps {
-    fn of(row: &Record) -> Option<Self> {
-        const EVEN_WITHIN: f64 = 1e-6;
-        let is_corner = |field: &&str| field.is_empty() || Kind::of(field) == Kind::Word;
-        let first_column = row.fields().take_while(is_corner).count();
-        let cells = (first_column..row.filled()).map(|column| row.field(column));
-        let are_whole = cells.clone().all(is_whole);
-        let numbers: Vec<f64> = cells.map(number::parse_either).collect::<Option<_>>()?;
-        let rise = numbers.is_sorted_by(|a, b| a < b) && (numbers.len() > 1 || are_whole);
-        let numbers = sorted(numbers);
-        let least = *numbers.first()?;
-        let gap = numbers.get(1).map_or(1.0, |second| second - least);
-        let has_gap = |pair: &[f64]| (pair[1] - pair[0] - gap).abs() < EVEN_WITHIN * gap;
-        let has_equal_gaps = numbers.windows(2).all(has_gap);
-        let are_consecutive = are_whole && has_equal_gaps && gap == 1.0;
-        let are_even = rise && has_equal_gaps && numbers.len() >= 3;
-        Some(Self {
-            first_column,
-            count_up: are_consecutive && (least == 0.0 || least == 1.0),
-            rise,
-            are_even,
-            are_years: are_even && are_consecutive && YEARS.contains(&least),
-            are_whole_from_zero: are_whole && least == 0.0,
-        })
-    }
 }
 
 impl Header {

@@ -13,8 +13,9 @@ pub struct Record {
     /// The rows of empty fields that were passed over just before it.
     pub empty_rows_before: usize,
     /// The fields, with nothing between them.
-    text: String,
-    ends: Vec<usize>,
+    pub text: String,
+    /// Where each of them ends in it.
+    pub ends: Vec<usize>,
 }
 
 /// The records of a file that are not empty, in order.
@@ -48,17 +49,6 @@ impl Record {
     pub fn push(&mut self, field: &str) {
         self.text.push_str(field);
         self.ends.push(self.text.len());
-    }
-
-    /// Adds a field that ends at this place in the text that [`Record::set_text`] will give.
-    #[inline]
-    pub fn push_end(&mut self, end: usize) {
-        self.ends.push(end);
-    }
-
-    #[inline]
-    pub fn set_text(&mut self, text: &str) {
-        self.text.push_str(text);
     }
 
     /// Where the last field ends.

@@ -11,7 +11,7 @@ use crate::support::error::Result;
 use splitter::Splitter;
 
 pub fn read(bytes: Vec<u8>, job: &mut Job) -> Result<Table> {
-    job.has_use_for(Flag::Separator);
+    job.uses.push(Flag::Separator);
     let mut text = encoding::decode(bytes, job)?;
     let declared = separator::take_declared(&mut text);
     let separator = match job.options.separator.or(declared) {

@@ -105,7 +105,8 @@ impl<'a> Splitter<'a> {
         self.line += 1;
         // `#,x` is a header whose first column numbers the rows.
         let is_name = comment.as_bytes().get(1) == Some(&self.separator) && self.separator != b' ';
-        let content = comment.trim_start_matches(|c| c == '#' && !is_name);
+        let without_marks = comment.trim_start_matches('#');
+        let content = if is_name { comment } else { without_marks };
         Some(format!(" {}\n", content.replace('"', "")))
     }
 
@@ -134,7 +135,7 @@ impl<'a> Splitter<'a> {
             }
         }
         // Only ASCII was taken out, so what is left is still UTF-8.
-        record.set_text(std::str::from_utf8(&self.unquoted[..written]).unwrap_or_default());
+        record.text += std::str::from_utf8(&self.unquoted[..written]).unwrap_or_default();
         Ok(consumed)
     }
 
@@ -143,7 +144,7 @@ impl<'a> Splitter<'a> {
         for &end in &self.ends[..count] {
             let is_between_blanks = self.separator == b' ' && end == record.end();
             if !is_between_blanks {
-                record.push_end(end);
+                record.ends.push(end);
             }
         }
         if record.len() > MAX_COLUMNS {

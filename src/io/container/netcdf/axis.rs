@@ -24,16 +24,16 @@ const MAX_AXIS_LENGTH: u64 = 1 << 25;
 /// A dimension of the variables: time, or one such as a station or a latitude.
 pub struct Axis {
     /// The variables that name its places. The first is the time, or has the dimension's name.
-    labels: Vec<Labels>,
+    pub labels: Vec<Labels>,
     /// The places that are read.
     pub places: Range<usize>,
 }
 
-struct Labels {
+pub struct Labels {
     name: String,
     texts: Vec<String>,
     /// If they are dates.
-    calendar: Option<Calendar>,
+    pub calendar: Option<Calendar>,
 }
 
 fn length_of(dimension: &NcDimension) -> Result<usize> {
@@ -163,16 +163,6 @@ impl Axis {
         })
     }
 
-    pub fn calendar(&self) -> Option<Calendar> {
-        self.labels[0].calendar
-    }
-
-    /// The columns that name its places, each of which stands for `inner` rows in turn.
-    pub fn columns(&self, inner: usize, rows: usize) -> Result<Vec<Column>> {
-        let column = |labels: &Labels| labels.column(&self.places, inner, rows);
-        self.labels.iter().map(column).collect()
-    }
-
     /// Several places are several series, which are pooled only if the user says so.
     fn check_told_apart(&self, options: &ReadOptions) -> Result<()> {
         let is_named = |own: &Labels| tells_rows_apart(&own.name, options);
@@ -235,7 +225,7 @@ impl Labels {
     }
 
     /// A column in which each of these places stands for `inner` rows in turn.
-    fn column(&self, places: &Range<usize>, inner: usize, rows: usize) -> Result<Column> {
+    pub fn column(&self, places: &Range<usize>, inner: usize, rows: usize) -> Result<Column> {
         let texts = self.texts.get(places.clone());
         let texts =
             texts.ok_or_else(|| input!("{} is cut short; export it again", quote(&self.name)))?;

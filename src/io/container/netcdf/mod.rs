@@ -43,10 +43,13 @@ pub fn read(bytes: Vec<u8>, job: &mut Job) -> Result<Table> {
     for (axis, dimension) in axes.iter().zip(variables.data[0].dimensions()) {
         if dimension.name == variables.steps.name {
             table.time_column = Some(table.columns.len());
-            table.calendar = axis.calendar();
+            table.calendar = axis.labels[0].calendar;
         }
         inner /= axis.places.len();
-        table.columns.extend(axis.columns(inner, rows)?);
+        for labels in &axis.labels {
+            let column = labels.column(&axis.places, inner, rows)?;
+            table.columns.push(column);
+        }
     }
     for variable in variables.data {
         let numbers = Cells::Numbers(values::read(&file, variable, &places)?);
