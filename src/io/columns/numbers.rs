@@ -64,7 +64,9 @@ impl NumberReader {
         for start in (0..table.rows).step_by(ROWS_AT_ONCE) {
             let rows = start..table.rows.min(start + ROWS_AT_ONCE);
             for (coordinate, &column) in columns.iter().enumerate() {
-                for (row, value) in rows.clone().zip(self.cells_from(table, column, start)?) {
+                table.check_readable(column)?;
+                let cells = self.cells_from(&table.columns[column].cells, start);
+                for (row, value) in rows.clone().zip(cells) {
                     values[place_of(row) * columns.len() + coordinate] = match value {
                         Some(value) if value.abs() <= MAX_SIZE => value,
                         Some(value) if value.is_nan() && allow_missing => value,
@@ -82,23 +84,13 @@ impl NumberReader {
     }
 
     /// A column's cells from a row on: NaN where one is missing, and `None` where it is no number.
-    fn cells_from(
-        &self,
-        table: &Table,
-        column: usize,
-        row: usize,
-    ) -> Result<impl Iterator<Item = Option<f64>>> {
-        table.check_readable(column)?;
-        let numbers = match &table.columns[column].cells {
-            Cells::Text(texts) => {
-                return Ok(Either::Left(texts.from(row).map(|text| self.value(text))));
-            }
+    fn cells_from(&self, cells: &Cells, row: usize) -> impl Iterator<Item = Option<f64>> {
+        let numbers = match cells {
+            Cells::Text(texts) => return Either::Left(texts.from(row).map(|own| self.value(own))),
             Cells::Numbers(numbers) => &numbers[row..],
             Cells::Unreadable(_) => &[],
         };
-        Ok(Either::Right(
-            numbers.iter().map(|&number| Some(self.codes.mask(number))),
-        ))
+        Either::Right(numbers.iter().map(|&number| Some(self.codes.mask(number))))
     }
 
     #[inline]
@@ -116,7 +108,8 @@ impl NumberReader {
         }
         match value {
             Some(value) if value.is_nan() => input!(
-                "{place} is missing; fill it in, or drop such paths with `ReadOptions::drop_missing`"
+                "{place} is missing; fill it in, or drop such paths with \
+                 `ReadOptions::drop_missing`"
             ),
             Some(value) => input!(
                 "{place} is {value:e}; values must be finite and at most {MAX_SIZE:e} in size, \

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::parts::Part;
 use super::resolve::Stamps;
 use super::spelling::{Spelling, whole_number};
+use crate::io::cell::Kind;
 use crate::io::job::Job;
 use crate::io::names::{YEAR_STEMS, is_key, quote, stem, suggests_time};
 use crate::io::options::Flag;
@@ -92,7 +93,12 @@ impl DateColumns {
     /// Each row's time.
     pub fn read(&self, table: &Table, job: &mut Job) -> Result<Times> {
         job.uses.push(Flag::DateOrder);
-        let mut stamps = Stamps::with_capacity(table.rows);
+        let columns: Vec<usize> = self.columns().collect();
+        let describe = |row: usize| {
+            let written = quote(&table.label(&columns, row));
+            format!("{written} in {}", table.place(row))
+        };
+        let mut stamps = Stamps::new(table.rows, &describe);
         let cells_of = |&(_, column): &(Part, usize)| table.columns[column].texts();
         let mut part_cells: Vec<_> = self.parts.iter().map(cells_of).collect();
         for (row, text) in table.columns[self.first].texts().enumerate() {
@@ -106,14 +112,9 @@ impl DateColumns {
             }
             stamps.push(stamp);
         }
-        let columns: Vec<usize> = self.columns().collect();
         let ends_hours = self.parts.iter().any(|(part, _)| *part == Part::HourEnding);
         job.note_if(ends_hours, "hour 1 is the one that starts at midnight");
-        let describe = |row: usize| {
-            let written = quote(&table.label(&columns, row));
-            format!("{written} in {}", table.place(row))
-        };
-        stamps.resolve(table.calendar, &describe, job)
+        stamps.resolve(table.calendar, job)
     }
 }
 
@@ -200,7 +201,7 @@ impl Search<'_> {
             let has_name = part.has_name(&own.name);
             match part {
                 _ if used.contains(&column) => false,
-                Part::Clock => own.census.holds_clocks() && (has_name || self.repeat(&used)),
+                Part::Clock => own.census.holds(Kind::Clock) && (has_name || self.repeat(&used)),
                 // Without a name, these could be many things.
                 Part::Week | Part::Slot(_) => has_name && self.repeat(&used),
                 _ if !self.table.has_header => column == next && self.repeat(&used),

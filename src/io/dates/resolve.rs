@@ -6,7 +6,7 @@ use super::order::{Order, Regularity};
 use crate::io::cell::date::{self, Form, Stamp, Written};
 use crate::io::job::Job;
 use crate::io::names::quote;
-use crate::io::options::{Flag, ReadOptions};
+use crate::io::options::Flag;
 use crate::support::error::{Result, input, require};
 use crate::support::time::{Calendar, DAY, Date, Times};
 
@@ -15,7 +15,9 @@ use crate::support::time::{Calendar, DAY, Date, Times};
 const NO_LEAP_COVERAGE: f64 = 0.95;
 
 /// Many stamps, in little memory.
-pub struct Stamps {
+pub struct Stamps<'a> {
+    /// Names a stamp in a message.
+    describe: &'a dyn Fn(usize) -> String,
     dates: Vec<Written>,
     since_midnight: Vec<i64>,
     /// Of the stamps that have one.
@@ -31,7 +33,8 @@ struct Reading {
 
 /// The times of a wide table's steps, if all their names are dates.
 pub fn times_of_names(names: &[String], job: &mut Job) -> Result<Option<Times>> {
-    let mut stamps = Stamps::with_capacity(names.len());
+    let describe = |index: usize| format!("{} in the header", quote(&names[index]));
+    let mut stamps = Stamps::new(names.len(), &describe);
     for name in names {
         match date::parse(name) {
             Some(stamp) => stamps.push(stamp),
@@ -39,13 +42,13 @@ pub fn times_of_names(names: &[String], job: &mut Job) -> Result<Option<Times>> 
         }
     }
     job.uses.push(Flag::DateOrder);
-    let describe = |index: usize| format!("{} in the header", quote(&names[index]));
-    stamps.resolve(None, &describe, job).map(Some)
+    stamps.resolve(None, job).map(Some)
 }
 
-impl Stamps {
-    pub fn with_capacity(count: usize) -> Self {
+impl<'a> Stamps<'a> {
+    pub fn new(count: usize, describe: &'a dyn Fn(usize) -> String) -> Self {
         Self {
+            describe,
             dates: Vec::with_capacity(count),
             since_midnight: Vec::with_capacity(count),
             offsets: Vec::new(),
@@ -59,21 +62,14 @@ impl Stamps {
         self.offsets.extend(clock.offset);
     }
 
-    /// The times, in the `declared` calendar or in the one that the dates show. `describe` names
-    /// a stamp in a message.
-    pub fn resolve(
-        mut self,
-        declared: Option<Calendar>,
-        describe: &dyn Fn(usize) -> String,
-        job: &mut Job,
-    ) -> Result<Times> {
+    /// The times, in the `declared` calendar or in the one that the dates show.
+    pub fn resolve(mut self, declared: Option<Calendar>, job: &mut Job) -> Result<Times> {
         if self.dates.iter().any(|date| date.form != Form::Settled) {
             job.effects.push(Flag::DateOrder);
         }
-        let readings = self.valid_readings(declared, describe, &job.options)?;
-        let has_clocks = !self.since_midnight.iter().all_equal();
+        let readings = self.valid_readings(declared, job)?;
         let was_in_doubt = readings.len() > 1;
-        let reading = choose(readings, has_clocks, describe)?;
+        let reading = self.choose(readings)?;
         let order = format!("dates as by {}", reading.order.setting());
         job.note_if(was_in_doubt, order);
         let calendar = reading.calendar;
@@ -95,20 +91,15 @@ impl Stamps {
     }
 
     /// The different readings in which every date exists. There is at least one.
-    fn valid_readings(
-        &self,
-        declared: Option<Calendar>,
-        describe: &dyn Fn(usize) -> String,
-        options: &ReadOptions,
-    ) -> Result<Vec<Reading>> {
+    fn valid_readings(&self, declared: Option<Calendar>, job: &Job) -> Result<Vec<Reading>> {
         let mut readings: Vec<Reading> = Vec::new();
         let mut furthest = 0;
-        for order in Order::candidates(&self.dates, options) {
+        for order in Order::candidates(&self.dates, &job.options) {
             let dates = order.read(&self.dates);
             let calendar = declared.unwrap_or_else(|| calendar_of(dates.clone()));
             let days = day_numbers(dates, calendar);
             furthest = furthest.max(days.len());
-            let is_settled = options.day_first.is_some() && !readings.is_empty();
+            let is_settled = job.options.day_first.is_some() && !readings.is_empty();
             let is_new = !is_settled && readings.iter().all(|other| other.days != days);
             if days.len() == self.dates.len() && is_new {
                 readings.push(Reading {
@@ -122,9 +113,33 @@ impl Stamps {
             !readings.is_empty(),
             "{} is no date like the others; mend it, or check `ReadOptions::day_first` or \
              `year_first`",
-            describe(furthest)
+            (self.describe)(furthest)
         );
         Ok(readings)
+    }
+
+    /// The one reading that is clearly more like a series than all others.
+    fn choose(&self, mut readings: Vec<Reading>) -> Result<Reading> {
+        if readings.len() == 1 {
+            return Ok(readings.remove(0));
+        }
+        let has_clocks = !self.since_midnight.iter().all_equal();
+        let score = |one: &Reading| Regularity::of(&one.days, has_clocks);
+        let scores: Vec<Regularity> = readings.iter().map(score).collect();
+        let beats_all = |&own: &usize| {
+            let mut others = (0..readings.len()).filter(|&other| other != own);
+            others.all(|other| scores[own].beats(&scores[other], readings[other].order))
+        };
+        if let Some(winner) = (0..readings.len()).find(beats_all) {
+            return Ok(readings.remove(winner));
+        }
+        let mut pairs = readings[0].days.iter().zip(&readings[1].days);
+        let differing = pairs.position(|(first, second)| first != second);
+        Err(input!(
+            "the date {} can be read in more than one order; say which with {}",
+            (self.describe)(differing.unwrap_or(0)),
+            readings.iter().map(|one| one.order.setting()).join(" or ")
+        ))
     }
 }
 
@@ -142,33 +157,6 @@ fn day_numbers(dates: impl Iterator<Item = Date>, calendar: Calendar) -> Vec<i64
         last_date = Some(date);
     }
     days
-}
-
-/// The one reading that is clearly more like a series than all others.
-fn choose(
-    mut readings: Vec<Reading>,
-    has_clocks: bool,
-    describe: &dyn Fn(usize) -> String,
-) -> Result<Reading> {
-    if readings.len() == 1 {
-        return Ok(readings.remove(0));
-    }
-    let score = |one: &Reading| Regularity::of(&one.days, has_clocks);
-    let scores: Vec<Regularity> = readings.iter().map(score).collect();
-    let beats_all = |&own: &usize| {
-        let mut others = (0..readings.len()).filter(|&other| other != own);
-        others.all(|other| scores[own].beats(&scores[other], readings[other].order))
-    };
-    if let Some(winner) = (0..readings.len()).find(beats_all) {
-        return Ok(readings.remove(winner));
-    }
-    let mut pairs = readings[0].days.iter().zip(&readings[1].days);
-    let differing = pairs.position(|(first, second)| first != second);
-    Err(input!(
-        "the date {} can be read in more than one order; say which with {}",
-        describe(differing.unwrap_or(0)),
-        readings.iter().map(|one| one.order.setting()).join(" or ")
-    ))
 }
 
 /// The calendar that some dates show. 30 February shows the 360-day calendar, and an otherwise

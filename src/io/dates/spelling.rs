@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use crate::io::cell::Digits;
 use crate::io::cell::date::{self, Stamp, Written};
 use crate::io::cell::number::{self, Mark};
+use crate::io::cell::{Digits, Kind};
 use crate::io::names::{YEAR_STEMS, stem, suggests_time};
 use crate::io::table::Column;
 use crate::support::time::{DAY, Date, SECOND, prevailing};
@@ -49,10 +49,10 @@ impl Spelling {
     /// How a column gives dates, if it does. `is_expected` says that something other than its
     /// name suggests so.
     pub fn of(column: &Column, is_expected: bool) -> Option<Self> {
-        if column.census.holds_dates() {
+        if column.census.holds(Kind::Date) {
             return Some(Self::Text);
         }
-        if !column.census.holds_numbers() {
+        if !column.census.holds(Kind::Number) {
             return None;
         }
         let mut candidates = Self::candidates(&column.name, is_expected);

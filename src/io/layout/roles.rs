@@ -219,7 +219,7 @@ fn unknown_times(table: &Table, taken: &[usize]) -> Option<usize> {
         let own = &table.columns[*column];
         suggests_time(&own.name)
             && !taken.contains(column)
-            && !own.census.holds_numbers()
+            && !table.holds_numbers(*column)
             && own.text(0).contains(|c: char| c.is_ascii_digit())
             && own.varies()
     })

@@ -96,12 +96,6 @@ impl Records {
         Spacing::of_gaps(gaps.collect(), dates.calendar)
     }
 
-    fn change_of_spacing(&self, usual: Option<Spacing>) -> Option<String> {
-        let dates = self.timeline.ordering_dates()?;
-        let mut series = self.groups.iter();
-        series.find_map(|rows| spacing::change(rows, dates, usual?))
-    }
-
     fn windows(self, job: &mut Job) -> Result<Found> {
         job.uses.push(Flag::IgnoreGaps);
         let spacing = self.spacing();
@@ -111,7 +105,6 @@ impl Records {
         let mut harvest = Harvest {
             spacing,
             align: job.options.align.filter(applies),
-            change: self.change_of_spacing(spacing),
             ..Harvest::default()
         };
         job.uses.extend(harvest.align.map(|_| Flag::Align));
@@ -133,6 +126,9 @@ impl Records {
             let count = harvest.numbers.len() + windows.firsts.len();
             members::check_shape(self.layout, count.max(1), self.cut.steps, self.names.len())?;
             self.gather(&mut harvest, &ticks, &windows, label);
+            if let (None, Some((dates, usual))) = (&harvest.change, dated) {
+                harvest.change = spacing::change(rows, dates, usual);
+            }
         }
         // Only a series with a spacing is found to be of trading days.
         if harvest.is_trading {

@@ -64,7 +64,7 @@ fn by_default(free: &[usize], roles: &Roles, table: &Table, job: &mut Job) -> Ve
             continue;
         }
         // An empty column may be a missing step or path, which must not vanish.
-        if !is_stray && (census.holds_numbers() || (keeps_empty && census.is_empty())) {
+        if !is_stray && (table.holds_numbers(column) || (keeps_empty && census.is_empty())) {
             values.push(column);
         } else if let Some(example) = census.hint_of_numbers() {
             job.warn(|file| Warning::column_left_out(file, &quote(name), &quote(example)));
@@ -91,7 +91,7 @@ fn is_bookkeeping(column: usize, roles: &Roles, table: &Table) -> bool {
         return false;
     };
     let is_label =
-        || !own.census.holds_numbers() || is_constant_in_groups(table, column, &roles.group);
+        || !table.holds_numbers(column) || is_constant_in_groups(table, column, &roles.group);
     // A station's number stands before the dates, whatever it is called.
     let is_station =
         column < dates.first && !has_fractions() && !table.columns[dates.first].is_index;

@@ -7,11 +7,8 @@ const NOTABLE_ONE_IN: usize = 10;
 
 #[derive(Default)]
 pub struct Census {
-    /// The sampled cells that are not missing.
-    pub(super) present: usize,
-    pub(super) numbers: usize,
-    dates: usize,
-    clocks: usize,
+    /// Of the sampled cells that are not missing.
+    pub(super) kinds: Vec<Kind>,
     /// Words such as `12.5 kg`.
     near_numbers: usize,
     /// A number or near number.
@@ -21,49 +18,44 @@ pub struct Census {
 }
 
 impl Census {
-    pub(super) fn count(&mut self, text: &str) {
-        match Kind::of(text) {
+    pub(super) fn add(&mut self, text: &str) {
+        let kind = Kind::of(text);
+        match kind {
             Kind::Number => {
-                self.numbers += 1;
-                let suffix = number::scale_suffix(text);
-                self.suffixes.extend(suffix);
+                self.suffixes.extend(number::scale_suffix(text));
                 text.clone_into(&mut self.example);
             }
             Kind::Word if number::resembles(text) && !text.starts_with('#') => {
                 self.near_numbers += 1;
                 text.clone_into(&mut self.example);
             }
-            Kind::Date => self.dates += 1,
-            Kind::Clock => self.clocks += 1,
             Kind::Blank => return,
-            Kind::Word => {}
+            _ => {}
         }
-        self.present += 1;
+        self.kinds.push(kind);
+    }
+
+    fn count(&self, kind: Kind) -> usize {
+        self.kinds.iter().filter(|&&own| own == kind).count()
     }
 
     fn is_half(&self, count: usize) -> bool {
-        count > 0 && 2 * count >= self.present
+        count > 0 && 2 * count >= self.kinds.len()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.present == 0
+        self.kinds.is_empty()
     }
 
-    pub fn holds_numbers(&self) -> bool {
-        self.is_half(self.numbers)
-    }
-
-    pub fn holds_dates(&self) -> bool {
-        self.is_half(self.dates)
-    }
-
-    pub fn holds_clocks(&self) -> bool {
-        self.is_half(self.clocks)
+    /// Whether at least half of the cells are of this kind.
+    pub fn holds(&self, kind: Kind) -> bool {
+        self.is_half(self.count(kind))
     }
 
     /// A cell that suggests that the column was meant to hold numbers.
     pub fn hint_of_numbers(&self) -> Option<&str> {
-        let is_notable = self.numbers > 0 && NOTABLE_ONE_IN * self.numbers >= self.present;
-        (is_notable || self.is_half(self.numbers + self.near_numbers)).then_some(&self.example)
+        let numbers = self.count(Kind::Number);
+        let is_notable = numbers > 0 && NOTABLE_ONE_IN * numbers >= self.kinds.len();
+        (is_notable || self.is_half(numbers + self.near_numbers)).then_some(&self.example)
     }
 }

@@ -6,7 +6,7 @@ use rayon::iter::Either;
 
 use super::census::Census;
 use super::texts::Texts;
-use crate::io::cell::number;
+use crate::io::cell::{Kind, number};
 use crate::io::names::quote;
 use crate::support::error::{Result, require};
 
@@ -90,14 +90,14 @@ impl Column {
         let mut census = Census::default();
         match &self.cells {
             Cells::Numbers(numbers) => {
-                census.present = usize::from(numbers.iter().any(|number| !number.is_nan()));
-                census.numbers = census.present;
+                let has_any = numbers.iter().any(|number| !number.is_nan());
+                census.kinds.extend(has_any.then_some(Kind::Number));
             }
             Cells::Text(_) => {
                 let present = self.sample().into_iter().filter(|text| !is_code(text));
-                present.for_each(|text| census.count(&text));
+                present.for_each(|text| census.add(&text));
             }
-            Cells::Unreadable(_) => census.present = 1,
+            Cells::Unreadable(_) => census.kinds.push(Kind::Word),
         }
         self.census = census;
     }

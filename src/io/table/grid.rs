@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use itertools::Itertools;
 
 use super::column::{Cells, Column};
-use crate::io::cell::number;
+use crate::io::cell::{Kind, number};
 use crate::io::names::{key, list, quote, without_unit};
 use crate::support::error::{Error, Result, input};
 use crate::support::time::Calendar;
@@ -50,7 +50,7 @@ impl Table {
     }
 
     pub fn holds_numbers(&self, column: usize) -> bool {
-        self.columns[column].census.holds_numbers()
+        self.columns[column].census.holds(Kind::Number)
     }
 
     pub fn columns_where(&self, test: impl Fn(&usize) -> bool) -> Vec<usize> {

@@ -36,8 +36,7 @@ struct TimeUnits {
 
 /// The calendar of a variable's values, and their dates. A missing one is empty.
 pub fn dates(variable: &NcVariable, values: &[f64]) -> Result<(Calendar, Vec<String>)> {
-    let units = text_attribute(variable, "units").unwrap_or_default();
-    let mut units = TimeUnits::new(&units, text_attribute(variable, "calendar").as_deref())?;
+    let mut units = TimeUnits::of(variable)?;
     if *variable.dtype() == NcType::Float {
         units.precision = units.round_step(values).unwrap_or(units.precision);
     }
@@ -83,8 +82,11 @@ pub fn lower_bounds(
 
 impl TimeUnits {
     /// From a variable's attributes `units`, such as `days since 1850-01-01`, and `calendar`.
-    fn new(units: &str, calendar: Option<&str>) -> Result<Self> {
-        let name = calendar.unwrap_or("standard").trim().to_lowercase();
+    fn of(variable: &NcVariable) -> Result<Self> {
+        let units = text_attribute(variable, "units").unwrap_or_default();
+        let name = text_attribute(variable, "calendar");
+        let name = name.as_deref().unwrap_or("standard").trim().to_lowercase();
+        let unknown = || input!("its calendar {} is not known; convert it", quote(&name));
         let calendar = match name.as_str() {
             "standard" | "gregorian" => Calendar::Mixed,
             "proleptic_gregorian" | "utc" | "tai" => Calendar::Standard,
@@ -92,17 +94,12 @@ impl TimeUnits {
             "noleap" | "no_leap" | "365_day" => Calendar::NoLeap,
             "all_leap" | "366_day" => Calendar::AllLeap,
             "360_day" => Calendar::Days360,
-            _ => {
-                return Err(input!(
-                    "its calendar {} is not known; convert it",
-                    quote(&name)
-                ));
-            }
+            _ => return Err(unknown()),
         };
         Self::parse(&units.to_uppercase(), calendar).ok_or_else(|| {
             input!(
                 "its time has the units {}; give units such as \"days since 1850-01-01\"",
-                quote(units)
+                quote(&units)
             )
         })
     }
@@ -183,11 +180,8 @@ fn reference_time(text: &str) -> Option<(Date, Clock)> {
     let mut clock = scanner.attempt(clock::scan).unwrap_or_default();
     let zone = scanner.0.trim();
     if !["", "Z", "UTC", "GMT"].contains(&zone) {
-        let sign = if zone.starts_with(['+', '-']) {
-            ""
-        } else {
-            "+"
-        };
+        let has_sign = zone.starts_with(['+', '-']);
+        let sign = if has_sign { "" } else { "+" };
         clock.offset = Some(clock::offset(&mut Scanner(&format!("{sign}{zone}")))?);
     }
     Some((date, clock))
