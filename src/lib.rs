@@ -13,7 +13,7 @@
 //! | 4.4, convergence | [`exact::Convergence`] | `paper/relaxation` | 04 |
 //! | appendix E, flows and copula | [`flow`], [`Coupling`] | `paper/flow`, `paper/coupling` | 05 |
 //! | 5 and appendix G, metrics | [`metrics`], [`process::Synthetic`] | `paper/metrics` | 06 |
-//! | 6.1, robust prices | [`hedging`] | `applications/hedging.rs` | 07 |
+//! | 6.1, robust prices | [`hedging`] | `applications/hedging` | 07 |
 //! | 6.2 and appendix F, downscaling | [`downscale`], [`diffusion`] | `applications/downscale`, `paper/diffusion` | 08 |
 //! | beyond the paper, β = ∞ | [`solve()`] | `default_solver` | 09 |
 //!

@@ -30,7 +30,7 @@ const PLACES: [(&str, Wing); 22] = [
     ("solve/bounds.rs", Wing::DefaultSolver),
     ("solve/diagnose.rs", Wing::DefaultSolver),
     ("solve/sampling_error.rs", Wing::DefaultSolver),
-    ("applications/hedging.rs", Wing::Accuracy),
+    ("applications/hedging", Wing::Accuracy),
     ("measure/copulas", Wing::Accuracy),
     ("measure/reference", Wing::Accuracy),
     ("paper/diffusion", Wing::Downscaling),
