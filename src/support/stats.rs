@@ -151,10 +151,10 @@ pub(crate) fn show_with_error(value: f64, error: f64) -> String {
         return format!("{value}");
     }
     let size = value.abs().max(error);
+    if PLAIN_SIZES.contains(&size) {
+        let decimals = decimals_of(error);
+        return format!("{value:.decimals$} ± {error:.decimals$}");
+    }
     let digits = (1.0 + size.log10().floor() - error.log10().floor()) as usize;
-    let shown = match size {
-        _ if PLAIN_SIZES.contains(&size) => format!("{value:.0$}", decimals_of(error)),
-        _ => format!("{value:.digits$e}"),
-    };
-    format!("{shown} ± {}", show_roughly(error))
+    format!("{value:.digits$e} ± {}", show_roughly(error))
 }

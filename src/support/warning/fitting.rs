@@ -90,6 +90,8 @@ impl Warning {
 
     pub(crate) fn impossible_paths(side: &str, what: &str, ends: [f64; 2], share: f64) -> Self {
         let rule = match ends.map(|end| end.is_finite().then(|| show(end))) {
+            // Single precision hides the rounding of a sum.
+            _ if ends[0] as f32 == ends[1] as f32 => format!("are {}", ends[0] as f32),
             [Some(least), Some(greatest)] => format!("lie from {least} to {greatest}"),
             [Some(least), _] => format!("are at least {least}"),
             [_, greatest] => format!("are at most {}", greatest.unwrap_or_default()),
