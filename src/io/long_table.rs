@@ -3,7 +3,6 @@
 use super::output::distinct;
 use super::written::Column;
 use crate::support::paths::Paths;
-use crate::support::store::spreadsheet_text;
 use crate::support::time::{Calendar, Time, TimeAxis};
 
 /// What the column `path` holds, for each path that is named.
@@ -106,7 +105,7 @@ impl LongTable {
         }
         // The values' names must differ from those of a series' own columns too.
         let taken = if self.is_series { &keys[..] } else { &[] };
-        let names = distinct([taken, paths.names()].concat(), self.is_text);
+        let names = distinct([taken, paths.names()].concat());
         for (coordinate, name) in names.into_iter().skip(taken.len()).enumerate() {
             columns.push(Column::numbers(&name, paths.coordinate(coordinate)));
         }
@@ -117,7 +116,7 @@ impl LongTable {
     fn series_columns(&self, paths: impl Iterator<Item = usize> + Clone) -> Vec<Column> {
         let mut columns = Vec::new();
         if let PathNames::Texts(names) = &self.names {
-            let name = |path: usize| self.as_cell(names[path / self.members].clone());
+            let name = |path: usize| names[path / self.members].as_str();
             columns.push(Column::texts("series", paths.clone().map(name)));
         }
         if self.members > 1 {
@@ -143,16 +142,8 @@ impl LongTable {
                     1 => labels[path].clone(),
                     _ => format!("{} member {}", labels[path / members], path % members),
                 };
-                Column::texts(name, paths.map(|path| self.as_cell(label(path))))
+                Column::texts(name, paths.map(label))
             }
-        }
-    }
-
-    fn as_cell(&self, label: String) -> String {
-        if self.is_text {
-            spreadsheet_text(&label)
-        } else {
-            label
         }
     }
 }

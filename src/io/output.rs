@@ -17,7 +17,7 @@ use polars_parquet::write::{
 use super::names::key;
 use super::written::{Column, header, lines};
 use crate::support::error::{Error, Result, require};
-use crate::support::store::{Draft, extension, spreadsheet_text, write_error};
+use crate::support::store::{Draft, extension, write_error};
 
 const TABLE_FORMS: [&str; 3] = ["csv", "tsv", "parquet"];
 
@@ -153,18 +153,14 @@ fn write_row_group(writer: &mut FileWriter<File>, columns: &[Column]) -> PolarsR
 }
 
 /// Column names that differ from each other and from the columns that a reader treats specially.
-pub fn distinct(names: impl IntoIterator<Item = String>, for_spreadsheet: bool) -> Vec<String> {
+pub fn distinct(names: impl IntoIterator<Item = String>) -> Vec<String> {
     let mut taken = Vec::from(RESERVED_NAMES.map(str::to_owned));
     let free_name = |mut name: String| {
         while taken.contains(&key(&name)) {
             name += "_value";
         }
         taken.push(key(&name));
-        if for_spreadsheet {
-            spreadsheet_text(&name)
-        } else {
-            name
-        }
+        name
     };
     names.into_iter().map(free_name).collect()
 }

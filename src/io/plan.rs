@@ -66,7 +66,7 @@ pub fn coordinate_columns<'a, Row>(
     let mut columns = Vec::new();
     for (side, process) in sides.into_iter().enumerate() {
         let with_side = |name: &String| format!("{}_{name}", SIDES[side]);
-        let names = distinct(process.names.iter().map(with_side), false);
+        let names = distinct(process.names.iter().map(with_side));
         for (coordinate, name) in names.iter().enumerate() {
             let cells = rows.iter().map(|row| Some(vector(row, side)?[coordinate]));
             columns.push(Column::numbers(&format!("{prefix}{name}"), cells));

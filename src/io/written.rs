@@ -4,6 +4,7 @@ use polars_arrow::array::{Array, PrimitiveArray, Utf8Array};
 use polars_arrow::datatypes::{ArrowDataType, TimeUnit};
 
 use crate::support::parallel;
+use crate::support::store::guarded_field;
 
 /// Lines that one thread writes at a time.
 const LINES_TOGETHER: usize = 4096;
@@ -88,14 +89,14 @@ impl Column {
                     line.push_str(itoa::Buffer::new().format(number));
                 }
             }
-            Cells::Texts(cells) => line.push_str(&quoted(&cells[row], separator)),
+            Cells::Texts(cells) => line.push_str(&field(&cells[row], separator)),
         }
     }
 }
 
 /// The line of the columns' names.
 pub fn header(columns: &[Column], separator: char) -> String {
-    let names = columns.iter().map(|column| quoted(&column.name, separator));
+    let names = columns.iter().map(|column| field(&column.name, separator));
     Vec::from_iter(names).join(&separator.to_string()) + "\n"
 }
 
@@ -117,11 +118,7 @@ pub fn lines(columns: &[Column], separator: char) -> Vec<String> {
     parallel::map((0..rows).step_by(LINES_TOGETHER), part)
 }
 
-/// In quotes, if it would otherwise be read as something else.
-fn quoted(text: &str, separator: char) -> String {
-    if text.is_empty() || text.contains([separator, ';', '"', '\n', '\r', '#']) {
-        format!("\"{}\"", text.replace('"', "\"\""))
-    } else {
-        text.to_owned()
-    }
+/// A reader may take a semicolon for the separator, and `#` for the start of a comment.
+fn field(text: &str, separator: char) -> String {
+    guarded_field(text, &[separator, ';', '#'])
 }

@@ -5,12 +5,13 @@ use std::iter::once;
 
 use itertools::Itertools;
 
-use super::escape::{escape_csv, escape_html, escape_markdown};
+use super::escape::{escape_html, escape_markdown};
 use super::latex::escape_latex;
 use super::notebook;
 use crate::solve::Solution;
 use crate::support::paths::Paths;
 use crate::support::stats::show;
+use crate::support::store::guarded_field;
 
 /// The steps in a glimpse of some paths. More would not fit a notebook's width.
 const GLIMPSE_STEPS: usize = 8;
@@ -74,7 +75,7 @@ impl Table {
     /// Comma-separated values. A cell that a spreadsheet would run as a formula gets a leading
     /// apostrophe.
     pub fn csv(&self) -> String {
-        let line = |cells: &[String]| joined(cells, escape_csv, ",") + "\n";
+        let line = |cells: &[String]| joined(cells, |cell| guarded_field(cell, &[',']), ",") + "\n";
         line(&self.header) + &self.body(line)
     }
 

@@ -17,4 +17,4 @@ pub(crate) use checkpoint::CheckpointFile;
 #[cfg(feature = "io")]
 pub(crate) use spreadsheet::unguarded;
 #[cfg(any(feature = "io", feature = "plot"))]
-pub(crate) use {form::extension, spreadsheet::spreadsheet_text};
+pub(crate) use {form::extension, spreadsheet::guarded_field};

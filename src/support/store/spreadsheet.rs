@@ -8,19 +8,25 @@ const CELL_ENDS: [char; 4] = [';', '\t', '\n', '\r'];
 
 /// A formula that already has an apostrophe gets another, so that reading can take one away.
 fn needs_guard(cell: &str) -> bool {
-    let is_number = cell.trim_end_matches(CELL_ENDS).parse::<f64>().is_ok();
+    let is_number = || cell.trim_end_matches(CELL_ENDS).parse::<f64>().is_ok();
     let bare = cell.trim_start_matches(|c: char| c.is_whitespace() || c == '\'' || c == '"');
-    bare.starts_with(FORMULA_SIGNS) && !is_number
+    bare.starts_with(FORMULA_SIGNS) && !is_number()
 }
 
-/// Text that a spreadsheet shows as it is: an apostrophe goes before what it would run.
-pub(crate) fn spreadsheet_text(text: &str) -> String {
+/// One field of delimited text, which a spreadsheet shows as it is: an apostrophe goes before what
+/// it would run. A field with a quote, a line's end or one of `signs` is put in quotes.
+pub(crate) fn guarded_field(text: &str, signs: &[char]) -> String {
     let guard = |cell: &str| if needs_guard(cell) { "'" } else { "" };
     let cells = text.split_inclusive(CELL_ENDS);
-    cells.flat_map(|cell| [guard(cell), cell]).collect()
+    let text: String = cells.flat_map(|cell| [guard(cell), cell]).collect();
+    if text.contains(signs) || text.contains(['"', '\n', '\r']) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text
+    }
 }
 
-/// The inverse of [`spreadsheet_text`].
+/// Removes the apostrophes that [`guarded_field`] added.
 #[cfg(feature = "io")]
 pub(crate) fn unguarded(text: &str) -> String {
     let cells = text.split_inclusive(CELL_ENDS).map(|cell| {

@@ -1,6 +1,8 @@
 //! What NumPy, pandas and spreadsheets put beside the values, and formats that are not read.
 
+use bicausal::exact::{FiniteProcess, backward_induction};
 use bicausal::io::{self, PathWriter};
+use bicausal::{Cost, Paths};
 
 use super::helpers::*;
 use crate::common::*;
@@ -102,4 +104,46 @@ fn labels_never_run_as_formulas_and_come_back_as_they_were() {
         let cell = cell.trim_start_matches('"');
         assert!(!cell.starts_with(['=', '+', '@']), "{cell}");
     }
+}
+
+/// Two paths that part and meet again, so that their chain is no tree.
+fn diamond(name: &str, scale: f64) -> Paths {
+    let values = [0.0, -1.0, 3.0, 0.0, 1.0, 3.0].map(|value: f64| scale * value);
+    let paths = Paths::new(values.to_vec(), 3, 1).unwrap();
+    paths.with_names(&[name]).unwrap()
+}
+
+#[test]
+fn the_names_in_plans_and_hedges_never_run_as_formulas() {
+    let folder = Folder::new();
+    for process in [FiniteProcess::tree, FiniteProcess::markov] {
+        let side = process(&diamond("a;=1", 1.0), None).unwrap();
+        let solution = backward_induction(&side, &side, &Cost::squared()).unwrap();
+        io::write_plan(folder.path("plan.csv"), &solution.plan().unwrap()).unwrap();
+        io::write_hedge(folder.path("hedge.tsv"), &solution.hedge().unwrap()).unwrap();
+        for name in ["plan.csv", "hedge.tsv"] {
+            let text = String::from_utf8(folder.bytes(name)).unwrap();
+            assert!(text.contains("\"target_a;'=1\""), "{text}");
+            assert!(!text.contains(";="), "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_plan_between_chains_has_a_row_for_each_move() {
+    let source = FiniteProcess::markov(&diamond("a", 1.0), None).unwrap();
+    let target = FiniteProcess::markov(&diamond("b", 2.0), None).unwrap();
+    let solution = backward_induction(&source, &target, &Cost::squared()).unwrap();
+    let folder = Folder::new();
+    io::write_plan(folder.path("plan.csv"), &solution.plan().unwrap()).unwrap();
+    let text = String::from_utf8(folder.bytes("plan.csv")).unwrap();
+    let expected = [
+        "step,before_source_a,before_target_b,source_a,target_b,probability,weight",
+        "0,,,0.0,0.0,1.0,1.0",
+        "1,0.0,0.0,-1.0,-2.0,0.5,0.5",
+        "1,0.0,0.0,1.0,2.0,0.5,0.5",
+        "2,-1.0,-2.0,3.0,6.0,1.0,0.5",
+        "2,1.0,2.0,3.0,6.0,1.0,0.5",
+    ];
+    assert_eq!(Vec::from_iter(text.lines()), expected);
 }
