@@ -27,7 +27,7 @@ pub fn history_to_frame(history: &[HistoryPoint]) -> Result<DataFrame> {
 }
 
 fn frame_of(columns: &[Column]) -> Result<DataFrame> {
-    let series = |own: &Column| Series::from_arrow(own.name.as_str().into(), own.array());
+    let series = |own: &Column| Series::from_arrow(own.name.as_str().into(), own.array.clone());
     let columns: PolarsResult<_> = columns.iter().map(|own| Ok(series(own)?.into())).collect();
     columns
         .and_then(DataFrame::new_infer_height)

@@ -1,7 +1,7 @@
 //! A table or an array in the making, in the form of its file's extension.
 
 use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -38,7 +38,6 @@ pub struct Output {
     path: PathBuf,
     draft: Draft,
     sink: Sink,
-    has_header: bool,
 }
 
 fn failed(path: &Path) -> impl Fn(PolarsError) -> Error {
@@ -72,7 +71,6 @@ impl Output {
             path: path.to_owned(),
             draft,
             sink,
-            has_header: false,
         })
     }
 
@@ -105,8 +103,7 @@ impl Output {
         }
         match &mut self.sink {
             Sink::Text(file, separator) => {
-                let names = (!self.has_header).then(|| header(columns, *separator));
-                self.has_header = true;
+                let names = (file.stream_position()? == 0).then(|| header(columns, *separator));
                 let mut parts = names.into_iter().chain(lines(columns, *separator));
                 Ok(parts.try_for_each(|part| file.write_all(part.as_bytes()))?)
             }
@@ -129,7 +126,7 @@ impl Output {
 
 fn start_parquet(file: File, columns: &[Column]) -> PolarsResult<FileWriter<File>> {
     let field = |column: &Column| {
-        let kind = column.array().dtype().clone();
+        let kind = column.array.dtype().clone();
         Field::new(column.name.as_str().into(), kind, true)
     };
     let schema = ArrowSchema::from_iter_check_duplicates(columns.iter().map(field))?;
@@ -143,8 +140,8 @@ fn start_parquet(file: File, columns: &[Column]) -> PolarsResult<FileWriter<File
 }
 
 fn write_row_group(writer: &mut FileWriter<File>, columns: &[Column]) -> PolarsResult<()> {
-    let rows = columns.first().map_or(0, Column::rows);
-    let arrays = columns.iter().map(Column::array).collect();
+    let rows = columns[0].array.len();
+    let arrays = columns.iter().map(|column| column.array.clone()).collect();
     let batch = RecordBatch::try_new(rows, Arc::new(writer.schema().clone()), arrays)?;
     let encodings = vec![vec![Encoding::Plain]; columns.len()];
     let types = writer.parquet_schema().fields().to_vec();
