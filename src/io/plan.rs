@@ -14,22 +14,23 @@ use crate::support::error::Result;
 /// `weight` column. Otherwise each row is one [`Transition`], with the states before and after.
 pub fn write_plan(path: impl AsRef<Path>, plan: &Plan) -> Result<()> {
     let mut output = Output::new(path.as_ref(), None)?;
-    let (names, is_between_trees) = plan.layout();
+    let is_between_trees = plan.source().is_tree() && plan.target().is_tree();
     output.append(&if is_between_trees {
-        pairs_of_paths(plan, names)?
+        pairs_of_paths(plan)?
     } else {
         moves(plan)
     })?;
     output.close()?.commit()
 }
 
-fn pairs_of_paths(plan: &Plan, names: &[String]) -> Result<Vec<Column>> {
+fn pairs_of_paths(plan: &Plan) -> Result<Vec<Column>> {
     let dim = plan.source().dim();
     let with_side = |(index, name): (usize, &String)| format!("{}_{name}", SIDES[index / dim]);
-    let names: Vec<String> = names.iter().enumerate().map(with_side).collect();
     let coupling = plan.scenarios()?;
     let pairs = coupling.pairs();
-    let both = pairs.source().stack(pairs.target())?.with_names(&names)?;
+    let both = pairs.source().stack(pairs.target())?;
+    let names: Vec<String> = both.names().iter().enumerate().map(with_side).collect();
+    let both = both.with_names(&names)?;
     let for_each_step = |&weight: &f64| std::iter::repeat_n(weight, both.steps());
     let weights = coupling.weights().iter().flat_map(for_each_step);
     let mut columns = LongTable::plain(false).columns(&both, 0);

@@ -149,13 +149,6 @@ impl Plan {
         }
         all
     }
-
-    /// The names of the source's coordinates, then the target's, and whether both sides are trees.
-    #[cfg(feature = "io")]
-    pub(crate) fn layout(&self) -> (&[String], bool) {
-        let are_trees = self.source.is_tree() && self.target.is_tree();
-        (&self.joint.names, are_trees)
-    }
 }
 
 /// The coordinates from `first` on, one for each name.
