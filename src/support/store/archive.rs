@@ -15,7 +15,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::atomic::write_whole;
-use super::tree::{NamedArray, restore_arrays, take_arrays};
+use super::tree::{Tensors, restore_arrays, take_arrays};
 use crate::support::error::{Error, Result, input, require};
 use crate::support::rng::Digest;
 
@@ -43,11 +43,10 @@ pub(crate) fn save(
     extra: &[(&str, String)],
 ) -> Result<()> {
     let mut tree = to_json(value)?;
-    let mut arrays = Vec::new();
-    take_arrays(&mut tree, kind, &mut arrays);
+    let mut tensors = Tensors::default();
+    take_arrays(&mut tree, kind, &mut tensors);
     let structure = tree.to_string();
-    let values = arrays.iter().flat_map(|array| &array.values);
-    let data: Vec<u8> = values.flat_map(|value| value.to_le_bytes()).collect();
+    let data = tensors.data;
 
     let mut metadata: BTreeMap<&str, String> = extra.iter().cloned().collect();
     metadata.insert("format", FORMAT.to_owned());
@@ -55,7 +54,7 @@ pub(crate) fn save(
     metadata.insert("kind", kind.to_owned());
     metadata.insert("checksum", checksum(&structure, &data));
     metadata.insert("structure", structure);
-    let header = header(&arrays, &metadata);
+    let header = header(tensors.header, &metadata);
 
     let header_length = header.len() as u64;
     let size = (WORD + header.len() + data.len()) as u64;
@@ -70,19 +69,8 @@ pub(crate) fn save(
 
 /// The header is written here because the safetensors crate orders metadata at random, and the
 /// same seed must give the same file.
-fn header(arrays: &[NamedArray], metadata: &BTreeMap<&str, String>) -> Vec<u8> {
-    let mut entries = BTreeMap::from([("__metadata__", json!(metadata))]);
-    let mut start = 0;
-    for NamedArray { name, values } in arrays {
-        let end = start + size_of_val(values.as_slice());
-        let entry = json!({
-            "dtype": "F64",
-            "shape": [values.len()],
-            "data_offsets": [start, end],
-        });
-        entries.insert(name, entry);
-        start = end;
-    }
+fn header(mut entries: BTreeMap<String, Value>, metadata: &BTreeMap<&str, String>) -> Vec<u8> {
+    entries.insert("__metadata__".to_owned(), json!(metadata));
     let mut header = json!(entries).to_string().into_bytes();
     header.resize(header.len().next_multiple_of(WORD), b' ');
     header

@@ -41,7 +41,7 @@ impl Draft {
     pub fn new(path: &Path) -> Result<Self> {
         let existing = existing_file(path)?;
         let destination = follow_links(path)?;
-        let folder = folder_of(&destination);
+        let folder = destination.with_file_name(".");
         require!(
             folder.is_dir(),
             "the folder of {} does not exist; create it first",
@@ -82,12 +82,6 @@ pub(crate) fn write_error(path: &Path) -> impl Fn(io::Error) -> Error {
         path: path.to_owned(),
         source,
     }
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."))
 }
 
 /// What is known of the file that `path` leads to, if there is one.

@@ -1,5 +1,7 @@
 //! Moves a JSON tree's long arrays of numbers out into tensors, and back.
 
+use std::collections::BTreeMap;
+
 use safetensors::{Dtype, SafeTensors};
 use serde_json::{Value, json};
 
@@ -8,30 +10,34 @@ const SHORTEST_TENSOR: usize = 16;
 /// An object with this key stands in the tree for the tensor that it names.
 const TENSOR_KEY: &str = "$tensor";
 
-/// An array that was taken out of a tree. Its name is its place there, such as `coupling.sides.0`.
-pub(super) struct NamedArray {
-    pub name: String,
-    pub values: Vec<f64>,
+/// The arrays that were taken out of a tree, as a safetensors file holds them.
+#[derive(Default)]
+pub(super) struct Tensors {
+    /// Each one's entry, under its place in the tree, such as `coupling.sides.0`.
+    pub header: BTreeMap<String, Value>,
+    pub data: Vec<u8>,
 }
 
-/// Moves each long array of floats under the node called `name` to `arrays`.
-pub(super) fn take_arrays(node: &mut Value, name: &str, arrays: &mut Vec<NamedArray>) {
+/// Moves each long array of floats under the node called `name` to `tensors`.
+pub(super) fn take_arrays(node: &mut Value, name: &str, tensors: &mut Tensors) {
     match node {
         Value::Array(items) if is_tensor(items) => {
-            arrays.push(NamedArray {
-                name: name.to_owned(),
-                values: items.iter().filter_map(Value::as_f64).collect(),
-            });
+            let start = tensors.data.len();
+            let numbers = items.iter().filter_map(Value::as_f64);
+            tensors.data.extend(numbers.flat_map(f64::to_le_bytes));
+            let offsets = [start, tensors.data.len()];
+            let entry = json!({ "dtype": "F64", "shape": [items.len()], "data_offsets": offsets });
+            tensors.header.insert(name.to_owned(), entry);
             *node = json!({ TENSOR_KEY: name });
         }
         Value::Array(items) => {
             for (index, item) in items.iter_mut().enumerate() {
-                take_arrays(item, &format!("{name}.{index}"), arrays);
+                take_arrays(item, &format!("{name}.{index}"), tensors);
             }
         }
         Value::Object(fields) => {
             for (key, field) in fields {
-                take_arrays(field, &format!("{name}.{key}"), arrays);
+                take_arrays(field, &format!("{name}.{key}"), tensors);
             }
         }
         _ => {}
