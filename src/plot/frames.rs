@@ -1,5 +1,6 @@
 //! Polars frames as the tables and series of a report.
 
+use itertools::Itertools;
 use polars::prelude::{AnyValue, Column, DataFrame};
 
 use super::series::Series;
@@ -46,16 +47,11 @@ impl Series {
         let keys = by.iter().map(|name| column(frame, name));
         let keys: Vec<&Column> = keys.collect::<Result<_>>()?;
 
-        let mut groups: Vec<(String, Vec<(f64, f64)>)> = Vec::new();
-        for (row, point) in points.enumerate() {
-            let label = Vec::from_iter(keys.iter().map(|key| label_in(key, row))).join(", ");
-            match groups.iter_mut().rfind(|(own, _)| *own == label) {
-                Some((_, points)) => points.push(point),
-                None => groups.push((label, vec![point])),
-            }
-        }
-        let series = groups.into_iter().map(|(label, own)| mark(&label, own));
-        Ok(series.collect())
+        let label = |row: usize| keys.iter().map(|key| label_in(key, row)).join(", ");
+        let labels = Vec::from_iter((0..frame.height()).map(label));
+        let groups = labels.iter().zip(points).into_group_map();
+        let series = |label: &String| mark(label, groups[&label].clone());
+        Ok(labels.iter().unique().map(series).collect())
     }
 }
 

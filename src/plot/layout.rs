@@ -14,6 +14,8 @@ use crate::support::error::{Result, require};
 pub(super) const POINTS_PER_PIXEL: f32 = 0.75;
 pub(super) const CM_PER_PIXEL: f32 = 2.54 / 96.0;
 
+/// In points.
+const USUAL_FONT: f32 = TEXT_SIZE * POINTS_PER_PIXEL;
 /// From a footnote's text to a poster's, in points.
 const FONT_SIZES: RangeInclusive<f64> = 4.0..=72.0;
 /// A poster's width, in cm. A larger PNG would take gigabytes.
@@ -50,8 +52,15 @@ pub(super) struct Layout {
 
 impl Style {
     pub fn layout(&self, panels: &[Panel], columns: usize) -> Result<Layout> {
-        let font = self.font()?;
-        let scale = font / (TEXT_SIZE * POINTS_PER_PIXEL);
+        let font = self.font_in_points.unwrap_or(USUAL_FONT.into());
+        require!(
+            FONT_SIZES.contains(&font),
+            "a figure's text cannot be {font} pt; give a font size from {} to {} pt",
+            FONT_SIZES.start(),
+            FONT_SIZES.end()
+        );
+        let font = font as f32;
+        let scale = font / USUAL_FONT;
         let Some(width_in_cm) = self.width_in_cm else {
             let (panel_width, panel_height) = PANEL_SIZES[columns.min(PANEL_SIZES.len()) - 1];
             return Ok(Layout {
@@ -87,19 +96,6 @@ impl Style {
             panel_height: height.ceil() as i32,
             scale: Some(on_screen / width),
         })
-    }
-
-    fn font(&self) -> Result<f32> {
-        let Some(font) = self.font_in_points else {
-            return Ok(TEXT_SIZE * POINTS_PER_PIXEL);
-        };
-        require!(
-            FONT_SIZES.contains(&font),
-            "a figure's text cannot be {font} pt; give a font size from {} to {} pt",
-            FONT_SIZES.start(),
-            FONT_SIZES.end()
-        );
-        Ok(font as f32)
     }
 }
 

@@ -108,9 +108,8 @@ impl Roles {
 
     /// An index of two levels is the path and then the step.
     fn use_index_columns(&mut self, table: &Table, options: &ReadOptions) {
-        let used: Vec<usize> = self.used().collect();
-        let is_spare = |column: &usize| table.columns[*column].is_index && !used.contains(column);
-        let mut spare = table.columns_where(is_spare);
+        let mut spare = self.free(table);
+        spare.retain(|&column| table.columns[column].is_index);
         let is_step = |name: &String| {
             numbered(name).is_some_and(|(own, _)| STEP_PREFIXES.contains(&&*key(own)))
         };
@@ -140,17 +139,18 @@ impl Roles {
         self.step.is_some() || self.dates.is_some()
     }
 
-    /// The columns that have a job other than holding values.
-    pub fn used(&self) -> impl Iterator<Item = usize> {
+    /// The columns that have no job yet, and so may hold values.
+    pub fn free(&self, table: &Table) -> Vec<usize> {
         let named = self.group.iter().chain(&self.weight).chain(&self.selectors);
-        named.copied().chain(self.time_columns())
+        let used = Vec::from_iter(named.copied().chain(self.time_columns()));
+        table.columns_where(|column| !used.contains(column))
     }
 
-    /// The columns that have no job yet, and are no index.
+    /// Those of them that are no index.
     pub fn others(&self, table: &Table) -> Vec<usize> {
-        let used: Vec<usize> = self.used().collect();
-        let is_other = |column: &usize| !used.contains(column) && !table.columns[*column].is_index;
-        table.columns_where(is_other)
+        let mut others = self.free(table);
+        others.retain(|&column| !table.columns[column].is_index);
+        others
     }
 
     /// Whether the other columns are named by numbers or times of day, as only steps are.

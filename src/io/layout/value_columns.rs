@@ -20,8 +20,7 @@ const MIN_COUNTED_ROWS: usize = 5;
 const SDMX_VALUE: &str = "obsvalue";
 
 pub fn choose(roles: &mut Roles, table: &Table, job: &mut Job) -> Result<()> {
-    let used: Vec<usize> = roles.used().collect();
-    let free = table.columns_where(|column| !used.contains(column));
+    let free = roles.free(table);
     if job.options.columns.is_empty() {
         roles.values = by_default(&free, roles, table, job);
         weights::refuse_unnamed(roles, table)?;
