@@ -4,6 +4,7 @@ use super::options::Flag;
 use super::reading::Reading;
 use super::units;
 use crate::support::columns::is_reordered;
+use crate::support::stats::greatest_common_divisor;
 use crate::support::time::{DAY, SECOND, Spacing, TimeAxis};
 use crate::support::warning::Warning;
 
@@ -22,14 +23,6 @@ pub struct Rhythm {
     /// Only for windows that `--align` could move.
     pub phase: Option<Phase>,
     pub is_aligned: bool,
-}
-
-fn greatest_common_divisor(a: i64, b: i64) -> i64 {
-    if b == 0 {
-        a.abs()
-    } else {
-        greatest_common_divisor(b, a % b)
-    }
 }
 
 impl Phase {

@@ -117,6 +117,14 @@ pub(crate) fn add_scaled(total: &mut [f64], factor: f64, other: &[f64]) {
     }
 }
 
+pub(crate) fn greatest_common_divisor(a: i64, b: i64) -> i64 {
+    if a == 0 {
+        b.abs()
+    } else {
+        greatest_common_divisor(b % a, a)
+    }
+}
+
 /// A number to about five significant digits, for people to read.
 pub(crate) fn show(value: f64) -> String {
     let size = value.abs();

@@ -3,7 +3,7 @@
 use itertools::iproduct;
 
 use crate::support::paths::Paths;
-use crate::support::stats::{largest_size, sorted};
+use crate::support::stats::{greatest_common_divisor, largest_size, sorted};
 use crate::support::units::Grid;
 
 /// Fewer values than this could lie on a grid by chance.
@@ -73,17 +73,9 @@ fn is_whole(value: f64) -> bool {
 
 fn decimal_tick<I: Iterator<Item = f64>>(offsets: impl Fn() -> I) -> Option<f64> {
     let unit = 10_f64.powi(decimals_of(&offsets)?);
-    let wholes = offsets().map(|offset| (offset * unit).abs().round() as u64);
+    let wholes = offsets().map(|offset| (offset * unit).round() as i64);
     let divisor = wholes.fold(0, greatest_common_divisor);
     (divisor > 0).then(|| divisor as f64 / unit)
-}
-
-fn greatest_common_divisor(a: u64, b: u64) -> u64 {
-    if a == 0 {
-        b
-    } else {
-        greatest_common_divisor(b % a, a)
-    }
 }
 
 /// For ticks such as a third, and for decimals that were stored in single precision.
