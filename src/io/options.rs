@@ -187,39 +187,29 @@ impl ReadOptions {
 
     /// The options that were given and may not apply, each as messages name it.
     pub(super) fn flags(&self) -> Vec<(Flag, String)> {
-        let mut flags = Vec::new();
-        let mut add = |flag: Flag, text: &str| flags.push((flag, text.to_owned()));
-        if let Some(name) = &self.sheet {
-            add(Flag::Sheet, &format!("`ReadOptions::sheet` = {name}"));
-        }
-        if self.separator.is_some() {
-            add(Flag::Separator, "`ReadOptions::separator`");
-        }
-        if self.header.is_some() {
-            add(Flag::Header, "`ReadOptions::header`");
-        }
-        if self.decimal_comma.is_some() {
-            add(Flag::Decimal, "`ReadOptions::decimal_comma`");
-        }
-        if self.day_first.is_some() || self.year_first {
-            add(Flag::DateOrder, "`ReadOptions::day_first` or `year_first`");
-        }
-        if self.time_column.is_some() {
-            add(Flag::TimeColumn, "`ReadOptions::time_column`");
-        }
-        if self.align.is_some() {
-            add(Flag::Align, "`ReadOptions::align`");
-        }
-        if self.ignore_gaps {
-            add(Flag::IgnoreGaps, "`ReadOptions::ignore_gaps`");
-        }
-        if !self.missing.is_empty() {
-            let codes = self.missing.join(", ");
-            add(Flag::Missing, &format!("`ReadOptions::missing` = {codes}"));
-        }
-        if self.drop_missing {
-            add(Flag::DropMissing, "`ReadOptions::drop_missing`");
-        }
-        flags
+        let has_date_order = self.day_first.is_some() || self.year_first;
+        let all = [
+            (Flag::Sheet, "sheet", self.sheet.is_some()),
+            (Flag::Separator, "separator", self.separator.is_some()),
+            (Flag::Header, "header", self.header.is_some()),
+            (Flag::Decimal, "decimal_comma", self.decimal_comma.is_some()),
+            (Flag::DateOrder, "day_first", has_date_order),
+            (Flag::TimeColumn, "time_column", self.time_column.is_some()),
+            (Flag::Align, "align", self.align.is_some()),
+            (Flag::IgnoreGaps, "ignore_gaps", self.ignore_gaps),
+            (Flag::Missing, "missing", !self.missing.is_empty()),
+            (Flag::DropMissing, "drop_missing", self.drop_missing),
+        ];
+        let named = |(flag, field, _): (Flag, &str, bool)| {
+            let ending = match (flag, &self.sheet) {
+                (Flag::Sheet, Some(name)) => format!(" = {name}"),
+                (Flag::Missing, _) => format!(" = {}", self.missing.join(", ")),
+                (Flag::DateOrder, _) => " or `year_first`".to_owned(),
+                _ => String::new(),
+            };
+            (flag, format!("`ReadOptions::{field}`{ending}"))
+        };
+        let given = all.into_iter().filter(|&(_, _, is_given)| is_given);
+        given.map(named).collect()
     }
 }
