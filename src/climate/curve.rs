@@ -9,7 +9,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use crate::support::linalg::Matrix;
-use crate::support::stats::{add_scaled, difference, dot, mean, range, standard_error};
+use crate::support::stats::{add_scaled, dot, is_clear_gain, mean, range};
 
 /// The stretches of time that are left out in turn. In a single year each is two weeks, which is
 /// longer than the weather remembers.
@@ -224,7 +224,7 @@ impl Fit {
         for _ in 0..rounds {
             let mut rows = self.rows(&curve, size);
             self.shorten_moves(&curve, &mut rows);
-            curve.coefficients = Sums::of(rows.iter(), size).solve(size);
+            curve.coefficients = normal_equations(&rows, size).least_squares(size, RIDGE);
             curve.coefficients[0] += self.centre;
         }
         curve.limits = range(self.bins.iter().map(|bin| curve.sum_at(bin.position)));
@@ -266,10 +266,7 @@ impl Fit {
         let errors = self.held_out_errors(highest);
         let means = errors.iter().map(|errors| mean(errors));
         let best = means.position_min_by(f64::total_cmp).unwrap_or(0);
-        let is_as_good = |&order: &usize| {
-            let losses = difference(&errors[order], &errors[best]);
-            mean(&losses) <= MARGIN * standard_error(&losses)
-        };
+        let is_as_good = |&order: &usize| !is_clear_gain(&errors[order], &errors[best], MARGIN);
         (0..best).find(is_as_good).unwrap_or(best)
     }
 
@@ -277,12 +274,13 @@ impl Fit {
     fn held_out_errors(&self, highest: usize) -> Vec<Vec<f64>> {
         let size = self.basis.size(highest);
         let rows = self.rows(&self.curve(highest), size);
-        let all = Sums::of(rows.iter(), size);
+        let all = normal_equations(&rows, size);
         let mut errors = vec![Vec::new(); highest + 1];
         for stretch in rows.chunk_by(|a, b| a.stretch == b.stretch) {
-            let others = all.without(&Sums::of(stretch.iter(), size));
+            let mut others = all.clone();
+            others.add_scaled(-1.0, &normal_equations(stretch, size));
             for (order, errors) in errors.iter_mut().enumerate() {
-                let coefficients = others.solve(self.basis.size(order));
+                let coefficients = others.least_squares(self.basis.size(order), RIDGE);
                 let error = |row: &Row| (row.wanted - dot(&coefficients, &row.terms)).powi(2);
                 errors.push(stretch.iter().map(|row| row.weight * error(row)).sum());
             }
@@ -291,43 +289,16 @@ impl Fit {
     }
 }
 
-/// The normal equations of some rows.
-struct Sums {
-    products: Matrix,
-    right: Vec<f64>,
-}
-
-impl Sums {
-    fn of<'a>(rows: impl Iterator<Item = &'a Row>, size: usize) -> Self {
-        let mut products = Matrix::zeros(size, size);
-        let mut right = vec![0.0; size];
-        for row in rows {
-            add_scaled(&mut right, row.weight * row.wanted, &row.terms);
-            for (sums, term) in products.rows_mut().zip(&row.terms) {
-                add_scaled(sums, row.weight * term, &row.terms);
-            }
+/// Of some rows with `size` terms, for [`Matrix::least_squares`].
+fn normal_equations(rows: &[Row], size: usize) -> Matrix {
+    let mut products = Matrix::zeros(size + 1, size);
+    for row in rows {
+        let variables = row.terms.iter().chain([&row.wanted]);
+        for (sums, variable) in products.rows_mut().zip(variables) {
+            add_scaled(sums, row.weight * variable, &row.terms);
         }
-        Self { products, right }
     }
-
-    fn without(&self, part: &Self) -> Self {
-        let mut products = self.products.clone();
-        let mut right = self.right.clone();
-        products.add_scaled(-1.0, &part.products);
-        add_scaled(&mut right, -1.0, &part.right);
-        Self { products, right }
-    }
-
-    /// The coefficients of the first `size` terms alone.
-    fn solve(&self, size: usize) -> Vec<f64> {
-        let mut products = self.products.block(0, 0, size, size);
-        for index in 1..size {
-            products[(index, index)] += RIDGE * self.products[(0, 0)];
-        }
-        let mut coefficients = self.right[..size].to_vec();
-        products.cholesky().solve_factored(&mut coefficients);
-        coefficients
-    }
+    products
 }
 
 #[cfg(test)]

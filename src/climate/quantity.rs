@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::paper::problem::settings::{Assumption, Bounds};
 use crate::support::error::{Result, require};
 use crate::support::paths::Paths;
-use crate::support::stats::{mean, range, variance};
+use crate::support::stats::{mean, mean_of, range, standardised, variance};
 use crate::support::units::Atom;
 
 /// Values crowd toward a bound if their spread is this share of their distance from it. A normal
@@ -60,7 +60,8 @@ impl End {
     fn is_crowded_by(self, values: &[f64]) -> bool {
         let distances = Vec::from_iter(values.iter().map(|value| (value - self.bound).abs()));
         let relative_spread = variance(&distances).sqrt() / mean(&distances);
-        let is_skewed = relative_spread > NEAR && skewness(&distances) > SKEWED;
+        let skewness = mean_of(&standardised(&distances), |z| z.powi(3));
+        let is_skewed = relative_spread > NEAR && skewness > SKEWED;
         self.is_common() || relative_spread > CROWDED || is_skewed
     }
 
@@ -108,17 +109,13 @@ impl Quantity {
 
     fn of(name: &str, values: &[f64], assumption: Assumption) -> Result<Self> {
         let (least, greatest) = range(values.iter().copied());
-        let (low, high) = match assumption {
-            Assumption::Nothing => return Ok(Self::FREE),
-            Assumption::Between { low, high } => (low, high),
-            Assumption::FromData => Assumption::natural_bounds(values.len(), least, greatest),
-        };
+        let (low, high) = assumption.bounds(values.len(), least, greatest);
         require!(
             low.is_none_or(|low| low <= least) && high.is_none_or(|high| greatest <= high),
             "{name:?} runs from {least} to {greatest}, which is outside its bounds; widen \
              `Settings::bounds`"
         );
-        if least == greatest {
+        if least == greatest || assumption == Assumption::Nothing {
             return Ok(Self::FREE);
         }
         let mut quantity = Self {
@@ -217,13 +214,4 @@ impl fmt::Display for Quantity {
         }
         Ok(())
     }
-}
-
-fn skewness(values: &[f64]) -> f64 {
-    let centre = mean(values);
-    let spread = variance(values).sqrt();
-    let cubes = values
-        .iter()
-        .map(|value| ((value - centre) / spread).powi(3));
-    cubes.sum::<f64>() / values.len() as f64
 }

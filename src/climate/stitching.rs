@@ -18,7 +18,7 @@ use crate::support::ops::{entries, tensor};
 use crate::support::parallel;
 use crate::support::paths::{Paths, Series, Window};
 use crate::support::rng::{Rng, derive};
-use crate::support::stats::{dot, mean, variance};
+use crate::support::stats::{centred, dot};
 use crate::support::units::Atom;
 
 /// With fewer windows that follow another, nothing is learned about seams.
@@ -209,11 +209,9 @@ fn correlation(one: &Paths, other: &Paths, coordinate: usize) -> f64 {
     let mut covariance = 0.0;
     let mut scale = f64::MIN_POSITIVE;
     for step in 0..one.steps() {
-        let [a, b] = [one, other].map(|paths| paths.marginal(step, coordinate));
-        let [mean_a, mean_b] = [mean(&a), mean(&b)];
-        let products = a.iter().zip(&b).map(|(a, b)| (a - mean_a) * (b - mean_b));
-        covariance += products.sum::<f64>() / a.len() as f64;
-        scale += (variance(&a) * variance(&b)).sqrt();
+        let [a, b] = [one, other].map(|paths| centred(paths.marginal(step, coordinate)));
+        covariance += dot(&a, &b);
+        scale += dot(&a, &a).sqrt() * dot(&b, &b).sqrt();
     }
     covariance / scale
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::support::error::{Error, Result};
 use crate::support::ops::{entries, linear, set_product, tensor, view, view_mut};
 use crate::support::rng::Rng;
-use crate::support::stats::{add_scaled, dot, largest_size};
+use crate::support::stats::{add_scaled, dot, largest_size, scaled_sum};
 
 /// A variable whose variance given the earlier ones is below this share of its own is taken as
 /// determined by them. The share is above the rounding error of single-precision input.
@@ -107,6 +107,12 @@ impl Matrix {
     /// Adds `factor` times a matrix of the same shape.
     pub fn add_scaled(&mut self, factor: f64, other: &Self) {
         add_scaled(&mut self.values, factor, &other.values);
+    }
+
+    /// `factor` times the sum of one or more matrices of one shape.
+    pub fn scaled_sum(factor: f64, parts: &[Self]) -> Self {
+        let values = scaled_sum(factor, parts.iter().map(|part| &part.values));
+        Self::new(parts[0].rows, parts[0].columns, values)
     }
 
     pub fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Self {
@@ -208,6 +214,23 @@ impl Matrix {
         self.solve_upper(b);
     }
 
+    /// With each diagonal entry raised by this `share` of itself, for nearly collinear regressors.
+    pub fn with_ridge(mut self, share: f64) -> Self {
+        (0..self.rows).for_each(|k| self[(k, k)] *= 1.0 + share);
+        self
+    }
+
+    /// Least squares on the first `size` regressors, from their normal equations: a row of products
+    /// for each regressor, and a last one for the response. Each coefficient after the first, the
+    /// constant's, is held to zero by the share `penalty` of the total weight.
+    pub fn least_squares(&self, size: usize, penalty: f64) -> Vec<f64> {
+        let mut products = self.block(0, 0, size, size);
+        (1..size).for_each(|k| products[(k, k)] += penalty * self[(0, 0)]);
+        let mut coefficients = self.row(self.rows - 1)[..size].to_vec();
+        products.cholesky().solve_factored(&mut coefficients);
+        coefficients
+    }
+
     /// The orthogonal O that maximises trace(Oᵀ self), and that maximum: the nuclear norm. Where
     /// `self` is singular many do, and O is the same one on every processor.
     pub fn polar(&self) -> Result<(Self, f64)> {
@@ -261,9 +284,7 @@ fn canonical_basis(basis: MatRef<'_, f64>) -> Result<Matrix> {
     let (size, count) = basis.shape();
     let fixed = Matrix::new(size, count, Rng::new(0, "basis", 0).normals(size * count));
     let overlap = Matrix::product(basis.transpose(), fixed.view());
-    let svd = overlap.view().svd();
-    let svd = svd.map_err(|_| unconverged("a singular value"))?;
-    let rotation = Matrix::product(svd.U(), svd.V().transpose());
+    let (rotation, _) = overlap.polar()?;
     Ok(Matrix::product(basis, rotation.view()))
 }
 

@@ -3,6 +3,7 @@
 //! Work reaches rayon in boxes, so that rayon's machinery is compiled once and not for each
 //! caller. A box costs about 50 ns, so an item should be worth some microseconds.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
@@ -84,6 +85,12 @@ pub(crate) fn in_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     join(work, || ()).0
 }
 
+/// Cuts `all` into runs of this `length`. The last may be shorter.
+pub(crate) fn runs(all: Range<usize>, length: usize) -> impl Iterator<Item = Range<usize>> {
+    let starts = all.clone().step_by(length);
+    starts.map(move |start| start..all.end.min(start + length))
+}
+
 /// Makes `count` parts in parallel, a few at a time, and hands them over in order.
 pub(crate) fn in_order<T: Send>(
     count: usize,
@@ -91,9 +98,10 @@ pub(crate) fn in_order<T: Send>(
     mut take: impl FnMut(T) -> Result<()>,
 ) -> Result<()> {
     let round = PARTS_PER_THREAD * rayon::current_num_threads();
-    for start in (0..count).step_by(round) {
-        let parts = try_map(start..count.min(start + round), &make)?;
-        parts.into_iter().try_for_each(&mut take)?;
+    for numbers in runs(0..count, round) {
+        try_map(numbers, &make)?
+            .into_iter()
+            .try_for_each(&mut take)?;
     }
     Ok(())
 }

@@ -45,10 +45,30 @@ pub(crate) fn variance(values: &[f64]) -> f64 {
     mean_of(values, |value| (value - centre).powi(2))
 }
 
+/// The values less their mean.
+pub(crate) fn centred(mut values: Vec<f64>) -> Vec<f64> {
+    let centre = mean(&values);
+    values.iter_mut().for_each(|value| *value -= centre);
+    values
+}
+
+/// The values with mean 0 and, unless they are all equal, variance 1.
+pub(crate) fn standardised(values: &[f64]) -> Vec<f64> {
+    let centre = mean(values);
+    let spread = variance(values).sqrt().max(f64::MIN_POSITIVE);
+    Vec::from_iter(values.iter().map(|value| (value - centre) / spread))
+}
+
 /// The standard error of the mean of independent values. It is 0 for a single value.
 pub(crate) fn standard_error(values: &[f64]) -> f64 {
     let degrees_of_freedom = values.len().max(2) - 1;
     (variance(values) / degrees_of_freedom as f64).sqrt()
+}
+
+/// Whether paired losses fell by more than this many standard `errors`.
+pub(crate) fn is_clear_gain(before: &[f64], after: &[f64], errors: f64) -> bool {
+    let gains = difference(before, after);
+    mean(&gains) > errors * standard_error(&gains)
 }
 
 /// The values in rising order. They are sorted as integers, which is twice as fast as comparing
@@ -100,6 +120,11 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     sum_of_terms(a, b, |a, b| a * b)
 }
 
+/// The multiple of `x` that is nearest to `y`, by least squares. It is 0 if `x` is all zeros.
+pub(crate) fn slope(x: &[f64], y: &[f64]) -> f64 {
+    dot(y, x) / dot(x, x).max(f64::MIN_POSITIVE)
+}
+
 /// a − b, entry by entry.
 pub(crate) fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a - b).collect()
@@ -123,6 +148,16 @@ pub(crate) fn greatest_common_divisor(a: i64, b: i64) -> i64 {
     } else {
         greatest_common_divisor(b % a, a)
     }
+}
+
+/// `factor` times the sum of equally long rows, entry by entry.
+pub(crate) fn scaled_sum(factor: f64, rows: impl IntoIterator<Item: AsRef<[f64]>>) -> Vec<f64> {
+    let mut total = Vec::new();
+    for row in rows {
+        total.resize(row.as_ref().len(), 0.0);
+        add_scaled(&mut total, factor, row.as_ref());
+    }
+    total
 }
 
 /// A number to about five significant digits, for people to read.

@@ -19,7 +19,7 @@ use crate::support::error::{Result, require};
 use crate::support::linalg::Matrix;
 use crate::support::paths::{Pairs, Paths};
 use crate::support::rng::Rng;
-use crate::support::stats::{add_scaled, dot, mean};
+use crate::support::stats::{add_scaled, centred, mean, slope};
 
 /// The pairs behind each nudge. More would lessen the noise, which is about 0.005 for a call.
 const NUDGED: Budget = Budget::new(1 << 21, 2048..=32_768);
@@ -96,12 +96,10 @@ impl Price {
             cost = cost.negated();
         }
         let table = least_costs(&cost, pasts[0].len(), coupling.steps(), laws.each_ref());
-        let slope = |(law, claims): (&Cells, Vec<f64>)| {
-            let centre = mean(&law.middles);
-            let moves = Vec::from_iter(law.middles.iter().map(|state| state - centre));
-            self.sign * dot(&moves, &claims) / dot(&moves, &moves).max(f64::MIN_POSITIVE)
+        let holding = |(law, claims): (&Cells, Vec<f64>)| {
+            self.sign * slope(&centred(law.middles.clone()), &claims)
         };
-        Ok(Potentials::of(&table).map(|claims| laws.iter().zip(claims.0).map(slope).collect()))
+        Ok(Potentials::of(&table).map(|claims| laws.iter().zip(claims.0).map(holding).collect()))
     }
 }
 

@@ -21,7 +21,7 @@ use crate::support::error::Result;
 use crate::support::parallel;
 use crate::support::paths::{Pairs, repeats_of};
 use crate::support::rng::derive;
-use crate::support::stats::{dot, mean, show_roughly, show_with_error, standard_error};
+use crate::support::stats::{centred, dot, show_roughly, show_with_error, standard_error};
 use crate::support::warning::Warning;
 
 const ONLY_WIDER: &str = "a coupling attains each end (± one standard error), \
@@ -121,14 +121,13 @@ fn independent_error(problem: &Problem, settings: &Settings) -> Result<f64> {
         let seed = derive(settings.seed, "independent error", 2 * stream + side);
         pools[side].sample(count, seed)
     };
-    let centred = |source: usize, target: usize| -> Result<Vec<f64>> {
-        let payoffs = (problem.cost).of_pairs(&Pairs::new(draw(0, source)?, draw(1, target)?)?)?;
-        let centre = mean(&payoffs);
-        Ok(payoffs.iter().map(|payoff| payoff - centre).collect())
+    let payoffs_of = |source: usize, target: usize| -> Result<Vec<f64>> {
+        let pairs = Pairs::new(draw(0, source)?, draw(1, target)?)?;
+        problem.cost.of_pairs(&pairs).map(centred)
     };
-    let payoffs = centred(0, 0)?;
+    let payoffs = payoffs_of(0, 0)?;
     let mut variance = standard_error(&payoffs).powi(2);
-    for (pool, sharing) in pools.iter().zip([centred(0, 1)?, centred(1, 0)?]) {
+    for (pool, sharing) in pools.iter().zip([payoffs_of(0, 1)?, payoffs_of(1, 0)?]) {
         let covariance = (dot(&payoffs, &sharing) / count as f64).max(0.0);
         variance += covariance * repeats_of(pool) / pool.count() as f64;
     }

@@ -299,9 +299,8 @@ pub(crate) fn mean_row(matrix: &Matrix, rows: &[usize]) -> Vec<f64> {
 /// The combination of centred features that explains most of the centred targets linearly.
 fn fastest_direction(features: &Matrix, targets: &Matrix) -> Result<Vec<f64>> {
     let width = features.columns;
-    let mut gram = features.transposed_times(features);
-    (0..width).for_each(|i| gram[(i, i)] *= 1.0 + RIDGE);
-    let factor = gram.cholesky();
+    let gram = features.transposed_times(features);
+    let factor = gram.with_ridge(RIDGE).cholesky();
     let mut slopes = targets.transposed_times(features);
     slopes.rows_mut().for_each(|row| factor.solve_lower(row));
     let (_, vectors) = slopes.transposed_times(&slopes).eigen()?;

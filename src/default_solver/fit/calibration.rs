@@ -110,8 +110,7 @@ impl<'a> Standardised<'a> {
     ) -> Result<Vec<T>> {
         let all = self.group.all;
         let coordinate = self.group.coordinate;
-        let starts = paths.clone().step_by(PATHS_TOGETHER);
-        let runs = Vec::from_iter(starts.map(|start| start..paths.end.min(start + PATHS_TOGETHER)));
+        let runs = Vec::from_iter(parallel::runs(paths, PATHS_TOGETHER));
         let cut = |whole: &Tensor, run: &Range<usize>| whole.narrow(1, run.start, run.len());
         let track_of = |run| all.track.iter().map(|whole| cut(whole, run)).try_collect();
         let tracks: Vec<Vec<Tensor>> = runs.iter().map(track_of).try_collect()?;
@@ -167,7 +166,7 @@ impl<'a> Standardised<'a> {
     pub fn law_with(&self, inputs: Inputs, network: Mlp) -> Result<InnovationLaw> {
         let outputs = self.map_runs(0..self.group.paths_for(RANGE_SAMPLES), |context, _| {
             let parameters = network.apply(&context.gather(inputs)?, None)?;
-            let row = |offset| entries(&parameters.get(InnovationNetwork::shift_row() + offset)?);
+            let row = |offset| entries(&parameters.get(SPLINE.shift_row() + offset)?);
             Ok((row(0)?, row(1)?))
         })?;
         let (shifts, log_scales): (Vec<Vec<f64>>, Vec<Vec<f64>>) = outputs.into_iter().unzip();

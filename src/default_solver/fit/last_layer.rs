@@ -12,7 +12,7 @@ use crate::support::error::Result;
 use crate::support::linalg::Matrix;
 use crate::support::nn::network::Weights;
 use crate::support::ops::{entries, row_products, stack};
-use crate::support::stats::{add_scaled, dot};
+use crate::support::stats::{add_scaled, dot, scaled_sum};
 
 /// Added to each pattern's own square, as a share of it. The outputs are nearly collinear, and a
 /// pattern that is left after this is too faint to matter.
@@ -32,17 +32,9 @@ pub(super) fn with_refitted_shift(
         let images = law.held(SPLINE.forward()).apply(&value, &outputs)?;
         normal_equations(&stack(&[outputs, value.ones_like()?])?, &images)
     };
-    let mut sums = Matrix::zeros(patterns + 1, patterns + 1);
-    for run in data.map_runs(0..data.group.all.count, of_run)? {
-        add_scaled(&mut sums.values, 1.0, &run);
-    }
-    let mut curvature = sums.block(0, 0, patterns, patterns);
-    let mut pulls = sums.row(patterns)[..patterns].to_vec();
-    for k in 0..patterns {
-        curvature[(k, k)] *= 1.0 + RIDGE;
-    }
-    curvature.cholesky().solve_factored(&mut pulls);
-    shifted_by(law, &pulls)
+    let runs = data.map_runs(0..data.group.all.count, of_run)?;
+    let sums = Matrix::new(patterns + 1, patterns + 1, scaled_sum(1.0, runs));
+    shifted_by(law, &sums.with_ridge(RIDGE).least_squares(patterns, 0.0))
 }
 
 /// A matrix that holds Σ (du/dz) f fᵀ for the patterns f, and Σ u fᵀ in one more row. `images` has
@@ -64,7 +56,7 @@ fn shifted_by(law: &InnovationNetwork, mix: &[f64]) -> Result<InnovationNetwork>
     for (row, &share) in matrix.chunks(hidden).zip(mix) {
         add_scaled(&mut change, share, row);
     }
-    let shift = InnovationNetwork::shift_row();
+    let shift = SPLINE.shift_row();
     add_scaled(&mut matrix[shift * hidden..], 1.0, &change);
     bias[shift] += dot(bias, mix) + mix[outputs];
     let mut shifted = law.clone();

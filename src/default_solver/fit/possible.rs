@@ -117,12 +117,7 @@ impl<'a> Column<'a> {
 
     /// A bound that is given can be attained, and a natural one only if the data attain it.
     fn bounds(&self, assumption: Assumption) -> Result<Support> {
-        let count = self.inspected.len();
-        let (low, high) = match assumption {
-            Assumption::FromData => Assumption::natural_bounds(count, self.least, self.greatest),
-            Assumption::Between { low, high } => (low, high),
-            Assumption::Nothing => (None, None),
-        };
+        let (low, high) = assumption.bounds(self.inspected.len(), self.least, self.greatest);
         let is_given = matches!(assumption, Assumption::Between { .. });
         let limit = |value: f64, nearest: f64| Limit {
             value,

@@ -63,10 +63,9 @@ impl Form {
         let dim = scaling.dim();
         let steps = first..first + grams.len();
         let changes = Vec::from_iter(steps.map(|step| self.to_common_units(scaling, step)));
-        let mut pooled = Matrix::zeros(changes[0].rows, changes[0].rows);
-        for (change, gram) in changes.iter().zip(grams) {
-            pooled.add_scaled(1.0 / grams.len() as f64, &sandwich(change, gram));
-        }
+        let each = changes.iter().zip(grams);
+        let alike = Vec::from_iter(each.map(|(change, gram)| sandwich(change, gram)));
+        let pooled = Matrix::scaled_sum(1.0 / grams.len() as f64, &alike);
         let common = Regression::from_gram(&pooled, dim);
 
         let mut regressions = Vec::new();

@@ -14,7 +14,7 @@ use crate::support::linalg::Matrix;
 use crate::support::ops::{Dense, dense, row, row_products, stack, tensor};
 use crate::support::parallel;
 use crate::support::rng::Rng;
-use crate::support::stats::{add_scaled, dot, mean, sorted, variance};
+use crate::support::stats::{dot, scaled_sum, sorted, standardised};
 
 /// More features see finer patterns, and hide a faint one among more noise.
 const FEATURES: usize = 44;
@@ -60,9 +60,7 @@ impl Screen {
         let mut scores = Vec::new();
         for polynomial in POLYNOMIALS {
             let row: Vec<f64> = ranks.iter().map(|&rank| polynomial(rank)).collect();
-            let centre = mean(&row);
-            let spread = variance(&row).sqrt().max(f64::EPSILON);
-            scores.extend(row.iter().map(|score| (score - centre) / spread));
+            scores.extend(standardised(&row));
         }
         Ok(Self {
             scores: tensor(scores, POLYNOMIALS.len(), ranks.len(), DType::F32)?,
@@ -75,7 +73,8 @@ impl Screen {
     pub fn pattern(&self, inputs: &Tensor) -> Result<Pattern> {
         let products = self.products(inputs)?;
         let regressors = 1 + FEATURES;
-        let factor = ridge_factor(&products.block(0, 0, regressors, regressors));
+        let of_regressors = products.block(0, 0, regressors, regressors);
+        let factor = of_regressors.with_ridge(RIDGE).cholesky();
         let freedom = freedom(&factor, &products) - 1.0;
         let limit = chi_squared_limit(freedom.ceil() as usize);
         let independent_samples = inputs.dim(1)? as f64 / self.repeats;
@@ -111,11 +110,7 @@ impl Screen {
         };
         let runs = parallel::try_map((0..samples).step_by(TOGETHER), of_run)?;
         let size = 1 + FEATURES + POLYNOMIALS.len();
-        let mut products = Matrix::zeros(size, size);
-        for run in runs {
-            add_scaled(&mut products.values, 1.0, &run);
-        }
-        Ok(products)
+        Ok(Matrix::new(size, size, scaled_sum(1.0, runs)))
     }
 }
 
@@ -143,7 +138,7 @@ fn random_features(inputs: &Tensor, rng: &mut Rng) -> Result<Tensor> {
     let constant = inputs.narrow(0, 0, 1)?.ones_like()?;
     let products = row_products(&stack(&[constant, inputs.clone()])?)?;
     let moments = Matrix::new(1 + rows, 1 + rows, products).scaled(1.0 / samples as f64);
-    let whitening = ridge_factor(&moments);
+    let whitening = moments.with_ridge(RIDGE).cholesky();
 
     let is_only_time = rows <= TIME_ROWS;
     let weight_of_time = if is_only_time { 1.0 } else { WEIGHT_OF_TIME };
@@ -169,14 +164,7 @@ fn random_direction(size: usize, length: f64, rng: &mut Rng) -> Vec<f64> {
     normals.iter().map(|normal| factor * normal).collect()
 }
 
-/// Cholesky's factor of the penalised products of regressors that may be collinear.
-fn ridge_factor(products: &Matrix) -> Matrix {
-    let mut penalised = products.clone();
-    (0..products.rows).for_each(|k| penalised[(k, k)] += RIDGE * products[(k, k)]);
-    penalised.cholesky()
-}
-
-/// The sum of squares that such regressors explain of noise of variance 1. Each adds a share between
+/// The sum of squares that the regressors explain of noise of variance 1. Each adds a share between
 /// 0 and 1, which rounding can throw far off where the inputs take only a few values.
 fn freedom(factor: &Matrix, products: &Matrix) -> f64 {
     let inverse = factor.inverse_lower().transposed();

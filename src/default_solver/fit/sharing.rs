@@ -10,7 +10,7 @@ use super::regression::{Form, Trend};
 use super::sample::Sample;
 use crate::support::autoregression::{Lags, Linear, Sharing};
 use crate::support::linalg::Matrix;
-use crate::support::stats::{add_scaled, mean};
+use crate::support::stats::{mean, scaled_sum};
 use crate::support::units::Scaling;
 
 /// The automatic memory reads at most this many values. More would rarely win on held-out paths.
@@ -181,10 +181,8 @@ impl Chooser<'_> {
         let dim = self.sample.dim;
         let count = moves[0].columns;
         let products = Vec::from_iter(moves.iter().map(|step| Scores::of_products(step, step)));
-        let mut pooled = vec![0.0; dim * dim];
-        for step in &products {
-            add_scaled(&mut pooled, 1.0 / (count * moves.len()) as f64, &step.sums);
-        }
+        let sums = products.iter().map(|step| &step.sums);
+        let pooled = scaled_sum(1.0 / (count * moves.len()) as f64, sums);
         let mut scores = Vec::new();
         for step in products {
             let centred = step.centred(&pooled, count);

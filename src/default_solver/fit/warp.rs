@@ -5,7 +5,7 @@
 //! with the residuals' law left free, so that skewed noise is not mistaken for a curved scale.
 
 use crate::support::rng::Rng;
-use crate::support::stats::{add_scaled, dot, mean, sorted, variance};
+use crate::support::stats::{add_scaled, centred, mean, slope, sorted, variance};
 use crate::support::units::{Link, Support};
 
 /// The Box–Cox powers that are tried against 1.
@@ -84,27 +84,16 @@ impl Rows {
         let mut pooled = Vec::new();
         let mut log_spreads = Vec::new();
         for Transitions { before, after } in &self.0 {
-            let residuals = residuals(free(after), &free(before.as_deref().unwrap_or_default()));
+            let before = free(before.as_deref().unwrap_or_default());
+            let mut residuals = free(after);
+            let persistence = slope(&before, &residuals);
+            add_scaled(&mut residuals, -persistence, &before);
             let spread = variance(&residuals).sqrt().max(f64::MIN_POSITIVE);
             pooled.extend(residuals.iter().map(|residual| residual / spread));
             log_spreads.resize(pooled.len(), spread.ln());
         }
         entropy(pooled) + mean(&log_spreads) + mean(&self.log_slopes(link))
     }
-}
-
-fn centred(values: Vec<f64>) -> Vec<f64> {
-    let centre = mean(&values);
-    values.into_iter().map(|value| value - centre).collect()
-}
-
-fn residuals(mut values: Vec<f64>, before: &[f64]) -> Vec<f64> {
-    let squares = dot(before, before);
-    if squares > 0.0 {
-        let slope = dot(&values, before) / squares;
-        add_scaled(&mut values, -slope, before);
-    }
-    values
 }
 
 /// Vasicek's estimate from spacings, whose window shrinks toward either end.

@@ -104,11 +104,6 @@ pub(crate) struct InnovationNetwork {
 }
 
 impl InnovationNetwork {
-    /// The row of the spline's parameters that holds the shift. The log-scale is next.
-    pub fn shift_row() -> usize {
-        SPLINE.parameters() - 2
-    }
-
     /// `map` of `x`, with the parameters that the network gives in this context.
     pub fn apply(
         &self,

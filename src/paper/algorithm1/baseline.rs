@@ -71,12 +71,7 @@ fn least_squares(features: &Matrix, targets: &[f64], weights: &[f64]) -> Vec<f64
     let weighted = Matrix::from_fn(features.rows, features.columns, |feature, path| {
         features[(feature, path)] * weights[path]
     });
-    let mut gram = weighted.times_transposed(features);
-    let total_weight = gram[(0, 0)];
-    for feature in 1..gram.rows {
-        gram[(feature, feature)] += RIDGE * total_weight;
-    }
-    let mut coefficients: Vec<f64> = weighted.rows().map(|row| dot(row, targets)).collect();
-    gram.cholesky().solve_factored(&mut coefficients);
-    coefficients
+    let mut products = weighted.times_transposed(features).values;
+    products.extend(weighted.rows().map(|row| dot(row, targets)));
+    Matrix::new(features.rows + 1, features.rows, products).least_squares(features.rows, RIDGE)
 }

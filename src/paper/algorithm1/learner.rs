@@ -20,7 +20,7 @@ use crate::support::error::{
 use crate::support::nn::descent::{Descent, HistoryPoint, UpdateRule};
 use crate::support::parallel;
 use crate::support::paths::{Pairs, Paths};
-use crate::support::stats::{add_scaled, mean, variance};
+use crate::support::stats::{add_scaled, mean, standardised};
 
 /// Once the cosine has reached zero, the step size is this share of the first. More would undo what
 /// the falling steps have settled, and less would hardly learn.
@@ -210,7 +210,7 @@ impl Algorithm1 {
         for (step, advantages) in by_step.iter_mut().enumerate() {
             add_scaled(advantages, -1.0, &baseline.values(batch, step)?);
             if self.settings.algorithm1.standardise_advantages {
-                standardise(advantages);
+                *advantages = standardised(advantages);
             }
             for advantage in advantages {
                 *advantage /= batch.count() as f64;
@@ -331,13 +331,4 @@ fn check_same_sample(batch: &Batch, costs: &RemainingCosts, scores: &Scores) -> 
         );
     }
     Ok(())
-}
-
-/// Gives the values mean 0 and, unless they are all equal, variance 1.
-fn standardise(values: &mut [f64]) {
-    let centre = mean(values);
-    let spread = variance(values).sqrt().max(f64::MIN_POSITIVE);
-    for value in values {
-        *value = (*value - centre) / spread;
-    }
 }

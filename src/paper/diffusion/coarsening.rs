@@ -29,18 +29,14 @@ impl Blocks {
     pub fn coarsen(self, fine: &Paths) -> Result<Paths> {
         let dim = fine.dim();
         let coarse = self.coarsening(fine.steps()).apply(fine)?;
-        let mut values = coarse.values().to_vec();
-        let blocks = fine.values().chunks(self.length * dim);
-        for (state, block) in values.chunks_mut(dim).zip(blocks) {
-            for (channel, value) in state.iter_mut().enumerate() {
-                let mut own = block[channel..].iter().step_by(dim);
-                if own.all(|&other| other == block[channel]) {
-                    *value = block[channel];
-                }
-            }
-        }
+        let exact = |place: usize, channel: usize, value: f64| {
+            let block = &fine.values()[place * self.length * dim + channel..];
+            let mut own = block.iter().step_by(dim).take(self.length);
+            let is_flat = own.all(|&other| other == block[0]);
+            if is_flat { block[0] } else { value }
+        };
         let times = fine.axis().map(|times| times.of_blocks(self.length));
-        Ok(coarse.with_values(values)?.with_times(times))
+        Ok(coarse.mapped(exact)?.with_times(times))
     }
 
     /// For paths of this many fine steps, which must be whole blocks.

@@ -98,21 +98,16 @@ impl Denoiser {
 
     /// A batch as the network's (channels × paths · steps), row by row.
     pub fn to_series(&self, batch: &Matrix) -> Vec<f64> {
-        let paths = batch.times_transposed(&self.basis);
-        let channel = |i: usize| paths.values.iter().skip(i).step_by(self.dim);
-        (0..self.dim).flat_map(channel).copied().collect()
+        let values = batch.times_transposed(&self.basis).values;
+        let states = Matrix::new(values.len() / self.dim, self.dim, values);
+        states.transposed().values
     }
 
     /// The inverse of [`Self::to_series`].
     fn to_batch(&self, series: &[f64]) -> Matrix {
-        let mut paths = Matrix::zeros(series.len() / self.width(), self.width());
-        for (i, channel) in series.chunks(series.len() / self.dim).enumerate() {
-            let places = paths.values.iter_mut().skip(i).step_by(self.dim);
-            for (place, &value) in places.zip(channel) {
-                *place = value;
-            }
-        }
-        paths.times(&self.basis)
+        let channels = Matrix::new(self.dim, series.len() / self.dim, series.to_vec());
+        let values = channels.transposed().values;
+        Matrix::new(series.len() / self.width(), self.width(), values).times(&self.basis)
     }
 
     /// The Gaussian start's estimates, where `levels` has each path's σ.

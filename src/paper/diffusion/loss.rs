@@ -12,7 +12,7 @@ use crate::support::nn::network::Weights;
 use crate::support::ops::{entries, flat_gradient, pull_back, tensor};
 use crate::support::parallel;
 use crate::support::rng::Rng;
-use crate::support::stats::{add_scaled, dot};
+use crate::support::stats::{add_scaled, dot, scaled_sum};
 
 /// The earliest time that is trained on. It lies a little before the sampler's last time, and
 /// away from 0, where there is no noise to remove.
@@ -51,13 +51,7 @@ impl Training<'_> {
         };
         let by_round = parallel::try_map(0..rounds, round)?;
 
-        let mut means = vec![0.0; self.held_out.rows];
-        for losses in by_round {
-            for (mean, loss) in means.iter_mut().zip(losses) {
-                *mean += loss / rounds as f64;
-            }
-        }
-        Ok(means)
+        Ok(scaled_sum(1.0 / rounds as f64, by_round))
     }
 
     /// A path's place in its batch decides its noise level, so the held-out paths are shuffled.

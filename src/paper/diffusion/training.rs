@@ -15,7 +15,7 @@ use crate::support::nn::network::Weights;
 use crate::support::nn::training_loop::{Checkpoint, TrainingLoop};
 use crate::support::parallel;
 use crate::support::rng::{Digest, Rng};
-use crate::support::stats::{add_scaled, difference, mean, standard_error};
+use crate::support::stats::{is_clear_gain, mean, scaled_sum};
 
 /// Clipping keeps one wild batch from undoing many good ones. The average, over about 50 updates,
 /// trades the batches' noise against lagging behind.
@@ -108,7 +108,8 @@ impl Training<'_> {
         if self.held_out.rows == 0 {
             return with_weights(&network, &state.descent.average).map(Some);
         }
-        if self.settings.gaussian_start && !is_clear_gain(&first_losses, &state.best.losses) {
+        let has_helped = is_clear_gain(&first_losses, &state.best.losses, SIGNIFICANCE);
+        if self.settings.gaussian_start && !has_helped {
             return Ok(None);
         }
         with_weights(&network, &state.best.weights).map(Some)
@@ -159,11 +160,7 @@ impl Training<'_> {
         };
         let by_part = parallel::try_map(0..parts, part_gradient)?;
 
-        let mut gradient = vec![0.0; by_part[0].len()];
-        for own in &by_part {
-            add_scaled(&mut gradient, 1.0 / batch as f64, own);
-        }
-        Ok(gradient)
+        Ok(scaled_sum(1.0 / batch as f64, by_part))
     }
 
     /// An even number if the batch allows it, so that two threads share the work equally.
@@ -204,10 +201,4 @@ fn with_weights(network: &UNet, weights: &[f64]) -> Result<UNet> {
     let mut network = network.clone();
     Weights::assign_all(network.weights(), weights, DType::F32)?;
     Ok(network)
-}
-
-/// Whether the same paths' losses fell by more than chance explains.
-fn is_clear_gain(before: &[f64], after: &[f64]) -> bool {
-    let gains = difference(before, after);
-    mean(&gains) > SIGNIFICANCE * standard_error(&gains)
 }

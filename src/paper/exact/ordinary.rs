@@ -3,43 +3,25 @@
 use itertools::iproduct;
 
 use super::doubt::Doubt;
-use super::finite::{FiniteProcess, Weights};
+use super::finite::{Edge, FiniteProcess, Layer, Weights};
 use super::finite_coupling::FiniteCoupling;
 use super::limits::MAX_CELLS;
-use super::transport::{Marginal, Marginals, Mass, Precision, Simplex, Total, divide_whole};
+use super::transport::{Marginals, Simplex, Total};
 use crate::paper::problem::Cost;
 use crate::paper::problem::process::check_same_shape;
 use crate::support::error::{Error, Result};
 use crate::support::paths::{Pairs, Paths};
 
-/// One side's scenarios, and their law.
-struct Side {
-    paths: Paths,
-    probabilities: Vec<f64>,
-    masses: Vec<Mass>,
-    precision: Precision,
-}
-
-impl Side {
-    fn of(process: &FiniteProcess) -> Result<Self> {
-        let (paths, probabilities) = process.scenarios()?;
-        let Weights { values, precision } = Weights::new(&probabilities, paths.count())?;
-        let mut masses = vec![0; paths.count()];
-        divide_whole(&values, precision, &mut masses);
-        Ok(Self {
-            paths,
-            probabilities,
-            masses,
-            precision,
-        })
-    }
-
-    fn law(&self) -> Marginal<'_> {
-        Marginal {
-            probabilities: &self.probabilities,
-            masses: &self.masses,
-        }
-    }
+/// One side's scenarios, and their law as a single step from the root.
+fn scenarios(process: &FiniteProcess) -> Result<(Paths, Layer)> {
+    let (paths, probabilities) = process.scenarios()?;
+    let Weights { values, precision } = Weights::new(&probabilities, paths.count())?;
+    let edges = Vec::from_iter((0..paths.count()).map(|child| Edge {
+        parent: 0,
+        child,
+        weight: values[child],
+    }));
+    Ok((paths, Layer::new(Vec::new(), &edges, precision)))
 }
 
 /// The optimal coupling of whole paths, with no regard to causality. It never costs more than the
@@ -49,23 +31,23 @@ pub fn ordinary_transport(
     target: &FiniteProcess,
     cost: &Cost,
 ) -> Result<FiniteCoupling> {
-    let source = Side::of(source)?;
-    let target = Side::of(target)?;
-    check_same_shape(&source.paths, &target.paths)?;
+    let (source, rows) = scenarios(source)?;
+    let (target, columns) = scenarios(target)?;
+    check_same_shape(&source, &target)?;
     let mut doubt = Doubt::default();
-    let costs = cost_matrix(&source.paths, &target.paths, cost, &mut doubt)?;
+    let costs = cost_matrix(&source, &target, cost, &mut doubt)?;
     let marginals = Marginals {
-        rows: source.law(),
-        columns: target.law(),
-        precision: source.precision.max(target.precision),
+        rows: rows.kernel(0).law,
+        columns: columns.kernel(0).law,
+        precision: rows.precision.max(columns.precision),
     };
 
     let mut simplex = Simplex::default();
     let optimum = doubt.value_of(simplex.solve(&marginals, &costs)?);
     let flows = simplex.flows(&marginals);
     let pairs = Pairs::new(
-        source.paths.select(flows.iter().map(|flow| flow.row))?,
-        target.paths.select(flows.iter().map(|flow| flow.column))?,
+        source.select(flows.iter().map(|flow| flow.row))?,
+        target.select(flows.iter().map(|flow| flow.column))?,
     )?;
     let weights = Vec::from_iter(flows.iter().map(|&flow| marginals.probability(flow)));
     let mut coupling = FiniteCoupling::new(pairs, &weights)?;

@@ -16,7 +16,7 @@ use crate::support::ops::{add_product, view_mut};
 use crate::support::parallel;
 use crate::support::paths::Paths;
 use crate::support::rng::Rng;
-use crate::support::stats::{add_scaled, difference, dot};
+use crate::support::stats::{difference, dot, largest_size, scaled_sum};
 
 /// A step is taken as constant if centring leaves less than this share of its squares, which is
 /// then rounding error.
@@ -151,7 +151,6 @@ fn correlations_from_sums(sums: &[f64], count: usize, dim: usize) -> Vec<f64> {
 }
 
 /// The two test statistics.
-#[derive(Default)]
 struct Gaps {
     largest: f64,
     sum_of_squares: f64,
@@ -160,13 +159,11 @@ struct Gaps {
 impl Gaps {
     /// From the two groups' correlations.
     fn between([first, second]: [Vec<f64>; 2]) -> Self {
-        let mut gaps = Self::default();
-        for (first, second) in first.iter().zip(second) {
-            let gap = first - second;
-            gaps.largest = gaps.largest.max(gap.abs());
-            gaps.sum_of_squares += gap.powi(2);
+        let gaps = difference(&first, &second);
+        Self {
+            largest: largest_size(&gaps),
+            sum_of_squares: dot(&gaps, &gaps),
         }
-        gaps
     }
 }
 
@@ -191,14 +188,10 @@ impl Pool {
         for (row, path) in statistics.rows_mut().zip(paths) {
             add_statistics(row, path, reference.path(0), dim);
         }
-        let mut totals = vec![0.0; statistics.columns];
-        for row in statistics.rows() {
-            add_scaled(&mut totals, 1.0, row);
-        }
         Self {
             dim,
+            totals: scaled_sum(1.0, statistics.rows()),
             statistics,
-            totals,
             first_group: reference.count(),
         }
     }
@@ -211,15 +204,14 @@ impl Pool {
         let permutation = |_| Subset::random(self.first_group, paths, rng);
         let permutations: Vec<Subset> = (0..count).map(permutation).collect();
         let mut members = Matrix::zeros(count, PATHS_TOGETHER);
-        for start in (0..paths).step_by(PATHS_TOGETHER) {
-            let together = PATHS_TOGETHER.min(paths - start);
+        for run in parallel::runs(0..paths, PATHS_TOGETHER) {
             for (permutation, row) in permutations.iter().zip(members.rows_mut()) {
-                permutation.indicate(start, row);
+                permutation.indicate(run.start, row);
             }
             add_product(
                 view_mut(&mut sums.values, sums.rows, sums.columns),
-                members.view().subcols(0, together),
-                self.statistics.view().subrows(start, together),
+                members.view().subcols(0, run.len()),
+                self.statistics.view().subrows(run.start, run.len()),
             );
         }
         sums

@@ -71,7 +71,7 @@ fn distances_along(directions: &Matrix, reference: &Paths, generated: &Paths) ->
 pub fn mmd2(reference: &Paths, generated: &Paths, seed: u64) -> Result<f64> {
     check_comparable(reference, generated)?;
     let pool = Pool::new(reference, generated, seed);
-    let blocks = pool.blocks();
+    let blocks = Vec::from_iter(parallel::runs(0..pool.paths.rows, PATHS_PER_BLOCK));
     let distances = parallel::map(&blocks, |block| pool.squared_distances(block));
     let scale = typical(distances.concat());
 
@@ -124,12 +124,6 @@ impl Pool {
             paths,
             weights,
         }
-    }
-
-    fn blocks(&self) -> Vec<Range<usize>> {
-        let count = self.paths.rows;
-        let block = |start: usize| start..count.min(start + PATHS_PER_BLOCK);
-        (0..count).step_by(PATHS_PER_BLOCK).map(block).collect()
     }
 
     /// Each path of a block with each later path of the pool.

@@ -5,7 +5,7 @@
 
 use crate::support::error::Result;
 use crate::support::paths::{Paths, repeats_of};
-use crate::support::stats::{dot, mean};
+use crate::support::stats::{centred, slope};
 
 /// Windows count as independent once their correlation is below this. The variance of the test's
 /// statistics is then under a tenth too large.
@@ -41,10 +41,8 @@ fn first_clear_by_dates(paths: &Paths) -> Option<usize> {
 /// The largest correlation of a coordinate's last value with that of the path `lag` later.
 fn persistence(paths: &Paths, lag: usize) -> f64 {
     let of_coordinate = |coordinate: usize| {
-        let values = paths.marginal(paths.steps() - 1, coordinate);
-        let centre = mean(&values);
-        let centred = Vec::from_iter(values.iter().map(|value| value - centre));
-        dot(&centred[lag..], &centred) / dot(&centred, &centred)
+        let values = centred(paths.marginal(paths.steps() - 1, coordinate));
+        slope(&values, &values[lag..])
     };
     (0..paths.dim()).map(of_coordinate).fold(0.0, f64::max)
 }

@@ -5,7 +5,7 @@
 
 use itertools::iproduct;
 
-use crate::support::stats::{add_scaled, dot, range};
+use crate::support::stats::{dot, range, scaled_sum};
 
 /// The least log of a probability, beside the largest. It lets one that was driven down come back.
 const LEAST_LOGIT: f64 = -36.0;
@@ -37,11 +37,7 @@ impl Choice {
     }
 
     fn target_marginal(&self, q: &[f64]) -> Vec<f64> {
-        let mut sums = vec![0.0; self.target_law.len()];
-        for row in q.chunks(self.target_law.len()) {
-            add_scaled(&mut sums, 1.0, row);
-        }
-        sums
+        scaled_sum(1.0, q.chunks(self.target_law.len()))
     }
 
     /// KL(T, q⁽¹⁾) + KL(T′, q⁽²⁾), weighted.

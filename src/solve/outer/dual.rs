@@ -55,31 +55,25 @@ struct Guess {
 impl Guess {
     /// A row for each of the source's states, and a column for each of the target's.
     fn at(&self, [source, target]: [&[f64]; 2]) -> Matrix {
-        let columns = Vec::from_iter(target.iter().map(|&y| neighbours(&self.nodes[1], y)));
-        let mut along = Matrix::zeros(self.values.rows, target.len());
-        for (row, values) in along.rows_mut().zip(self.values.rows()) {
-            for (own, pair) in row.iter_mut().zip(&columns) {
-                *own = pair.iter().map(|&(node, share)| share * values[node]).sum();
-            }
-        }
-        let mut table = Matrix::zeros(source.len(), target.len());
-        for (row, &x) in table.rows_mut().zip(source) {
-            for (node, share) in neighbours(&self.nodes[0], x) {
-                add_scaled(row, share, along.row(node));
-            }
-        }
-        table
+        let by_target = interpolated(&self.nodes[1], &self.values.transposed(), target);
+        interpolated(&self.nodes[0], &by_target.transposed(), source)
     }
 }
 
-/// The nodes on either side of `value`, each with its share. Beyond the ends, the last has all.
-fn neighbours(nodes: &[f64], value: f64) -> [(usize, f64); 2] {
-    let next = nodes.partition_point(|&node| node <= value);
-    let below = next.saturating_sub(1);
-    let above = next.min(nodes.len() - 1);
-    let share = (value - nodes[below]) / (nodes[above] - nodes[below]);
-    let share = if above == below { 0.0 } else { share };
-    [(below, 1.0 - share), (above, share)]
+/// A row for each point, linear between the `rows` of the nodes around it. Beyond the ends, the
+/// last row holds.
+fn interpolated(nodes: &[f64], rows: &Matrix, points: &[f64]) -> Matrix {
+    let mut table = Matrix::zeros(points.len(), rows.columns);
+    for (row, &point) in table.rows_mut().zip(points) {
+        let next = nodes.partition_point(|&node| node <= point);
+        let below = next.saturating_sub(1);
+        let above = next.min(nodes.len() - 1);
+        let share = (point - nodes[below]) / (nodes[above] - nodes[below]);
+        let share = if above == below { 0.0 } else { share };
+        add_scaled(row, 1.0 - share, rows.row(below));
+        add_scaled(row, share, rows.row(above));
+    }
+    table
 }
 
 /// Some pasts of one side, in the order of their last states.

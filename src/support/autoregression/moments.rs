@@ -107,11 +107,7 @@ fn pooled(grams: Vec<Matrix>, memory: usize, pooling: usize) -> Vec<Matrix> {
         } else {
             (step - reach).max(memory)..grams.len().min(step + reach + 1)
         };
-        let mut average = grams[step].scaled(0.0);
-        for gram in &grams[near.clone()] {
-            average.add_scaled(1.0 / near.len() as f64, gram);
-        }
-        averages.push(average);
+        averages.push(Matrix::scaled_sum(1.0 / near.len() as f64, &grams[near]));
     }
     averages
 }

@@ -93,9 +93,6 @@ impl Paths {
         if !is_mended.contains(&true) {
             return Ok(self.clone());
         }
-        let each = self.values().iter().zip(is_mended.iter().cycle());
-        let values =
-            each.map(|(&value, &is_mended)| if is_mended { value.max(0.0) } else { value });
-        self.with_values_and_times(values.collect())
+        self.mapped(|_, i, value| if is_mended[i] { value.max(0.0) } else { value })
     }
 }

@@ -111,8 +111,7 @@ impl Scaling {
         let spread = scaling.dequantise(paths, rng)?;
         let mut free = spread.clone();
         if scaling.supports.iter().any(Support::is_curved) {
-            let each = spread.values().iter().zip(scaling.supports.iter().cycle());
-            free = spread.with_values(each.map(|(&own, support)| support.free(own)).collect())?;
+            free = spread.mapped(|_, i, value| scaling.support(i).free(value))?;
         }
         let of_free = Self::fit(&free);
         scaling.means = of_free.means;

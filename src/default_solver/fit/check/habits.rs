@@ -31,37 +31,32 @@ enum Measure {
 }
 
 impl Measure {
-    fn for_each(self, paths: &Paths, count: usize, mut take: impl FnMut(f64)) {
+    /// Its value at each state of about `count` evenly chosen paths.
+    fn values(self, paths: &Paths, count: usize) -> Vec<f64> {
         let dim = paths.dim();
-        let chosen = paths.iter().step_by(paths.count().div_ceil(count));
-        for path in chosen {
+        let mut values = Vec::new();
+        for path in paths.iter().step_by(paths.count().div_ceil(count)) {
+            let states = path.chunks(dim);
             match self {
-                Self::Value(i) => path.chunks(dim).for_each(|state| take(state[i])),
-                Self::Total => path.chunks(dim).for_each(|state| take(state.iter().sum())),
+                Self::Value(i) => values.extend(states.map(|state| state[i])),
+                Self::Total => values.extend(states.map(|state| state.iter().sum::<f64>())),
                 Self::Move(i) => {
                     let later = (dim + i..path.len()).step_by(dim);
-                    later.for_each(|cell| take(path[cell] - path[cell - dim]));
+                    values.extend(later.map(|cell| path[cell] - path[cell - dim]));
                 }
             }
         }
+        values
     }
 
     fn range(self, paths: &Paths) -> (f64, f64) {
-        let mut ends = range([]);
-        self.for_each(paths, paths.count(), |value| {
-            ends = (ends.0.min(value), ends.1.max(value))
-        });
-        ends
+        range(self.values(paths, paths.count()))
     }
 
     fn share(self, paths: &Paths, holds: impl Fn(f64) -> bool) -> f64 {
-        let mut all = 0_usize;
-        let mut holding = 0_usize;
-        self.for_each(paths, COUNTED_PATHS, |value| {
-            all += 1;
-            holding += usize::from(holds(value));
-        });
-        holding as f64 / all.max(1) as f64
+        let values = self.values(paths, COUNTED_PATHS);
+        let holding = values.iter().filter(|&&value| holds(value));
+        holding.count() as f64 / values.len().max(1) as f64
     }
 
     fn describe(self, names: &[String]) -> String {

@@ -14,7 +14,7 @@ use crate::support::error::Result;
 use crate::support::parallel;
 use crate::support::paths::{Paths, repeats_of};
 use crate::support::rng::Rng;
-use crate::support::stats::{add_scaled, mean, mean_of, range, variance};
+use crate::support::stats::{add_scaled, mean, mean_of, range, standardised, variance};
 
 /// The paths that are sampled. More would see rarer paths.
 const SAMPLED: Budget = Budget::new(1 << 20, 64..=20_000);
@@ -160,19 +160,12 @@ fn spread(model: &Paths, data: &Paths, cell: usize, independent_paths: f64) -> P
     if variance(&given).sqrt() <= CONSTANT_SPREAD * mean(&given).abs() {
         return PathCheck::ratio(1.0, SPREAD_TOLERANCE.exp());
     }
+    let kurtosis = |values: &[f64]| mean_of(&standardised(values), |z| z.powi(4));
     // A sample of a heavy-tailed law mostly hides its own kurtosis, so the model's counts too.
     let excess = (kurtosis(&given).max(kurtosis(&sampled)) - 1.0).max(0.0);
     let noise = (0.25 * excess * (1.0 / independent_paths + 1.0 / model.count() as f64)).sqrt();
     let ratio = (variance(&sampled) / variance(&given)).sqrt();
     PathCheck::ratio(ratio, (SPREAD_TOLERANCE + NOISE_MARGIN * noise).exp())
-}
-
-fn kurtosis(values: &[f64]) -> f64 {
-    let centre = mean(values);
-    let variance = variance(values);
-    mean_of(values, |value| {
-        ((value - centre).powi(2) / variance).powi(2)
-    })
 }
 
 fn size_correlation(model: &Paths, data: &Paths, coordinate: usize) -> PathCheck {

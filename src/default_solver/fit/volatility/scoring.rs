@@ -1,6 +1,7 @@
 //! Fisher scoring for the coefficients of the running means.
 
 use std::iter::chain;
+use std::ops::Range;
 
 use super::features::{Counted, DECAY_RATES, Features};
 use super::student::{student_kernel, sum_of_logs};
@@ -98,12 +99,8 @@ impl<'a> Fit<'a> {
     /// The allowed coefficients that minimise the loss's quadratic model.
     fn scoring_aim(&self) -> Vec<f64> {
         let count = self.coefficients.len();
-        let starts = (0..self.levels.len()).step_by(RUN);
-        let runs = parallel::map(starts, |start| self.products_from(start));
-        let mut products = Matrix::zeros(count + 1, count + 1);
-        for run in &runs {
-            products.add_scaled(1.0, run);
-        }
+        let runs = parallel::runs(0..self.levels.len(), RUN);
+        let products = Matrix::scaled_sum(1.0, &parallel::map(runs, |run| self.products_of(run)));
         let nu = self.freedom;
         let gradient = products.row(count)[..count].to_vec();
         let information = products
@@ -114,8 +111,7 @@ impl<'a> Fit<'a> {
 
     /// For one run of samples, the products of these rows: the slope of log σ in each coefficient,
     /// and last the loss's slope in log σ.
-    fn products_from(&self, start: usize) -> Matrix {
-        let run = start..self.levels.len().min(start + RUN);
+    fn products_of(&self, run: Range<usize>) -> Matrix {
         let nu = self.freedom;
         let power = self.features.news.size.power();
         let weight = |level: &f64| 1.0 / (power * level);

@@ -3,10 +3,8 @@
 use statrs::distribution::{Beta, Continuous, ContinuousCDF, Normal};
 
 use crate::support::error::{Result, input};
+use crate::support::normal;
 use crate::support::rng::Rng;
-
-/// A uniform draw is raised to this, since a normal's quantile at 0 is infinite.
-const LEAST_PROBABILITY: f64 = 1e-16;
 
 /// shift + scale · X, where X is standard normal or Beta(a, b).
 #[derive(Clone, Copy, Debug)]
@@ -70,7 +68,7 @@ impl Noise {
 
     /// A slower draw, by which two laws with equal streams take the same quantile.
     pub fn draw_by_quantile(&self, rng: &mut Rng) -> f64 {
-        self.quantile(rng.uniform().max(LEAST_PROBABILITY))
+        self.quantile(rng.uniform())
     }
 
     pub fn density(&self, value: f64) -> f64 {
@@ -84,7 +82,7 @@ impl Noise {
 
     pub fn quantile(&self, probability: f64) -> f64 {
         let x = match self.shape {
-            Shape::Normal => Normal::standard().inverse_cdf(probability),
+            Shape::Normal => normal::quantile(probability),
             Shape::Beta { law, .. } => law.inverse_cdf(probability),
         };
         self.shift + self.scale * x

@@ -39,15 +39,15 @@ pub(crate) enum Assumption {
 }
 
 impl Assumption {
-    /// The lower and the upper bound that `count` values suggest: zero, if no value is on its other
-    /// side, and one as well for what may be shares.
-    pub fn natural_bounds(count: usize, least: f64, greatest: f64) -> (Option<f64>, Option<f64>) {
-        if count < LEAST_VALUES_FOR_BOUND {
-            (None, None)
-        } else if least >= 0.0 {
-            (Some(0.0), (greatest <= 1.0).then_some(1.0))
-        } else {
-            (None, (greatest <= 0.0).then_some(0.0))
+    /// The lower and the upper bound of `count` values. The data suggest zero, if no value is on its
+    /// other side, and one as well for what may be shares.
+    pub fn bounds(self, count: usize, least: f64, greatest: f64) -> (Option<f64>, Option<f64>) {
+        match self {
+            Self::Between { low, high } => (low, high),
+            Self::Nothing => (None, None),
+            Self::FromData if count < LEAST_VALUES_FOR_BOUND => (None, None),
+            Self::FromData if least >= 0.0 => (Some(0.0), (greatest <= 1.0).then_some(1.0)),
+            Self::FromData => (None, (greatest <= 0.0).then_some(0.0)),
         }
     }
 }

@@ -37,7 +37,7 @@ impl Spline {
         2 * self.bins
     }
 
-    pub(in crate::support::ops) fn shift_row(self) -> usize {
+    pub fn shift_row(self) -> usize {
         self.first_slope_row() + self.bins - 1
     }
 
