@@ -160,6 +160,17 @@ pub(crate) fn scaled_sum(factor: f64, rows: impl IntoIterator<Item: AsRef<[f64]>
     total
 }
 
+/// The convolution with a Gaussian bell of height 1 and this `width`, cut off beyond `reach`.
+pub(crate) fn smoothed(values: &[f64], width: f64, reach: usize) -> Vec<f64> {
+    let bell = |lag: usize| (-0.5 * (lag as f64 / width).powi(2)).exp();
+    let weights = Vec::from_iter((0..=reach).map(bell));
+    let around = |place: usize| {
+        let near = place.saturating_sub(reach)..values.len().min(place + reach + 1);
+        near.map(|k| weights[k.abs_diff(place)] * values[k]).sum()
+    };
+    (0..values.len()).map(around).collect()
+}
+
 /// A number to about five significant digits, for people to read.
 pub(crate) fn show(value: f64) -> String {
     let size = value.abs();

@@ -7,12 +7,13 @@
 //! The three numbers are set by downscaling the training data's own blocks. The threshold gives the
 //! data's count of wet steps, the smoothing their count of spells, and the power their mean square.
 
+use std::iter::zip;
 use std::ops::Range;
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use crate::support::stats::{dot, mean, sorted};
+use crate::support::stats::{dot, mean, smoothed, sorted};
 
 /// The widths of Gaussian smoothing that are tried, in steps.
 const SMOOTHINGS: [f64; 14] = [
@@ -135,15 +136,9 @@ impl Disaggregation {
         if reach == 0 {
             return latents.to_vec();
         }
-        let bell = |lag: usize| (-0.5 * (lag as f64 / self.smoothing).powi(2)).exp();
-        let weights = Vec::from_iter((0..=reach).map(bell));
-        let around = |step: usize| {
-            let near = step.saturating_sub(reach)..latents.len().min(step + reach + 1);
-            let weight = |other: usize| weights[other.abs_diff(step)];
-            let sum: f64 = near.clone().map(|k| weight(k) * latents[k]).sum();
-            sum / near.map(weight).sum::<f64>()
-        };
-        (0..latents.len()).map(around).collect()
+        let sums = smoothed(latents, self.smoothing, reach);
+        let weights = smoothed(&vec![1.0; latents.len()], self.smoothing, reach);
+        zip(sums, weights).map(|(sum, all)| sum / all).collect()
     }
 
     /// In proportion to each step's share of a block with this score. At least one is above zero.

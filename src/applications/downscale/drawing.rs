@@ -7,30 +7,18 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::output::Output;
 use super::request::Request;
-use crate::paper::diffusion::{Blocks, Coarsening, Diffusion};
+use crate::paper::diffusion::Coarsening;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
-use crate::support::paths::{Paths, Series};
+use crate::support::paths::Paths;
 use crate::support::rng::derive;
 
 /// An odd window meets this many fine steps of each neighbour, which give their level and slope.
 const EDGE: usize = 3;
 /// About this many latents are held at a time.
 const HELD_VALUES: usize = 1 << 21;
-
-/// The drawing of one request.
-pub(super) struct Drawing<'a> {
-    pub diffusion: &'a Diffusion,
-    pub blocks: Blocks,
-    /// In blocks.
-    pub margin: usize,
-    /// The windows, in coarse steps.
-    pub series: &'a Series,
-    /// What the latents meet at each coarse step, if anything.
-    pub conditions: Option<&'a Paths>,
-    pub request: &'a Request,
-}
 
 /// Each window's latents, by its number: one path for each member.
 type Drawn = BTreeMap<usize, Paths>;
@@ -45,11 +33,11 @@ struct Pattern {
     edges: [bool; 2],
 }
 
-impl Drawing<'_> {
+impl Output<'_> {
     /// Hands over each window's number and its members' latents, in order.
-    pub fn for_each(&self, mut take: impl FnMut(usize, &Paths) -> Result<()>) -> Result<()> {
+    pub fn draw_all(&self, mut take: impl FnMut(usize, &Paths) -> Result<()>) -> Result<()> {
         let count = self.series.windows.len();
-        let width = self.diffusion.steps() * self.series.states.dim();
+        let width = self.diffusion.steps() * self.dim();
         let at_once = (HELD_VALUES / (width * self.request.members)).max(1);
         let at_once = at_once.next_multiple_of(2);
         let mut drawn = Drawn::new();
@@ -85,14 +73,14 @@ impl Drawing<'_> {
 
     /// The place in the series of one of a window's blocks, counted from the margin's start.
     fn place(&self, number: usize, block: usize) -> Option<usize> {
-        self.series.windows[number].place(block as isize - self.margin as isize)
+        self.series.windows[number].place(block as isize - self.detail.margin as isize)
     }
 
     fn pattern(&self, number: usize) -> Pattern {
-        let all = self.series.steps + 2 * self.margin;
+        let all = self.series.steps + 2 * self.detail.margin;
         let is_there = |block: usize| self.place(number, block).is_some();
-        let mut known = (0..all).filter(|&block| self.conditions.is_some() && is_there(block));
-        let meets_edges = self.margin > 0 && !number.is_multiple_of(2);
+        let mut known = (0..all).filter(|&block| self.is_conditional() && is_there(block));
+        let meets_edges = self.detail.margin > 0 && !number.is_multiple_of(2);
         Pattern {
             blocks: known.clone().count(),
             first_block: known.next().unwrap_or(0),
@@ -104,7 +92,7 @@ impl Drawing<'_> {
     /// follows from the others and their block's coarse value.
     fn edge_steps(&self) -> [Range<usize>; 2] {
         let length = self.blocks.length;
-        let is_given = self.conditions.is_some();
+        let is_given = self.is_conditional();
         let count = EDGE.min(length - usize::from(is_given));
         let after = self.diffusion.steps() - length + usize::from(is_given && !self.blocks.is_mean);
         [length - count..length, after..after + count]
@@ -130,8 +118,9 @@ impl Drawing<'_> {
     fn wanted(&self, pattern: Pattern, number: usize, member: usize, drawn: &Drawn) -> Vec<f64> {
         let mut wanted = Vec::new();
         for block in pattern.first_block..pattern.first_block + pattern.blocks {
-            let place = self.conditions.zip(self.place(number, block));
-            wanted.extend(place.into_iter().flat_map(|(all, place)| all.path(place)));
+            if let Some(place) = self.place(number, block) {
+                wanted.extend((0..self.dim()).map(|channel| self.condition(place, channel)));
+            }
         }
         let window = self.series.steps * self.blocks.length;
         let [before, after] = self.edge_steps();
@@ -161,7 +150,7 @@ impl Drawing<'_> {
                 wanted.extend(self.wanted(pattern, number, member, drawn));
             }
         }
-        let wanted = Paths::new(wanted, constraint.rows, self.series.states.dim())?;
+        let wanted = Paths::new(wanted, constraint.rows, self.dim())?;
         let constraint = Coarsening::of_independent_rows(constraint);
         self.diffusion
             .sample_given(&constraint, &wanted, sampler, seed)

@@ -2,7 +2,7 @@
 
 use super::model::Downscaler;
 use super::request::{Method, Request};
-use crate::paper::diffusion::{Coarsening, Sampler, Wrapper};
+use crate::paper::diffusion::{Given, Sampler, Wrapper};
 use crate::support::error::{Result, require};
 use crate::support::paths::Paths;
 
@@ -11,33 +11,23 @@ impl Wrapper for Downscaler {
         self.coarsening().horizons().0
     }
 
-    fn sample(&self, count: usize, sampler: Sampler, seed: u64) -> Result<Paths> {
-        let steps = self.coupling().steps();
-        let dim = self.coupling().dim();
-        Paths::check_shape(count, Wrapper::steps(self), dim)?;
-        let unread = Paths::new(vec![0.0; count * steps * dim], steps, dim)?;
-        self.apply(&unread, &request(Method::Unconditional, sampler, seed))
-    }
-
-    fn sample_given(
-        &self,
-        coarsening: &Coarsening,
-        coarse: &Paths,
-        sampler: Sampler,
-        seed: u64,
-    ) -> Result<Paths> {
+    fn draw(&self, count: usize, given: Given<'_>, sampler: Sampler, seed: u64) -> Result<Paths> {
+        let request = |method: Method| Request {
+            sampler,
+            ..Request::new(method, seed)
+        };
+        let Some((coarsening, coarse)) = given else {
+            let steps = self.coupling().steps();
+            let dim = self.coupling().dim();
+            Paths::check_shape(count, Wrapper::steps(self), dim)?;
+            let unread = Paths::new(vec![0.0; count * steps * dim], steps, dim)?;
+            return self.apply(&unread, &request(Method::Unconditional));
+        };
         require!(
             coarsening == self.coarsening(),
             "this model keeps bounds, a season or joined windows, and can do so only under the \
              downscaler's own coarsening; for another, use Diffusion::fit"
         );
-        self.apply(coarse, &request(Method::Conditional, sampler, seed))
-    }
-}
-
-fn request(method: Method, sampler: Sampler, seed: u64) -> Request {
-    Request {
-        sampler,
-        ..Request::new(method, seed)
+        self.apply(coarse, &request(Method::Conditional))
     }
 }

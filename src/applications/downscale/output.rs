@@ -1,7 +1,6 @@
 //! From the coarse values of one request to its fine paths.
 
 use super::detail::Detail;
-use super::drawing::Drawing;
 use super::form::Block;
 use super::request::{Method, Request};
 use crate::climate::{Change, Timing};
@@ -29,20 +28,18 @@ pub(super) struct Output<'a> {
 
 impl Output<'_> {
     pub fn stream(&self, take: impl FnMut(Paths) -> Result<()>) -> Result<()> {
-        let conditions = self.latent_conditions()?;
-        let conditions = self.is_conditional().then_some(&conditions);
         if self.detail.margin == 0 && self.conditions.steps() == self.series.steps {
-            self.stream_apart(conditions, take)
+            self.stream_apart(take)
         } else {
-            self.stream_joined(conditions, take)
+            self.stream_joined(take)
         }
     }
 
-    fn is_conditional(&self) -> bool {
+    pub fn is_conditional(&self) -> bool {
         self.request.method != Method::Unconditional
     }
 
-    fn dim(&self) -> usize {
+    pub fn dim(&self) -> usize {
         self.conditions.dim()
     }
 
@@ -71,25 +68,22 @@ impl Output<'_> {
         &self.timing.positions[place * self.blocks.length..][..self.blocks.length]
     }
 
-    /// What the latents meet, in the shape of the input.
-    fn latent_conditions(&self) -> Result<Paths> {
-        self.conditions.mapped(|place, channel, wanted| {
-            let coarse = self.without_trend(place, channel, wanted);
-            let form = self.detail.form(channel);
-            form.condition(coarse, self.positions_at(place), self.blocks)
-        })
+    /// What one channel's latents meet at a place.
+    pub fn condition(&self, place: usize, channel: usize) -> f64 {
+        let wanted = self.conditions.values()[place * self.dim() + channel];
+        let coarse = self.without_trend(place, channel, wanted);
+        let form = self.detail.form(channel);
+        form.condition(coarse, self.positions_at(place), self.blocks)
     }
 
     /// Each input path is a window, and is drawn on its own.
-    fn stream_apart(
-        &self,
-        conditions: Option<&Paths>,
-        mut take: impl FnMut(Paths) -> Result<()>,
-    ) -> Result<()> {
+    fn stream_apart(&self, mut take: impl FnMut(Paths) -> Result<()>) -> Result<()> {
         let members = self.request.members;
         let Request { sampler, seed, .. } = *self.request;
         let coarsening = self.blocks.coarsening(self.diffusion.steps());
-        let given = conditions.map(|conditions| (&coarsening, conditions));
+        let condition = |place: usize, channel: usize, _| self.condition(place, channel);
+        let conditions = self.conditions.mapped(condition)?;
+        let given = self.is_conditional().then_some((&coarsening, &conditions));
         let count = self.conditions.count() * members;
         let mut done = 0;
         self.diffusion.stream(count, given, sampler, seed, |batch| {
@@ -105,24 +99,11 @@ impl Output<'_> {
         })
     }
 
-    fn stream_joined(
-        &self,
-        conditions: Option<&Paths>,
-        mut take: impl FnMut(Paths) -> Result<()>,
-    ) -> Result<()> {
-        let conditions = conditions.map(Paths::states);
-        let drawing = Drawing {
-            diffusion: self.diffusion,
-            blocks: self.blocks,
-            margin: self.detail.margin,
-            series: &self.series,
-            conditions: conditions.as_ref(),
-            request: self.request,
-        };
+    fn stream_joined(&self, mut take: impl FnMut(Paths) -> Result<()>) -> Result<()> {
         let steps = self.conditions.steps() * self.blocks.length;
         let width = steps * self.dim();
         let mut batch = Vec::new();
-        drawing.for_each(|number, members| {
+        self.draw_all(|number, members| {
             let values = members.iter().map(|own| self.window_values(number, own));
             let values = Vec::from_iter(values);
             // A window holds one input path, or several of one step.

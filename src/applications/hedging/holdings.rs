@@ -67,20 +67,21 @@ impl Price {
         let mut holdings = Vec::new();
         for side in 0..2 {
             // For each nudged latent, how the next state moves and how the payoff does.
-            let mut moves = Matrix::zeros(dim, dim);
-            let mut gains = vec![0.0; dim];
-            for (i, gain) in gains.iter_mut().enumerate() {
+            let mut changes = Matrix::zeros(dim, dim + 1);
+            for (i, change) in changes.rows_mut().enumerate() {
                 for by in [NUDGE, -NUDGE] {
                     let pairs = nudged(coupling, &pasts, &noise, [side, i], by)?;
                     let paths = pairs.sides()[side];
                     let means = Vec::from_iter((0..dim).map(|j| mean(&paths.marginal(step, j))));
-                    add_scaled(moves.row_mut(i), by, &means);
+                    add_scaled(change, by, &means);
                     self.payoff.for_each_pair(&pairs, |payments| {
-                        *gain += by * payments[first_paid..].iter().sum::<f64>() / count as f64;
+                        change[dim] +=
+                            by * payments[first_paid..].iter().sum::<f64>() / count as f64;
                     })?;
                 }
             }
-            holdings.extend(least_squares(&moves, gains));
+            // A coordinate that does not move gets no holding.
+            holdings.extend(changes.transposed_times(&changes).least_squares(dim, 0.0));
         }
         add_scaled(&mut holdings, 1.0, &of_jumps.unwrap_or_default());
         Ok(holdings)
@@ -141,12 +142,4 @@ fn nudged(
         coupling.advance(&mut tracks, latents.each_ref())?;
     }
     coupling.pairs(&tracks)
-}
-
-/// The h with `moves` · h nearest to the `gains`. A coordinate that does not move gets 0.
-fn least_squares(moves: &Matrix, gains: Vec<f64>) -> Vec<f64> {
-    let across = moves.transposed();
-    let mut holdings = Matrix::new(1, gains.len(), gains).times(moves).values;
-    across.times(moves).cholesky().solve_factored(&mut holdings);
-    holdings
 }

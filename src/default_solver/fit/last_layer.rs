@@ -7,6 +7,7 @@
 use candle_core::{DType, Tensor};
 
 use super::calibration::Standardised;
+use super::learner::ROBUST;
 use crate::default_solver::kernel::{InnovationContext, InnovationNetwork, SPLINE};
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
@@ -17,8 +18,6 @@ use crate::support::stats::{add_scaled, dot, scaled_sum};
 /// Added to each pattern's own square, as a share of it. The outputs are nearly collinear, and a
 /// pattern that is left after this is too faint to matter.
 const RIDGE: f64 = 1e-3;
-/// A latent counts as at most this large, as in training.
-const LARGEST_LATENT: f64 = 4.0;
 
 /// `innovation law` with a shift that leaves the latents of `data` uncorrelated with all its
 /// outputs.
@@ -42,7 +41,7 @@ pub(super) fn with_refitted_shift(
 fn normal_equations(patterns: &Tensor, images: &Tensor) -> Result<Vec<f64>> {
     let latents = images.narrow(0, 0, 1)?;
     let root_slopes = (images.narrow(0, 1, 1)? * 0.5)?.exp()?;
-    let responses = (latents.clamp(-LARGEST_LATENT, LARGEST_LATENT)? / &root_slopes)?;
+    let responses = (latents.clamp(-ROBUST, ROBUST)? / &root_slopes)?;
     row_products(&stack(&[patterns.broadcast_mul(&root_slopes)?, responses])?)
 }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use itertools::izip;
 
-use super::coarsening::Coarsening;
+use super::coarsening::{Coarsening, Given};
 use super::model::Diffusion;
 use super::sampler::Reverse;
 use super::settings::Sampler;
@@ -31,7 +31,7 @@ impl Diffusion {
     pub(crate) fn stream(
         &self,
         count: usize,
-        given: Option<(&Coarsening, &Paths)>,
+        given: Given<'_>,
         sampler: Sampler,
         seed: u64,
         take: impl FnMut(Paths) -> Result<()>,

@@ -15,6 +15,9 @@ const WEIGHT_BOUND: f64 = 1e60;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Coarsening(Matrix);
 
+/// The C and the coarse paths y for which drawn paths must have Cx = y, if there are any.
+pub(crate) type Given<'a> = Option<(&'a Coarsening, &'a Paths)>;
+
 /// A coarsening that takes each coarse step from its own block of fine steps.
 #[derive(Clone, Copy)]
 pub(crate) struct Blocks {

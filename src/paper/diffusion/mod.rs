@@ -13,8 +13,8 @@ mod training;
 mod unet;
 mod wrapper;
 
-pub(crate) use coarsening::Blocks;
 pub use coarsening::Coarsening;
+pub(crate) use coarsening::{Blocks, Given};
 pub use model::Diffusion;
 pub(crate) use model::FEWEST_PATHS;
 pub(crate) use settings::MAX_WIDTH;

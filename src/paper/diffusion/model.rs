@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::coarsening::Coarsening;
+use super::coarsening::{Coarsening, Given};
 use super::denoiser::Denoiser;
 use super::settings::{DiffusionSettings, MAX_WIDTH, Sampler};
 use super::training::Training;
@@ -141,10 +141,7 @@ impl Diffusion {
 
     /// Independent paths, with no condition.
     pub fn sample(&self, count: usize, sampler: Sampler, seed: u64) -> Result<Paths> {
-        if let Some(wrapper) = &self.wrapper {
-            return wrapper.sample(count, sampler, seed);
-        }
-        self.collect(count, None, sampler, seed)
+        self.draw(count, None, sampler, seed)
     }
 
     /// One path x for each coarse path y, with Cx = y to rounding error.
@@ -155,20 +152,14 @@ impl Diffusion {
         sampler: Sampler,
         seed: u64,
     ) -> Result<Paths> {
-        if let Some(wrapper) = &self.wrapper {
-            return wrapper.sample_given(coarsening, coarse, sampler, seed);
-        }
-        self.collect(coarse.count(), Some((coarsening, coarse)), sampler, seed)
+        self.draw(coarse.count(), Some((coarsening, coarse)), sampler, seed)
     }
 
-    /// Joins the batches of [`Self::stream`].
-    fn collect(
-        &self,
-        count: usize,
-        given: Option<(&Coarsening, &Paths)>,
-        sampler: Sampler,
-        seed: u64,
-    ) -> Result<Paths> {
+    /// Asks the wrapper, or joins the batches of [`Self::stream`].
+    fn draw(&self, count: usize, given: Given<'_>, sampler: Sampler, seed: u64) -> Result<Paths> {
+        if let Some(wrapper) = &self.wrapper {
+            return wrapper.draw(count, given, sampler, seed);
+        }
         Paths::check_shape(count, self.steps(), self.denoiser.dim)?;
         let mut values = Vec::new();
         self.stream(count, given, sampler, seed, |batch| {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::Serializer;
 use serde::ser::Error;
 
-use super::coarsening::Coarsening;
+use super::coarsening::Given;
 use super::settings::Sampler;
 use crate::support::error::Result;
 use crate::support::paths::Paths;
@@ -14,15 +14,7 @@ use crate::support::paths::Paths;
 pub(crate) trait Wrapper: Send + Sync {
     fn steps(&self) -> usize;
 
-    fn sample(&self, count: usize, sampler: Sampler, seed: u64) -> Result<Paths>;
-
-    fn sample_given(
-        &self,
-        coarsening: &Coarsening,
-        coarse: &Paths,
-        sampler: Sampler,
-        seed: u64,
-    ) -> Result<Paths>;
+    fn draw(&self, count: usize, given: Given<'_>, sampler: Sampler, seed: u64) -> Result<Paths>;
 }
 
 /// Stored without its wrapper, the model would draw in other units.

@@ -1,6 +1,6 @@
 //! Gaussian kernel density estimates on a grid, and the divergence between two.
 
-use crate::support::stats::{range, variance};
+use crate::support::stats::{range, smoothed, variance};
 
 /// The grid's points. More resolve narrower peaks, and smoothing takes time with their square.
 const CELLS: usize = 512;
@@ -12,8 +12,8 @@ const LEAST_MASS: f64 = 1e-12;
 const LEAST_SPACING: f64 = 1e-200;
 /// The narrowest kernel, in cells. It leaves nearly all of a constant sample where it is.
 const LEAST_BANDWIDTH: f64 = 0.1;
-/// The kernel's logarithm stops here, before the values become subnormal and slow.
-const LEAST_LOG_KERNEL: f64 = -200.0;
+/// The kernel ends this many bandwidths out, before its values become subnormal and slow.
+const REACH: f64 = 20.0;
 
 /// KL(p ‖ q) between the estimates from two samples.
 pub(super) fn kl_divergence(p_sample: &[f64], q_sample: &[f64]) -> f64 {
@@ -46,21 +46,7 @@ fn masses(values: &[f64], low: f64, spacing: f64) -> Vec<f64> {
         counts[cell + 1] += position - cell as f64;
     }
     let width = (bandwidth(values) / spacing).max(LEAST_BANDWIDTH);
-    let smooth = smoothed(&counts, width);
+    let smooth = smoothed(&counts, width, (REACH * width) as usize);
     let total: f64 = smooth.iter().sum();
     smooth.iter().map(|mass| mass / total).collect()
-}
-
-/// The convolution with a Gaussian kernel whose standard deviation is `width` cells.
-fn smoothed(counts: &[f64], width: f64) -> Vec<f64> {
-    let height = |distance: usize| {
-        let log_height = -0.5 * (distance as f64 / width).powi(2);
-        log_height.max(LEAST_LOG_KERNEL).exp()
-    };
-    let kernel: Vec<f64> = (0..CELLS).map(height).collect();
-    let at = |cell: usize| {
-        let from = |(other, count): (usize, &f64)| count * kernel[cell.abs_diff(other)];
-        counts.iter().enumerate().map(from).sum()
-    };
-    (0..CELLS).map(at).collect()
 }

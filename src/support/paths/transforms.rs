@@ -37,13 +37,9 @@ impl Paths {
     }
 
     fn relative_to_start(&self, relative: fn(f64, f64) -> f64) -> Result<Self> {
-        let mut values = Vec::with_capacity(self.values().len());
-        for path in self.iter() {
-            let firsts = path[..self.dim()].iter().cycle();
-            let pairs = path.iter().zip(firsts);
-            values.extend(pairs.map(|(&value, &first)| relative(value, first)));
-        }
-        self.with_values(values)
+        let first = |place: usize| self.state(place / self.steps(), 0);
+        let rebased = self.mapped(|place, i, value| relative(value, first(place)[i]))?;
+        Ok(rebased.with_times(None))
     }
 
     fn check_positive(&self) -> Result<()> {
