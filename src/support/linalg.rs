@@ -89,6 +89,13 @@ impl Matrix {
         Self::new(rows, columns, values)
     }
 
+    /// These columns, followed by those of `right`.
+    pub fn beside(&self, right: &Self) -> Self {
+        let rows = (0..self.rows).flat_map(|row| [self.row(row), right.row(row)]);
+        let values = Vec::from_iter(rows).concat();
+        Self::new(self.rows, self.columns + right.columns, values)
+    }
+
     pub fn transposed(&self) -> Self {
         Self::from_fn(self.columns, self.rows, |i, j| self[(j, i)])
     }

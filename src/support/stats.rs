@@ -1,6 +1,6 @@
 //! Small statistics of a slice.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 /// The digits that [`show`] gives after the first. More than these are seldom more than noise.
 const LATER_DIGITS: usize = 4;
@@ -91,6 +91,15 @@ pub(crate) fn quantile(sorted: &[f64], probability: f64) -> f64 {
     let below = position as usize;
     let above = (below + 1).min(last);
     sorted[below] + (position - below as f64) * (sorted[above] - sorted[below])
+}
+
+/// `count` evenly spaced numbers from one end of a range to the other. A single one is the start.
+pub(crate) fn spread_over(range: RangeInclusive<f64>, count: usize) -> Vec<f64> {
+    let middle = range.start().midpoint(*range.end());
+    let reach = range.end() - middle;
+    let gaps = (count - 1).max(1) as f64;
+    let point = |k: usize| middle + reach * (2.0 * k as f64 / gaps - 1.0);
+    (0..count).map(point).collect()
 }
 
 /// The least and the greatest value.

@@ -45,23 +45,19 @@ impl Output<'_> {
 
     /// The diffusion model knows only the climate that it was trained in.
     fn without_trend(&self, place: usize, channel: usize, value: f64) -> f64 {
-        match &self.change {
-            Some(change) if !self.is_on_end(channel, value) => {
-                change.without(place, channel, value)
-            }
-            _ => value,
-        }
+        let change = self.change_of(channel, value);
+        change.map_or(value, |change| change.without(place, channel, value))
     }
 
     fn with_trend(&self, place: usize, channel: usize, value: f64) -> f64 {
-        match &self.change {
-            Some(change) if !self.is_on_end(channel, value) => change.with(place, channel, value),
-            _ => value,
-        }
+        let change = self.change_of(channel, value);
+        change.map_or(value, |change| change.with(place, channel, value))
     }
 
-    fn is_on_end(&self, channel: usize, value: f64) -> bool {
-        self.detail.form(channel).quantity.is_on_common_end(value)
+    /// A value on a common bound has none.
+    fn change_of(&self, channel: usize, value: f64) -> Option<&Change> {
+        let quantity = &self.detail.form(channel).quantity;
+        (self.change.as_ref()).filter(|_| !quantity.is_on_common_end(value))
     }
 
     fn positions_at(&self, place: usize) -> &[f64] {

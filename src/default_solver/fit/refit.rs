@@ -157,9 +157,7 @@ pub(super) fn held_out_latents(side: &Side, pool: &Paths, seed: u64) -> Result<O
         let mut rng = Rng::new(seed, "held out", 1 + half);
         refitter.latents(&of_others, &halves[half], &mut rng)
     })?;
-    let rows = first.rows().zip(second.rows());
-    let values = rows.flat_map(|(first, second)| first.iter().chain(second));
-    let values = Matrix::new(first.rows, count, values.copied().collect());
+    let values = first.beside(&second);
     let states = &refitter.sample.states;
     Ok(Some(Latents::new(values, states, &side.scaling, repeats)))
 }

@@ -95,11 +95,8 @@ impl Sample {
 
     /// The linear prediction of `step`, for the first `count` paths.
     pub fn predictions(&self, linear: &Linear, step: usize, count: usize) -> Matrix {
-        let slopes = &linear.slopes[step];
-        let weights = Matrix::from_fn(self.dim, 1 + slopes.columns, |i, j| match j {
-            0 => linear.offsets[step][i],
-            _ => slopes[(i, j - 1)],
-        });
+        let offsets = Matrix::new(self.dim, 1, linear.offsets[step].clone());
+        let weights = offsets.beside(&linear.slopes[step]);
         weights.times(&self.regressors(step, &linear.lags, 0..count))
     }
 

@@ -57,11 +57,8 @@ impl Screen {
     /// Each of the `innovations` stands `repeats` times.
     pub fn new(innovations: &[f64], repeats: f64, seed: u64) -> Result<Self> {
         let ranks = ranks(innovations);
-        let mut scores = Vec::new();
-        for polynomial in POLYNOMIALS {
-            let row: Vec<f64> = ranks.iter().map(|&rank| polynomial(rank)).collect();
-            scores.extend(standardised(&row));
-        }
+        let row = |polynomial| standardised(&Vec::from_iter(ranks.iter().copied().map(polynomial)));
+        let scores = POLYNOMIALS.map(row).concat();
         Ok(Self {
             scores: tensor(scores, POLYNOMIALS.len(), ranks.len(), DType::F32)?,
             repeats,

@@ -38,8 +38,7 @@ const MOST_REGRESSORS: usize = 1024;
 const MOST_SLOPES: usize = 1 << 26;
 /// A network's automatic memory holds about this many values, within these steps. More would
 /// need more data than a trial has.
-const NETWORK_INPUTS: usize = 32;
-const NETWORK_MEMORY: [usize; 2] = [2, 8];
+const NETWORK_MEMORY: Budget = Budget::new(32, 2..=8);
 /// Rounds of drawing what lay behind discrete states. Each removes most of the variance that the
 /// uniform start added.
 const DISCRETE_ROUNDS: usize = 4;
@@ -221,8 +220,7 @@ impl Fitting<'_> {
     }
 
     fn search(&self, group: &Group<'_>, number: usize) -> Result<Candidates> {
-        let [shortest, longest] = NETWORK_MEMORY;
-        let automatic = (NETWORK_INPUTS / group.dim()).clamp(shortest, longest);
+        let automatic = NETWORK_MEMORY.paths(group.dim());
         let first_random = group.all.flow.linear.first_random_step();
         let available = if group.is_opening {
             0

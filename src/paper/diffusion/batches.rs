@@ -8,6 +8,7 @@ use super::coarsening::{Coarsening, Given};
 use super::model::Diffusion;
 use super::sampler::Reverse;
 use super::settings::Sampler;
+use crate::support::budget::Budget;
 use crate::support::error::{Error, Result, within};
 use crate::support::linalg::Matrix;
 use crate::support::parallel::in_order;
@@ -18,12 +19,9 @@ use crate::support::units::Scaling;
 
 /// The most paths in one request. It only keeps the arithmetic on their numbers from overflowing.
 const MOST_SAMPLES: usize = 1 << 40;
-/// A batch has about this many steps in all. More would leave the cache.
-const STEPS_PER_BATCH: usize = 2400;
-/// With fewer paths in a batch, the matrix products are too thin to be fast.
-const SMALLEST_BATCH: usize = 8;
-/// With more, a small request would leave threads idle.
-const LARGEST_BATCH: usize = 128;
+/// One batch, by its steps in all. More steps would leave the cache. With fewer paths the matrix
+/// products are too thin to be fast, and with more a small request would leave threads idle.
+const BATCH: Budget = Budget::new(2400, 8..=128);
 
 impl Diffusion {
     /// Draws `count` paths in parallel batches, and hands them over in order. Each coarse path, if
@@ -42,7 +40,7 @@ impl Diffusion {
         let condition = condition.transpose()?;
         let constraint = condition.as_ref().map(|condition| &condition.constraint);
         let reverse = Reverse::new(&self.denoiser, sampler, constraint)?;
-        let size = (STEPS_PER_BATCH / scaling.steps()).clamp(SMALLEST_BATCH, LARGEST_BATCH);
+        let size = BATCH.paths(scaling.steps());
         let batch = |index: usize| {
             let numbers = index * size..count.min((index + 1) * size);
             let wanted = match &condition {

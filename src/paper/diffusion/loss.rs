@@ -6,6 +6,7 @@ use candle_core::{DType, Tensor};
 use super::schedule::noise_at;
 use super::training::Training;
 use super::unet::UNet;
+use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::linalg::Matrix;
 use crate::support::nn::network::Weights;
@@ -17,13 +18,10 @@ use crate::support::stats::{add_scaled, dot, scaled_sum};
 /// The earliest time that is trained on. It lies a little before the sampler's last time, and
 /// away from 0, where there is no noise to remove.
 const EARLIEST_TIME: f64 = 5e-4;
-/// The held-out paths are noised again and again, until about this many values are scored. More
-/// give a steadier score, and take time from training.
-const HELD_OUT_VALUES: usize = 100_000;
-/// Each held-out path meets at least this many noise levels, so that none decides its loss.
-const FEWEST_ROUNDS: usize = 4;
-/// Past this many rounds, the error comes from having few paths, which no round mends.
-const MOST_ROUNDS: usize = 32;
+/// The rounds in which the held-out paths are noised again. More give a steadier score, and take
+/// time from training. With the fewest, no one noise level decides a path's loss; past the most,
+/// the error comes from having few paths, which no round mends.
+const ROUNDS: Budget = Budget::new(100_000, 4..=32);
 /// Held-out paths go through the network this many at a time, to keep activations in cache.
 const HELD_OUT_BATCH: usize = 16;
 
@@ -43,8 +41,7 @@ impl Training<'_> {
     /// Each held-out path's loss, averaged over several noise levels. The noise depends only on the
     /// seed, so two networks are compared on the same.
     pub fn held_out_losses(&self, network: &UNet) -> Result<Vec<f64>> {
-        let values = self.held_out.values.len().max(1);
-        let rounds = (HELD_OUT_VALUES / values).clamp(FEWEST_ROUNDS, MOST_ROUNDS);
+        let rounds = ROUNDS.paths(self.held_out.values.len().max(1));
         let round = |index: usize| {
             let mut rng = Rng::new(self.seed, "held out", index);
             self.losses_in_random_order(network, &mut rng)

@@ -23,7 +23,7 @@ use crate::support::error::Result;
 use crate::support::linalg::Matrix;
 use crate::support::ops::normals;
 use crate::support::rng::Rng;
-use crate::support::stats::add_scaled;
+use crate::support::stats::{add_scaled, spread_over};
 use crate::support::{normal, parallel};
 
 /// The residuals add up, so past this many steps the bound is loose, and slow.
@@ -141,8 +141,8 @@ pub(super) fn bound(task: &Task<'_>, solution: &Solution) -> Result<Option<Bound
     }
     let work = task.settings.effort() * (USUAL_STEPS / steps as f64).min(1.0);
     let size = |usual: f64| (usual * work.powf(0.25) / 2.0).ceil() as usize * 2;
-    let score = |node: usize| FURTHEST_NODE * (2.0 * node as f64 / (size(NODES) - 1) as f64 - 1.0);
-    let nodes = Vec::from_iter((0..size(NODES)).map(score).map(normal::cdf));
+    let scores = spread_over(-FURTHEST_NODE..=FURTHEST_NODE, size(NODES));
+    let nodes = Vec::from_iter(scores.into_iter().map(normal::cdf));
     let strata = Vec::from_iter((0..size(PASTS)).map(|k| (k as f64 + 0.5) / size(PASTS) as f64));
 
     let sides = &solution.coupling().sides;

@@ -54,11 +54,8 @@ impl Regression {
 
     /// [−slopes, I], which takes the regressors and the responses to the residuals.
     pub fn residual_map(&self) -> Matrix {
-        let Matrix { rows, columns, .. } = self.slopes;
-        Matrix::from_fn(rows, columns + rows, |i, j| match j.checked_sub(columns) {
-            Some(response) => f64::from(response == i),
-            None => -self.slopes[(i, j)],
-        })
+        let identity = Matrix::identity(self.slopes.rows);
+        self.slopes.scaled(-1.0).beside(&identity)
     }
 }
 
@@ -116,7 +113,7 @@ impl Linear {
         let mut weights = self.slopes[step].clone();
         if let Some(offsets) = self.offsets.get(step) {
             regressors.push(like.narrow(0, 0, 1)?.ones_like()?);
-            weights = with_column(&weights, offsets);
+            weights = weights.beside(&Matrix::new(offsets.len(), 1, offsets.clone()));
         }
         if regressors.is_empty() {
             return Ok(like.zeros_like()?);
@@ -172,9 +169,4 @@ impl Linear {
         }
         Matrix::new(count * dim, dim, values)
     }
-}
-
-fn with_column(matrix: &Matrix, column: &[f64]) -> Matrix {
-    let entry = |i: usize, j: usize| *matrix.row(i).get(j).unwrap_or(&column[i]);
-    Matrix::from_fn(matrix.rows, matrix.columns + 1, entry)
 }

@@ -10,7 +10,7 @@ use super::simd::Real;
 use super::tensors::{entries, tensor};
 use crate::support::error::Result;
 use crate::support::normal;
-use crate::support::stats::quantile;
+use crate::support::stats::{quantile, spread_over};
 
 /// A table has this many cells for each unit of √(sample size). More follow the sample more
 /// closely, and also its noise.
@@ -37,7 +37,7 @@ impl Table {
         let reach = normal::quantile(1.0 - 0.5 / count.max(2.0));
         let cells = (CELLS_PER_ROOT * count.sqrt()).clamp(FEWEST_CELLS, MOST_CELLS) as usize;
 
-        let points = (0..=cells).map(|k| reach * (2.0 * k as f64 / cells as f64 - 1.0));
+        let points = spread_over(-reach..=reach, cells + 1).into_iter();
         let values = points.map(|u| quantile(sorted, normal::cdf(u)) + LEAST_SLOPE * u);
         Self {
             reach,

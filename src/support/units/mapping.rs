@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::support::normal;
-use crate::support::stats::{quantile, sorted};
+use crate::support::stats::{quantile, sorted, spread_over};
 
 /// The knots are evenly spaced in normal scores, so that the tails get as many as the middle.
 const KNOTS: usize = 65;
@@ -69,8 +69,7 @@ fn knot_scores(count: usize) -> Vec<f64> {
         return Vec::new();
     }
     let least = normal::quantile(0.5 / count as f64);
-    let score = |knot: usize| least * (1.0 - 2.0 * knot as f64 / (KNOTS - 1) as f64);
-    (0..KNOTS).map(score).collect()
+    spread_over(least..=-least, KNOTS)
 }
 
 fn quantiles(values: Vec<f64>, scores: &[f64]) -> Vec<f64> {

@@ -7,7 +7,7 @@ use super::noise::Noise;
 use crate::support::error::{Result, positive, require};
 use crate::support::paths::{Pairs, Paths, same_shape};
 use crate::support::rng::Rng;
-use crate::support::stats::{mean, variance};
+use crate::support::stats::{mean, spread_over, variance};
 
 /// φ in section 5.1.
 const PHI: f64 = 0.5;
@@ -222,15 +222,6 @@ impl Process for Synthetic {
 
 /// A way to draw from a noise law.
 type Draw = fn(&Noise, &mut Rng) -> f64;
-
-/// `count` evenly spaced numbers from one end of a range to the other. A single one is the start.
-fn spread_over(range: RangeInclusive<f64>, count: usize) -> Vec<f64> {
-    let middle = range.start().midpoint(*range.end());
-    let reach = range.end() - middle;
-    let gaps = (count - 1).max(1) as f64;
-    let point = |k: usize| middle + reach * (2.0 * k as f64 / gaps - 1.0);
-    (0..count).map(point).collect()
-}
 
 /// The variance of ε − ε′ when both noises take the same quantile.
 fn variance_of_gap(own: &Noise, theirs: &Noise) -> f64 {

@@ -39,8 +39,8 @@ pub(crate) enum Assumption {
 }
 
 impl Assumption {
-    /// The lower and the upper bound of `count` values. The data suggest zero, if no value is on its
-    /// other side, and one as well for what may be shares.
+    /// The lower and the upper bound of `count` values. The data suggest zero, if no value is on
+    /// its other side, and one as well for what may be shares.
     pub fn bounds(self, count: usize, least: f64, greatest: f64) -> (Option<f64>, Option<f64>) {
         match self {
             Self::Between { low, high } => (low, high),
