@@ -86,7 +86,8 @@ fn plain_with_comma(text: &str) -> Option<f64> {
 
 /// A number with thousands, a currency, a scale, or a sign in an unusual place.
 fn adorned(text: &str, mark: Mark) -> Option<f64> {
-    if text.len() > MAX_NUMBER_BYTES || !text.contains(char::is_numeric) {
+    let is_time = text.contains(':');
+    if text.len() > MAX_NUMBER_BYTES || is_time || !text.contains(char::is_numeric) {
         return None;
     }
     let narrowed: String;

@@ -110,7 +110,12 @@ impl Calendar {
         if self == Self::Days360 {
             return 30 * (month - 1);
         }
-        let after_leap_day = month > 2 && self.days_in_year(year) == 366;
+        let is_leap = match self {
+            Self::Standard | Self::Mixed => year % 4 == 0 && (year % 100 != 0 || year % 400 == 0),
+            Self::Julian => year % 4 == 0,
+            other => other == Self::AllLeap,
+        };
+        let after_leap_day = month > 2 && is_leap;
         COMMON_YEAR[month as usize - 1] + i64::from(after_leap_day)
     }
 

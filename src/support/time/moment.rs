@@ -1,6 +1,6 @@
 //! One time, and many.
 
-use std::fmt;
+use std::fmt::{self, Write};
 
 use serde::{Deserialize, Serialize};
 
@@ -64,11 +64,14 @@ impl Time {
 
     /// The date, and the time of day only if there is one.
     pub(crate) fn brief(&self) -> String {
-        if self.is_whole_day() {
-            format!("{self:#}")
+        // A NetCDF file has millions, and growing each string would take a tenth of its reading.
+        let mut text = String::with_capacity("YYYY-MM-DD hh:mm:ss".len());
+        let written = if self.is_whole_day() {
+            write!(text, "{self:#}")
         } else {
-            self.to_string()
-        }
+            write!(text, "{self}")
+        };
+        written.map(|()| text).unwrap_or_default()
     }
 }
 

@@ -40,7 +40,7 @@ pub fn read(file: &NcFile, variable: &NcVariable, places: &[Range<usize>]) -> Re
     if let Some(packing) = UnpackParams::from_variable(variable) {
         packing.apply(&mut values);
     }
-    Ok(values.into_iter().collect())
+    Ok(values.iter().copied().collect())
 }
 
 /// All values of a variable of one dimension.
