@@ -78,6 +78,8 @@ def timed(command: list[str]) -> Outcome:
     seconds = time.perf_counter() - start
     result = json.loads(printed)
     del result["seconds"]
+    # It names the files, which each run has in a folder of its own.
+    del result["inputs"]
     return Outcome(seconds, megabytes, result)
 
 
