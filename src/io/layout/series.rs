@@ -126,7 +126,9 @@ impl Records {
             let count = harvest.numbers.len() + windows.firsts.len();
             members::check_shape(self.layout, count.max(1), self.cut.steps, self.names.len())?;
             self.gather(&mut harvest, &ticks, &windows, label);
-            if let (None, Some((dates, usual))) = (&harvest.change, dated) {
+            if harvest.change.is_none()
+                && let Some((dates, usual)) = dated
+            {
                 harvest.change = spacing::change(rows, dates, usual);
             }
         }
